@@ -1,0 +1,1 @@
+//! The message bus that Shotbook's services talk over.

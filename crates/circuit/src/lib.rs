@@ -1,0 +1,1 @@
+//! Gates, circuits and the built-in circuit families of Shotbook.

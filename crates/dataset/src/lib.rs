@@ -1,0 +1,1 @@
+//! Manifests and Parquet shot files: the stored form of a Shotbook dataset.

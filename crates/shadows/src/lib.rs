@@ -1,0 +1,1 @@
+//! Pauli strings, shot blocks, estimators and intervals for classical shadows.

@@ -1,0 +1,1 @@
+//! The simulation engines and noise models of Shotbook.

@@ -1,0 +1,1 @@
+//! Subjects and messages: the contract between Shotbook's services.

@@ -1,0 +1,1 @@
+//! Measures readout error and reuses the result until it expires.

@@ -1,0 +1,1 @@
+//! Turns stored shots into estimates.

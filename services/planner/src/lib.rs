@@ -1,0 +1,1 @@
+//! Turns a request into shards and follows the run to its end.

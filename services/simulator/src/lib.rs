@@ -1,0 +1,1 @@
+//! Turns a shard into shots.
