@@ -1,1 +1,28 @@
 //! Gates, circuits and the built-in circuit families of Shotbook.
+//!
+//! A [`Circuit`] is valid by construction, whether it was built in code or read from a message, so
+//! an engine can run it without further checks.
+//!
+//! ```
+//! use shotbook_circuit::{Circuit, Gate, Instruction, Qubit};
+//!
+//! let mut bell = Circuit::new(2)?;
+//! bell.push(Instruction::new(Gate::H, [Qubit(0)], [])?)?;
+//! bell.push(Instruction::new(Gate::Cx, [Qubit(0), Qubit(1)], [])?)?;
+//! assert_eq!(bell.depth(), 2);
+//! # Ok::<(), shotbook_circuit::CircuitError>(())
+//! ```
+
+mod builtin;
+mod circuit;
+mod error;
+mod gate;
+mod instruction;
+mod matrix;
+
+pub use builtin::{Builtin, BuiltinError, Parameter, ParameterKind};
+pub use circuit::Circuit;
+pub use error::CircuitError;
+pub use gate::Gate;
+pub use instruction::{Instruction, Qubit};
+pub use matrix::Matrix;

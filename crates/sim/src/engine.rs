@@ -1,0 +1,47 @@
+//! Which engine simulates a plan, and what that costs.
+
+use std::fmt;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_circuit::Circuit;
+
+use crate::NoiseModel;
+
+/// A method of simulation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Engine {
+    /// All 2^n amplitudes, in double precision.
+    Statevector,
+}
+
+impl Engine {
+    /// The engine for a plan. The machine has no say, so a plan means the same shots everywhere.
+    pub fn choose(_circuit: &Circuit, _noise: &NoiseModel) -> Self {
+        Self::Statevector
+    }
+
+    /// The engine's name in manifests and messages.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Statevector => "statevector",
+        }
+    }
+
+    /// An upper bound, in bytes, on the memory to prepare a state and sample from it, on any number
+    /// of threads. It saturates at `u64::MAX`.
+    pub fn memory_needed(self, num_qubits: usize) -> u64 {
+        match self {
+            Self::Statevector if num_qubits > 58 => u64::MAX,
+            Self::Statevector => 32 << num_qubits,
+        }
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
