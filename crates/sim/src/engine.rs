@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use shotbook_circuit::Circuit;
 
 use crate::NoiseModel;
+use crate::statevector::Statevector;
 
 /// A method of simulation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
@@ -32,10 +33,11 @@ impl Engine {
 
     /// An upper bound, in bytes, on the memory to prepare a state and sample from it, on any number
     /// of threads. It saturates at `u64::MAX`.
+    ///
+    /// The circuit and the shots that are returned (three bits per qubit each) are not counted.
     pub fn memory_needed(self, num_qubits: usize) -> u64 {
         match self {
-            Self::Statevector if num_qubits > 58 => u64::MAX,
-            Self::Statevector => 32 << num_qubits,
+            Self::Statevector => Statevector::memory_needed(num_qubits),
         }
     }
 }

@@ -1,9 +1,34 @@
 //! The simulation engines and noise models of Shotbook.
+//!
+//! A shot depends on the circuit, the noise, the seed and its own index, and on nothing else.
+//! `docs/sampling.md` states the rule; everything here is a fast way to follow it.
+//!
+//! ```
+//! use shotbook_circuit::Builtin;
+//! use shotbook_sim::{Engine, NoiseModel, Prepared, Seed};
+//!
+//! let circuit = Builtin::Ghz.build(3, &Default::default())?;
+//! let noise = NoiseModel::default();
+//! let state = Prepared::new(&circuit, &noise, Engine::choose(&circuit, &noise))?;
+//!
+//! let mut shots = state.shadows(Seed::new(42), 0..100);
+//! shots.append(&state.shadows(Seed::new(42), 100..500));
+//! assert_eq!(shots, state.shadows(Seed::new(42), 0..500));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
+mod batch;
 mod engine;
+mod error;
 mod noise;
+mod prepared;
+mod readout;
+mod statevector;
 mod stream;
 
 pub use engine::Engine;
+pub use error::SimError;
 pub use noise::{NoiseError, NoiseModel, Probability, ReadoutError};
+pub use prepared::Prepared;
+pub use readout::calibration_shots;
 pub use stream::{GENERATOR, Seed};
