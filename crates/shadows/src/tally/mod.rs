@@ -1,0 +1,211 @@
+//! Streaming estimation: blocks of shots in, one estimate per observable out.
+//!
+//! Each block is cut into tiles, and every observable counts one tile before the next is loaded.
+//! Threads share out the observables and never the shots, so no sum depends on their number.
+
+mod counter;
+mod term;
+mod tile;
+
+use rayon::prelude::*;
+
+use crate::readout::Correction;
+use crate::{CalibrationError, Estimate, Estimator, Observable, ReadoutCalibration, ShotBlock};
+use term::Term;
+use tile::{Selection, Tile};
+
+/// The number of groups in the median of means.
+const GROUPS: u64 = 10;
+/// Words times observables in one parallel task: some 50 microseconds, well above its overhead.
+const WORDS_PER_TASK: usize = 1 << 15;
+/// Intervals in one parallel task, likewise.
+const INTERVALS_PER_TASK: usize = 128;
+
+/// Estimates observables from shots that arrive block by block, in constant memory.
+///
+/// The result has the same bits however the shots are cut into blocks, on any number of threads.
+#[derive(Debug)]
+pub struct Tally {
+    estimator: Estimator,
+    /// `None` if there is neither an observable nor a calibration to say.
+    num_qubits: Option<usize>,
+    terms: Vec<Term>,
+    tile: Tile,
+    shots: u64,
+    /// The shot counts at which a group of the median of means is yet to end, the next one last.
+    group_ends: Vec<u64>,
+}
+
+/// Why observables cannot be estimated as asked.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum EstimateError {
+    /// An observable is not as wide as the calibration, or as the first observable.
+    #[error(
+        "observable `{label}` is on {found} qubits, but the others or the calibration are on {expected}"
+    )]
+    ObservableWidth {
+        /// The observable as the user wrote it.
+        label: String,
+        /// Its width.
+        found: usize,
+        /// The width that was due.
+        expected: usize,
+    },
+    /// A block is not as wide as the observables.
+    #[error("the shots have {found} qubits, but the observables are on {expected}")]
+    ShotWidth {
+        /// The width of the block.
+        found: usize,
+        /// The width of the observables.
+        expected: usize,
+    },
+    /// The coefficient of the observable with this label is infinite or NaN.
+    #[error("the coefficient of observable `{0}` is not a finite number")]
+    Coefficient(String),
+    /// The calibration cannot be inverted.
+    #[error(transparent)]
+    Calibration(#[from] CalibrationError),
+}
+
+impl Tally {
+    /// Starts with no shots. `total_shots` is how many will be added, which places the groups of
+    /// the median of means; everything else goes by the shots that did arrive.
+    pub fn new(
+        observables: &[Observable],
+        estimator: Estimator,
+        mitigation: Option<&ReadoutCalibration>,
+        total_shots: u64,
+    ) -> Result<Self, EstimateError> {
+        let num_qubits = mitigation
+            .map(ReadoutCalibration::num_qubits)
+            .or_else(|| Some(observables.first()?.pauli.num_qubits()));
+        for observable in observables {
+            check_observable(observable, num_qubits)?;
+        }
+        let correction = mitigation.map(Correction::new).transpose()?;
+        let qubits = match mitigation {
+            Some(calibration) if calibration.is_full() => (0..calibration.num_qubits()).collect(),
+            _ => {
+                let factors = observables.iter().flat_map(|o| o.pauli.factors());
+                factors.map(|&(qubit, _)| qubit).collect()
+            }
+        };
+        let group_ends = match estimator {
+            Estimator::MedianOfMeans => inner_group_ends(total_shots),
+            Estimator::Matched | Estimator::Inverse => Vec::new(),
+        };
+        Ok(Self {
+            estimator,
+            num_qubits,
+            terms: observables
+                .iter()
+                .map(|o| Term::new(o, correction.as_ref()))
+                .collect(),
+            tile: Tile::new(qubits),
+            shots: 0,
+            group_ends,
+        })
+    }
+
+    /// Counts the next shots.
+    ///
+    /// # Panics
+    /// If the block is not as wide as the observables. Use [`try_add`](Self::try_add) unless that
+    /// has been checked.
+    pub fn add(&mut self, block: &ShotBlock) {
+        if let Err(error) = self.try_add(block) {
+            panic!("{error}");
+        }
+    }
+
+    /// Counts the next shots, unless the block is not as wide as the observables.
+    pub fn try_add(&mut self, block: &ShotBlock) -> Result<(), EstimateError> {
+        let found = block.num_qubits();
+        if let Some(expected) = self.num_qubits.filter(|&expected| expected != found) {
+            return Err(EstimateError::ShotWidth { found, expected });
+        }
+        let mut start = 0;
+        while start < block.len() {
+            let to_group_end = self
+                .group_ends
+                .last()
+                .map_or(u64::MAX, |end| end - self.shots);
+            let room = (tile::MAX_SHOTS - start % 64).min(block.len() - start);
+            let length = to_group_end.min(room as u64);
+            let end = start + length as usize;
+            self.tile.load(block, start..end);
+            self.count_tile();
+            self.shots += length;
+            if let Some(shots) = self.group_ends.pop_if(|end| *end == self.shots) {
+                self.terms.iter_mut().for_each(|term| term.end_group(shots));
+            }
+            start = end;
+        }
+        Ok(())
+    }
+
+    /// The estimates, in the order of the observables.
+    pub fn finish(self) -> Vec<Estimate> {
+        let finish = |term: Term| term.finish(self.estimator, self.shots);
+        if self.terms.len() <= INTERVALS_PER_TASK {
+            return self.terms.into_iter().map(finish).collect();
+        }
+        let terms = self.terms.into_par_iter().with_min_len(INTERVALS_PER_TASK);
+        terms.map(finish).collect()
+    }
+
+    fn count_tile(&mut self) {
+        let tile = &self.tile;
+        let count = |terms: &mut [Term]| {
+            let mut selection = Selection::new(tile);
+            pulp::Arch::new().dispatch(
+                #[inline(always)]
+                || {
+                    for term in terms {
+                        term.add(tile, &mut selection);
+                    }
+                },
+            );
+        };
+        let terms_per_task = WORDS_PER_TASK / tile.words();
+        if self.terms.len() <= terms_per_task {
+            count(&mut self.terms);
+        } else {
+            self.terms.par_chunks_mut(terms_per_task).for_each(count);
+        }
+    }
+}
+
+impl EstimateError {
+    /// What the user can do about it.
+    pub fn help(&self) -> String {
+        match self {
+            Self::ObservableWidth { .. } | Self::ShotWidth { .. } => {
+                "write one letter per qubit of the dataset, or name the qubits: `Z0 Z1`".to_owned()
+            }
+            Self::Coefficient(_) => "give a number such as `0.5` or `-1.2e-3`".to_owned(),
+            Self::Calibration(error) => error.help(),
+        }
+    }
+}
+
+fn check_observable(observable: &Observable, width: Option<usize>) -> Result<(), EstimateError> {
+    let (label, found) = (|| observable.label.clone(), observable.pauli.num_qubits());
+    match width {
+        Some(expected) if expected != found => Err(EstimateError::ObservableWidth {
+            label: label(),
+            found,
+            expected,
+        }),
+        _ if !observable.coefficient.is_finite() => Err(EstimateError::Coefficient(label())),
+        _ => Ok(()),
+    }
+}
+
+/// Where every group but the last ends, in descending order. No group is empty.
+fn inner_group_ends(shots: u64) -> Vec<u64> {
+    let groups = GROUPS.min(shots);
+    let end = |group| (u128::from(shots) * u128::from(group) / u128::from(groups)) as u64;
+    (1..groups).rev().map(end).collect()
+}
