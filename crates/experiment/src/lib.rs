@@ -1,1 +1,43 @@
 //! Reads experiment files into self-contained plans.
+//!
+//! A [`Plan`] holds what decides the shots and names no files, so it can be sent to a service and
+//! stored in a manifest. A [`Run`] adds the names and the observables. Text comes in through
+//! [`Source`] alone, and what is wrong with it goes out as a [`Diagnostic`].
+//!
+//! ```
+//! use bytesize::ByteSize;
+//! use shotbook_experiment::{Experiment, Limits, Overrides};
+//!
+//! let overrides = Overrides { shadow_size: Some(100), ..Overrides::default() };
+//! let experiment = Experiment::reference(&overrides, &Limits::new(ByteSize::gib(1)))?;
+//! let slugs: Vec<_> = experiment.runs.iter().flatten().map(|run| run.slug.as_str()).collect();
+//! assert_eq!(slugs, ["phase1-ghz-v0-n3-s100", "phase1-ghz-v1-n3-s100"]);
+//! # Ok::<(), shotbook_experiment::Diagnostic>(())
+//! ```
+
+mod diagnostic;
+mod digest;
+mod encoding;
+mod file;
+mod keyword;
+pub mod limits;
+mod number;
+mod observables;
+mod overrides;
+mod plan;
+mod printable;
+mod run;
+mod slug;
+mod source;
+mod yaml;
+
+pub use diagnostic::Diagnostic;
+pub use digest::{Digest, DigestError};
+pub use file::{Experiment, RejectedRun};
+pub use limits::Limits;
+pub use observables::{PauliOrder, parse_observable, read_observables};
+pub use overrides::Overrides;
+pub use plan::{Backend, Difference, Mitigation, Plan, PlanError, Scheme, Variant};
+pub use run::{Labels, Run};
+pub use slug::{Slug, SlugError};
+pub use source::Source;

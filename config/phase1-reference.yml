@@ -1,0 +1,1 @@
+../crates/experiment/phase1-reference.yml

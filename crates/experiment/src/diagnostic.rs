@@ -1,0 +1,121 @@
+//! An error as a user meets it: what is wrong, where, and what to do next.
+
+use std::fmt;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+
+use crate::printable::{escaped, shortened};
+
+/// Characters kept on each side of the place, and of the place itself, when a line is cut.
+const CONTEXT_CHARS: usize = 50;
+/// Messages from other crates may cite users' text at any length.
+const MESSAGE_CHARS: usize = 600;
+
+/// A fault in what a user wrote. `Display` gives the whole block, beginning with `error: ` and
+/// without a final line break.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    message: String,
+    help: Option<String>,
+    place: Option<Box<Place>>,
+}
+
+impl Diagnostic {
+    /// An error that has no place in a file.
+    pub fn new(message: impl Into<String>) -> Self {
+        Self {
+            message: shortened(&message.into(), MESSAGE_CHARS),
+            help: None,
+            place: None,
+        }
+    }
+
+    /// Says what to do about it.
+    #[must_use]
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(shortened(&help.into(), MESSAGE_CHARS));
+        self
+    }
+
+    /// What is wrong, in one line.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// What to do about it.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+
+    /// Names the `subject` of an error that has no line to show: a flag or an argument.
+    pub(crate) fn about(mut self, subject: &str) -> Self {
+        self.message = format!("{}: {}", escaped(subject), self.message);
+        self
+    }
+
+    /// Points at the bytes `span`, which lie on character boundaries of `line`.
+    pub(crate) fn at(mut self, file: &str, number: usize, line: &str, span: Range<usize>) -> Self {
+        let before = &line[..span.start];
+        let mut excerpt = match before.char_indices().nth_back(CONTEXT_CHARS) {
+            Some((cut, _)) => format!("...{}", visible(&before[cut..])),
+            None => visible(before),
+        };
+        let start = excerpt.len();
+        excerpt += &head(&line[span.clone()]);
+        let carets = start..excerpt.len();
+        excerpt += &head(&line[span.end..]);
+        self.place = Some(Box::new(Place {
+            file: escaped(file),
+            line: number,
+            column: before.chars().count() + 1,
+            excerpt,
+            carets,
+        }));
+        self
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
+        if let Some(place) = &self.place {
+            // The origin stands apart from the snippet, whose own column would be wrong once cut.
+            let origin = Origin::path(&place.file)
+                .line(place.line)
+                .char_column(place.column);
+            let snippet = Snippet::source(&place.excerpt)
+                .line_start(place.line)
+                .annotation(AnnotationKind::Primary.span(place.carets.clone()));
+            group = group.element(origin).element(snippet);
+        }
+        if let Some(help) = &self.help {
+            group = group.element(Level::HELP.message(help));
+        }
+        // Wide enough that the renderer never cuts the excerpt a second time.
+        let renderer = Renderer::plain().term_width(40 * CONTEXT_CHARS);
+        f.write_str(renderer.render(&[group]).trim_end())
+    }
+}
+
+impl std::error::Error for Diagnostic {}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Place {
+    file: String,
+    line: usize,
+    column: usize,
+    excerpt: String,
+    carets: Range<usize>,
+}
+
+fn head(text: &str) -> String {
+    match text.char_indices().nth(CONTEXT_CHARS) {
+        Some((cut, _)) => format!("{}...", visible(&text[..cut])),
+        None => visible(text),
+    }
+}
+
+fn visible(text: &str) -> String {
+    escaped(&text.replace('\t', "    "))
+}

@@ -1,0 +1,131 @@
+//! The experiment file, read in two passes.
+//!
+//! The first, here and in [`entry`], checks the shape: keys and types. A fault there may mean that
+//! the whole file was misread, so nothing runs. The second, in [`resolve`], gives each entry its
+//! meaning, and a fault there costs that run alone.
+
+mod circuit;
+mod entry;
+mod noise;
+mod resolve;
+
+use std::path::Path;
+
+use crate::limits::{MAX_LABEL_CHARS, MAX_RUNS};
+use crate::printable::is_control;
+use crate::yaml::{self, Keys, Node, Placed};
+use crate::{Diagnostic, Limits, Overrides, Run, Slug, Source};
+use entry::Entry;
+use resolve::Resolver;
+
+const REFERENCE: &str = include_str!("../../phase1-reference.yml");
+
+const KEY_NAMES: &[&str] = &["experiment_name", "phase", "default_tags", "runs"];
+const KEYS: Keys = Keys {
+    misplaced: (entry::KEY_NAMES, "it belongs in a run, under `runs`"),
+    ..Keys::new("an experiment", KEY_NAMES)
+};
+
+/// The runs of an experiment file, in its order.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Experiment {
+    /// Runs are independent, so one that is rejected leaves the others standing.
+    pub runs: Vec<Result<Run, RejectedRun>>,
+    /// What was assumed or left unused, for the user to see. Each is one printable line.
+    pub notes: Vec<String>,
+}
+
+/// An entry of the file that cannot be run.
+#[derive(Clone, Debug, PartialEq)]
+pub struct RejectedRun {
+    /// Its name, or else its slug, or else its position: `run 2`.
+    pub name: String,
+    /// Its slug, if it got as far as having one.
+    pub slug: Option<Slug>,
+    /// What is wrong with it.
+    pub error: Diagnostic,
+}
+
+impl Experiment {
+    /// Reads a YAML or JSON experiment, and every file that it names.
+    pub fn load(path: &Path, overrides: &Overrides, limits: &Limits) -> Result<Self, Diagnostic> {
+        Self::parse(Source::read(path)?, path, overrides, limits)
+    }
+
+    /// The Phase 1 reference experiment: a three-qubit GHZ state, without and with mitigation.
+    pub fn reference(overrides: &Overrides, limits: &Limits) -> Result<Self, Diagnostic> {
+        let name = "phase1-reference.yml";
+        Self::parse(
+            Source::new(name, REFERENCE),
+            Path::new(name),
+            overrides,
+            limits,
+        )
+    }
+
+    fn parse(
+        source: Source,
+        path: &Path,
+        overrides: &Overrides,
+        limits: &Limits,
+    ) -> Result<Self, Diagnostic> {
+        overrides.check()?;
+        let mut notes = Vec::new();
+        let (header, entries) = read_shape(&yaml::parse(source)?, path, &mut notes)?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let runs = Resolver::new(&header, folder, overrides, limits).runs(&entries, &mut notes);
+        Ok(Self { runs, notes })
+    }
+}
+
+/// What the runs of a file share.
+struct Header {
+    experiment: String,
+    phase: Option<Placed<String>>,
+    default_tags: Vec<String>,
+}
+
+fn read_shape(
+    root: &Node,
+    path: &Path,
+    notes: &mut Vec<String>,
+) -> Result<(Header, Vec<Entry>), Diagnostic> {
+    let mut fields = root.mapping("an experiment with `runs`")?;
+    // As in Compose files, `x-` keys are a home for anchors.
+    fields
+        .entries
+        .retain(|(key, _)| !key.value.starts_with("x_"));
+    fields.check(&KEYS)?;
+    let experiment = fields.read("experiment_name", Node::label)?;
+    let header = Header {
+        experiment: experiment.unwrap_or_else(|| name_from(path)),
+        phase: fields.placed("phase", Node::label)?,
+        default_tags: fields
+            .read("default_tags", entry::tags)?
+            .unwrap_or_default(),
+    };
+
+    let runs = fields.get("runs");
+    let nodes = runs.map_or(Ok(&[][..]), |runs| runs.list("a list of runs"))?;
+    if nodes.is_empty() {
+        return Err((fields.written("runs").unwrap_or(root))
+            .error("the experiment has no runs")
+            .with_help("the shortest experiment is `runs: [{circuit: ghz, num_qubits: 3}]`"));
+    }
+    if let Some(excess) = nodes.get(MAX_RUNS) {
+        return Err(excess
+            .error(format!("there are more than {MAX_RUNS} runs"))
+            .with_help("split the file"));
+    }
+    let mut entries: Vec<Entry> = Vec::new();
+    for node in nodes {
+        entries.push(Entry::read(node, entries.last(), notes)?);
+    }
+    Ok((header, entries))
+}
+
+fn name_from(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let printable = stem.chars().filter(|&c| !is_control(c));
+    printable.take(MAX_LABEL_CHARS).collect()
+}

@@ -1,0 +1,55 @@
+//! How much one experiment may ask for. Each bound is checked before the work that it guards.
+
+use bytesize::ByteSize;
+
+/// The limits that depend on the machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// The most memory that simulating one plan may take.
+    pub memory: ByteSize,
+}
+
+impl Limits {
+    /// Limits for a machine that can spare this much `memory`.
+    pub fn new(memory: ByteSize) -> Self {
+        Self { memory }
+    }
+}
+
+/// Shots in one run.
+pub const MAX_SHOTS: u64 = 10_000_000_000;
+
+/// Calibration shots for each basis state.
+pub const MAX_MEM_SHOTS: u64 = 10_000_000;
+
+/// Qubits in one circuit, whatever the engine.
+pub const MAX_QUBITS: usize = shotbook_circuit::Circuit::MAX_QUBITS;
+
+/// Bytes in any one file that a user names.
+pub const MAX_FILE_BYTES: u64 = 16 << 20;
+
+/// Lists and mappings inside one another, counted through aliases.
+pub const MAX_NESTING: usize = 32;
+
+/// Values in a YAML or JSON file once its aliases are written out. Long text counts once more for
+/// every 64 bytes.
+pub const MAX_VALUES: usize = 2_000_000;
+
+/// Runs in one experiment.
+pub const MAX_RUNS: usize = 1_000;
+
+/// Observables in one run or one file.
+pub const MAX_OBSERVABLES: usize = 100_000;
+
+/// Observables in all the runs of an experiment together.
+pub const MAX_TOTAL_OBSERVABLES: usize = 1_000_000;
+
+/// Gates in all the runs of an experiment together.
+pub const MAX_TOTAL_GATES: usize = 5_000_000;
+
+/// Tags on one run, the experiment's default tags included.
+pub const MAX_TAGS: usize = 100;
+
+/// Characters in a name, a phase or a tag.
+pub const MAX_LABEL_CHARS: usize = 200;

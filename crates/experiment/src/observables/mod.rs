@@ -1,0 +1,123 @@
+//! Observables as users write them: in an experiment, in a file of their own, or as an argument.
+
+mod list;
+mod term;
+
+use std::path::Path;
+use std::str::FromStr;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_shadows::{Basis, Observable, PauliString};
+
+use crate::limits::MAX_OBSERVABLES;
+use crate::printable::quoted;
+use crate::{Diagnostic, PlanError, Source, keyword, yaml};
+pub(crate) use list::ObservableList;
+
+/// Which end of a dense Pauli string is qubit 0. The indexed form, `X0 Z2`, is the same in both.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum PauliOrder {
+    /// The leftmost letter is qubit 0.
+    #[default]
+    Shotbook,
+    /// The rightmost letter is qubit 0.
+    Qiskit,
+}
+
+/// Reads a file with one observable a line or, if it is YAML or JSON, with a list of them.
+pub fn read_observables(
+    path: &Path,
+    num_qubits: usize,
+    order: PauliOrder,
+) -> Result<Vec<Observable>, Diagnostic> {
+    from_source(Source::read(path)?, num_qubits, order)
+}
+
+/// Reads one observable, such as `ZZI`, `X0 Z2` or `-0.5 ZZI`. Its label is the Pauli string as it
+/// was spelt, without the coefficient.
+pub fn parse_observable(
+    text: &str,
+    num_qubits: usize,
+    order: PauliOrder,
+) -> Result<Observable, Diagnostic> {
+    term::parse(text, num_qubits, order).map_err(|error| error.about(&quoted(text)))
+}
+
+impl FromStr for PauliOrder {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Result<Self, Diagnostic> {
+        let orders = [("shotbook", Self::Shotbook), ("qiskit", Self::Qiskit)];
+        keyword::choose("Pauli order", text, &orders)
+    }
+}
+
+/// Z on each qubit, on the first two, and on all, without the repeats that narrow circuits have.
+pub(crate) fn defaults(num_qubits: usize, order: PauliOrder) -> Vec<Observable> {
+    let each = (0..num_qubits).map(|qubit| qubit..qubit + 1);
+    let pair = (num_qubits > 2).then_some(0..2);
+    let all = (num_qubits > 1).then_some(0..num_qubits);
+    each.chain(pair)
+        .chain(all)
+        .filter_map(|qubits| {
+            let pauli =
+                PauliString::from_factors(num_qubits, qubits.map(|q| (q, Basis::Z))).ok()?;
+            let label = match order {
+                PauliOrder::Shotbook => pauli.to_string(),
+                PauliOrder::Qiskit => pauli.reversed().to_string(),
+            };
+            Some(Observable::new(label, pauli, 1.0))
+        })
+        .collect()
+}
+
+pub(crate) fn from_source(
+    source: Source,
+    num_qubits: usize,
+    order: PauliOrder,
+) -> Result<Vec<Observable>, Diagnostic> {
+    let empty = Diagnostic::new(format!("`{}` holds no observables", source.name()))
+        .with_help("write one a line, such as `ZZI` or `0.5 X0 X1`");
+    let observables = if is_list(&source) {
+        ObservableList::read(&yaml::parse(source)?)?.resolve(num_qubits, order)?
+    } else {
+        from_lines(&source, num_qubits, order)?
+    };
+    if observables.is_empty() {
+        return Err(empty);
+    }
+    Ok(observables)
+}
+
+/// A pipe has no extension, but no line of the plain format begins with a bracket.
+fn is_list(source: &Source) -> bool {
+    let name = source.name().to_ascii_lowercase();
+    [".json", ".yml", ".yaml"].iter().any(|e| name.ends_with(e))
+        || source.text().trim_start().starts_with('[')
+}
+
+fn from_lines(
+    source: &Source,
+    num_qubits: usize,
+    order: PauliOrder,
+) -> Result<Vec<Observable>, Diagnostic> {
+    let mut observables = Vec::new();
+    let mut offset = 0;
+    for line in source.text().split_inclusive('\n') {
+        let start = offset + line.len() - line.trim_start().len();
+        offset += line.len();
+        let text = line.split('#').next().unwrap_or_default().trim();
+        if text.is_empty() {
+            continue;
+        }
+        let place = |error| source.place(start..start + text.len(), error);
+        if observables.len() == MAX_OBSERVABLES {
+            return Err(place(PlanError::TooManyObservables.into()));
+        }
+        observables.push(term::parse(text, num_qubits, order).map_err(place)?);
+    }
+    Ok(observables)
+}

@@ -1,0 +1,45 @@
+//! Command-line flags that take the place of a file's values.
+
+use shotbook_shadows::Estimator;
+
+use crate::plan::{check_mem_shots, check_shots};
+use crate::run::check_label;
+use crate::{Backend, Diagnostic, Variant};
+
+/// Values that replace the file's in every run.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Overrides {
+    /// `--backend`
+    pub backend: Option<String>,
+    /// `--variant`
+    pub variant: Option<Variant>,
+    /// `--shadow-size`
+    pub shadow_size: Option<u64>,
+    /// `--mem-shots`, which only runs of variant `v1` use.
+    pub mem_shots: Option<u64>,
+    /// `--seed`
+    pub seed: Option<u64>,
+    /// `--estimator`
+    pub estimator: Option<Estimator>,
+}
+
+impl Overrides {
+    /// A bad flag would spoil every run, so it is reported once, and never blamed on the file.
+    pub(crate) fn check(&self) -> Result<(), Diagnostic> {
+        if let Some(name) = &self.backend {
+            blame("--backend", name.parse::<Backend>())?;
+            blame("--backend", check_label(name.trim()))?;
+        }
+        if let Some(shots) = self.shadow_size {
+            blame("--shadow-size", check_shots(shots))?;
+        }
+        if let Some(shots) = self.mem_shots {
+            blame("--mem-shots", check_mem_shots(shots))?;
+        }
+        Ok(())
+    }
+}
+
+fn blame<T>(flag: &str, result: Result<T, impl Into<Diagnostic>>) -> Result<T, Diagnostic> {
+    result.map_err(|error| error.into().about(&format!("`{flag}`")))
+}

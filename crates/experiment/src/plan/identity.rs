@@ -1,0 +1,170 @@
+//! When two plans are the same, and how they differ when they are not.
+//!
+//! Stored datasets are found by their plan's digest, so what is hashed is frozen. A field that is
+//! added later must be left out of it while it has its default value.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Deserializer, Serialize, de};
+use shotbook_circuit::Circuit;
+use shotbook_sim::{Engine, NoiseModel, Probability};
+
+use crate::{Digest, Plan, Scheme};
+
+const VERSION: &str = "shotbook-plan/1";
+
+/// Every value of [`Difference::field`].
+const FIELDS: &[&str] = &[
+    "circuit",
+    "num_qubits",
+    "scheme",
+    "shadow_size",
+    "random_seed",
+    "noise",
+    "backend",
+    "variant",
+    "mem_shots",
+];
+
+/// The most numbers of a per-qubit list that a [`Difference`] spells out.
+const SHOWN_QUBITS: usize = 6;
+
+/// One way in which two plans differ.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+pub struct Difference {
+    /// The key in the experiment file.
+    pub field: &'static str,
+    /// A short form of the value in the plan that was asked.
+    pub ours: String,
+    /// The same for the other plan.
+    pub theirs: String,
+}
+
+impl Plan {
+    /// The hash of the plan's canonical JSON (RFC 8785). Equal digests mean equal shots.
+    pub fn digest(&self) -> Digest {
+        digest_of(&self.identity())
+    }
+
+    /// What tells this plan from `other`: nothing exactly when their digests are equal.
+    pub fn differences(&self, other: &Plan) -> Vec<Difference> {
+        let mut found = Vec::new();
+        let mut compare = |field, show: &dyn Fn(&Plan) -> String| {
+            let (ours, theirs) = (show(self), show(other));
+            if ours != theirs {
+                found.push(Difference {
+                    field,
+                    ours,
+                    theirs,
+                });
+            }
+        };
+        if self.circuit.instructions() != other.circuit.instructions() {
+            compare("circuit", &|plan| show_circuit(&plan.circuit));
+        }
+        compare("num_qubits", &|plan| plan.num_qubits().to_string());
+        compare("scheme", &|plan| plan.scheme.name().to_owned());
+        compare("shadow_size", &|plan| plan.shadow_size.to_string());
+        compare("random_seed", &|plan| plan.random_seed.to_string());
+        compare("noise", &|plan| show_noise(&plan.noise));
+        compare("backend", &|plan| plan.engine().to_string());
+        compare("variant", &|plan| plan.variant().to_string());
+        if self.variant() == other.variant() {
+            compare("mem_shots", &|plan| {
+                plan.identity().mem_shots.unwrap_or_default()
+            });
+        }
+        found
+    }
+
+    fn identity(&self) -> Identity<'_> {
+        // No `..`, so that a new field cannot be forgotten here.
+        let Self {
+            circuit,
+            scheme,
+            shadow_size,
+            random_seed,
+            noise,
+            backend: _,
+            mitigation,
+        } = self;
+        Identity {
+            version: VERSION,
+            circuit,
+            scheme,
+            shadow_size: shadow_size.to_string(),
+            random_seed: random_seed.to_string(),
+            noise,
+            engine: self.engine(),
+            mem_shots: mitigation.map(|mitigation| mitigation.mem_shots.to_string()),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Difference {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Owned {
+            field: String,
+            ours: String,
+            theirs: String,
+        }
+        let owned = Owned::deserialize(deserializer)?;
+        let field = FIELDS.iter().find(|&&field| field == owned.field);
+        Ok(Self {
+            field: field.ok_or_else(|| de::Error::unknown_variant(&owned.field, FIELDS))?,
+            ours: owned.ours,
+            theirs: owned.theirs,
+        })
+    }
+}
+
+/// What is hashed. Canonical JSON would round a `u64` to a double, so those are strings.
+#[derive(Serialize)]
+struct Identity<'a> {
+    version: &'static str,
+    circuit: &'a Circuit,
+    scheme: &'a Scheme,
+    shadow_size: String,
+    random_seed: String,
+    noise: &'a NoiseModel,
+    engine: Engine,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    mem_shots: Option<String>,
+}
+
+fn digest_of(value: &impl Serialize) -> Digest {
+    let json = serde_json_canonicalizer::to_vec(value)
+        .expect("angles and probabilities are finite by construction, and every key is text");
+    Digest::of(&json)
+}
+
+/// Tells apart values whose summaries are alike.
+fn fingerprint(value: &impl Serialize) -> String {
+    digest_of(value).hex()[..16].to_owned()
+}
+
+fn show_circuit(circuit: &Circuit) -> String {
+    let gates = circuit.instructions().len();
+    let plural = if gates == 1 { "" } else { "s" };
+    format!("{gates} gate{plural} ({})", fingerprint(circuit))
+}
+
+fn show_noise(noise: &NoiseModel) -> String {
+    if noise.is_noiseless() {
+        return "none".to_owned();
+    }
+    let readout = noise.readout();
+    if readout.len() > SHOWN_QUBITS {
+        let qubits = readout.len();
+        return format!("readout error on {qubits} qubits ({})", fingerprint(noise));
+    }
+    let list = |chances: Vec<Probability>| {
+        let chances: Vec<f64> = chances.into_iter().map(Probability::get).collect();
+        format!("{chances:?}")
+    };
+    format!(
+        "flip_0_to_1 {}, flip_1_to_0 {}",
+        list(readout.iter().map(|error| error.flip_0_to_1).collect()),
+        list(readout.iter().map(|error| error.flip_1_to_0).collect()),
+    )
+}

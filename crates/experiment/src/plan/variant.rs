@@ -1,0 +1,54 @@
+//! Whether readout error is mitigated.
+
+use std::fmt;
+use std::str::FromStr;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::limits::MAX_MEM_SHOTS;
+use crate::{Diagnostic, keyword};
+
+/// The name that files, slugs and manifests give to a plan with or without [`Mitigation`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Variant {
+    /// Outcomes are taken as they were read.
+    #[default]
+    V0,
+    /// Readout error is calibrated, and estimates are corrected for it.
+    V1,
+}
+
+/// Measurement error mitigation (MEM).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Mitigation {
+    /// Calibration shots for each basis state that is prepared.
+    #[schemars(range(min = 1, max = MAX_MEM_SHOTS))]
+    pub mem_shots: u64,
+}
+
+impl Default for Mitigation {
+    fn default() -> Self {
+        Self { mem_shots: 512 }
+    }
+}
+
+impl FromStr for Variant {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Result<Self, Diagnostic> {
+        keyword::choose("variant", text, &[("v0", Self::V0), ("v1", Self::V1)])
+    }
+}
+
+impl fmt::Display for Variant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::V0 => "v0",
+            Self::V1 => "v1",
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! A plan with its names and the questions to ask of its shots.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_shadows::{Estimator, Observable};
+
+use crate::limits::{MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
+use crate::printable::is_control;
+use crate::{Limits, Plan, PlanError, Slug};
+
+/// One entry of an experiment, with every file that it names read in.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Run {
+    /// The dataset to replay, or else to make.
+    pub slug: Slug,
+    /// What the manifest says about the run.
+    #[serde(default)]
+    pub labels: Labels,
+    /// What decides the shots.
+    pub plan: Plan,
+    /// What to estimate, in the order of the answers.
+    #[serde(default)]
+    pub observables: Vec<Observable>,
+    /// How to estimate it.
+    #[serde(default)]
+    pub estimator: Estimator,
+}
+
+/// What describes a run to people. None of it changes the shots.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Labels {
+    /// The experiment's name.
+    pub experiment: String,
+    /// The phase of the project.
+    pub phase: String,
+    /// The run's name.
+    pub run_name: String,
+    /// The circuit, as it is named in the file.
+    pub circuit: String,
+    /// The values from which the circuit was built, defaults included.
+    pub parameters: BTreeMap<String, f64>,
+    /// The backend, as the user spelt it.
+    pub backend_descriptor: String,
+    /// The experiment's default tags and then the run's own, without repeats.
+    pub tags: Vec<String>,
+}
+
+impl Run {
+    /// Checks all that the types do not, for a run that may have come from anywhere.
+    pub fn validate(&self, limits: &Limits) -> Result<(), PlanError> {
+        self.plan.validate(limits)?;
+        self.labels.validate()?;
+        if self.observables.len() > MAX_OBSERVABLES {
+            return Err(PlanError::TooManyObservables);
+        }
+        let num_qubits = self.plan.num_qubits();
+        for observable in &self.observables {
+            check_printable(&observable.label)?;
+            if observable.pauli.num_qubits() != num_qubits {
+                return Err(PlanError::ObservableWidth {
+                    label: observable.label.clone(),
+                    width: observable.pauli.num_qubits(),
+                    num_qubits,
+                });
+            }
+            if !observable.coefficient.is_finite() {
+                return Err(PlanError::Coefficient(observable.label.clone()));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Labels {
+    fn validate(&self) -> Result<(), PlanError> {
+        if self.tags.len() > MAX_TAGS {
+            return Err(PlanError::TooManyTags);
+        }
+        // A manifest would store such a value as `null`, and could not be read back.
+        if let Some((name, _)) = self.parameters.iter().find(|(_, v)| !v.is_finite()) {
+            return Err(PlanError::Parameter(name.clone()));
+        }
+        let names = [
+            &self.experiment,
+            &self.phase,
+            &self.run_name,
+            &self.circuit,
+            &self.backend_descriptor,
+        ];
+        (names.into_iter().chain(&self.tags))
+            .chain(self.parameters.keys())
+            .try_for_each(|label| check_label(label))
+    }
+}
+
+pub(crate) fn check_label(text: &str) -> Result<(), PlanError> {
+    if text.chars().nth(MAX_LABEL_CHARS).is_some() {
+        return Err(PlanError::LongLabel(text.to_owned()));
+    }
+    check_printable(text)
+}
+
+fn check_printable(text: &str) -> Result<(), PlanError> {
+    if text.contains(is_control) {
+        return Err(PlanError::ControlCharacter(text.to_owned()));
+    }
+    Ok(())
+}

@@ -1,0 +1,135 @@
+//! Mappings with their merge keys applied and their keys checked.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{Node, Placed, Value, syntax_error};
+use crate::printable::quoted;
+use crate::{Diagnostic, keyword};
+
+/// The keys that one kind of mapping may have.
+pub(crate) struct Keys {
+    /// The mapping in words: "a run".
+    pub of: &'static str,
+    pub known: &'static [&'static str],
+    /// Keys that are reserved for features to come. They are refused, never ignored.
+    pub planned: &'static [&'static str],
+    /// What people call a key when it is nothing like its name, and that name.
+    pub synonyms: &'static [(&'static str, &'static str)],
+    /// The keys of the mapping next to this one, and the help for one that has slipped in here.
+    pub misplaced: (&'static [&'static str], &'static str),
+}
+
+/// Entries by folded key, in the order written and then in the order merged.
+pub(crate) struct Mapping {
+    pub entries: Vec<(Placed<String>, Node)>,
+}
+
+impl Keys {
+    pub(crate) const fn new(of: &'static str, known: &'static [&'static str]) -> Self {
+        Self {
+            of,
+            known,
+            planned: &[],
+            synonyms: &[],
+            misplaced: (&[], ""),
+        }
+    }
+}
+
+impl Node {
+    /// A mapping with any keys.
+    pub(crate) fn mapping(&self, what: &str) -> Result<Mapping, Diagnostic> {
+        let Value::Mapping(pairs) = &self.value else {
+            let error = self.expected(what);
+            return Err(match self.value {
+                Value::SameAsAbove => error,
+                _ => error.with_help("write `key: value` pairs, with a space after each colon"),
+            });
+        };
+        let mut entries = Vec::new();
+        let mut written = HashMap::new();
+        let mut merges: &[Node] = &[];
+        for (key, value) in pairs.iter() {
+            let name = keyword::fold(key.scalar("a key")?);
+            if let Some(first) = written.insert(name.clone(), key) {
+                let help = format!("remove this one or the one on line {}", first.line());
+                let message = format!("duplicate key {}", quoted(&name));
+                return Err(key.error(message).with_help(help));
+            }
+            match (name.as_str(), &value.value) {
+                ("<<", Value::List(several)) => merges = several,
+                ("<<", _) => merges = std::slice::from_ref(value),
+                _ => entries.push((key.placed(|_| Ok(name))?, value.clone())),
+            }
+        }
+        // By YAML's rule a mapping's own keys win, and then those of the earlier merge.
+        let mut taken: HashSet<String> = written.into_keys().collect();
+        for merge in merges {
+            let merged = merge.mapping("a mapping to merge")?.entries.into_iter();
+            entries.extend(merged.filter(|(key, _)| taken.insert(key.value.clone())));
+        }
+        Ok(Mapping { entries })
+    }
+
+    /// A mapping with only the given `keys`.
+    pub(crate) fn fields(&self, keys: &Keys) -> Result<Mapping, Diagnostic> {
+        let mapping = self.mapping(keys.of)?;
+        mapping.check(keys)?;
+        Ok(mapping)
+    }
+}
+
+impl Mapping {
+    pub(crate) fn check(&self, keys: &Keys) -> Result<(), Diagnostic> {
+        let mut found = self.entries.iter().map(|(key, _)| key);
+        let Some(key) = found.find(|key| !keys.known.contains(&key.value.as_str())) else {
+            return Ok(());
+        };
+        let (name, node) = (key.value.as_str(), &key.node);
+        if keys.planned.contains(&name) {
+            return Err(node
+                .error(format!("`{name}` is not supported yet"))
+                .with_help("remove it: this version of Shotbook cannot do what it asks"));
+        }
+        if let Some(comment) = syntax_error::slash_comment(&node.source) {
+            return Err(comment);
+        }
+        let synonym = keys.synonyms.iter().find(|&&(other, _)| other == name);
+        let meant = synonym.map_or(name, |&(_, known)| known);
+        let help = match keys.misplaced {
+            (others, help) if others.contains(&name) => help.to_owned(),
+            _ if name.contains(':') => "put a space after the colon".to_owned(),
+            _ => keyword::suggest(meant, keys.known),
+        };
+        let message = format!("unknown key {} in {}", quoted(&node.text()?), keys.of);
+        Err(node.error(message).with_help(help))
+    }
+
+    /// The value of `key`, even a null one.
+    pub(crate) fn written(&self, key: &str) -> Option<&Node> {
+        let mut entries = self.entries.iter();
+        entries.find(|(k, _)| k.value == key).map(|(_, node)| node)
+    }
+
+    /// The value of `key`. A null counts as left out, which is how programs write "none".
+    pub(crate) fn get(&self, key: &str) -> Option<&Node> {
+        self.written(key)
+            .filter(|node| !matches!(node.value, Value::Null))
+    }
+
+    pub(crate) fn read<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&Node) -> Result<T, Diagnostic>,
+    ) -> Result<Option<T>, Diagnostic> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub(crate) fn placed<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&Node) -> Result<T, Diagnostic>,
+    ) -> Result<Option<Placed<T>>, Diagnostic> {
+        self.read(key, |node| node.placed(read))
+    }
+}

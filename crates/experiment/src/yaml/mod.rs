@@ -1,0 +1,157 @@
+//! YAML and JSON as a tree that remembers where each value was written.
+//!
+//! Scalars stay text until a key asks for a number, so the Pauli `Y`, the tag `no` and a 64-bit
+//! seed all come through as they were typed.
+
+mod mapping;
+mod parse;
+mod syntax_error;
+
+use std::ops::Range;
+use std::path::Path;
+use std::rc::Rc;
+
+use crate::number::{self, NotWhole};
+use crate::printable::{escaped, quoted};
+use crate::{Diagnostic, Source, run, source};
+pub(crate) use mapping::{Keys, Mapping};
+pub(crate) use parse::parse;
+
+/// A value and its place. Cloning is cheap, and an alias shares what its anchor holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub value: Value,
+    source: Rc<Source>,
+    span: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Value {
+    Null,
+    Text(Rc<str>),
+    List(Rc<[Node]>),
+    Mapping(Rc<[(Node, Node)]>),
+    /// The alias `*same_as_above`, where no anchor has that name.
+    SameAsAbove,
+}
+
+/// Something read from a node, kept with it so that later errors can point there.
+#[derive(Clone, Debug)]
+pub(crate) struct Placed<T> {
+    pub value: T,
+    pub node: Node,
+}
+
+impl Node {
+    pub(crate) fn error(&self, message: impl Into<String>) -> Diagnostic {
+        self.source.error(self.span.clone(), message)
+    }
+
+    pub(crate) fn place(&self, error: impl Into<Diagnostic>) -> Diagnostic {
+        self.source.place(self.span.clone(), error.into())
+    }
+
+    /// `file:line`, for notes.
+    pub(crate) fn location(&self) -> String {
+        format!("{}:{}", escaped(self.source.name()), self.line())
+    }
+
+    pub(crate) fn line(&self) -> usize {
+        self.source.line_of(self.span.start)
+    }
+
+    pub(crate) fn expected(&self, what: &str) -> Diagnostic {
+        let found = match &self.value {
+            Value::Null => "no value".to_owned(),
+            Value::Text(text) if text.trim().is_empty() => "empty text".to_owned(),
+            Value::Text(text) => quoted(text),
+            Value::List(_) => "a list".to_owned(),
+            Value::Mapping(_) => "a mapping".to_owned(),
+            Value::SameAsAbove => {
+                return self
+                    .error("there is no anchor `&same_as_above`")
+                    .with_help("without an anchor, it can stand only for a run's `observables`");
+            }
+        };
+        self.error(format!("expected {what}, found {found}"))
+    }
+
+    /// Reads the value with `read`, and keeps its place.
+    pub(crate) fn placed<T>(
+        &self,
+        read: impl FnOnce(&Self) -> Result<T, Diagnostic>,
+    ) -> Result<Placed<T>, Diagnostic> {
+        Ok(Placed {
+            value: read(self)?,
+            node: self.clone(),
+        })
+    }
+
+    pub(crate) fn text(&self) -> Result<String, Diagnostic> {
+        self.scalar("text").map(str::to_owned)
+    }
+
+    /// Text that is fit to print and to store: a name or a tag.
+    pub(crate) fn label(&self) -> Result<String, Diagnostic> {
+        let text = self.scalar("a name")?;
+        run::check_label(text).map_err(|error| self.place(error))?;
+        Ok(text.to_owned())
+    }
+
+    /// A value that has a name, such as a variant.
+    pub(crate) fn keyword<T>(
+        &self,
+        choose: impl FnOnce(&str) -> Result<T, Diagnostic>,
+    ) -> Result<T, Diagnostic> {
+        choose(self.scalar("a name")?).map_err(|error| self.place(error))
+    }
+
+    pub(crate) fn whole(&self) -> Result<u64, Diagnostic> {
+        const WHAT: &str = "a whole number";
+        number::whole(self.scalar(WHAT)?).map_err(|reason| {
+            self.expected(WHAT).with_help(match reason {
+                NotWhole::NotANumber => "write digits, as in `4096`, `10_000` or `1e4`",
+                NotWhole::Negative => "it cannot be negative",
+                NotWhole::Fraction => "it cannot have a fraction",
+                NotWhole::TooLarge => "it must be below 2^64",
+                NotWhole::Grouped => "group digits with `_` or not at all, as in `10_000`",
+            })
+        })
+    }
+
+    pub(crate) fn real(&self) -> Result<f64, Diagnostic> {
+        const WHAT: &str = "a number";
+        number::real(self.scalar(WHAT)?).ok_or_else(|| {
+            self.expected(WHAT)
+                .with_help("write a finite number with a decimal point, as in `0.02` or `2e-2`")
+        })
+    }
+
+    pub(crate) fn list(&self, what: &str) -> Result<&[Node], Diagnostic> {
+        match &self.value {
+            Value::List(items) => Ok(items),
+            _ => Err(self
+                .expected(what)
+                .with_help("begin each item with `- `, or write `[first, second]`")),
+        }
+    }
+
+    /// Reads the file that this node names, relative to `folder`.
+    pub(crate) fn read_file(&self, folder: &Path) -> Result<Source, Diagnostic> {
+        let path = folder.join(self.scalar("a file name")?);
+        let bytes = source::read_bytes(&path).map_err(|error| match error.help() {
+            Some(_) => self.place(error),
+            None => self
+                .place(error)
+                .with_help("text here names a file, relative to the experiment file"),
+        })?;
+        Source::decode(path.display().to_string(), &bytes)
+    }
+
+    fn scalar(&self, what: &str) -> Result<&str, Diagnostic> {
+        match &self.value {
+            Value::Text(text) if !text.trim().is_empty() => Ok(text.trim()),
+            _ => Err(self.expected(what)),
+        }
+    }
+}
