@@ -3,7 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 
 use crate::printable::{escaped, shortened};
 
@@ -78,23 +78,18 @@ impl Diagnostic {
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut group = Group::with_title(Level::ERROR.primary_title(&self.message));
-        if let Some(place) = &self.place {
-            // The origin stands apart from the snippet, whose own column would be wrong once cut.
-            let origin = Origin::path(&place.file)
-                .line(place.line)
-                .char_column(place.column);
-            let snippet = Snippet::source(&place.excerpt)
-                .line_start(place.line)
-                .annotation(AnnotationKind::Primary.span(place.carets.clone()));
-            group = group.element(origin).element(snippet);
+        let mut margin = 1;
+        match &self.place {
+            None => write!(f, "error: {}", self.message)?,
+            Some(place) => {
+                f.write_str(&place.render(&self.message))?;
+                margin = place.line.to_string().len();
+            }
         }
-        if let Some(help) = &self.help {
-            group = group.element(Level::HELP.message(help));
+        match &self.help {
+            Some(help) => write!(f, "\n{:margin$} = help: {help}", ""),
+            None => Ok(()),
         }
-        // Wide enough that the renderer never cuts the excerpt a second time.
-        let renderer = Renderer::plain().term_width(40 * CONTEXT_CHARS);
-        f.write_str(renderer.render(&[group]).trim_end())
     }
 }
 
@@ -107,6 +102,27 @@ struct Place {
     column: usize,
     excerpt: String,
     carets: Range<usize>,
+}
+
+impl Place {
+    fn render(&self, message: &str) -> String {
+        let snippet = Snippet::source(&self.excerpt)
+            .path(&self.file)
+            .line_start(self.line)
+            .annotation(AnnotationKind::Primary.span(self.carets.clone()));
+        // Wide enough that the renderer never cuts the excerpt a second time.
+        let block = Renderer::plain()
+            .term_width(40 * CONTEXT_CHARS)
+            .render(&[Level::ERROR.primary_title(message).element(snippet)]);
+        // The renderer counts the column in the excerpt, and the user's editor in the whole line.
+        let mut lines: Vec<String> = block.lines().map(str::to_owned).collect();
+        if let Some(origin) = lines.get_mut(1)
+            && let Some((margin, _)) = origin.split_once("-->")
+        {
+            *origin = format!("{margin}--> {}:{}:{}", self.file, self.line, self.column);
+        }
+        lines.join("\n")
+    }
 }
 
 fn head(text: &str) -> String {

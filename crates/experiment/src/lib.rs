@@ -38,6 +38,7 @@ pub use limits::Limits;
 pub use observables::{PauliOrder, parse_observable, read_observables};
 pub use overrides::Overrides;
 pub use plan::{Backend, Difference, Mitigation, Plan, PlanError, Scheme, Variant};
+pub use printable::escaped;
 pub use run::{Labels, Run};
 pub use slug::{Slug, SlugError};
 pub use source::Source;

@@ -8,7 +8,7 @@ pub(crate) fn is_control(c: char) -> bool {
 }
 
 /// `text` with its control characters written as escapes.
-pub(crate) fn escaped(text: &str) -> String {
+pub fn escaped(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
         if is_control(c) {

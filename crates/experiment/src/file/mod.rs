@@ -95,6 +95,11 @@ fn read_shape(
     fields
         .entries
         .retain(|(key, _)| !key.value.starts_with("x_"));
+    if let Some((key, _)) = fields.entries.iter().find(|(k, _)| k.value == "defaults") {
+        return Err((key.node)
+            .error("unknown key `defaults` in an experiment")
+            .with_help("write `x-defaults: &defaults`, and `<<: *defaults` in each run"));
+    }
     fields.check(&KEYS)?;
     let experiment = fields.read("experiment_name", Node::label)?;
     let header = Header {

@@ -40,6 +40,9 @@ impl Node {
     /// A mapping with any keys.
     pub(crate) fn mapping(&self, what: &str) -> Result<Mapping, Diagnostic> {
         let Value::Mapping(pairs) = &self.value else {
+            if let Some(comment) = syntax_error::slash_comment(&self.source) {
+                return Err(comment);
+            }
             let error = self.expected(what);
             return Err(match self.value {
                 Value::SameAsAbove => error,

@@ -1,0 +1,154 @@
+//! The identity of plans, and their life on the wire.
+
+use shotbook_experiment::{Difference, Digest, Plan, PlanError, Run, Slug};
+
+use crate::{accepted, bell, limits, load};
+
+fn run(keys: &str) -> Run {
+    accepted(load(format!("runs: [{{{keys}}}]"))).remove(0)
+}
+
+/// The plans differ in the `expected` fields, and their digests agree with that.
+#[track_caller]
+fn check(ours: &str, theirs: &str, expected: &[&str]) {
+    let (ours, theirs) = (run(ours).plan, run(theirs).plan);
+    let differences = ours.differences(&theirs);
+    let fields: Vec<_> = differences.iter().map(|d| d.field).collect();
+    assert_eq!(fields, expected);
+    assert_eq!(ours.digest() == theirs.digest(), expected.is_empty());
+    let json = serde_json::to_string(&differences).unwrap();
+    assert_eq!(
+        differences,
+        serde_json::from_str::<Vec<Difference>>(&json).unwrap()
+    );
+}
+
+#[test]
+fn only_what_decides_the_shots_tells_plans_apart() {
+    for (keys, expected) in [
+        ("name: a, tags: [b], observables: [XX]", &[][..]),
+        ("backend: aer_simulator, estimator: inverse", &[]),
+        ("backend: statevector, mem_shots: 9", &[]),
+        ("noise: {readout: {flip_0_to_1: -0.0}}", &[]),
+        ("noise: {readout: {flip_0_to_1: 1e-300}}", &["noise"]),
+        (
+            "shadow_size: 1, random_seed: 1",
+            &["shadow_size", "random_seed"],
+        ),
+        ("variant: v1", &["variant"]),
+    ] {
+        check("circuit: bell", &format!("circuit: bell, {keys}"), expected);
+    }
+    check("circuit: bell", "circuit: ghz, num_qubits: 2", &[]);
+    check("circuit: bell", "circuit: w, num_qubits: 2", &["circuit"]);
+    check(
+        "circuit: bell",
+        "circuit: ghz, num_qubits: 3",
+        &["circuit", "num_qubits"],
+    );
+    check(
+        "circuit: bell, variant: v1",
+        "circuit: bell, variant: v1, mem_shots: 1",
+        &["mem_shots"],
+    );
+}
+
+#[test]
+fn seeds_beyond_a_double_stay_distinct() {
+    check(
+        "circuit: bell, random_seed: 9007199254740992",
+        "circuit: bell, random_seed: 9007199254740993",
+        &["random_seed"],
+    );
+}
+
+/// Stored datasets are found by this digest: if it changes, none of them replays.
+#[test]
+fn the_digest_is_that_of_the_documented_json() {
+    let json = concat!(
+        r#"{"circuit":{"instructions":[{"gate":"h","qubits":[0]},{"gate":"cx","qubits":[0,1]}],"#,
+        r#""num_qubits":2},"engine":"statevector","mem_shots":"512","noise":{},"#,
+        r#""random_seed":"42","scheme":"uniform","shadow_size":"4096","version":"shotbook-plan/1"}"#,
+    );
+    let plan = run("circuit: bell, variant: v1").plan;
+    assert_eq!(plan.digest(), Digest::of(json.as_bytes()));
+}
+
+#[test]
+fn a_run_survives_json_and_messagepack() {
+    let keys =
+        "variant: v1\nnoise: device.yml\nrandom_seed: 0xffffffffffffffff\nbackend: statevector";
+    let run = accepted(load(bell(keys))).remove(0);
+    let json = serde_json::to_vec(&run).unwrap();
+    assert_eq!(serde_json::from_slice::<Run>(&json).unwrap(), run);
+    let packed = rmp_serde::to_vec_named(&run).unwrap();
+    assert_eq!(rmp_serde::from_slice::<Run>(&packed).unwrap(), run);
+}
+
+#[test]
+fn a_run_written_by_hand_needs_few_fields() {
+    let json = r#"{"slug": "a", "plan": {"shadow_size": 5,
+        "circuit": {"num_qubits": 1, "instructions": []}}}"#;
+    let run: Run = serde_json::from_str(json).unwrap();
+    assert_eq!(run.plan, Plan::new(run.plan.circuit.clone(), 5));
+    assert_eq!(run.validate(&limits()), Ok(()));
+    let misspelt = json.replace("5,", "5, \"seed\": 1,");
+    assert!(serde_json::from_str::<Run>(&misspelt).is_err());
+}
+
+#[test]
+fn a_run_from_elsewhere_is_validated() {
+    let refusal = |spoil: &dyn Fn(&mut Run)| {
+        let mut bell = run("circuit: bell");
+        spoil(&mut bell);
+        bell.validate(&limits()).unwrap_err()
+    };
+    let wide = run("circuit: w, num_qubits: 3, noise: {readout: {flip_0_to_1: 0.1}}");
+    assert!(matches!(
+        refusal(&|run| run.observables = wide.observables.clone()),
+        PlanError::ObservableWidth { width: 3, .. }
+    ));
+    assert!(matches!(
+        refusal(&|run| run.plan.noise = wide.plan.noise.clone()),
+        PlanError::Noise(_)
+    ));
+    assert!(matches!(
+        refusal(&|run| run.observables[0].coefficient = f64::NAN),
+        PlanError::Coefficient(_)
+    ));
+    assert!(matches!(
+        refusal(&|run| run.labels.phase = "\x1b[2J".into()),
+        PlanError::ControlCharacter(_)
+    ));
+}
+
+#[test]
+fn a_digest_is_sha256_in_hex() {
+    // The test vector for "abc" in FIPS 180.
+    let text = "sha256:ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
+    assert_eq!(Digest::of(b"abc").to_string(), text);
+    assert_eq!(text.parse(), Ok(Digest::of(b"abc")));
+    assert!(text[7..].parse::<Digest>().is_err());
+    assert!(text[..69].parse::<Digest>().is_err());
+}
+
+#[test]
+fn a_slug_is_safe_in_a_file_name() {
+    let slug: Slug = "GHZ_3.b-1".parse().unwrap();
+    assert_eq!((slug.as_str(), &*slug.key()), ("GHZ_3.b-1", "ghz_3.b-1"));
+    assert!("a".repeat(120).parse::<Slug>().is_ok());
+    for bad in [
+        "",
+        "..",
+        "-a",
+        "a/b",
+        "a\\b",
+        "a b",
+        "a@1",
+        "é",
+        &"a".repeat(121),
+    ] {
+        assert!(bad.parse::<Slug>().is_err(), "{bad}");
+        assert!(serde_json::from_value::<Slug>(bad.into()).is_err(), "{bad}");
+    }
+}
