@@ -1,0 +1,8 @@
+//! The crate through its public interface, on synthetic shots with known answers.
+
+mod calibration;
+mod coverage;
+mod estimators;
+mod lab;
+mod paulis;
+mod shot_blocks;
