@@ -1,2 +1,45 @@
-//! x
-fn main(){}
+//! The `shotbook` command: arguments, wiring and printing.
+
+mod args;
+mod client;
+mod commands;
+mod failure;
+mod logging;
+mod output;
+mod progress;
+mod services;
+mod settings;
+mod tables;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::Args;
+use failure::{Failure, Status};
+use settings::Settings;
+
+fn main() -> ExitCode {
+    let status = execute(Args::parse()).unwrap_or_else(|failure| {
+        output::complain(&failure);
+        failure.status
+    });
+    ExitCode::from(status as u8)
+}
+
+fn execute(args: Args) -> Result<Status, Failure> {
+    let settings = Settings::load(&args)?;
+    logging::init(&settings)?;
+    if let Some(threads) = settings.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get());
+        pool.build_global()
+            .map_err(|error| Failure::new(format!("cannot start threads: {error}")))?;
+    }
+    // Computation has its own threads, so one is enough to pass messages.
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    let runtime = runtime.map_err(|error| Failure::new(format!("cannot start: {error}")))?;
+    let status = runtime.block_on(commands::dispatch(args.command, settings));
+    // A shard of a run that has failed may still be under way, and nobody wants its shots.
+    runtime.shutdown_background();
+    status
+}

@@ -1,1 +1,28 @@
 //! The message bus that Shotbook's services talk over.
+//!
+//! There are two layers. A [`Bus`] moves bytes, and offers the few things that a pipeline needs:
+//! live messages, work queues, tables and blobs. An [`Endpoint`] is a service's typed view of a
+//! bus, and holds everything that is the same on all of them: encoding, versions, large bodies,
+//! retries, keep-alives and draining.
+//!
+//! Delivery is at least once throughout, so every handler must be idempotent.
+
+mod call;
+mod endpoint;
+mod envelope;
+mod fault;
+mod local;
+mod notice;
+mod table;
+mod transport;
+mod work;
+
+pub use call::Call;
+pub use endpoint::{Endpoint, blocking};
+pub use envelope::{INLINE_LIMIT, MESSAGE_VERSION, Wire};
+pub use fault::{Fault, FaultKind};
+pub use local::LocalBus;
+pub use notice::Notice;
+pub use table::{Row, Table};
+pub use transport::{Bus, Delivery, Lease, Message, Messages, QueueDepth, Revision};
+pub use work::{Job, Verdict};

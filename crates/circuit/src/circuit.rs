@@ -24,10 +24,7 @@ impl Circuit {
         if !(1..=Self::MAX_QUBITS).contains(&num_qubits) {
             return Err(CircuitError::Width { num_qubits });
         }
-        Ok(Self {
-            num_qubits,
-            instructions: Vec::new(),
-        })
+        Ok(Self { num_qubits, instructions: Vec::new() })
     }
 
     /// Appends an instruction, unless it names a qubit that the circuit does not have.

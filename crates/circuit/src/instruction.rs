@@ -65,11 +65,7 @@ impl Instruction {
             // Turns -0 into 0: equal circuits must serialise, and so hash, alike.
             *angle += 0.0;
         }
-        Ok(Self {
-            gate,
-            qubits,
-            params,
-        })
+        Ok(Self { gate, qubits, params })
     }
 
     /// The gate that is applied.
@@ -89,9 +85,7 @@ impl Instruction {
 
     /// The gate's unitary at these angles.
     pub fn matrix(&self) -> Matrix {
-        self.gate
-            .matrix(&self.params)
-            .expect("the number of angles was checked on construction")
+        self.gate.matrix(&self.params).expect("the number of angles was checked on construction")
     }
 }
 

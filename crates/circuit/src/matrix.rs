@@ -24,9 +24,8 @@ impl Matrix {
     }
 
     fn from_fn(dimension: usize, entry: impl Fn(usize, usize) -> Complex64) -> Self {
-        let entries = (0..dimension * dimension)
-            .map(|at| entry(at / dimension, at % dimension))
-            .collect();
+        let entries =
+            (0..dimension * dimension).map(|at| entry(at / dimension, at % dimension)).collect();
         Self { dimension, entries }
     }
 
@@ -37,11 +36,7 @@ impl Matrix {
     /// This gate under one more control, which becomes the first qubit.
     pub(crate) fn controlled(self) -> Self {
         Self::from_fn(2 * self.dimension, |row, column| {
-            if row & column & 1 == 1 {
-                self[(row >> 1, column >> 1)]
-            } else {
-                delta(row, column)
-            }
+            if row & column & 1 == 1 { self[(row >> 1, column >> 1)] } else { delta(row, column) }
         })
     }
 

@@ -23,9 +23,8 @@ fn every_gate_is_unitary_on_its_qubits() {
             let side = matrix.dimension();
             assert_eq!(side, 1 << gate.num_qubits());
             for (a, b) in (0..side * side).map(|at| (at / side, at % side)) {
-                let dot: Complex64 = (0..side)
-                    .map(|k| matrix[(a, k)] * matrix[(b, k)].conj())
-                    .sum();
+                let dot: Complex64 =
+                    (0..side).map(|k| matrix[(a, k)] * matrix[(b, k)].conj()).sum();
                 assert!((dot - f64::from(a == b)).norm() < 1e-15, "{gate}");
             }
         }
@@ -43,10 +42,7 @@ fn the_handwritten_form_reads_and_writes_back() {
     let circuit: Circuit = serde_json::from_value(written.clone()).unwrap();
     assert_eq!(json!(circuit), written);
     assert_eq!(circuit.depth(), 3);
-    assert_eq!(
-        circuit.gate_counts(),
-        BTreeMap::from([("cx", 1), ("h", 2), ("rz", 1)])
-    );
+    assert_eq!(circuit.gate_counts(), BTreeMap::from([("cx", 1), ("h", 2), ("rz", 1)]));
 }
 
 #[test]
@@ -65,11 +61,7 @@ fn malformed_circuits_are_refused_with_their_cause() {
     check(2, on("cx", &[1, 1]), "names qubit 1 twice");
     check(2, on("rz", &[0]), "takes 1 angle, but was given 0");
     check(2, on("hadamard", &[0]), "unknown variant `hadamard`");
-    check(
-        2,
-        json!({"gate": "h", "qubits": [0], "if": 1}),
-        "unknown field `if`",
-    );
+    check(2, json!({"gate": "h", "qubits": [0], "if": 1}), "unknown field `if`");
 }
 
 #[test]
@@ -85,11 +77,7 @@ fn names_are_found_in_any_case_and_with_hyphens() {
 #[test]
 fn stating_the_defaults_changes_nothing() {
     for &builtin in Builtin::ALL {
-        let defaults: Vec<_> = builtin
-            .parameters()
-            .iter()
-            .map(|p| (p.name, p.default))
-            .collect();
+        let defaults: Vec<_> = builtin.parameters().iter().map(|p| (p.name, p.default)).collect();
         for width in [1, 2, 3, 70] {
             let width = builtin.fixed_qubits().unwrap_or(width);
             assert_eq!(
@@ -119,12 +107,7 @@ fn a_refusal_names_the_parameter_at_fault() {
     check(Builtin::Qaoa, 3, &[("layers", 1e300)], "lower `layers`");
     check(Builtin::Ising, 3, &[("steps", 0.0)], "at least 1");
     check(Builtin::Qft, 3, &[("input", 8.0)], "from 0 to 7");
-    check(
-        Builtin::RandomClifford,
-        3,
-        &[("seed", -1.0)],
-        "whole number from 0",
-    );
+    check(Builtin::RandomClifford, 3, &[("seed", -1.0)], "whole number from 0");
 }
 
 #[test]
@@ -134,14 +117,8 @@ fn the_ansatz_entangles_alternating_neighbours() {
         .filter(|instruction| instruction.gate() == Gate::Cx)
         .map(|instruction| instruction.qubits())
         .collect();
-    assert_eq!(
-        json!(pairs),
-        json!([[0, 1], [2, 3], [1, 2], [3, 4], [0, 1], [2, 3]])
-    );
-    assert_eq!(
-        circuit.gate_counts(),
-        BTreeMap::from([("cx", 6), ("ry", 15), ("rz", 15)])
-    );
+    assert_eq!(json!(pairs), json!([[0, 1], [2, 3], [1, 2], [3, 4], [0, 1], [2, 3]]));
+    assert_eq!(circuit.gate_counts(), BTreeMap::from([("cx", 6), ("ry", 15), ("rz", 15)]));
 }
 
 /// Stored plans depend on these choices, so neither this crate nor its dependencies may move them.
@@ -154,10 +131,7 @@ fn random_families_are_frozen_and_follow_their_seed() {
         steps.collect::<Vec<_>>().join(" ").replace("[]", "")
     };
     let both = |seed| {
-        [
-            spell(Builtin::HardwareEfficient, 1, seed),
-            spell(Builtin::RandomClifford, 4, seed),
-        ]
+        [spell(Builtin::HardwareEfficient, 1, seed), spell(Builtin::RandomClifford, 4, seed)]
     };
     assert_eq!(
         both(0.0),

@@ -1,1 +1,26 @@
-//! Manifests and Parquet shot files: the stored form of a Shotbook dataset.
+//! The stored form of a Shotbook dataset: a JSON manifest and a Parquet file of shots.
+//!
+//! This crate knows the formats and how to check them. Where the files go, and who may write
+//! them when, is the registry's business.
+
+mod calibration;
+mod content;
+mod document;
+mod error;
+mod id;
+mod manifest;
+mod reference;
+mod shot_file;
+
+pub use calibration::{Calibration, CalibrationUse};
+pub use content::ContentDigest;
+pub use error::DatasetError;
+pub use id::Id;
+pub use manifest::{
+    CircuitSummary, Findings, Manifest, Metadata, Origin, ReferenceDataset, Software, Summary,
+};
+pub use reference::{DatasetRef, DatasetRefError, VersionName};
+pub use shot_file::{ShotFile, ShotReader, ShotWriter};
+
+/// The version of the manifest, the shot file and the calibration file.
+pub const FORMAT_VERSION: u32 = 1;

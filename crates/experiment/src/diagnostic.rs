@@ -24,11 +24,7 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// An error that has no place in a file.
     pub fn new(message: impl Into<String>) -> Self {
-        Self {
-            message: shortened(&message.into(), MESSAGE_CHARS),
-            help: None,
-            place: None,
-        }
+        Self { message: shortened(&message.into(), MESSAGE_CHARS), help: None, place: None }
     }
 
     /// Says what to do about it.

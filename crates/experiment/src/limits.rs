@@ -21,7 +21,7 @@ impl Limits {
 pub const MAX_SHOTS: u64 = 10_000_000_000;
 
 /// Calibration shots for each basis state.
-pub const MAX_MEM_SHOTS: u64 = 10_000_000;
+pub const MAX_MEM_SHOTS: u64 = 1_000_000;
 
 /// Qubits in one circuit, whatever the engine.
 pub const MAX_QUBITS: usize = shotbook_circuit::Circuit::MAX_QUBITS;

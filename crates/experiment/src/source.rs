@@ -50,10 +50,7 @@ impl Source {
             .replace('\r', "\n")
             .replace(['\u{a0}', '\u{2007}', '\u{202f}'], " ")
             .replace('\u{feff}', "");
-        Self {
-            name: name.into(),
-            text: without_code_fence(&text).unwrap_or(text),
-        }
+        Self { name: name.into(), text: without_code_fence(&text).unwrap_or(text) }
     }
 
     /// The path as the user gave it.

@@ -6,9 +6,12 @@ use serde::{Deserialize, Serialize};
 /// An expectation value with its uncertainty, coefficient included.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Unchecked")]
+#[non_exhaustive]
 pub struct Estimate {
     /// The observable as the user wrote it.
     pub observable: String,
+    /// The factor in front of it.
+    pub coefficient: f64,
     /// The estimate, never clipped; null where there is no data.
     pub value: Option<f64>,
     /// The standard error; null where there is no data. It can be 0 when every shot agrees, so
@@ -25,6 +28,7 @@ impl Estimate {
     pub(crate) fn no_data(observable: String, coefficient: f64, shots: u64) -> Self {
         Self {
             observable,
+            coefficient,
             value: None,
             stderr: None,
             ci: [0.0 - coefficient.abs(), coefficient.abs()],
@@ -43,6 +47,8 @@ impl Estimate {
 struct Unchecked {
     /// The observable as the user wrote it.
     observable: String,
+    /// The factor in front of it.
+    coefficient: f64,
     /// The estimate, never clipped; null where there is no data.
     value: Option<f64>,
     /// The standard error; null where there is no data.
@@ -59,6 +65,7 @@ impl TryFrom<Unchecked> for Estimate {
     fn try_from(fields: Unchecked) -> Result<Self, Self::Error> {
         let estimate = Self {
             observable: fields.observable,
+            coefficient: fields.coefficient,
             value: fields.value,
             stderr: fields.stderr,
             ci: fields.ci,

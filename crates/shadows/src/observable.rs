@@ -21,11 +21,7 @@ pub struct Observable {
 impl Observable {
     /// Names a weighted Pauli string.
     pub fn new(label: impl Into<String>, pauli: PauliString, coefficient: f64) -> Self {
-        Self {
-            label: label.into(),
-            pauli,
-            coefficient,
-        }
+        Self { label: label.into(), pauli, coefficient }
     }
 }
 

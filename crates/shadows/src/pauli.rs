@@ -111,10 +111,7 @@ impl PauliString {
             .map(|(qubit, c)| Ok((qubit, read_letter(c)?)))
             .collect::<Result<Vec<_>, PauliError>>()?;
         if letters.len() != num_qubits {
-            return Err(PauliError::WrongLength {
-                letters: letters.len(),
-                num_qubits,
-            });
+            return Err(PauliError::WrongLength { letters: letters.len(), num_qubits });
         }
         Self::from_letters(num_qubits, letters)
     }
@@ -130,10 +127,9 @@ impl PauliString {
             if number.is_empty() {
                 return Err(PauliError::MissingQubit(c));
             }
-            let qubit = number.parse().map_err(|_| PauliError::NoSuchQubit {
-                qubit: number.to_owned(),
-                num_qubits,
-            })?;
+            let qubit = number
+                .parse()
+                .map_err(|_| PauliError::NoSuchQubit { qubit: number.to_owned(), num_qubits })?;
             letters.push((qubit, letter));
             rest = after_number.trim_start();
         }
@@ -147,10 +143,7 @@ impl PauliString {
     ) -> Result<Self, PauliError> {
         letters.sort_unstable();
         if let Some((qubit, _)) = letters.iter().find(|(qubit, _)| *qubit >= num_qubits) {
-            return Err(PauliError::NoSuchQubit {
-                qubit: qubit.to_string(),
-                num_qubits,
-            });
+            return Err(PauliError::NoSuchQubit { qubit: qubit.to_string(), num_qubits });
         }
         if num_qubits == 0 {
             return Err(PauliError::Empty);
@@ -159,10 +152,7 @@ impl PauliString {
             return Err(PauliError::RepeatedQubit(pair[0].0));
         }
         let factors = letters.iter().filter_map(|&(q, letter)| Some((q, letter?)));
-        Ok(Self {
-            num_qubits,
-            factors: factors.collect(),
-        })
+        Ok(Self { num_qubits, factors: factors.collect() })
     }
 }
 

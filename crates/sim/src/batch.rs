@@ -18,12 +18,7 @@ impl Batching {
     /// Many batches, each of which fits a core's cache and fills whole words of a block.
     pub(crate) fn small(width: usize) -> Self {
         const OUTCOMES_PER_BATCH: usize = 1 << 14;
-        Self {
-            shots: OUTCOMES_PER_BATCH
-                .div_ceil(width.max(1))
-                .next_multiple_of(64),
-            at_once: 32,
-        }
+        Self { shots: OUTCOMES_PER_BATCH.div_ceil(width.max(1)).next_multiple_of(64), at_once: 32 }
     }
 
     /// Draws every batch of `shots` and joins them in order.

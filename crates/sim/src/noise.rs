@@ -71,10 +71,7 @@ pub struct ReadoutError {
 
 impl ReadoutError {
     /// Perfect readout.
-    pub const NONE: Self = Self {
-        flip_0_to_1: Probability::ZERO,
-        flip_1_to_0: Probability::ZERO,
-    };
+    pub const NONE: Self = Self { flip_0_to_1: Probability::ZERO, flip_1_to_0: Probability::ZERO };
 }
 
 /// A number from 0 to 1.

@@ -66,11 +66,7 @@ impl Prepared {
     /// # Panics
     /// If the string and the circuit differ in width.
     pub fn expectation(&self, pauli: &PauliString) -> f64 {
-        assert_eq!(
-            pauli.num_qubits(),
-            self.num_qubits(),
-            "one letter per qubit"
-        );
+        assert_eq!(pauli.num_qubits(), self.num_qubits(), "one letter per qubit");
         self.state.expectation(pauli)
     }
 }

@@ -66,17 +66,10 @@ pub(crate) struct Streams {
 
 impl Streams {
     pub(crate) fn new(seed: Seed, purpose: Purpose) -> Self {
-        let label = format!(
-            "{GENERATOR} {} {} {}",
-            purpose.name(),
-            seed.value,
-            seed.point
-        );
+        let label = format!("{GENERATOR} {} {} {}", purpose.name(), seed.value, seed.point);
         let hash = Sha256::digest(label);
         let (words, _) = hash.as_chunks();
-        Self {
-            key: [words[0], words[1]].map(u64::from_le_bytes),
-        }
+        Self { key: [words[0], words[1]].map(u64::from_le_bytes) }
     }
 
     /// The draws of one shot, without end.

@@ -1,1 +1,62 @@
-//! Measures readout error and reuses the result until it expires.
+//! Measures readout error, and reuses the result until it expires.
+
+use chrono::Utc;
+use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
+use shotbook_dataset::{Calibration, CalibrationUse};
+use shotbook_experiment::Plan;
+use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
+use shotbook_proto::registry::{FindCalibration, StoreCalibration};
+use shotbook_shadows::{CalibrationError, ReadoutCalibration};
+use shotbook_sim::{Seed, calibration_shots};
+
+/// Starts a calibrator. It takes one call at a time, so that runs which could share a calibration do.
+pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
+    let bus = endpoint.clone();
+    endpoint.serve(1, move |call| calibrate(bus.clone(), call)).await
+}
+
+async fn calibrate(bus: Endpoint, call: Calibrate) -> Result<CalibrationUse, Fault> {
+    let Calibrate { run_id, plan, policy } = call;
+    let key = Calibration::key_for(&plan).map_err(|error| FaultKind::Failed.because(error))?;
+    match bus.call(&FindCalibration { key }).await? {
+        // This very call was answered before.
+        Some(measured) if measured.run_id == run_id => {
+            return Ok(CalibrationUse { reused: false, measured });
+        }
+        Some(measured) if will_do(&measured, policy) => {
+            return Ok(CalibrationUse { reused: true, measured });
+        }
+        _ => {}
+    }
+    let measured = blocking(move || {
+        Calibration::new(&plan, run_id, measure(&plan)?).map_err(|e| FaultKind::Failed.because(e))
+    })
+    .await?;
+    bus.call(&StoreCalibration { calibration: measured.clone() }).await?;
+    Ok(CalibrationUse { reused: false, measured })
+}
+
+fn will_do(calibration: &Calibration, policy: CalibrationPolicy) -> bool {
+    // Another machine's clock may be ahead, which must not get past a maximum age of zero.
+    let age_hours = (Utc::now() - calibration.created_at).as_seconds_f64().abs() / 3600.0;
+    !policy.force_new && age_hours < policy.max_age_hours
+}
+
+fn measure(plan: &Plan) -> Result<ReadoutCalibration, Fault> {
+    let Some(mitigation) = &plan.mitigation else {
+        return Err(FaultKind::BadInput.because("a plan of variant v0 has no calibration"));
+    };
+    // Only a planner can ask, but a plan that is wrong must not get as far as a panic.
+    plan.noise.check(plan.num_qubits()).map_err(|error| FaultKind::BadInput.because(error))?;
+    let (shots, seed) = (mitigation.mem_shots, Seed::new(plan.random_seed));
+    let blocks: Vec<_> = (0..)
+        .zip(ReadoutCalibration::preparations(plan.num_qubits()))
+        .map(|(k, state)| calibration_shots(&plan.noise, &state, seed, k * shots..(k + 1) * shots))
+        .collect();
+    let refused =
+        |error: CalibrationError| FaultKind::Failed.because(&error).with_help(error.help());
+    let calibration =
+        ReadoutCalibration::from_shots(plan.num_qubits(), &blocks).map_err(refused)?;
+    calibration.check_invertible().map_err(refused)?;
+    Ok(calibration)
+}

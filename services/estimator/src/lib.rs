@@ -1,1 +1,29 @@
-//! Turns stored shots into estimates.
+//! Turns stored shots into estimates, and checks stored datasets.
+//!
+//! Shots stream through a group at a time, so memory does not grow with their number. They are
+//! hashed on the way, and no number leaves unless that hash is the recorded digest.
+
+mod stream;
+mod verify;
+
+use shotbook_bus::{Endpoint, Fault};
+use shotbook_proto::estimator::{EstimateShots, Verify};
+use shotbook_proto::registry::OpenShots;
+
+/// More than one, so that a large dataset does not hold up a small one.
+const SLOTS: usize = 4;
+
+/// Starts an estimator.
+pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
+    let bus = endpoint.clone();
+    let estimate = move |call: EstimateShots| {
+        let bus = bus.clone();
+        async move {
+            let shots = bus.call(&OpenShots { source: call.source }).await?;
+            stream::estimate(&bus, &shots, call.observables, call.estimator, call.calibration).await
+        }
+    };
+    endpoint.serve(SLOTS, estimate).await?;
+    let bus = endpoint.clone();
+    endpoint.serve(SLOTS, move |Verify { dataset }| verify::verify(bus.clone(), dataset)).await
+}

@@ -1,1 +1,111 @@
 //! The only writer of a Shotbook data folder.
+//!
+//! Files are the truth, and both indexes can be made again from them. A version exists from the
+//! moment that its manifest is renamed into place, and its shot file is synced before that, so a
+//! kill at any point leaves either the whole version or none of it. Several processes may each run
+//! a registry on one folder: whatever must not interleave happens under a file lock.
+
+mod calibrations;
+mod disk;
+mod faults;
+mod folder;
+mod index;
+mod manifests;
+mod readers;
+mod reference_index;
+mod register;
+mod staging;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use shotbook_bus::{Call, Endpoint, Fault, blocking};
+use shotbook_proto::registry::{
+    Describe, Discard, FindCalibration, List, Lookup, OpenShots, OpenStaging, ReadShots, Register,
+    Seal, StageShots, StoreCalibration, Touch,
+};
+
+use folder::Folder;
+use readers::Readers;
+
+/// How many calls of one kind are worked on at once. Each may hold a few megabytes of shots.
+const SLOTS: usize = 4;
+
+/// How long the sled index may lag behind the files. Whoever reads it brings it up to date first.
+const INDEX_LAG: Duration = Duration::from_secs(1);
+
+/// Starts a registry on the folder `data_dir`, which is made when something is first stored.
+pub async fn start(endpoint: &Endpoint, data_dir: PathBuf) -> Result<(), Fault> {
+    let registry = Arc::new(Registry {
+        folder: Folder::new(data_dir),
+        readers: Readers::default(),
+        changed: AtomicBool::new(false),
+    });
+    let on = Routes { endpoint, registry: &registry };
+    on.call(|r, List {}| index::list(&r.folder)).await?;
+    on.call(|r, Describe { dataset }| manifests::describe(&r.folder, &dataset)).await?;
+    on.call(|r, OpenShots { source }| r.readers.open(&r.folder, &source)).await?;
+    on.call(|r, ReadShots { source, group }| r.readers.read(&r.folder, &source, group)).await?;
+    on.call(|r, call: StageShots| staging::stage(&r.folder, &call)).await?;
+    on.call(|r, FindCalibration { key }| calibrations::newest(&r.folder, key)).await?;
+    on.call(|r, call: StoreCalibration| calibrations::store(&r.folder, &call.calibration)).await?;
+    on.call(|r, call: Lookup| manifests::lookup(&r.folder, &call)).await?;
+    on.call(|r, OpenStaging { run_id }| staging::open(&r.folder, run_id)).await?;
+    on.call(|r, call: Seal| staging::seal(&r.folder, &call)).await?;
+    on.call(|r, Discard { run_id }| staging::discard(&r.folder, run_id)).await?;
+    on.call(|r, call: Register| r.changing(|folder| register::register(folder, call))).await?;
+    on.call(|r, Touch { dataset }| r.changing(|folder| register::touch(folder, &dataset))).await?;
+    endpoint.spawn(keep_index_current(endpoint.clone(), registry));
+    Ok(())
+}
+
+struct Registry {
+    folder: Folder,
+    readers: Readers,
+    changed: AtomicBool,
+}
+
+impl Registry {
+    fn changing<T>(&self, change: impl FnOnce(&Folder) -> T) -> T {
+        let result = change(&self.folder);
+        self.changed.store(true, Ordering::SeqCst);
+        result
+    }
+}
+
+struct Routes<'a> {
+    endpoint: &'a Endpoint,
+    registry: &'a Arc<Registry>,
+}
+
+impl Routes<'_> {
+    async fn call<C: Call>(
+        &self,
+        handler: fn(&Registry, C) -> Result<C::Reply, Fault>,
+    ) -> Result<(), Fault> {
+        let registry = self.registry.clone();
+        let answer = move |call| {
+            let registry = registry.clone();
+            blocking(move || handler(&registry, call))
+        };
+        self.endpoint.serve(SLOTS, answer).await
+    }
+}
+
+/// Opening sled costs more than a small run does, so changes reach it in batches.
+async fn keep_index_current(endpoint: Endpoint, registry: Arc<Registry>) {
+    loop {
+        let stopping = tokio::time::timeout(INDEX_LAG, endpoint.stopping()).await.is_ok();
+        if registry.changed.swap(false, Ordering::SeqCst) {
+            let registry = registry.clone();
+            if let Err(fault) = blocking(move || index::list(&registry.folder)).await {
+                tracing::warn!(%fault, "the index was not updated");
+            }
+        }
+        if stopping {
+            return;
+        }
+    }
+}

@@ -91,11 +91,7 @@ impl Builtin {
     ) -> Result<Circuit, BuiltinError> {
         let family = self.family();
         if let Some(fixed) = family.fixed_qubits.filter(|&fixed| fixed != num_qubits) {
-            return Err(BuiltinError::FixedWidth {
-                builtin: self,
-                fixed,
-                num_qubits,
-            });
+            return Err(BuiltinError::FixedWidth { builtin: self, fixed, num_qubits });
         }
         let mut circuit = Circuit::new(num_qubits)?;
         let arguments = Arguments::new(self, num_qubits, parameters)?;

@@ -28,9 +28,7 @@ impl CircuitEntry {
     pub(super) fn read(fields: &Mapping) -> Result<Self, Diagnostic> {
         let parameters = fields.read("parameters", |node| {
             let entries = node.mapping("a mapping of parameters")?.entries.into_iter();
-            entries
-                .map(|(key, value)| Ok((key, value.placed(Node::real)?)))
-                .collect()
+            entries.map(|(key, value)| Ok((key, value.placed(Node::real)?))).collect()
         })?;
         Ok(Self {
             name: fields.placed("circuit", Node::text)?,
@@ -55,12 +53,7 @@ impl CircuitEntry {
                     .with_help("add it to this run, as in `num_qubits: 3`"));
             }
         };
-        Ok(NamedCircuit {
-            builtin,
-            num_qubits,
-            width_node,
-            entry: self,
-        })
+        Ok(NamedCircuit { builtin, num_qubits, width_node, entry: self })
     }
 }
 
@@ -100,10 +93,7 @@ fn builtin(name: &str) -> Result<Builtin, Diagnostic> {
     let choices: Vec<_> = Builtin::ALL.iter().map(|&b| (b.name(), b)).collect();
     if name.contains(['/', '\\']) || keyword::fold(name).contains(".qasm") {
         let names = choices.iter().map(|&(name, _)| name);
-        let message = format!(
-            "circuit files such as {} are not supported yet",
-            quoted(name)
-        );
+        let message = format!("circuit files such as {} are not supported yet", quoted(name));
         let help = format!("use {}", crate::printable::alternatives(names));
         return Err(Diagnostic::new(message).with_help(help));
     }

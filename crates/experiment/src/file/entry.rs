@@ -30,11 +30,7 @@ pub(super) const KEY_NAMES: &[&str] = &[
 
 const KEYS: Keys = Keys {
     planned: &["hamiltonian", "expect", "sweep", "initial_state"],
-    synonyms: &[
-        ("shots", "shadow_size"),
-        ("num_shots", "shadow_size"),
-        ("params", "parameters"),
-    ],
+    synonyms: &[("shots", "shadow_size"), ("num_shots", "shadow_size"), ("params", "parameters")],
     misplaced: (super::KEY_NAMES, "it belongs at the top, beside `runs`"),
     ..Keys::new("a run", KEY_NAMES)
 };
@@ -134,10 +130,8 @@ fn is_same_as_above(node: &Node) -> bool {
 
 fn scheme(word: &str) -> Result<Scheme, Diagnostic> {
     if keyword::fold(word) == "tailored" {
-        return Err(
-            Diagnostic::new("the `tailored` scheme is not supported yet")
-                .with_help("use `uniform`, which serves every observable"),
-        );
+        return Err(Diagnostic::new("the `tailored` scheme is not supported yet")
+            .with_help("use `uniform`, which serves every observable"));
     }
     keyword::choose("scheme", word, &[(Scheme::Uniform.name(), Scheme::Uniform)])
 }

@@ -55,12 +55,7 @@ impl Experiment {
     /// The Phase 1 reference experiment: a three-qubit GHZ state, without and with mitigation.
     pub fn reference(overrides: &Overrides, limits: &Limits) -> Result<Self, Diagnostic> {
         let name = "phase1-reference.yml";
-        Self::parse(
-            Source::new(name, REFERENCE),
-            Path::new(name),
-            overrides,
-            limits,
-        )
+        Self::parse(Source::new(name, REFERENCE), Path::new(name), overrides, limits)
     }
 
     fn parse(
@@ -92,9 +87,7 @@ fn read_shape(
 ) -> Result<(Header, Vec<Entry>), Diagnostic> {
     let mut fields = root.mapping("an experiment with `runs`")?;
     // As in Compose files, `x-` keys are a home for anchors.
-    fields
-        .entries
-        .retain(|(key, _)| !key.value.starts_with("x_"));
+    fields.entries.retain(|(key, _)| !key.value.starts_with("x_"));
     if let Some((key, _)) = fields.entries.iter().find(|(k, _)| k.value == "defaults") {
         return Err((key.node)
             .error("unknown key `defaults` in an experiment")
@@ -105,9 +98,7 @@ fn read_shape(
     let header = Header {
         experiment: experiment.unwrap_or_else(|| name_from(path)),
         phase: fields.placed("phase", Node::label)?,
-        default_tags: fields
-            .read("default_tags", entry::tags)?
-            .unwrap_or_default(),
+        default_tags: fields.read("default_tags", entry::tags)?.unwrap_or_default(),
     };
 
     let runs = fields.get("runs");

@@ -53,16 +53,10 @@ impl NoiseEntry {
                 let root = yaml::parse(name.read_file(folder)?)?;
                 Self::read_model(&root)?.resolve(num_qubits, folder)
             }
-            Self::Readout {
-                flip_0_to_1,
-                flip_1_to_0,
-            } => {
+            Self::Readout { flip_0_to_1, flip_1_to_0 } => {
                 let readout = (flip_0_to_1.resolve(num_qubits)?.into_iter())
                     .zip(flip_1_to_0.resolve(num_qubits)?)
-                    .map(|(flip_0_to_1, flip_1_to_0)| ReadoutError {
-                        flip_0_to_1,
-                        flip_1_to_0,
-                    });
+                    .map(|(flip_0_to_1, flip_1_to_0)| ReadoutError { flip_0_to_1, flip_1_to_0 });
                 Ok(NoiseModel::default().with_readout(readout.collect()))
             }
         }
@@ -74,12 +68,10 @@ impl NoiseEntry {
         let Some(readout) = model.written("readout") else {
             return Ok(Self::None);
         };
-        let flips = readout
-            .fields(&READOUT_KEYS)
-            .map_err(|error| match readout.value {
-                Value::Mapping(_) => error,
-                _ => error.with_help("write `readout: {flip_0_to_1: 0.02, flip_1_to_0: 0.05}`"),
-            })?;
+        let flips = readout.fields(&READOUT_KEYS).map_err(|error| match readout.value {
+            Value::Mapping(_) => error,
+            _ => error.with_help("write `readout: {flip_0_to_1: 0.02, flip_1_to_0: 0.05}`"),
+        })?;
         let chances = |key| flips.written(key).map_or(Ok(Chances::Zero), Chances::read);
         Ok(Self::Readout {
             flip_0_to_1: chances("flip_0_to_1")?,
@@ -92,9 +84,9 @@ impl Chances {
     fn read(node: &Node) -> Result<Self, Diagnostic> {
         let number = |node: &Node| node.placed(Node::real);
         match &node.value {
-            Value::List(items) => node
-                .placed(|_| items.iter().map(number).collect())
-                .map(Self::PerQubit),
+            Value::List(items) => {
+                node.placed(|_| items.iter().map(number).collect()).map(Self::PerQubit)
+            }
             _ => number(node).map(Self::Shared),
         }
     }

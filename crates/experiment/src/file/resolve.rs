@@ -38,14 +38,7 @@ impl<'a> Resolver<'a> {
         overrides: &'a Overrides,
         limits: &'a Limits,
     ) -> Self {
-        Self {
-            header,
-            folder,
-            overrides,
-            limits,
-            gates: 0,
-            observables: 0,
-        }
+        Self { header, folder, overrides, limits, gates: 0, observables: 0 }
     }
 
     pub(super) fn runs(
@@ -181,9 +174,7 @@ impl<'a> Resolver<'a> {
             };
             (self.header.phase.as_ref())
                 .map_or(&entry.node, |phase| &phase.node)
-                .error(format!(
-                    "a slug cannot be made from this phase, which {reason}"
-                ))
+                .error(format!("a slug cannot be made from this phase, which {reason}"))
                 .with_help("change the phase, or give each run a `reference_slug`")
         })
     }
@@ -206,9 +197,7 @@ impl<'a> Resolver<'a> {
             return Ok(());
         };
         Err((entry.node)
-            .error(format!(
-                "the runs up to here have more than {limit} {what} in all"
-            ))
+            .error(format!("the runs up to here have more than {limit} {what} in all"))
             .with_help("move this run and the later ones to another file"))
     }
 

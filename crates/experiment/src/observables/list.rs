@@ -41,10 +41,9 @@ impl ObservableList {
         let resolve = |item: &Item| {
             let (text, observable) = match item {
                 Item::Term(text) => (text, term::parse(&text.value, num_qubits, order)),
-                Item::Weighted(text, factor) => (
-                    text,
-                    term::weighted(&text.value, *factor, num_qubits, order),
-                ),
+                Item::Weighted(text, factor) => {
+                    (text, term::weighted(&text.value, *factor, num_qubits, order))
+                }
             };
             observable.map_err(|error| text.node.place(error))
         };

@@ -51,11 +51,7 @@ impl Plan {
         let mut compare = |field, show: &dyn Fn(&Plan) -> String| {
             let (ours, theirs) = (show(self), show(other));
             if ours != theirs {
-                found.push(Difference {
-                    field,
-                    ours,
-                    theirs,
-                });
+                found.push(Difference { field, ours, theirs });
             }
         };
         if self.circuit.instructions() != other.circuit.instructions() {
@@ -69,24 +65,15 @@ impl Plan {
         compare("backend", &|plan| plan.engine().to_string());
         compare("variant", &|plan| plan.variant().to_string());
         if self.variant() == other.variant() {
-            compare("mem_shots", &|plan| {
-                plan.identity().mem_shots.unwrap_or_default()
-            });
+            compare("mem_shots", &|plan| plan.identity().mem_shots.unwrap_or_default());
         }
         found
     }
 
     fn identity(&self) -> Identity<'_> {
         // No `..`, so that a new field cannot be forgotten here.
-        let Self {
-            circuit,
-            scheme,
-            shadow_size,
-            random_seed,
-            noise,
-            backend: _,
-            mitigation,
-        } = self;
+        let Self { circuit, scheme, shadow_size, random_seed, noise, backend: _, mitigation } =
+            self;
         Identity {
             version: VERSION,
             circuit,

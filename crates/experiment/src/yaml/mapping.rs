@@ -26,13 +26,7 @@ pub(crate) struct Mapping {
 
 impl Keys {
     pub(crate) const fn new(of: &'static str, known: &'static [&'static str]) -> Self {
-        Self {
-            of,
-            known,
-            planned: &[],
-            synonyms: &[],
-            misplaced: (&[], ""),
-        }
+        Self { of, known, planned: &[], synonyms: &[], misplaced: (&[], "") }
     }
 }
 
@@ -116,8 +110,7 @@ impl Mapping {
 
     /// The value of `key`. A null counts as left out, which is how programs write "none".
     pub(crate) fn get(&self, key: &str) -> Option<&Node> {
-        self.written(key)
-            .filter(|node| !matches!(node.value, Value::Null))
+        self.written(key).filter(|node| !matches!(node.value, Value::Null))
     }
 
     pub(crate) fn read<T>(

@@ -81,10 +81,7 @@ impl Node {
         &self,
         read: impl FnOnce(&Self) -> Result<T, Diagnostic>,
     ) -> Result<Placed<T>, Diagnostic> {
-        Ok(Placed {
-            value: read(self)?,
-            node: self.clone(),
-        })
+        Ok(Placed { value: read(self)?, node: self.clone() })
     }
 
     pub(crate) fn text(&self) -> Result<String, Diagnostic> {

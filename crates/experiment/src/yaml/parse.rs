@@ -29,9 +29,7 @@ pub(crate) fn parse(source: Source) -> Result<Node, Diagnostic> {
         anchors: HashMap::new(),
         values: 0,
     };
-    builder
-        .document()
-        .map_err(|error| syntax_error::slash_comment(&source).unwrap_or(error))
+    builder.document().map_err(|error| syntax_error::slash_comment(&source).unwrap_or(error))
 }
 
 struct Builder<'a> {
@@ -106,9 +104,7 @@ impl<'a> Builder<'a> {
             Event::Alias { anchor_id, .. } => {
                 // An anchor is recorded when its node ends.
                 let Some(target) = self.anchors.get(&anchor_id).cloned() else {
-                    return Err(self
-                        .source
-                        .error(span, "this alias is inside its own anchor"));
+                    return Err(self.source.error(span, "this alias is inside its own anchor"));
                 };
                 self.count(target.values - 1, &span)?;
                 self.check_depth(depth + target.height, &span)?;
@@ -120,17 +116,10 @@ impl<'a> Builder<'a> {
             Event::UnresolvedAlias { name, .. } => return Err(self.no_anchor(&name, span)),
             _ => return Err(self.source.error(span, "expected a value")),
         };
-        let node = Node {
-            value,
-            source: Rc::clone(self.source),
-            span,
-        };
+        let node = Node { value, source: Rc::clone(self.source), span };
         if let Some(anchor) = anchor {
-            let anchored = Anchored {
-                node: node.clone(),
-                height,
-                values: self.values - values_before,
-            };
+            let anchored =
+                Anchored { node: node.clone(), height, values: self.values - values_before };
             self.anchors.insert(anchor, anchored);
         }
         Ok((node, height))
@@ -184,12 +173,8 @@ impl<'a> Builder<'a> {
 
     /// A tag such as `!include` asks for something that we would not do.
     fn check_tag(&self, tag: Option<&Tag>, span: &Range<usize>) -> Result<(), Diagnostic> {
-        let is_plain = |tag: &Tag| {
-            matches!(
-                tag.core_suffix(),
-                Some("str" | "int" | "float" | "seq" | "map")
-            )
-        };
+        let is_plain =
+            |tag: &Tag| matches!(tag.core_suffix(), Some("str" | "int" | "float" | "seq" | "map"));
         match tag {
             Some(tag) if !is_plain(tag) => {
                 let message = format!("the YAML tag {} is not supported", quoted(&tag.original()));

@@ -47,8 +47,7 @@ fn load_with(content: impl AsRef<[u8]>, overrides: &Overrides) -> Result<Experim
 fn accepted(experiment: Result<Experiment, Diagnostic>) -> Vec<Run> {
     let experiment = experiment.unwrap_or_else(|error| panic!("{error}"));
     let runs = experiment.runs.into_iter();
-    runs.map(|run| run.unwrap_or_else(|rejected| panic!("{}", rejected.error)))
-        .collect()
+    runs.map(|run| run.unwrap_or_else(|rejected| panic!("{}", rejected.error))).collect()
 }
 
 /// An experiment of one run on two qubits, with `keys` added from line 3 on.

@@ -56,10 +56,7 @@ fn an_error_without_a_place_is_a_message_and_help() {
 #[test]
 fn a_long_line_is_cut_around_the_place() {
     let tags = vec!["é".repeat(100); 50].join(",");
-    let input = format!(
-        "runs: [{{tags: [{tags}], circuit: nope, name: {}}}]",
-        "n".repeat(150)
-    );
+    let input = format!("runs: [{{tags: [{tags}], circuit: nope, name: {}}}]", "n".repeat(150));
     let column = input[..input.find("nope").unwrap()].chars().count() + 1;
     let (_, text) = render(&input);
     assert!(text.contains(&format!("study.yml:1:{column}\n")), "{text}");
@@ -72,12 +69,7 @@ fn a_long_line_is_cut_around_the_place() {
 
 #[test]
 fn control_characters_are_never_printed() {
-    for keys in [
-        "\"\\e[2J\": 1",
-        "name: \"\\e[2J\"",
-        "nme: 1 # \u{9b}\u{202e}",
-        "x: \x1b[2J",
-    ] {
+    for keys in ["\"\\e[2J\": 1", "name: \"\\e[2J\"", "nme: 1 # \u{9b}\u{202e}", "x: \x1b[2J"] {
         let (_, text) = render(&bell(keys));
         assert!(!text.contains(['\x1b', '\u{9b}', '\u{202e}']), "{text:?}");
     }

@@ -40,14 +40,7 @@ fn a_doubtful_coefficient_is_refused() {
     for line in ["0,5 ZZI", "ZZI 0,5", "ZZI 1 2", "1e999 ZZI", "0.5j ZZI"] {
         check("o.txt", line, Err("expected a coefficient"));
     }
-    for line in [
-        "2 ZZI 3",
-        "ZZI nan",
-        "inf ZZI",
-        "0.5",
-        "ZZI + XXX",
-        "-inf ZZI",
-    ] {
+    for line in ["2 ZZI 3", "ZZI nan", "inf ZZI", "0.5", "ZZI + XXX", "-inf ZZI"] {
         check("o.txt", line, Err(""));
     }
 }

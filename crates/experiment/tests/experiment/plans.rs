@@ -17,10 +17,7 @@ fn check(ours: &str, theirs: &str, expected: &[&str]) {
     assert_eq!(fields, expected);
     assert_eq!(ours.digest() == theirs.digest(), expected.is_empty());
     let json = serde_json::to_string(&differences).unwrap();
-    assert_eq!(
-        differences,
-        serde_json::from_str::<Vec<Difference>>(&json).unwrap()
-    );
+    assert_eq!(differences, serde_json::from_str::<Vec<Difference>>(&json).unwrap());
 }
 
 #[test]
@@ -31,26 +28,15 @@ fn only_what_decides_the_shots_tells_plans_apart() {
         ("backend: statevector, mem_shots: 9", &[]),
         ("noise: {readout: {flip_0_to_1: -0.0}}", &[]),
         ("noise: {readout: {flip_0_to_1: 1e-300}}", &["noise"]),
-        (
-            "shadow_size: 1, random_seed: 1",
-            &["shadow_size", "random_seed"],
-        ),
+        ("shadow_size: 1, random_seed: 1", &["shadow_size", "random_seed"]),
         ("variant: v1", &["variant"]),
     ] {
         check("circuit: bell", &format!("circuit: bell, {keys}"), expected);
     }
     check("circuit: bell", "circuit: ghz, num_qubits: 2", &[]);
     check("circuit: bell", "circuit: w, num_qubits: 2", &["circuit"]);
-    check(
-        "circuit: bell",
-        "circuit: ghz, num_qubits: 3",
-        &["circuit", "num_qubits"],
-    );
-    check(
-        "circuit: bell, variant: v1",
-        "circuit: bell, variant: v1, mem_shots: 1",
-        &["mem_shots"],
-    );
+    check("circuit: bell", "circuit: ghz, num_qubits: 3", &["circuit", "num_qubits"]);
+    check("circuit: bell, variant: v1", "circuit: bell, variant: v1, mem_shots: 1", &["mem_shots"]);
 }
 
 #[test]
@@ -137,17 +123,7 @@ fn a_slug_is_safe_in_a_file_name() {
     let slug: Slug = "GHZ_3.b-1".parse().unwrap();
     assert_eq!((slug.as_str(), &*slug.key()), ("GHZ_3.b-1", "ghz_3.b-1"));
     assert!("a".repeat(120).parse::<Slug>().is_ok());
-    for bad in [
-        "",
-        "..",
-        "-a",
-        "a/b",
-        "a\\b",
-        "a b",
-        "a@1",
-        "é",
-        &"a".repeat(121),
-    ] {
+    for bad in ["", "..", "-a", "a/b", "a\\b", "a b", "a@1", "é", &"a".repeat(121)] {
         assert!(bad.parse::<Slug>().is_err(), "{bad}");
         assert!(serde_json::from_value::<Slug>(bad.into()).is_err(), "{bad}");
     }

@@ -66,10 +66,7 @@ fn omitted_keys_take_their_defaults() {
 #[test]
 fn default_observables_never_repeat() {
     check(&bell(""), &["observables=ZI:1*ZI,IZ:1*IZ,ZZ:1*ZZ"]);
-    check(
-        "runs: [{circuit: w, num_qubits: 1}]",
-        &["observables=Z:1*Z"],
-    );
+    check("runs: [{circuit: w, num_qubits: 1}]", &["observables=Z:1*Z"]);
 }
 
 #[test]
@@ -90,10 +87,7 @@ fn scalars_stay_as_they_were_typed() {
     check(&bell("tags: [no, 2024, 1.10]"), &["tags=no,2024,1.10"]);
     check(&bell("shadow_size: 1e4"), &["shots=10000"]);
     check(&bell("shadow_size: '10_000'"), &["shots=10000"]);
-    check(
-        &bell("random_seed: 18446744073709551615"),
-        &["seed=18446744073709551615"],
-    );
+    check(&bell("random_seed: 18446744073709551615"), &["seed=18446744073709551615"]);
 }
 
 #[test]
@@ -108,10 +102,7 @@ fn keys_and_names_are_read_in_any_case() {
 
 #[test]
 fn labels_hold_all_tags_and_parameters() {
-    check(
-        &format!("default_tags: [a, b]\n{}", bell("tags: [c, a, c]")),
-        &["tags=a,b,c"],
-    );
+    check(&format!("default_tags: [a, b]\n{}", bell("tags: [c, a, c]")), &["tags=a,b,c"]);
     check(
         "runs: [{circuit: hardware_efficient, num_qubits: 2, parameters: {seed: 7}}]",
         &[r#"parameters={"layers": 2.0, "seed": 7.0}"#],
@@ -120,10 +111,7 @@ fn labels_hold_all_tags_and_parameters() {
 
 #[test]
 fn an_odd_phase_still_makes_a_slug() {
-    check(
-        &format!("phase: ../Étape 2 (new)\n{}", bell("")),
-        &["slug=tape-2-new-bell-v0-n2-s4096"],
-    );
+    check(&format!("phase: ../Étape 2 (new)\n{}", bell("")), &["slug=tape-2-new-bell-v0-n2-s4096"]);
 }
 
 #[test]
@@ -141,14 +129,8 @@ fn observables_come_in_every_form() {
         &bell("observables: [ZI, X0 X1, 2 Y1, {pauli: IZ, coefficient: 0.5}]"),
         &["observables=ZI:1*ZI,X0 X1:1*XX,Y1:2*IY,IZ:0.5*IZ"],
     );
-    check(
-        &bell("observables: terms.txt"),
-        &["observables=ZZ:1*ZZ,X0 X1:-0.5*XX"],
-    );
-    check(
-        &bell("pauli_order: qiskit\nobservables: [XZ, X0]"),
-        &["observables=XZ:1*ZX,X0:1*XI"],
-    );
+    check(&bell("observables: terms.txt"), &["observables=ZZ:1*ZZ,X0 X1:-0.5*XX"]);
+    check(&bell("pauli_order: qiskit\nobservables: [XZ, X0]"), &["observables=XZ:1*ZX,X0:1*XI"]);
 }
 
 #[test]
@@ -256,10 +238,7 @@ fn the_reference_is_the_two_ghz_runs() {
 #[test]
 fn one_variant_makes_the_reference_runs_one_dataset() {
     for variant in [Variant::V0, Variant::V1] {
-        let overrides = Overrides {
-            variant: Some(variant),
-            ..Overrides::default()
-        };
+        let overrides = Overrides { variant: Some(variant), ..Overrides::default() };
         let runs = accepted(Experiment::reference(&overrides, &limits()));
         assert_eq!(runs[0].slug, runs[1].slug);
         assert_eq!(runs[0].plan.digest(), runs[1].plan.digest());

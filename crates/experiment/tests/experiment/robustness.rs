@@ -16,12 +16,7 @@ fn check(input: &str, expected: &str) {
 
 /// Anchors that each hold the one before, `copies` times.
 fn alias_chain(length: usize, copies: usize) -> String {
-    let link = |i| {
-        format!(
-            "x-{i}: &a{i} [{}]\n",
-            format!("*a{},", i - 1).repeat(copies)
-        )
-    };
+    let link = |i| format!("x-{i}: &a{i} [{}]\n", format!("*a{},", i - 1).repeat(copies));
     "x-0: &a0 z\n".to_owned() + &(1..length).map(link).collect::<String>()
 }
 
@@ -63,9 +58,9 @@ fn an_endless_stream_is_refused() {
 
 fn load_and_render(input: impl AsRef<[u8]>) {
     let errors = match load(input) {
-        Ok(experiment) => (experiment.runs.into_iter())
-            .filter_map(|run| Some(run.err()?.error))
-            .collect(),
+        Ok(experiment) => {
+            (experiment.runs.into_iter()).filter_map(|run| Some(run.err()?.error)).collect()
+        }
         Err(error) => vec![error],
     };
     for error in errors {

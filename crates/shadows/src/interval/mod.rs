@@ -33,10 +33,7 @@ impl Moments {
 /// The exact interval for the mean of a variable that was +1 `plus` times and -1 `minus` times.
 pub(crate) fn clopper_pearson(plus: u64, minus: u64) -> [f64; 2] {
     let lowest = |hits: u64, misses: u64| beta::lower_quantile(hits as f64, misses as f64 + 1.0);
-    [
-        2.0 * lowest(plus, minus) - 1.0,
-        1.0 - 2.0 * lowest(minus, plus),
-    ]
+    [2.0 * lowest(plus, minus) - 1.0, 1.0 - 2.0 * lowest(minus, plus)]
 }
 
 /// The interval for the mean of a variable that lies in `[min, max]`. The weighted mean is taken
@@ -89,10 +86,7 @@ impl SummedError {
             let u = skew * slope;
             pull + deviation * 2.0 * slope * (3.0 + 3.0 * u + u * u)
         };
-        [
-            towards(self.pull[0], -self.third_cumulant),
-            towards(self.pull[1], self.third_cumulant),
-        ]
+        [towards(self.pull[0], -self.third_cumulant), towards(self.pull[1], self.third_cumulant)]
     }
 }
 

@@ -23,10 +23,7 @@ fn lower_limits_equal_scipys_up_to_ten_billion_shots() {
         let limit = beta::lower_quantile(hits as f64, (shots - hits + 1) as f64);
         let distance = hits as f64 / shots as f64 - expected;
         let error = (limit - expected).abs();
-        assert!(
-            error < 1e-6 * distance + f64::EPSILON * expected,
-            "{hits}/{shots}: {limit}"
-        );
+        assert!(error < 1e-6 * distance + f64::EPSILON * expected, "{hits}/{shots}: {limit}");
     }
 }
 
@@ -35,10 +32,7 @@ fn unanimous_shots_give_the_closed_form() {
     for shots in (0..=10).map(|power| 10_u64.pow(power)) {
         let low = 2.0 * TAIL.powf(1.0 / shots as f64) - 1.0;
         let [found, high] = clopper_pearson(shots, 0);
-        assert!(
-            (found - low).abs() < 1e-9 * (1.0 - low) + 1e-15,
-            "{shots}: {found}"
-        );
+        assert!((found - low).abs() < 1e-9 * (1.0 - low) + 1e-15, "{shots}: {found}");
         assert_eq!(high, 1.0);
         assert_eq!(clopper_pearson(0, shots), [-1.0, -found]);
     }
@@ -60,11 +54,7 @@ fn each_end_leaves_out_exactly_its_binomial_tail() {
 fn a_bounded_mean_of_signs_is_clopper_pearson() {
     for (plus, minus) in [(1, 0), (0, 9), (3, 4), (990, 10), (1_000_000, 0)] {
         let count = (plus + minus) as f64;
-        let moments = Moments {
-            count,
-            sum: plus as f64 - minus as f64,
-            sum_of_squares: count,
-        };
+        let moments = Moments { count, sum: plus as f64 - minus as f64, sum_of_squares: count };
         let found = bounded_mean(moments, [-1.0, 1.0]);
         for (found, exact) in found.into_iter().zip(clopper_pearson(plus, minus)) {
             assert!((found - exact).abs() < 1e-9, "{plus}, {minus}: {found}");

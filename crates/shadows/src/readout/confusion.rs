@@ -17,11 +17,7 @@ impl ConfusionMatrix {
         let normalise = |row: &Vec<u64>| row.iter().map(|&n| n as f64 / shots_per_state).collect();
         let shares: Vec<Vec<f64>> = counts.iter().map(normalise).collect();
         let by_reading = (0..shares.len()).map(|y| shares.iter().map(|row| row[y]).collect());
-        Some(Self {
-            inverse: invert(by_reading.collect())?,
-            shares,
-            shots_per_state,
-        })
+        Some(Self { inverse: invert(by_reading.collect())?, shares, shots_per_state })
     }
 
     /// From the wrong readings of a prepared 0 and of a prepared 1.
@@ -79,20 +75,11 @@ impl ConfusionMatrix {
     fn covariance(&self, prepared: usize, f: &[f64], g: &[f64]) -> f64 {
         let (f_mean, g_mean) = (self.mean(prepared, f), self.mean(prepared, g));
         let products = f.iter().zip(g).map(|(f, g)| (f - f_mean) * (g - g_mean));
-        products
-            .zip(&self.shares[prepared])
-            .map(|(product, share)| product * share)
-            .sum()
+        products.zip(&self.shares[prepared]).map(|(product, share)| product * share).sum()
     }
 
     fn solve_transposed(&self, target: &[f64]) -> Vec<f64> {
-        let entry = |y: usize| {
-            self.inverse
-                .iter()
-                .zip(target)
-                .map(|(row, t)| row[y] * t)
-                .sum()
-        };
+        let entry = |y: usize| self.inverse.iter().zip(target).map(|(row, t)| row[y] * t).sum();
         (0..self.size()).map(entry).collect()
     }
 }
@@ -115,15 +102,10 @@ fn invert(mut rows: Vec<Vec<f64>>) -> Option<Vec<Vec<f64>>> {
             return None;
         }
         rows.swap(column, best);
-        let pivot: Vec<f64> = rows[column]
-            .iter()
-            .map(|x| x / rows[column][column])
-            .collect();
+        let pivot: Vec<f64> = rows[column].iter().map(|x| x / rows[column][column]).collect();
         for row in &mut rows {
             let multiple = row[column];
-            row.iter_mut()
-                .zip(&pivot)
-                .for_each(|(x, p)| *x -= multiple * p);
+            row.iter_mut().zip(&pivot).for_each(|(x, p)| *x -= multiple * p);
         }
         rows[column] = pivot;
     }

@@ -87,10 +87,7 @@ impl CorrectedPauli {
 
     pub(crate) fn empty_sums(&self) -> CorrectedSums {
         let readings = self.factors.iter().map(|factor| factor.scores.len()).sum();
-        CorrectedSums {
-            moments: Moments::default(),
-            sensitivities: vec![0.0; readings],
-        }
+        CorrectedSums { moments: Moments::default(), sensitivities: vec![0.0; readings] }
     }
 
     /// Adds `count` shots in which `qubits()[i]` read `bit(i)`.
@@ -98,10 +95,7 @@ impl CorrectedPauli {
         let readings = self.factors.iter().enumerate().map(|(index, factor)| {
             let bits = (0..factor.width).map(|i| usize::from(bit(index * factor.width + i)) << i);
             let reading: usize = bits.sum();
-            (
-                index * factor.scores.len() + reading,
-                factor.scores[reading],
-            )
+            (index * factor.scores.len() + reading, factor.scores[reading])
         });
         let score: f64 = readings.clone().map(|(_, score)| score).product();
         sums.moments.count += count;
@@ -109,11 +103,7 @@ impl CorrectedPauli {
         sums.moments.sum_of_squares += count * score * score;
         for (slot, own) in readings {
             // A full matrix may score a reading 0. One qubit's scores are about 1 or more in size.
-            let others = if self.factors.len() == 1 {
-                1.0
-            } else {
-                score / own
-            };
+            let others = if self.factors.len() == 1 { 1.0 } else { score / own };
             sums.sensitivities[slot] += count * others;
         }
     }
@@ -148,9 +138,7 @@ impl CorrectedPauli {
         for (index, factor) in self.factors.iter().enumerate() {
             let size = factor.scores.len();
             let shots = factor.matrix.shots_per_state();
-            let totals = factor
-                .matrix
-                .unfold(&sums.sensitivities[index * size..][..size]);
+            let totals = factor.matrix.unfold(&sums.sensitivities[index * size..][..size]);
             for (total, [mean, variance, third]) in totals.iter().zip(&factor.moments) {
                 let per_shot = -total / sums.moments.count / shots;
                 error.variance += shots * per_shot * per_shot * variance;
@@ -181,11 +169,7 @@ impl Factor {
             let mean = matrix.mean(state, &scores);
             let deviations = scores.iter().map(|score| score - mean);
             let (squares, cubes): (Vec<_>, Vec<_>) = deviations.map(|d| (d * d, d * d * d)).unzip();
-            [
-                mean,
-                matrix.mean(state, &squares),
-                matrix.mean(state, &cubes),
-            ]
+            [mean, matrix.mean(state, &squares), matrix.mean(state, &cubes)]
         });
         Arc::new(Self {
             width: matrix.size().ilog2() as usize,
@@ -206,7 +190,5 @@ impl Factor {
 
 fn extremes(values: &[f64]) -> [f64; 2] {
     let widen = |[min, max]: [f64; 2], &value: &f64| [min.min(value), max.max(value)];
-    values
-        .iter()
-        .fold([f64::INFINITY, f64::NEG_INFINITY], widen)
+    values.iter().fold([f64::INFINITY, f64::NEG_INFINITY], widen)
 }

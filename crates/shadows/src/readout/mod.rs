@@ -62,11 +62,7 @@ impl ReadoutCalibration {
             let flips = |q| [ones(&blocks[0], q), shots - ones(&blocks[1], q)];
             Counts::PerQubit((0..num_qubits).map(flips).collect())
         };
-        Ok(Self {
-            num_qubits,
-            shots_per_state: shots,
-            counts,
-        })
+        Ok(Self { num_qubits, shots_per_state: shots, counts })
     }
 
     /// The width of the calibrated register.
@@ -125,9 +121,7 @@ impl ReadoutCalibration {
                 }
                 let matrix = ConfusionMatrix::new(counts, shots)
                     .filter(|matrix| matrix.relative_noise() <= MAX_RELATIVE_NOISE)
-                    .ok_or(CalibrationError::NearlySingular {
-                        shots_per_state: shots,
-                    })?;
+                    .ok_or(CalibrationError::NearlySingular { shots_per_state: shots })?;
                 Ok(vec![well_conditioned(matrix, None)?])
             }
         }
@@ -135,20 +129,14 @@ impl ReadoutCalibration {
 }
 
 fn num_preparations(num_qubits: usize) -> usize {
-    if num_qubits <= MAX_FULL_QUBITS {
-        1 << num_qubits
-    } else {
-        2
-    }
+    if num_qubits <= MAX_FULL_QUBITS { 1 << num_qubits } else { 2 }
 }
 
 /// The number of shots in each block.
 fn check_blocks(num_qubits: usize, blocks: &[ShotBlock]) -> Result<u64, String> {
     let (expected, found) = (num_preparations(num_qubits), blocks.len());
     if found != expected {
-        return Err(format!(
-            "expected shots of {expected} prepared states, found {found}"
-        ));
+        return Err(format!("expected shots of {expected} prepared states, found {found}"));
     }
     let shots = blocks[0].len();
     if num_qubits == 0 || shots == 0 {
@@ -210,12 +198,7 @@ fn qubit_matrix(
     let variance: f64 = rates.iter().map(|rate| rate * (1.0 - rate) / trials).sum();
     let matrix = ConfusionMatrix::of_qubit(flips, shots)
         .filter(|_| contrast.abs() >= MIN_CONTRAST_SIGMAS * variance.sqrt())
-        .ok_or(CalibrationError::UnreadableQubit {
-            qubit,
-            flip_0_to_1,
-            flip_1_to_0,
-            shots,
-        })?;
+        .ok_or(CalibrationError::UnreadableQubit { qubit, flip_0_to_1, flip_1_to_0, shots })?;
     well_conditioned(matrix, Some(qubit))
 }
 
@@ -227,9 +210,6 @@ fn well_conditioned(
     if condition_number <= MAX_CONDITION_NUMBER {
         Ok(matrix)
     } else {
-        Err(CalibrationError::IllConditioned {
-            qubit,
-            condition_number,
-        })
+        Err(CalibrationError::IllConditioned { qubit, condition_number })
     }
 }

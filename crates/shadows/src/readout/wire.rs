@@ -66,26 +66,16 @@ impl TryFrom<Wire> for ReadoutCalibration {
     type Error = CalibrationError;
 
     fn try_from(wire: Wire) -> Result<Self, CalibrationError> {
-        let (Wire::Full {
-            num_qubits,
-            shots_per_state,
-            ..
-        }
-        | Wire::PerQubit {
-            num_qubits,
-            shots_per_state,
-            ..
-        }) = wire;
+        let (Wire::Full { num_qubits, shots_per_state, .. }
+        | Wire::PerQubit { num_qubits, shots_per_state, .. }) = wire;
         let counts = match wire {
-            _ if !(1..=MAX_SHOTS_PER_STATE).contains(&shots_per_state) => Err(format!(
-                "{shots_per_state} shots per state are out of range"
-            )),
+            _ if !(1..=MAX_SHOTS_PER_STATE).contains(&shots_per_state) => {
+                Err(format!("{shots_per_state} shots per state are out of range"))
+            }
             Wire::Full { counts, .. } => read_full(num_qubits, shots_per_state, &counts),
-            Wire::PerQubit {
-                flips_0_to_1,
-                flips_1_to_0,
-                ..
-            } => read_per_qubit(num_qubits, shots_per_state, [flips_0_to_1, flips_1_to_0]),
+            Wire::PerQubit { flips_0_to_1, flips_1_to_0, .. } => {
+                read_per_qubit(num_qubits, shots_per_state, [flips_0_to_1, flips_1_to_0])
+            }
         };
         Ok(Self {
             num_qubits,
@@ -97,9 +87,7 @@ impl TryFrom<Wire> for ReadoutCalibration {
 
 fn read_full(num_qubits: usize, shots: u64, counts: &SparseCounts) -> Result<Counts, String> {
     if !(1..=MAX_FULL_QUBITS).contains(&num_qubits) {
-        return Err(format!(
-            "a full matrix has 1 to {MAX_FULL_QUBITS} qubits, not {num_qubits}"
-        ));
+        return Err(format!("a full matrix has 1 to {MAX_FULL_QUBITS} qubits, not {num_qubits}"));
     }
     let mut rows = vec![vec![0; 1 << num_qubits]; 1 << num_qubits];
     for (prepared, readings) in counts {
@@ -120,14 +108,10 @@ fn read_full(num_qubits: usize, shots: u64, counts: &SparseCounts) -> Result<Cou
 
 fn read_per_qubit(num_qubits: usize, shots: u64, flips: [Vec<u64>; 2]) -> Result<Counts, String> {
     if num_qubits <= MAX_FULL_QUBITS {
-        return Err(format!(
-            "per-qubit matrices are for more than {MAX_FULL_QUBITS} qubits"
-        ));
+        return Err(format!("per-qubit matrices are for more than {MAX_FULL_QUBITS} qubits"));
     }
     if flips.iter().any(|counts| counts.len() != num_qubits) {
-        return Err(format!(
-            "each list of flips needs {num_qubits} counts, one per qubit"
-        ));
+        return Err(format!("each list of flips needs {num_qubits} counts, one per qubit"));
     }
     if flips.iter().flatten().any(|&count| count > shots) {
         return Err(format!("a qubit has more flips than its {shots} shots"));
@@ -137,16 +121,12 @@ fn read_per_qubit(num_qubits: usize, shots: u64, flips: [Vec<u64>; 2]) -> Result
 }
 
 fn bit_string(state: usize, num_qubits: usize) -> String {
-    (0..num_qubits)
-        .map(|qubit| ['0', '1'][(state >> qubit) & 1])
-        .collect()
+    (0..num_qubits).map(|qubit| ['0', '1'][(state >> qubit) & 1]).collect()
 }
 
 fn state_index(bits: &str, num_qubits: usize) -> Result<usize, String> {
     if bits.len() != num_qubits || bits.contains(|c| c != '0' && c != '1') {
         return Err(format!("`{bits}` is not a string of {num_qubits} bits"));
     }
-    Ok(bits
-        .bytes()
-        .rfold(0, |state, bit| 2 * state + usize::from(bit == b'1')))
+    Ok(bits.bytes().rfold(0, |state, bit| 2 * state + usize::from(bit == b'1')))
 }

@@ -78,11 +78,7 @@ impl ShotBlock {
 
     /// A block with no shots, and room for `shots` of them.
     pub fn with_capacity(num_qubits: usize, shots: usize) -> Self {
-        Self {
-            num_qubits,
-            shots: 0,
-            words: Vec::with_capacity(shots.div_ceil(64) * num_qubits),
-        }
+        Self { num_qubits, shots: 0, words: Vec::with_capacity(shots.div_ceil(64) * num_qubits) }
     }
 
     /// The number of shots.

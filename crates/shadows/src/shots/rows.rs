@@ -24,12 +24,7 @@ impl ShotBlock {
     ) -> Result<Self, ShotError> {
         let shots = count_shots(num_qubits, bases.len(), outcomes.len())?;
         let code = |basis| basis as u8;
-        Ok(Self::pack(
-            num_qubits,
-            shots,
-            (bases, code),
-            (outcomes, u8::from),
-        ))
+        Ok(Self::pack(num_qubits, shots, (bases, code), (outcomes, u8::from)))
     }
 
     /// Reads what [`to_text`](Self::to_text) writes.
@@ -44,12 +39,7 @@ impl ShotBlock {
             return Err(ShotError::BadOutcome { shot, qubit, found });
         }
         let code = |byte| byte;
-        Ok(Self::pack(
-            num_qubits,
-            shots,
-            (bases, code),
-            (outcomes, code),
-        ))
+        Ok(Self::pack(num_qubits, shots, (bases, code), (outcomes, code)))
     }
 
     /// The bases (`XYZ`) and the outcomes (`01`) as ASCII, `num_qubits` bytes per shot with no
@@ -117,11 +107,7 @@ fn count_shots(num_qubits: usize, bases: usize, outcomes: usize) -> Result<usize
     if bases == outcomes && bases.is_multiple_of(num_qubits) {
         Ok(bases.checked_div(num_qubits).unwrap_or(0))
     } else {
-        Err(ShotError::Ragged {
-            num_qubits,
-            bases,
-            outcomes,
-        })
+        Err(ShotError::Ragged { num_qubits, bases, outcomes })
     }
 }
 

@@ -31,11 +31,7 @@ impl Serialize for ShotBlock {
             let bytes = [word.y, word.z, word.outcome].map(u64::to_le_bytes);
             planes.extend_from_slice(bytes.as_flattened());
         }
-        let wire = Wire {
-            num_qubits: self.num_qubits,
-            shots: self.shots,
-            planes,
-        };
+        let wire = Wire { num_qubits: self.num_qubits, shots: self.shots, planes };
         wire.serialize(serializer)
     }
 }
@@ -69,11 +65,7 @@ impl TryFrom<Wire> for ShotBlock {
         if partial_group.iter().any(overflows) {
             return Err("the planes have bits set past the last shot".to_owned());
         }
-        Ok(Self {
-            num_qubits,
-            shots,
-            words,
-        })
+        Ok(Self { num_qubits, shots, words })
     }
 }
 

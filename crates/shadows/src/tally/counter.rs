@@ -57,9 +57,7 @@ impl Counter {
                 selection.count_readings(tile, pauli.qubits(), histogram);
             }
             Self::Running(pauli, sums) => selection.for_each_shot(|word, bit| {
-                pauli.record(sums, 1.0, |i| {
-                    tile.outcomes(pauli.qubits()[i])[word] & bit != 0
-                });
+                pauli.record(sums, 1.0, |i| tile.outcomes(pauli.qubits()[i])[word] & bit != 0);
             }),
             Self::Swamped => {}
         }
@@ -100,11 +98,7 @@ impl Counter {
 
 fn sum_histogram(pauli: &CorrectedPauli, histogram: &[u64]) -> CorrectedSums {
     let mut sums = pauli.empty_sums();
-    for (reading, &count) in histogram
-        .iter()
-        .enumerate()
-        .filter(|(_, count)| **count > 0)
-    {
+    for (reading, &count) in histogram.iter().enumerate().filter(|(_, count)| **count > 0) {
         pauli.record(&mut sums, count as f64, |bit| (reading >> bit) & 1 == 1);
     }
     sums

@@ -98,10 +98,7 @@ impl Tally {
         Ok(Self {
             estimator,
             num_qubits,
-            terms: observables
-                .iter()
-                .map(|o| Term::new(o, correction.as_ref()))
-                .collect(),
+            terms: observables.iter().map(|o| Term::new(o, correction.as_ref())).collect(),
             tile: Tile::new(qubits),
             shots: 0,
             group_ends,
@@ -127,10 +124,7 @@ impl Tally {
         }
         let mut start = 0;
         while start < block.len() {
-            let to_group_end = self
-                .group_ends
-                .last()
-                .map_or(u64::MAX, |end| end - self.shots);
+            let to_group_end = self.group_ends.last().map_or(u64::MAX, |end| end - self.shots);
             let room = (tile::MAX_SHOTS - start % 64).min(block.len() - start);
             let length = to_group_end.min(room as u64);
             let end = start + length as usize;
@@ -193,11 +187,9 @@ impl EstimateError {
 fn check_observable(observable: &Observable, width: Option<usize>) -> Result<(), EstimateError> {
     let (label, found) = (|| observable.label.clone(), observable.pauli.num_qubits());
     match width {
-        Some(expected) if expected != found => Err(EstimateError::ObservableWidth {
-            label: label(),
-            found,
-            expected,
-        }),
+        Some(expected) if expected != found => {
+            Err(EstimateError::ObservableWidth { label: label(), found, expected })
+        }
         _ if !observable.coefficient.is_finite() => Err(EstimateError::Coefficient(label())),
         _ => Ok(()),
     }

@@ -63,6 +63,7 @@ impl Term {
             let [value, a, b] = [value, interval[0], interval[1]].map(|x| coefficient * x + 0.0);
             Estimate {
                 observable: self.observable.label.clone(),
+                coefficient,
                 value: Some(value),
                 stderr: Some(coefficient.abs() * stderr),
                 ci: [a.min(b).min(value), a.max(b).max(value)],
@@ -83,10 +84,7 @@ impl Term {
     ) -> (f64, f64) {
         let matched = summary.moments;
         // The inverse channel scores 0 for a shot that does not match, and scales by 3^weight.
-        let all = Moments {
-            count: shots as f64,
-            ..matched
-        };
+        let all = Moments { count: shots as f64, ..matched };
         let scale = libm::pow(3.0, self.observable.pauli.weight() as f64);
         let inverse_stderr = scale * all.variance_of_mean().sqrt();
         let (value, sampling) = match estimator {
@@ -94,16 +92,10 @@ impl Term {
             Estimator::Inverse => (scale * all.sum / all.count, inverse_stderr),
             Estimator::MedianOfMeans => {
                 self.end_group(shots);
-                (
-                    scale * self.median_of_groups(),
-                    MEDIAN_INEFFICIENCY * inverse_stderr,
-                )
+                (scale * self.median_of_groups(), MEDIAN_INEFFICIENCY * inverse_stderr)
             }
         };
-        (
-            value,
-            libm::hypot(sampling, summary.calibration_variance.sqrt()),
-        )
+        (value, libm::hypot(sampling, summary.calibration_variance.sqrt()))
     }
 
     fn median_of_groups(&self) -> f64 {

@@ -40,12 +40,7 @@ impl Tile {
         for (slot, &qubit) in qubits.iter().enumerate() {
             slots[qubit] = slot;
         }
-        Self {
-            qubits,
-            slots,
-            valid: Vec::new(),
-            planes: Vec::new(),
-        }
+        Self { qubits, slots, valid: Vec::new(), planes: Vec::new() }
     }
 
     /// Replaces the contents with a range of shots, which must not be empty.
@@ -85,11 +80,7 @@ impl Tile {
 
 impl Selection {
     pub(super) fn new(tile: &Tile) -> Self {
-        Self {
-            matching: vec![0; tile.words()],
-            parity: vec![0; tile.words()],
-            cells: Vec::new(),
-        }
+        Self { matching: vec![0; tile.words()], parity: vec![0; tile.words()], cells: Vec::new() }
     }
 
     /// Selects the shots that were measured in these bases, and returns their number.
@@ -102,11 +93,7 @@ impl Selection {
             if index % 8 == 7 && self.matching.iter().all(|&word| word == 0) {
                 return 0;
             }
-            combine(
-                &mut self.matching,
-                tile.plane(qubit, basis as usize),
-                |a, b| a & b,
-            );
+            combine(&mut self.matching, tile.plane(qubit, basis as usize), |a, b| a & b);
             combine(&mut self.parity, tile.outcomes(qubit), |a, b| a ^ b);
         }
         popcount(self.matching.iter().copied())

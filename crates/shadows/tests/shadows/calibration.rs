@@ -29,12 +29,7 @@ fn the_stored_form_is_sparse_with_qubit_0_leftmost() {
         json!({"00": {"00": 1, "10": 1}, "01": {"01": 2}, "10": {"10": 2}, "11": {"11": 2}});
     let flips = per_qubit(1, &[1, 0, 0, 0, 0, 0, 0], &[0, 0, 0, 0, 0, 1, 0]);
     for (width, outcomes, stored, total) in [
-        (
-            2,
-            &["0010", "1010", "0101", "1111"][..],
-            full(2, 2, counts),
-            8,
-        ),
+        (2, &["0010", "1010", "0101", "1111"][..], full(2, 2, counts), 8),
         (7, &["1000000", "1111101"], flips, 2),
     ] {
         let blocks = Vec::from_iter(outcomes.iter().map(|outcomes| in_z(width, outcomes)));
@@ -43,10 +38,7 @@ fn the_stored_form_is_sparse_with_qubit_0_leftmost() {
         assert_eq!(serde_json::to_value(&calibration).unwrap(), stored);
         assert_eq!(read(stored).unwrap(), calibration);
         let bytes = rmp_serde::to_vec_named(&calibration).unwrap();
-        assert_eq!(
-            rmp_serde::from_slice::<ReadoutCalibration>(&bytes).unwrap(),
-            calibration
-        );
+        assert_eq!(rmp_serde::from_slice::<ReadoutCalibration>(&bytes).unwrap(), calibration);
     }
 }
 
@@ -78,19 +70,9 @@ fn a_known_matrix_is_undone_exactly_and_not_clipped() {
     let counts = json!({"0": {"0": 9 * TENTH, "1": TENTH}, "1": {"0": 3 * TENTH, "1": 7 * TENTH}});
     let calibration = read(full(1, 10 * TENTH, counts)).unwrap();
     assert!((calibration.condition_number() - 2.0).abs() < 1e-12);
-    let z = Lab {
-        num_qubits: 1,
-        weight: 1,
-        ..LAB
-    }
-    .observable();
+    let z = Lab { num_qubits: 1, weight: 1, ..LAB }.observable();
     for (outcomes, expected) in [("0001", 0.5), ("0111", -7.0 / 6.0)] {
-        let found = estimate(
-            &z,
-            Estimator::Matched,
-            Some(&calibration),
-            &in_z(1, outcomes),
-        );
+        let found = estimate(&z, Estimator::Matched, Some(&calibration), &in_z(1, outcomes));
         assert!((found.value.unwrap() - expected).abs() < 1e-9, "{found:?}");
     }
 }
@@ -98,12 +80,7 @@ fn a_known_matrix_is_undone_exactly_and_not_clipped() {
 #[test]
 fn readout_that_is_wrong_half_the_time_is_refused_at_any_size() {
     for (num_qubits, shots) in [(1, 4), (1, 512), (3, 16), (3, 512), (8, 512)] {
-        let lab = Lab {
-            num_qubits,
-            weight: 1,
-            flips: [0.5, 0.5],
-            ..LAB
-        };
+        let lab = Lab { num_qubits, weight: 1, flips: [0.5, 0.5], ..LAB };
         for seed in 0..100 {
             let calibration = lab.calibrate(shots, &mut rng(seed));
             let error = calibration.check_invertible().unwrap_err();
@@ -116,16 +93,9 @@ fn readout_that_is_wrong_half_the_time_is_refused_at_any_size() {
 #[test]
 fn ordinary_readout_is_accepted() {
     for (num_qubits, flips) in [(1, 0.3), (3, 0.2), (6, 0.1), (100, 0.25)] {
-        let lab = Lab {
-            num_qubits,
-            flips: [flips, flips],
-            ..LAB
-        };
+        let lab = Lab { num_qubits, flips: [flips, flips], ..LAB };
         for seed in 0..10 {
-            assert_eq!(
-                lab.calibrate(512, &mut rng(seed)).check_invertible(),
-                Ok(())
-            );
+            assert_eq!(lab.calibrate(512, &mut rng(seed)).check_invertible(), Ok(()));
         }
     }
 }
@@ -134,9 +104,7 @@ fn ordinary_readout_is_accepted() {
 fn a_precisely_known_but_nearly_blind_qubit_is_named() {
     let mut flips = [0; 7];
     flips[5] = 498_000_000;
-    let error = read(per_qubit(1_000_000_000, &flips, &flips))
-        .unwrap()
-        .check_invertible();
+    let error = read(per_qubit(1_000_000_000, &flips, &flips)).unwrap().check_invertible();
     assert_eq!(
         error.unwrap_err().to_string(),
         "the confusion matrix of qubit 5 is too ill-conditioned to invert: \
@@ -152,12 +120,7 @@ fn two_states_that_read_alike_are_refused_though_each_qubit_is_readable() {
             "01": {"01": count, "10": 500 - count}, "10": {"01": 250, "10": 250},
         });
         let error = read(full(2, 500, counts)).unwrap().check_invertible();
-        assert_eq!(
-            error,
-            Err(CalibrationError::NearlySingular {
-                shots_per_state: 500
-            })
-        );
+        assert_eq!(error, Err(CalibrationError::NearlySingular { shots_per_state: 500 }));
     }
 }
 
@@ -165,12 +128,7 @@ fn two_states_that_read_alike_are_refused_though_each_qubit_is_readable() {
 fn noise_in_the_calibration_does_not_bias_the_value() {
     // The exact mean over all likely calibrations. A plain inverse would be 0.0011 too high.
     let flips = Binomial::new(0.1, 200).unwrap();
-    let z = Lab {
-        num_qubits: 1,
-        weight: 1,
-        ..LAB
-    }
-    .observable();
+    let z = Lab { num_qubits: 1, weight: 1, ..LAB }.observable();
     let shots = in_z(1, &format!("{}{}", "0".repeat(41), "1".repeat(9)));
     let mut mean = 0.0;
     for (up, down) in (0..50).flat_map(|up| (0..50).map(move |down| (up, down))) {

@@ -4,11 +4,7 @@ use shotbook_shadows::*;
 use crate::lab::{LAB, Lab, estimate, rng};
 
 fn observable(text: &str, num_qubits: usize, coefficient: f64) -> Observable {
-    Observable::new(
-        text,
-        PauliString::parse(text, num_qubits).unwrap(),
-        coefficient,
-    )
+    Observable::new(text, PauliString::parse(text, num_qubits).unwrap(), coefficient)
 }
 
 fn mean(values: &[f64]) -> f64 {
@@ -22,13 +18,7 @@ fn signs(pauli: &PauliString, block: &ShotBlock) -> Vec<f64> {
         true => -1.0,
         false => 1.0,
     };
-    let product = |shot| {
-        pauli
-            .factors()
-            .iter()
-            .map(|factor| sign(shot, factor))
-            .product()
-    };
+    let product = |shot| pauli.factors().iter().map(|factor| sign(shot, factor)).product();
     (0..block.len()).map(product).collect()
 }
 
@@ -51,17 +41,10 @@ fn estimators_agree_with_a_shot_by_shot_computation() {
         for (estimator, value, stderr) in [
             (Estimator::Matched, mean(&matched), stderr(&matched)),
             (Estimator::Inverse, mean(&inverse), stderr(&inverse)),
-            (
-                Estimator::MedianOfMeans,
-                mean(&groups[4..6]),
-                1.176 * stderr(&inverse),
-            ),
+            (Estimator::MedianOfMeans, mean(&groups[4..6]), 1.176 * stderr(&inverse)),
         ] {
             let found = estimate(&observable, estimator, None, &block);
-            assert!(
-                (found.value.unwrap() - coefficient * value).abs() < 1e-12,
-                "{found:?}"
-            );
+            assert!((found.value.unwrap() - coefficient * value).abs() < 1e-12, "{found:?}");
             assert!((found.stderr.unwrap() - coefficient.abs() * stderr).abs() < 1e-12);
             assert_eq!(found.shots, matched.len() as u64);
         }
@@ -79,11 +62,7 @@ fn a_negative_coefficient_mirrors_the_interval() {
 
 #[test]
 fn the_unmeasured_is_no_data_and_the_identity_is_exact() {
-    let lab = Lab {
-        uniform: false,
-        flips: [0.05, 0.1],
-        ..LAB
-    };
+    let lab = Lab { uniform: false, flips: [0.05, 0.1], ..LAB };
     let (block, calibration) = (lab.shots(7, &mut rng(3)), lab.calibrate(512, &mut rng(4)));
     for estimator in Estimator::ALL {
         for mitigation in [None, Some(&calibration)] {
@@ -103,19 +82,9 @@ fn the_unmeasured_is_no_data_and_the_identity_is_exact() {
 fn block_sizes_and_threads_leave_every_bit_alone() {
     for width in [4, 8] {
         let rng = &mut rng(5);
-        let lab = Lab {
-            num_qubits: width,
-            flips: [0.02, 0.08],
-            ..LAB
-        };
+        let lab = Lab { num_qubits: width, flips: [0.02, 0.08], ..LAB };
         let mut whole = lab.shots(12_000, rng);
-        whole.append(
-            &Lab {
-                uniform: false,
-                ..lab
-            }
-            .shots(5_003, rng),
-        );
+        whole.append(&Lab { uniform: false, ..lab }.shots(5_003, rng));
         let (bases, outcomes) = whole.to_text();
         let calibration = lab.calibrate(256, rng);
         let mut observables = vec![observable(&"Z".repeat(width), width, 1.0)];
@@ -129,10 +98,8 @@ fn block_sizes_and_threads_leave_every_bit_alone() {
                 let run = |shots_per_block: usize, threads| {
                     let mut tally =
                         Tally::new(&observables, estimator, mitigation, 17_003).unwrap();
-                    let pool = rayon::ThreadPoolBuilder::new()
-                        .num_threads(threads)
-                        .build()
-                        .unwrap();
+                    let pool =
+                        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
                     pool.install(|| {
                         let size = shots_per_block * width;
                         for (bases, outcomes) in bases.chunks(size).zip(outcomes.chunks(size)) {
@@ -152,20 +119,12 @@ fn block_sizes_and_threads_leave_every_bit_alone() {
 #[test]
 fn a_perfect_calibration_leaves_values_alone() {
     for (num_qubits, weight) in [(3, 2), (9, 3), (9, 9)] {
-        let lab = Lab {
-            num_qubits,
-            weight,
-            uniform: weight < 9,
-            ..LAB
-        };
+        let lab = Lab { num_qubits, weight, uniform: weight < 9, ..LAB };
         let (block, calibration) = (lab.shots(1000, &mut rng(6)), lab.calibrate(64, &mut rng(7)));
         for estimator in Estimator::ALL {
             let plain = estimate(&lab.observable(), estimator, None, &block);
             let mitigated = estimate(&lab.observable(), estimator, Some(&calibration), &block);
-            assert_eq!(
-                (mitigated.value, mitigated.stderr),
-                (plain.value, plain.stderr)
-            );
+            assert_eq!((mitigated.value, mitigated.stderr), (plain.value, plain.stderr));
         }
     }
 }
@@ -173,21 +132,12 @@ fn a_perfect_calibration_leaves_values_alone() {
 #[test]
 fn a_thousand_qubit_term_gives_finite_numbers_or_no_data() {
     for (flips, has_value) in [([1e-4, 2e-4], true), ([0.25, 0.25], false)] {
-        let lab = Lab {
-            num_qubits: 1000,
-            weight: 1000,
-            uniform: false,
-            flips,
-            ..LAB
-        };
+        let lab = Lab { num_qubits: 1000, weight: 1000, uniform: false, flips, ..LAB };
         let (block, calibration) = (lab.shots(500, &mut rng(8)), lab.calibrate(512, &mut rng(9)));
         let ask = |estimator| estimate(&lab.observable(), estimator, Some(&calibration), &block);
         let matched = ask(Estimator::Matched);
         assert_eq!((matched.value.is_some(), matched.shots), (has_value, 500));
-        assert!(
-            matched.ci[0] <= lab.truth && lab.truth <= matched.ci[1],
-            "{matched:?}"
-        );
+        assert!(matched.ci[0] <= lab.truth && lab.truth <= matched.ci[1], "{matched:?}");
         assert_eq!(ask(Estimator::Inverse).value, None);
     }
 }
@@ -211,9 +161,7 @@ fn mismatched_inputs_are_errors() {
 #[test]
 fn estimators_have_one_name_everywhere() {
     for (estimator, name) in
-        Estimator::ALL
-            .into_iter()
-            .zip(["matched", "inverse", "median-of-means"])
+        Estimator::ALL.into_iter().zip(["matched", "inverse", "median-of-means"])
     {
         assert_eq!(estimator.to_string(), name);
         assert_eq!(name.parse(), Ok(estimator));

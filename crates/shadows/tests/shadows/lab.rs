@@ -57,8 +57,7 @@ impl Lab {
     pub(crate) fn calibrate(&self, shots: usize, rng: &mut Pcg64Mcg) -> ReadoutCalibration {
         let measure = |state: Vec<bool>| {
             let mut bits = state.repeat(shots);
-            bits.chunks_mut(self.num_qubits)
-                .for_each(|bits| self.misread(bits, rng));
+            bits.chunks_mut(self.num_qubits).for_each(|bits| self.misread(bits, rng));
             ShotBlock::from_rows(self.num_qubits, &vec![Basis::Z; bits.len()], &bits).unwrap()
         };
         let states = ReadoutCalibration::preparations(self.num_qubits);

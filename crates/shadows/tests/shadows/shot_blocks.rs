@@ -23,14 +23,8 @@ fn every_way_in_and_out_agrees_with_the_rows() {
                 assert_eq!(block.basis(at / width, at % width), bases[at]);
                 assert_eq!(block.outcome(at / width, at % width), outcomes[at]);
             }
-            assert_eq!(
-                ShotBlock::from_rows(width, &bases, &outcomes).unwrap(),
-                block
-            );
-            assert_eq!(
-                ShotBlock::from_text(width, &letters, &digits).unwrap(),
-                block
-            );
+            assert_eq!(ShotBlock::from_rows(width, &bases, &outcomes).unwrap(), block);
+            assert_eq!(ShotBlock::from_text(width, &letters, &digits).unwrap(), block);
             assert_eq!(block.to_text(), (letters, digits));
             let bytes = rmp_serde::to_vec_named(&block).unwrap();
             assert_eq!(rmp_serde::from_slice::<ShotBlock>(&bytes).unwrap(), block);
@@ -52,23 +46,10 @@ fn appending_works_at_every_alignment() {
 
 #[test]
 fn bad_text_is_refused_with_its_shot() {
-    let error = |bases, outcomes| {
-        ShotBlock::from_text(2, bases, outcomes)
-            .unwrap_err()
-            .to_string()
-    };
-    assert_eq!(
-        error(b"XYZI", b"0101"),
-        "shot 1 has the basis `I` on qubit 1; expected X, Y or Z"
-    );
-    assert_eq!(
-        error(b"XYZZ", b"0121"),
-        "shot 1 has the outcome `2` on qubit 0; expected 0 or 1"
-    );
-    assert_eq!(
-        error(b"XYZ", b"010"),
-        "3 bases and 3 outcomes do not make whole shots of 2 qubits"
-    );
+    let error = |bases, outcomes| ShotBlock::from_text(2, bases, outcomes).unwrap_err().to_string();
+    assert_eq!(error(b"XYZI", b"0101"), "shot 1 has the basis `I` on qubit 1; expected X, Y or Z");
+    assert_eq!(error(b"XYZZ", b"0121"), "shot 1 has the outcome `2` on qubit 0; expected 0 or 1");
+    assert_eq!(error(b"XYZ", b"010"), "3 bases and 3 outcomes do not make whole shots of 2 qubits");
     assert!(ShotBlock::from_text(0, b"X", b"0").is_err());
 }
 
@@ -79,10 +60,7 @@ fn the_wire_form_is_as_documented_and_checked() {
         let wire = json!({"num_qubits": num_qubits, "shots": shots, "planes": planes});
         serde_json::from_value::<ShotBlock>(wire).ok()
     };
-    assert_eq!(
-        read(1, 3, &[0b010, 0b100, 0b011]),
-        ShotBlock::from_text(1, b"XYZ", b"110").ok()
-    );
+    assert_eq!(read(1, 3, &[0b010, 0b100, 0b011]), ShotBlock::from_text(1, b"XYZ", b"110").ok());
     assert_eq!(read(1, 3, &[1, 1, 0]), None, "both Y and Z");
     assert_eq!(read(1, 3, &[0, 0, 0b1000]), None, "a bit past the end");
     assert_eq!(read(2, 3, &[0, 0, 0]), None, "too short");

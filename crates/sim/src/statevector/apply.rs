@@ -71,9 +71,7 @@ impl<const N: usize> WithSimd for Kernel<'_, '_, N> {
         let rows: [_; N] = array::from_fn(|row| {
             let set = masks.iter().enumerate().filter(|(k, _)| row >> k & 1 == 1);
             let index: usize = set.map(|(_, mask)| mask).sum();
-            let tile = subsets(gate_bits / TILE)
-                .take_while(|&t| t < index / TILE)
-                .count();
+            let tile = subsets(gate_bits / TILE).take_while(|&t| t < index / TILE).count();
             &tiles[tile][index % TILE / S::C64_LANES..][..=free_bits]
         });
 

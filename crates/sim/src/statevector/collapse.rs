@@ -32,10 +32,7 @@ pub(super) struct Remainder<'a> {
 impl<'a> Remainder<'a> {
     /// `amplitudes` describes at least one qubit.
     pub(super) fn new(amplitudes: &'a [Complex64]) -> Self {
-        Self {
-            amplitudes,
-            first_qubit: overlaps(halves(amplitudes)),
-        }
+        Self { amplitudes, first_qubit: overlaps(halves(amplitudes)) }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -74,10 +71,7 @@ impl<'a> Remainder<'a> {
             phase: if outcome { -phase } else { phase },
             out: [out_0, out_1],
         });
-        let remainder = Remainder {
-            amplitudes,
-            first_qubit,
-        };
+        let remainder = Remainder { amplitudes, first_qubit };
         (remainder, free)
     }
 }
@@ -94,11 +88,7 @@ impl Add for Overlaps {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self {
-            aa: self.aa + other.aa,
-            bb: self.bb + other.bb,
-            ab: self.ab + other.ab,
-        }
+        Self { aa: self.aa + other.aa, bb: self.bb + other.bb, ab: self.ab + other.ab }
     }
 }
 
@@ -144,10 +134,7 @@ impl WithSimd for Overlap<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Overlaps {
         let mut sums = Sums::new(simd);
-        for (&a, &b) in simd::vectors::<S>(self.a)
-            .iter()
-            .zip(simd::vectors::<S>(self.b))
-        {
+        for (&a, &b) in simd::vectors::<S>(self.a).iter().zip(simd::vectors::<S>(self.b)) {
             sums.add(a, b);
         }
         sums.total()
@@ -199,13 +186,7 @@ impl<S: Simd> Sums<S> {
     #[inline(always)]
     fn new(simd: S) -> Self {
         let zero = simd.splat_f64s(0.0);
-        Self {
-            simd,
-            aa: zero,
-            bb: zero,
-            straight: zero,
-            crossed: zero,
-        }
+        Self { simd, aa: zero, bb: zero, straight: zero, crossed: zero }
     }
 
     #[inline(always)]

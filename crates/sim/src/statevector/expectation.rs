@@ -15,10 +15,7 @@ const LEAF: usize = 1 << 14;
 
 pub(super) fn expectation(state: &[Complex64], pauli: &PauliString) -> f64 {
     let mask_without = |skipped: Basis| -> usize {
-        let factors = pauli
-            .factors()
-            .iter()
-            .filter(|(_, basis)| *basis != skipped);
+        let factors = pauli.factors().iter().filter(|(_, basis)| *basis != skipped);
         factors.map(|&(q, _)| mask_of(q, pauli.num_qubits())).sum()
     };
     let (flips, signs) = (mask_without(Basis::Z), mask_without(Basis::X));
@@ -36,9 +33,7 @@ fn sum(range: Range<usize>, term: &(impl Fn(usize) -> Complex64 + Sync)) -> Comp
         return range.map(term).sum();
     }
     let middle = range.start.midpoint(range.end);
-    let (front, back) = rayon::join(
-        || sum(range.start..middle, term),
-        || sum(middle..range.end, term),
-    );
+    let (front, back) =
+        rayon::join(|| sum(range.start..middle, term), || sum(middle..range.end, term));
     front + back
 }

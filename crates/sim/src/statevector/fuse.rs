@@ -41,10 +41,7 @@ pub(super) fn for_each_unitary(circuit: &Circuit, mut apply: impl FnMut(&Unitary
     }
     for (qubit, matrix) in waiting.iter().enumerate() {
         if let Some(matrix) = matrix {
-            apply(&Unitary {
-                masks: vec![mask_of(qubit, num_qubits)],
-                entries: matrix.concat(),
-            });
+            apply(&Unitary { masks: vec![mask_of(qubit, num_qubits)], entries: matrix.concat() });
         }
     }
 }
@@ -56,9 +53,7 @@ impl Unitary {
         let qubits = instruction.qubits().iter();
         Self {
             masks: qubits.map(|q| mask_of(q.index(), num_qubits)).collect(),
-            entries: (0..side * side)
-                .map(|at| matrix[(at / side, at % side)])
-                .collect(),
+            entries: (0..side * side).map(|at| matrix[(at / side, at % side)]).collect(),
         }
     }
 

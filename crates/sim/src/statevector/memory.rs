@@ -21,10 +21,7 @@ impl Amplitudes {
         const PADDING: usize = CACHE_LINE / size_of::<Complex64>();
         let storage: Vec<Complex64> = bytemuck::try_zeroed_vec(len.checked_add(PADDING)?).ok()?;
         let start = storage.as_ptr().align_offset(CACHE_LINE).min(PADDING);
-        Some(Self {
-            storage,
-            aligned: start..start + len,
-        })
+        Some(Self { storage, aligned: start..start + len })
     }
 }
 

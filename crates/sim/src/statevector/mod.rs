@@ -37,11 +37,7 @@ impl Statevector {
         let workspace = Workspace::new(len)?;
         amplitudes[0].re = 1.0;
         fuse::for_each_unitary(circuit, |unitary| apply::apply(unitary, &mut amplitudes));
-        Some(Self {
-            num_qubits,
-            amplitudes,
-            workspace,
-        })
+        Some(Self { num_qubits, amplitudes, workspace })
     }
 
     pub(crate) fn memory_needed(num_qubits: usize) -> u64 {
@@ -62,10 +58,7 @@ impl Statevector {
     pub(crate) fn batching(num_qubits: usize) -> Batching {
         match num_qubits {
             ..=12 => Batching::small(num_qubits),
-            _ => Batching {
-                shots: 1 << 18,
-                at_once: 1,
-            },
+            _ => Batching { shots: 1 << 18, at_once: 1 },
         }
     }
 

@@ -30,12 +30,7 @@ pub(super) fn measure(
     let width = state.len().ilog2() as usize;
     let cells = u32::try_from(bases.len()).expect("batches are far smaller");
     let mut shots: Vec<_> = (0..cells).step_by(width).map(Shot::new).collect();
-    let walk = Walk {
-        width,
-        bases,
-        draws,
-        workspace,
-    };
+    let walk = Walk { width, bases, draws, workspace };
     workspace.with_scratch(|scratch| walk.visit(Remainder::new(state), &mut shots, scratch));
 
     let mut outcomes = vec![false; bases.len()];
@@ -59,11 +54,7 @@ struct Shot {
 
 impl Shot {
     fn new(row_start: u32) -> Self {
-        Self {
-            row_start,
-            branch: 0,
-            outcomes: 0,
-        }
+        Self { row_start, branch: 0, outcomes: 0 }
     }
 }
 

@@ -9,18 +9,9 @@ use crate::{assert_expectations, build, prepare};
 
 #[test]
 fn ghz_and_bell_have_their_stabilizers() {
-    let ghz = [
-        ("XXX", 1.0),
-        ("XYY", -1.0),
-        ("ZZI", 1.0),
-        ("IZZ", 1.0),
-        ("ZII", 0.0),
-    ];
+    let ghz = [("XXX", 1.0), ("XYY", -1.0), ("ZZI", 1.0), ("IZZ", 1.0), ("ZII", 0.0)];
     assert_expectations(&build(Builtin::Ghz, 3, &[]), &ghz);
-    assert_expectations(
-        &build(Builtin::Bell, 2, &[]),
-        &[("XX", 1.0), ("YY", -1.0), ("ZZ", 1.0)],
-    );
+    assert_expectations(&build(Builtin::Bell, 2, &[]), &[("XX", 1.0), ("YY", -1.0), ("ZZ", 1.0)]);
 }
 
 #[test]
@@ -58,12 +49,7 @@ fn qft_turns_each_qubit_by_its_binary_fraction() {
 #[test]
 fn ising_converges_to_the_exact_evolution_of_two_spins() {
     let (coupling, field, time) = (0.7f64, 0.4f64, 1.3);
-    let values = [
-        ("coupling", coupling),
-        ("field", field),
-        ("time", time),
-        ("steps", 2000.0),
-    ];
+    let values = [("coupling", coupling), ("field", field), ("time", time), ("steps", 2000.0)];
     let state = prepare(&build(Builtin::Ising, 2, &values));
     let value = |pauli| state.expectation(&PauliString::parse(pauli, 2).unwrap());
     let frequency = coupling.hypot(2.0 * field);
@@ -81,10 +67,7 @@ fn one_qaoa_layer_cuts_the_known_share_of_a_ring() {
     let (gamma, beta) = (0.4f64, 0.3f64);
     let edge = -(4.0 * beta).sin() * (2.0 * gamma).sin() / 2.0;
     let circuit = build(Builtin::Qaoa, 5, &[("gamma", gamma), ("beta", beta)]);
-    assert_expectations(
-        &circuit,
-        &[("Z0 Z1", edge), ("Z1 Z2", edge), ("Z0 Z4", edge)],
-    );
+    assert_expectations(&circuit, &[("Z0 Z1", edge), ("Z1 Z2", edge), ("Z0 Z4", edge)]);
 }
 
 #[test]

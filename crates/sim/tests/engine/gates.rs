@@ -19,9 +19,7 @@ fn extend(mut circuit: Circuit, steps: &str) -> Circuit {
         let (qubits, angles) = words[1..].split_at(gate.num_qubits());
         let qubits: Vec<_> = qubits.iter().map(|q| Qubit(q.parse().unwrap())).collect();
         let angles: Vec<_> = angles.iter().map(|a| a.parse().unwrap()).collect();
-        circuit
-            .push(Instruction::new(gate, qubits, angles).unwrap())
-            .unwrap();
+        circuit.push(Instruction::new(gate, qubits, angles).unwrap()).unwrap();
     }
     circuit
 }
@@ -59,10 +57,7 @@ fn the_other_gates_equal_their_decompositions() {
         ("u 0 0.3 0.7 1.9", "rz 0 1.9; ry 0 0.3; rz 0 0.7"),
         ("cy 0 1", "sdg 1; cx 0 1; s 1"),
         ("cz 0 1", "h 1; cx 0 1; h 1"),
-        (
-            "ch 0 1",
-            &format!("ry 1 -{FRAC_PI_4}; cz 0 1; ry 1 {FRAC_PI_4}"),
-        ),
+        ("ch 0 1", &format!("ry 1 -{FRAC_PI_4}; cz 0 1; ry 1 {FRAC_PI_4}")),
         ("crz 0 1 0.6", "rz 1 0.3; cx 0 1; rz 1 -0.3; cx 0 1"),
         ("cry 0 1 0.6", "ry 1 0.3; cx 0 1; ry 1 -0.3; cx 0 1"),
         ("crx 0 1 0.6", "h 1; crz 0 1 0.6; h 1"),
@@ -97,14 +92,9 @@ fn random_circuits_agree_with_the_dense_product() {
                 free.remove([0, free.len() - 1, below(free.len()), below(free.len())][below(4)])
             };
             let qubits: Vec<_> = (0..gate.num_qubits()).map(&mut pick).collect();
-            let angles: Vec<_> = gate
-                .parameters()
-                .iter()
-                .map(|_| below(628) as f64 / 100.0)
-                .collect();
-            circuit
-                .push(Instruction::new(gate, qubits, angles).unwrap())
-                .unwrap();
+            let angles: Vec<_> =
+                gate.parameters().iter().map(|_| below(628) as f64 / 100.0).collect();
+            circuit.push(Instruction::new(gate, qubits, angles).unwrap()).unwrap();
         }
         if width == 16 {
             circuit = extend(circuit, "cswap 2 0 1; ccx 1 15 0; cry 2 3 0.4; h 0; h 15");
@@ -116,10 +106,7 @@ fn random_circuits_agree_with_the_dense_product() {
             let factors = factors.map(|(_, q)| (q, Basis::ALL[below(3)]));
             let pauli = PauliString::from_factors(width, factors).unwrap();
             let (found, expected) = (engine.expectation(&pauli), plain.expectation(&pauli));
-            assert!(
-                (found - expected).abs() < 1e-12,
-                "<{pauli}> is {found}, not {expected}"
-            );
+            assert!((found - expected).abs() < 1e-12, "<{pauli}> is {found}, not {expected}");
         }
     }
 }

@@ -37,8 +37,7 @@ fn lines(block: &ShotBlock) -> Vec<String> {
     let (bases, outcomes) = block.to_text();
     let width = block.num_qubits();
     let rows = bases.chunks(width).zip(outcomes.chunks(width));
-    rows.map(|(b, o)| format!("{} {}", b.escape_ascii(), o.escape_ascii()))
-        .collect()
+    rows.map(|(b, o)| format!("{} {}", b.escape_ascii(), o.escape_ascii())).collect()
 }
 
 #[track_caller]
@@ -46,9 +45,6 @@ fn assert_expectations(circuit: &Circuit, expected: &[(&str, f64)]) {
     let state = prepare(circuit);
     for &(pauli, expected) in expected {
         let found = state.expectation(&PauliString::parse(pauli, circuit.num_qubits()).unwrap());
-        assert!(
-            (found - expected).abs() < 1e-12,
-            "<{pauli}> is {found}, not {expected}"
-        );
+        assert!((found - expected).abs() < 1e-12, "<{pauli}> is {found}, not {expected}");
     }
 }

@@ -13,10 +13,7 @@ const FLIPS: [(f64, f64); 3] = [(0.02, 0.3), (0.0, 1.0), (0.15, 0.0)];
 fn assert_rate(events: impl Iterator<Item = bool>, chance: f64) {
     let (hits, trials) = events.fold((0.0, 0.0), |(h, t), hit| (h + f64::from(hit), t + 1.0));
     let sigma = (chance * (1.0 - chance) / trials).sqrt();
-    assert!(
-        (hits / trials - chance).abs() <= 4.0 * sigma,
-        "{hits} of {trials}, not {chance}"
-    );
+    assert!((hits / trials - chance).abs() <= 4.0 * sigma, "{hits} of {trials}, not {chance}");
 }
 
 #[test]
@@ -28,10 +25,7 @@ fn readout_flips_the_noiseless_shots_at_each_qubits_rates() {
     for (qubit, (up, down)) in FLIPS.into_iter().enumerate() {
         for (truth, chance) in [(false, up), (true, down)] {
             let shots = (0..clean.len()).filter(|&shot| clean.outcome(shot, qubit) == truth);
-            assert_rate(
-                shots.map(|shot| noisy.outcome(shot, qubit) != truth),
-                chance,
-            );
+            assert_rate(shots.map(|shot| noisy.outcome(shot, qubit) != truth), chance);
         }
     }
 }
@@ -54,9 +48,7 @@ fn calibration_follows_the_documented_rule() {
     let shots = |noise| calibration_shots(&noise, &[false, true, true], Seed::new(42), 512..518);
     assert_eq!(
         lines(&shots(readout(&[(0.25, 0.5); 3]))),
-        [
-            "ZZZ 001", "ZZZ 110", "ZZZ 111", "ZZZ 100", "ZZZ 010", "ZZZ 000"
-        ]
+        ["ZZZ 001", "ZZZ 110", "ZZZ 111", "ZZZ 100", "ZZZ 010", "ZZZ 000"]
     );
     assert_eq!(lines(&shots(NoiseModel::default())), ["ZZZ 011"; 6]);
 }
@@ -66,21 +58,11 @@ fn equal_noise_has_one_serialised_form() {
     assert_eq!(json!(NoiseModel::default()), json!({}));
     assert_eq!(json!(readout(&[(0.0, -0.0); 2])), json!({}));
     let zeroes = json!({"readout": [{"flip_0_to_1": 0, "flip_1_to_0": 0.0}]});
-    assert!(
-        serde_json::from_value::<NoiseModel>(zeroes)
-            .unwrap()
-            .is_noiseless()
-    );
+    assert!(serde_json::from_value::<NoiseModel>(zeroes).unwrap().is_noiseless());
 
     let text = serde_json::to_string(&readout(&[(-0.0, 0.5)])).unwrap();
-    assert_eq!(
-        text,
-        r#"{"readout":[{"flip_0_to_1":0.0,"flip_1_to_0":0.5}]}"#
-    );
-    assert_eq!(
-        serde_json::from_str::<NoiseModel>(&text).unwrap(),
-        readout(&[(0.0, 0.5)])
-    );
+    assert_eq!(text, r#"{"readout":[{"flip_0_to_1":0.0,"flip_1_to_0":0.5}]}"#);
+    assert_eq!(serde_json::from_str::<NoiseModel>(&text).unwrap(), readout(&[(0.0, 0.5)]));
 }
 
 #[test]
@@ -92,10 +74,6 @@ fn impossible_noise_is_refused() {
     for model in [too_likely, json!({"unheard_of": 0.1})] {
         assert!(serde_json::from_value::<NoiseModel>(model).is_err());
     }
-    let result = Prepared::new(
-        &build(Builtin::Ghz, 2, &[]),
-        &readout(&FLIPS),
-        Engine::Statevector,
-    );
+    let result = Prepared::new(&build(Builtin::Ghz, 2, &[]), &readout(&FLIPS), Engine::Statevector);
     assert!(matches!(result, Err(SimError::Noise(_))));
 }

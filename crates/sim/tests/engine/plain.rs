@@ -11,10 +11,7 @@ impl State {
     pub(crate) fn of(circuit: &Circuit) -> Self {
         let mut state = Self(vec![Complex64::ZERO; 1 << circuit.num_qubits()]);
         state.0[0] = Complex64::ONE;
-        circuit
-            .instructions()
-            .iter()
-            .for_each(|step| state.apply(step));
+        circuit.instructions().iter().for_each(|step| state.apply(step));
         state
     }
 
@@ -23,11 +20,7 @@ impl State {
         for &(qubit, basis) in pauli.factors() {
             image.apply_to(qubit, [Gate::X, Gate::Y, Gate::Z][basis as usize]);
         }
-        self.0
-            .iter()
-            .zip(&image.0)
-            .map(|(a, b)| (a.conj() * b).re)
-            .sum()
+        self.0.iter().zip(&image.0).map(|(a, b)| (a.conj() * b).re).sum()
     }
 
     /// Rotates a copy into the bases, then measures its qubits in order.
@@ -41,11 +34,7 @@ impl State {
         let outcomes = uniforms.take(bases.len()).map(|uniform| {
             let zero: f64 = weights.iter().step_by(2).sum();
             let outcome = uniform >= zero / weights.iter().sum::<f64>();
-            weights = weights[usize::from(outcome)..]
-                .iter()
-                .step_by(2)
-                .copied()
-                .collect();
+            weights = weights[usize::from(outcome)..].iter().step_by(2).copied().collect();
             outcome
         });
         outcomes.collect()
@@ -60,21 +49,14 @@ impl State {
         let matrix = step.matrix();
         let spread = |local: usize| -> usize {
             let qubits = step.qubits().iter().enumerate();
-            qubits
-                .map(|(k, qubit)| (local >> k & 1) << qubit.index())
-                .sum()
+            qubits.map(|(k, qubit)| (local >> k & 1) << qubit.index()).sum()
         };
         let offsets: Vec<_> = (0..matrix.dimension()).map(spread).collect();
         let gate_bits = spread(usize::MAX);
         let product = (0..self.0.len()).map(|index| {
-            let row = offsets
-                .iter()
-                .position(|&o| o == index & gate_bits)
-                .unwrap();
+            let row = offsets.iter().position(|&o| o == index & gate_bits).unwrap();
             let columns = offsets.iter().enumerate();
-            columns
-                .map(|(column, o)| matrix[(row, column)] * self.0[index & !gate_bits | o])
-                .sum()
+            columns.map(|(column, o)| matrix[(row, column)] * self.0[index & !gate_bits | o]).sum()
         });
         self.0 = product.collect();
     }

@@ -91,10 +91,7 @@ fn the_tree_gives_the_shots_of_rotating_a_copy_per_shot() {
             let uniforms = draws(5, "outcomes", shot).map(|d| (f64::from(d) + 0.5) / 2f64.powi(32));
             expected.push(&bases, &plain.shot(&bases, uniforms));
         }
-        assert_eq!(
-            lines(&prepare(&circuit).shadows(Seed::new(5), shots)),
-            lines(&expected)
-        );
+        assert_eq!(lines(&prepare(&circuit).shadows(Seed::new(5), shots)), lines(&expected));
     }
 }
 
@@ -116,16 +113,10 @@ fn the_number_of_threads_changes_no_bit() {
     for (width, shots) in [(4, 30_000), (16, 1500)] {
         let pauli = PauliString::parse("X0 Y1 Z3", width).unwrap();
         let [one, two, many] = [1, 2, 13].map(|threads| {
-            let pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(threads)
-                .build()
-                .unwrap();
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| {
                 let state = prepare(&ansatz(width));
-                (
-                    state.shadows(Seed::new(3), 0..shots),
-                    state.expectation(&pauli).to_bits(),
-                )
+                (state.shadows(Seed::new(3), 0..shots), state.expectation(&pauli).to_bits())
             })
         });
         assert!(one == two && one == many);

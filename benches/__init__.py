@@ -1,0 +1,1 @@
+"""Benchmarks of the release binary beside its peers. `make bench` runs them."""

@@ -1,0 +1,25 @@
+"""Run the named benchmarks, or all, and print the tables of docs/performance.md."""
+
+import importlib
+import sys
+
+from benches.harness import machine, table
+
+BENCHMARKS = ["reference", "shadows", "memory"]
+
+
+def main() -> int:
+    names = sys.argv[1:] or BENCHMARKS
+    if unknown := set(names) - set(BENCHMARKS):
+        sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(BENCHMARKS)}")
+    print(machine())
+    missed = 0
+    for name in names:
+        rows = importlib.import_module(f"benches.{name}").measure()
+        print(f"\n{name}\n\n{table(rows)}", flush=True)
+        missed += sum(row.met is False for row in rows)
+    print(f"\n{missed} targets missed")
+    return 1 if missed else 0
+
+
+sys.exit(main())

@@ -1,0 +1,93 @@
+//! One actor's connection to the bus, and the tasks that it runs there.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures::FutureExt;
+use tokio::time::{Instant, MissedTickBehavior};
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use crate::{Bus, Fault, FaultKind};
+
+/// How often work in progress gives a sign of life.
+pub(crate) const HEARTBEAT: Duration = Duration::from_millis(500);
+
+/// The pause before something that was unavailable is tried again.
+pub(crate) const RETRY_PAUSE: Duration = Duration::from_millis(200);
+
+/// A typed handle on a bus. Clones share their tasks, and drain together.
+#[derive(Clone)]
+pub struct Endpoint {
+    pub(crate) bus: Arc<dyn Bus>,
+    pub(crate) patience: Duration,
+    stop: CancellationToken,
+    tasks: TaskTracker,
+}
+
+impl Endpoint {
+    /// An endpoint whose calls give up once a service has been unavailable for `patience`.
+    pub fn new(bus: Arc<dyn Bus>, patience: Duration) -> Self {
+        Self { bus, patience, stop: CancellationToken::new(), tasks: TaskTracker::new() }
+    }
+
+    /// Runs a task that [`drain`](Self::drain) waits for.
+    pub fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
+        self.tasks.spawn(task);
+    }
+
+    /// Resolves once the endpoint has been told to drain.
+    pub async fn stopping(&self) {
+        self.stop.cancelled().await;
+    }
+
+    /// Whether the endpoint has been told to drain.
+    pub fn is_stopping(&self) -> bool {
+        self.stop.is_cancelled()
+    }
+
+    /// Takes no new work, and waits for the work in hand.
+    pub async fn drain(&self) {
+        self.stop.cancel();
+        self.tasks.close();
+        self.tasks.wait().await;
+    }
+}
+
+/// Runs computation or file access off the async runtime.
+pub async fn blocking<T: Send + 'static>(
+    work: impl FnOnce() -> Result<T, Fault> + Send + 'static,
+) -> Result<T, Fault> {
+    let span = tracing::Span::current();
+    tokio::task::spawn_blocking(move || span.in_scope(work)).await.unwrap_or_else(|e| Err(bug(e)))
+}
+
+/// Turns a handler's panic into a fault, so that whoever waits for it gets an answer.
+pub(crate) async fn guarded<T>(work: impl Future<Output = T>) -> Result<T, Fault> {
+    std::panic::AssertUnwindSafe(work).catch_unwind().await.map_err(|_| bug("a handler panicked"))
+}
+
+/// Awaits `work`, and calls `beat` at every heartbeat until it is done.
+pub(crate) async fn with_heartbeat<T, B: Future>(
+    work: impl Future<Output = T>,
+    beat: impl Fn() -> B,
+) -> T {
+    let beating = async {
+        let mut ticks = tokio::time::interval_at(Instant::now() + HEARTBEAT, HEARTBEAT);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        loop {
+            ticks.tick().await;
+            beat().await;
+        }
+    };
+    tokio::select! {
+        done = work => done,
+        never = beating => never,
+    }
+}
+
+fn bug(cause: impl std::fmt::Display) -> Fault {
+    FaultKind::Failed
+        .because(format!("internal error: {cause}"))
+        .with_help("this is a bug in shotbook; please report it with the log")
+}

@@ -1,0 +1,99 @@
+//! How a value becomes a body: `{version, data}` in MessagePack.
+//!
+//! A body too large for one message goes to the blob store, and `{version, blob}` travels in its
+//! place. The blob's name ends in the SHA-256 of its bytes, which the reader checks.
+
+use bytes::Bytes;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+
+use crate::{Bus, Fault, FaultKind};
+
+/// The version that every message carries.
+pub const MESSAGE_VERSION: u32 = 1;
+
+/// The largest body that travels inside its message, in bytes.
+pub const INLINE_LIMIT: usize = 256 << 10;
+
+/// No message nests nearly this deep, and the decoder recurses on the stack.
+const MAX_DEPTH: usize = 64;
+
+/// What can travel on the bus.
+pub trait Wire: Serialize + DeserializeOwned + Send + Sync + 'static {}
+
+impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Wire for T {}
+
+#[derive(Serialize, Deserialize)]
+struct Inline<T> {
+    version: u32,
+    data: T,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    version: u32,
+    #[serde(default)]
+    blob: Option<String>,
+}
+
+pub(crate) async fn pack<T: Serialize + Sync>(bus: &dyn Bus, value: &T) -> Result<Bytes, Fault> {
+    let body = encode(&Inline { version: MESSAGE_VERSION, data: value })?;
+    if body.len() <= INLINE_LIMIT {
+        return Ok(body);
+    }
+    // The random part gives each blob one owner, who may delete it without asking.
+    let name = format!("{}-{}", uuid::Uuid::new_v4().simple(), checksum(&body));
+    bus.put_blob(&name, body).await?;
+    encode(&Header { version: MESSAGE_VERSION, blob: Some(name) })
+}
+
+/// A body that can never be read is `BadInput`; one whose blob is out of reach is `Unavailable`.
+pub(crate) async fn unpack<T: Wire>(bus: &dyn Bus, body: &Bytes) -> Result<T, Fault> {
+    let header: Header = decode(body)?;
+    if header.version != MESSAGE_VERSION {
+        let cause = format!(
+            "the message has version {}, but this program speaks version {MESSAGE_VERSION}",
+            header.version
+        );
+        return Err(FaultKind::BadInput
+            .because(cause)
+            .with_help("run the same release of shotbook on both sides"));
+    }
+    let Some(name) = header.blob else {
+        return decode::<Inline<T>>(body).map(|inline| inline.data);
+    };
+    match bus.get_blob(&name).await? {
+        Some(bytes) if name.ends_with(&checksum(&bytes)) => {
+            decode::<Inline<T>>(&bytes).map(|inline| inline.data)
+        }
+        _ => Err(FaultKind::Unavailable
+            .because(format!("the message's blob {name:?} is missing or damaged"))),
+    }
+}
+
+/// Deletes the blob behind a body, if it has one. A blob that is left behind expires.
+pub(crate) async fn discard(bus: &dyn Bus, body: &Bytes) {
+    if let Ok(Header { blob: Some(name), .. }) = decode(body)
+        && let Err(fault) = bus.delete_blob(&name).await
+    {
+        tracing::debug!(%fault, name, "a blob was left behind");
+    }
+}
+
+fn checksum(bytes: &[u8]) -> String {
+    hex::encode(Sha256::digest(bytes))
+}
+
+fn encode(value: &impl Serialize) -> Result<Bytes, Fault> {
+    rmp_serde::to_vec_named(value)
+        .map(Bytes::from)
+        .map_err(|error| FaultKind::Failed.because(format!("cannot encode a message: {error}")))
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Fault> {
+    let mut decoder = rmp_serde::Deserializer::from_read_ref(bytes);
+    decoder.set_max_depth(MAX_DEPTH);
+    T::deserialize(&mut decoder)
+        .map_err(|error| FaultKind::BadInput.because(format!("the message is malformed: {error}")))
+}

@@ -1,0 +1,142 @@
+//! The bus for actors that share one process.
+
+mod queue;
+mod router;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use async_trait::async_trait;
+use bytes::Bytes;
+use futures::StreamExt;
+
+use crate::{Bus, Delivery, Fault, Message, Messages, QueueDepth, Revision};
+use queue::Queue;
+use router::Router;
+
+/// A bus in memory. It keeps every rule of [`Bus`] for as long as the process lives.
+pub struct LocalBus {
+    lease: Duration,
+    router: Router,
+    queues: Mutex<HashMap<String, Arc<Queue>>>,
+    tables: Mutex<Tables>,
+    blobs: Mutex<HashMap<String, Bytes>>,
+}
+
+#[derive(Default)]
+struct Tables {
+    rows: HashMap<(String, String), (Bytes, Revision)>,
+    writes: u64,
+}
+
+impl LocalBus {
+    /// A bus that delivers a job again when its worker has been silent for `lease`.
+    pub fn new(lease: Duration) -> Self {
+        Self {
+            lease,
+            router: Router::default(),
+            queues: Mutex::default(),
+            tables: Mutex::default(),
+            blobs: Mutex::default(),
+        }
+    }
+
+    fn queue(&self, name: &str) -> Arc<Queue> {
+        let mut queues = lock(&self.queues);
+        queues.entry(name.into()).or_insert_with(|| Arc::new(Queue::new(self.lease))).clone()
+    }
+}
+
+#[async_trait]
+impl Bus for LocalBus {
+    async fn publish(&self, message: Message) -> Result<(), Fault> {
+        self.router.send(&message);
+        Ok(())
+    }
+
+    async fn subscribe(&self, subject: &str, group: Option<&str>) -> Result<Messages, Fault> {
+        Ok(self.router.subscribe(subject, group))
+    }
+
+    async fn request(&self, mut message: Message) -> Result<Messages, Fault> {
+        let inbox = format!("_INBOX.{}", uuid::Uuid::new_v4().simple());
+        let replies = self.router.subscribe(&inbox, None);
+        message.reply = Some(inbox);
+        Ok(if self.router.send(&message) { replies } else { futures::stream::empty().boxed() })
+    }
+
+    async fn enqueue(&self, queue: &str, id: &str, message: Message) -> Result<(), Fault> {
+        self.queue(queue).push(id, message)
+    }
+
+    async fn pull(&self, queue: &str) -> Result<Option<Delivery>, Fault> {
+        Ok(self.queue(queue).pull().await)
+    }
+
+    async fn depth(&self, queue: &str) -> Result<QueueDepth, Fault> {
+        Ok(self.queue(queue).depth())
+    }
+
+    async fn get(&self, table: &str, key: &str) -> Result<Option<(Bytes, Revision)>, Fault> {
+        Ok(lock(&self.tables).rows.get(&(table.into(), key.into())).cloned())
+    }
+
+    async fn swap(
+        &self,
+        table: &str,
+        key: &str,
+        expected: Option<Revision>,
+        value: Bytes,
+    ) -> Result<bool, Fault> {
+        let mut tables = lock(&self.tables);
+        let key = (table.into(), key.into());
+        let current = tables.rows.get(&key).map(|(_, revision)| *revision) == expected;
+        if current {
+            tables.writes += 1;
+            let revision = Revision(tables.writes);
+            tables.rows.insert(key, (value, revision));
+        }
+        Ok(current)
+    }
+
+    async fn remove(&self, table: &str, key: &str, expected: Revision) -> Result<bool, Fault> {
+        let mut tables = lock(&self.tables);
+        let key = (table.into(), key.into());
+        let current = tables.rows.get(&key).is_some_and(|(_, revision)| *revision == expected);
+        Ok(current && tables.rows.remove(&key).is_some())
+    }
+
+    async fn keys(&self, table: &str) -> Result<Vec<String>, Fault> {
+        let tables = lock(&self.tables);
+        Ok(tables
+            .rows
+            .keys()
+            .filter(|(name, _)| name == table)
+            .map(|(_, key)| key.clone())
+            .collect())
+    }
+
+    async fn put_blob(&self, name: &str, bytes: Bytes) -> Result<(), Fault> {
+        lock(&self.blobs).insert(name.into(), bytes);
+        Ok(())
+    }
+
+    async fn get_blob(&self, name: &str) -> Result<Option<Bytes>, Fault> {
+        Ok(lock(&self.blobs).get(name).cloned())
+    }
+
+    async fn delete_blob(&self, name: &str) -> Result<(), Fault> {
+        lock(&self.blobs).remove(name);
+        Ok(())
+    }
+
+    async fn blobs(&self) -> Result<Vec<String>, Fault> {
+        Ok(lock(&self.blobs).keys().cloned().collect())
+    }
+}
+
+/// No code under these locks can leave the data half changed, so poison means nothing.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,37 @@
+//! Live hints. They make things prompt; nothing relies on their arrival.
+
+use futures::StreamExt;
+use futures::stream::BoxStream;
+
+use crate::envelope::{pack, unpack};
+use crate::{Endpoint, Fault, Message, Wire};
+
+/// A small message about one thing, which is named by the last token of its subject.
+pub trait Notice: Wire {
+    /// The subject, without that token.
+    const SUBJECT: &'static str;
+}
+
+impl Endpoint {
+    /// Tells whoever listens about `topic`.
+    pub async fn notify<N: Notice>(&self, topic: &str, notice: &N) {
+        let sent = async {
+            let body = pack(&*self.bus, notice).await?;
+            self.bus.publish(Message::new(format!("{}.{topic}", N::SUBJECT), body)).await
+        };
+        if let Err(fault) = sent.await {
+            tracing::debug!(subject = N::SUBJECT, %fault, "a notice was lost");
+        }
+    }
+
+    /// Listens for notices about `topic`. The stream never ends, and skips what it cannot read.
+    pub async fn listen<N: Notice>(&self, topic: &str) -> Result<BoxStream<'static, N>, Fault> {
+        let messages = self.bus.subscribe(&format!("{}.{topic}", N::SUBJECT), None).await?;
+        let bus = self.bus.clone();
+        let notices = messages.filter_map(move |message| {
+            let bus = bus.clone();
+            async move { unpack(&*bus, &message.body).await.ok() }
+        });
+        Ok(notices.chain(futures::stream::pending()).boxed())
+    }
+}

@@ -1,0 +1,108 @@
+//! Shared state: typed rows, changed by compare-and-swap.
+
+use std::marker::PhantomData;
+
+use bytes::Bytes;
+
+use crate::envelope::{discard, pack, unpack};
+use crate::{Bus, Endpoint, Fault, Revision, Wire};
+
+/// A value that is kept in a table.
+pub trait Row: Wire {
+    /// The name of its table.
+    const TABLE: &'static str;
+}
+
+/// The rows of one type. Keys are letters, digits, `-`, `_` and inner dots.
+pub struct Table<'a, R> {
+    bus: &'a dyn Bus,
+    rows: PhantomData<R>,
+}
+
+impl Endpoint {
+    /// The table that holds rows of type `R`.
+    pub fn table<R: Row>(&self) -> Table<'_, R> {
+        Table { bus: &*self.bus, rows: PhantomData }
+    }
+}
+
+impl<R: Row> Table<'_, R> {
+    /// Reads a row.
+    pub async fn get(&self, key: &str) -> Result<Option<R>, Fault> {
+        Ok(self.read(key).await?.map(|(row, ..)| row))
+    }
+
+    /// Whether a row exists, without fetching a large one.
+    pub async fn contains(&self, key: &str) -> Result<bool, Fault> {
+        Ok(self.bus.get(R::TABLE, key).await?.is_some())
+    }
+
+    /// All keys, in any order.
+    pub async fn keys(&self) -> Result<Vec<String>, Fault> {
+        self.bus.keys(R::TABLE).await
+    }
+
+    /// Writes a row unless one exists, and says whether it did.
+    pub async fn create(&self, key: &str, row: &R) -> Result<bool, Fault> {
+        self.write(key, None, row).await
+    }
+
+    /// Replaces a row by what `change` makes of it, atomically, and returns the new row.
+    ///
+    /// `change` runs again if another writer came between. Its error leaves the row as it is.
+    pub async fn update(
+        &self,
+        key: &str,
+        mut change: impl FnMut(Option<R>) -> Result<R, Fault>,
+    ) -> Result<R, Fault> {
+        loop {
+            let (old, stored) = match self.read(key).await? {
+                Some((row, body, revision)) => (Some(row), Some((body, revision))),
+                None => (None, None),
+            };
+            let new = change(old)?;
+            if self.write(key, stored.as_ref().map(|(_, revision)| *revision), &new).await? {
+                if let Some((body, _)) = stored {
+                    discard(self.bus, &body).await;
+                }
+                return Ok(new);
+            }
+        }
+    }
+
+    /// Removes a row, whatever it holds.
+    pub async fn remove(&self, key: &str) -> Result<(), Fault> {
+        while let Some((body, revision)) = self.bus.get(R::TABLE, key).await? {
+            if self.bus.remove(R::TABLE, key, revision).await? {
+                discard(self.bus, &body).await;
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes a row if `condition` holds for it, atomically.
+    pub async fn remove_if(&self, key: &str, condition: impl Fn(&R) -> bool) -> Result<(), Fault> {
+        if let Some((row, body, revision)) = self.read(key).await?
+            && condition(&row)
+            && self.bus.remove(R::TABLE, key, revision).await?
+        {
+            discard(self.bus, &body).await;
+        }
+        Ok(())
+    }
+
+    async fn read(&self, key: &str) -> Result<Option<(R, Bytes, Revision)>, Fault> {
+        let Some((body, revision)) = self.bus.get(R::TABLE, key).await? else { return Ok(None) };
+        Ok(Some((unpack(self.bus, &body).await?, body, revision)))
+    }
+
+    async fn write(&self, key: &str, expected: Option<Revision>, row: &R) -> Result<bool, Fault> {
+        let body = pack(self.bus, row).await?;
+        let written = self.bus.swap(R::TABLE, key, expected, body.clone()).await?;
+        if !written {
+            discard(self.bus, &body).await;
+        }
+        Ok(written)
+    }
+}

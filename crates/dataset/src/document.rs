@@ -1,0 +1,62 @@
+//! JSON files that carry their own checksum.
+//!
+//! The checksum is the SHA-256 of the file's canonical JSON (RFC 8785), without the checksum itself
+//! and without bookkeeping. It is taken over the JSON rather than over our types, so it holds
+//! whatever the white space, and whatever fields a release knows.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use shotbook_experiment::{Digest, Source};
+
+use crate::{DatasetError, FORMAT_VERSION};
+
+const CHECKSUM: &str = "checksum";
+
+/// The one field that may change after a file is written, as a JSON pointer.
+pub(crate) const LAST_USED_AT: &str = "/metadata/reference_dataset/last_used_at";
+
+pub(crate) fn write(content: &impl Serialize) -> Result<Vec<u8>, DatasetError> {
+    let mut json = serde_json::to_value(content)?;
+    json[CHECKSUM] = checksum(&json)?.to_string().into();
+    print(&json)
+}
+
+pub(crate) fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, DatasetError> {
+    Ok(serde_json::from_value(read_checked(bytes)?)?)
+}
+
+pub(crate) fn read_checked(bytes: &[u8]) -> Result<Value, DatasetError> {
+    let text = Source::decode("the file", bytes)
+        .map_err(|error| DatasetError::Malformed(error.message().into()))?;
+    let json: Value = serde_json::from_str(text.text())?;
+    let missing = |field| DatasetError::Malformed(format!("it has no valid `{field}`"));
+    let version = json["format_version"].as_u64().ok_or_else(|| missing("format_version"))?;
+    if version > FORMAT_VERSION.into() {
+        return Err(DatasetError::TooNew(version));
+    }
+    let recorded = json[CHECKSUM].as_str().and_then(|text| text.parse().ok());
+    DatasetError::compare(
+        "checksum",
+        checksum(&json)?,
+        recorded.ok_or_else(|| missing(CHECKSUM))?,
+    )?;
+    Ok(json)
+}
+
+pub(crate) fn print(json: &Value) -> Result<Vec<u8>, DatasetError> {
+    let mut bytes = serde_json::to_vec_pretty(json)?;
+    bytes.push(b'\n');
+    Ok(bytes)
+}
+
+fn checksum(json: &Value) -> Result<Digest, DatasetError> {
+    let mut covered = json.clone();
+    if let Some(fields) = covered.as_object_mut() {
+        fields.remove(CHECKSUM);
+    }
+    if let Some(last_used_at) = covered.pointer_mut(LAST_USED_AT) {
+        *last_used_at = Value::Null;
+    }
+    Ok(Digest::of(&serde_json_canonicalizer::to_vec(&covered)?))
+}

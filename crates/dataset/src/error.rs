@@ -1,0 +1,61 @@
+//! What can be wrong with a stored file.
+
+use shotbook_experiment::Digest;
+
+use crate::FORMAT_VERSION;
+
+/// Why a file could not be read or written. The caller adds the file's name.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum DatasetError {
+    /// The operating system refused.
+    #[error(transparent)]
+    Io(#[from] std::io::Error),
+    /// The file is not in its format.
+    #[error("{0}")]
+    Malformed(String),
+    /// The file is from a later release.
+    #[error("it has format version {0}, and this release reads up to {FORMAT_VERSION}")]
+    TooNew(u64),
+    /// The file is not the one that was written.
+    #[error("its {what} is {found}, but {recorded} was recorded")]
+    Mismatch {
+        /// Which hash differs.
+        what: &'static str,
+        /// The hash of what is there.
+        found: Digest,
+        /// The hash of what was written.
+        recorded: Digest,
+    },
+}
+
+impl DatasetError {
+    pub(crate) fn compare(what: &'static str, found: Digest, recorded: Digest) -> Result<(), Self> {
+        if found == recorded { Ok(()) } else { Err(Self::Mismatch { what, found, recorded }) }
+    }
+}
+
+impl From<serde_json::Error> for DatasetError {
+    fn from(error: serde_json::Error) -> Self {
+        Self::Malformed(error.to_string())
+    }
+}
+
+impl From<parquet::errors::ParquetError> for DatasetError {
+    fn from(error: parquet::errors::ParquetError) -> Self {
+        match error {
+            // A full disk arrives wrapped like this.
+            parquet::errors::ParquetError::External(cause) => match cause.downcast() {
+                Ok(io) => Self::Io(*io),
+                Err(other) => Self::Malformed(other.to_string()),
+            },
+            other => Self::Malformed(other.to_string()),
+        }
+    }
+}
+
+impl From<arrow_schema::ArrowError> for DatasetError {
+    fn from(error: arrow_schema::ArrowError) -> Self {
+        Self::Malformed(error.to_string())
+    }
+}

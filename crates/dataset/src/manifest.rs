@@ -1,0 +1,282 @@
+//! The manifest: all that is known about one version of a dataset.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_experiment::{Digest, Plan, Run, Slug, Variant};
+use shotbook_shadows::{Estimate, Estimator, Observable};
+
+use crate::{CalibrationUse, DatasetError, FORMAT_VERSION, Id, ShotFile, VersionName, document};
+
+/// The tag that every manifest has.
+const MARKER_TAG: &str = "reference-dataset";
+
+/// One version of a dataset. Only `last_used_at` ever changes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Manifest {
+    /// See [`FORMAT_VERSION`].
+    pub format_version: u32,
+    /// Names this version, in any data folder.
+    pub id: Id,
+    /// Names the dataset.
+    pub slug: Slug,
+    /// Counts the versions under the slug, from 1.
+    pub version: u32,
+    /// The run's tags and `reference-dataset`, sorted.
+    pub tags: Vec<String>,
+    /// The record that the reference procedure defines.
+    pub metadata: Metadata,
+    /// What drew the shots.
+    pub origin: Origin,
+    /// The shots.
+    pub shot_data: ShotFile,
+    /// What the run made of them.
+    pub findings: Findings,
+    /// The readout calibration, for variant v1.
+    pub calibration: Option<CalibrationUse>,
+    /// The circuit at a glance.
+    pub circuit: CircuitSummary,
+    /// The digest of `plan`.
+    pub plan_digest: Digest,
+    /// All that is needed to draw the shots again.
+    pub plan: Plan,
+}
+
+/// The `metadata` block of a manifest.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Metadata {
+    /// The dataset as the reference procedure describes it.
+    pub reference_dataset: ReferenceDataset,
+}
+
+/// The fields of the reference procedure, under its names.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ReferenceDataset {
+    /// Names the dataset.
+    pub slug: Slug,
+    /// The phase of the project.
+    pub phase: String,
+    /// The experiment file's `experiment_name`.
+    pub experiment: String,
+    /// The run's `name`.
+    pub run_name: String,
+    /// Whether readout error is corrected.
+    pub variant: Variant,
+    /// The backend as the user spelt it. `origin.engine` is what ran.
+    pub backend_descriptor: String,
+    /// The number of shots.
+    pub shadow_size: u64,
+    /// The width of a shot.
+    pub num_qubits: usize,
+    /// How many observables the run asked for.
+    pub observable_count: usize,
+    /// The shots behind the calibration, over all prepared states.
+    pub calibration_shots: u64,
+    /// When this version was stored.
+    pub registered_at: DateTime<Utc>,
+    /// When a run last generated or replayed it.
+    pub last_used_at: DateTime<Utc>,
+    /// The experiment's default tags, then the run's.
+    pub tags: Vec<String>,
+}
+
+/// What drew a dataset's shots.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The run.
+    pub run_id: Id,
+    /// The engine.
+    pub engine: String,
+    /// The rule that turns the seed into random streams.
+    pub generator: String,
+    /// The program.
+    pub software: Software,
+}
+
+/// A program and its release.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Software {
+    /// Its name.
+    pub name: String,
+    /// Its version.
+    pub version: String,
+}
+
+/// What was asked of a dataset when it was made, and the answers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Findings {
+    /// How the estimates were made.
+    pub estimator: Estimator,
+    /// The questions.
+    pub observables: Vec<Observable>,
+    /// The answers, in the same order.
+    pub estimates: Vec<Estimate>,
+}
+
+/// A circuit at a glance.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct CircuitSummary {
+    /// As the experiment file names it.
+    pub name: String,
+    /// The parameters that the experiment file gave it.
+    pub parameters: BTreeMap<String, f64>,
+    /// The longest chain of gates.
+    pub depth: usize,
+    /// How often each gate occurs.
+    pub gate_counts: BTreeMap<String, usize>,
+}
+
+/// A manifest as one line of a list.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Names this version.
+    pub id: Id,
+    /// Names the dataset.
+    pub slug: Slug,
+    /// From 1.
+    pub version: u32,
+    /// The circuit's name.
+    pub circuit: String,
+    /// Whether readout error is corrected.
+    pub variant: Variant,
+    /// The width of a shot.
+    pub num_qubits: usize,
+    /// The number of shots.
+    pub shots: u64,
+    /// The engine that ran.
+    pub engine: String,
+    /// The digest of the shots.
+    pub digest: Digest,
+    /// The manifest's tags.
+    pub tags: Vec<String>,
+    /// When this version was stored.
+    pub registered_at: DateTime<Utc>,
+    /// When a run last generated or replayed it.
+    pub last_used_at: DateTime<Utc>,
+}
+
+impl Manifest {
+    /// The manifest for a run that has just drawn `shot_data`.
+    pub fn new(
+        run_id: Id,
+        run: Run,
+        version: u32,
+        shot_data: ShotFile,
+        calibration: Option<CalibrationUse>,
+        estimates: Vec<Estimate>,
+    ) -> Self {
+        let Run { slug, labels, plan, observables, estimator, .. } = run;
+        let now = Utc::now();
+        let mut tags = labels.tags.clone();
+        tags.push(MARKER_TAG.into());
+        tags.sort();
+        tags.dedup();
+        let reference_dataset = ReferenceDataset {
+            slug: slug.clone(),
+            phase: labels.phase,
+            experiment: labels.experiment,
+            run_name: labels.run_name,
+            variant: plan.variant(),
+            backend_descriptor: labels.backend_descriptor,
+            shadow_size: plan.shadow_size,
+            num_qubits: plan.num_qubits(),
+            observable_count: observables.len(),
+            calibration_shots: calibration.as_ref().map_or(0, |c| c.measured.readout.total_shots()),
+            registered_at: now,
+            last_used_at: now,
+            tags: labels.tags,
+        };
+        let gate_counts = plan.circuit.gate_counts().into_iter();
+        Self {
+            format_version: FORMAT_VERSION,
+            id: Id::random(),
+            slug,
+            version,
+            tags,
+            metadata: Metadata { reference_dataset },
+            origin: Origin {
+                run_id,
+                engine: plan.engine().to_string(),
+                generator: shotbook_sim::GENERATOR.into(),
+                software: Software {
+                    name: "shotbook".into(),
+                    version: env!("CARGO_PKG_VERSION").into(),
+                },
+            },
+            shot_data,
+            findings: Findings { estimator, observables, estimates },
+            calibration,
+            circuit: CircuitSummary {
+                name: labels.circuit,
+                parameters: labels.parameters,
+                depth: plan.circuit.depth(),
+                gate_counts: gate_counts.map(|(gate, count)| (gate.to_string(), count)).collect(),
+            },
+            plan_digest: plan.digest(),
+            plan,
+        }
+    }
+
+    /// `slug@version`.
+    pub fn name(&self) -> VersionName {
+        VersionName { slug: self.slug.clone(), version: self.version }
+    }
+
+    /// The manifest as one line of a list.
+    pub fn summary(&self) -> Summary {
+        let record = &self.metadata.reference_dataset;
+        Summary {
+            id: self.id,
+            slug: self.slug.clone(),
+            version: self.version,
+            circuit: self.circuit.name.clone(),
+            variant: record.variant,
+            num_qubits: record.num_qubits,
+            shots: record.shadow_size,
+            engine: self.origin.engine.clone(),
+            digest: self.shot_data.digest,
+            tags: self.tags.clone(),
+            registered_at: record.registered_at,
+            last_used_at: record.last_used_at,
+        }
+    }
+
+    /// The manifest as a file, with its checksum.
+    pub fn to_json(&self) -> Result<Vec<u8>, DatasetError> {
+        document::write(self)
+    }
+
+    /// Reads and checks such a file.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, DatasetError> {
+        let manifest: Self = document::read(bytes)?;
+        // Canonical JSON rounds seeds above 2^53, so the checksum alone would miss their last digits.
+        DatasetError::compare("plan digest", manifest.plan.digest(), manifest.plan_digest)?;
+        Ok(manifest)
+    }
+
+    /// A manifest file with a new `last_used_at`, and every other field as it was.
+    pub fn touch_json(bytes: &[u8], now: DateTime<Utc>) -> Result<Vec<u8>, DatasetError> {
+        let mut json = document::read_checked(bytes)?;
+        if let Some(last_used_at) = json.pointer_mut(document::LAST_USED_AT) {
+            *last_used_at = serde_json::to_value(now)?;
+        }
+        document::print(&json)
+    }
+}
+
+impl Summary {
+    /// `slug@version`.
+    pub fn name(&self) -> VersionName {
+        VersionName { slug: self.slug.clone(), version: self.version }
+    }
+}

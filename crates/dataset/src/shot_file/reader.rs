@@ -1,0 +1,93 @@
+//! Reads a shot file, after checking its hash.
+
+use std::fs::File;
+use std::io::{self, BufReader};
+use std::path::{Path, PathBuf};
+
+use arrow_array::RecordBatch;
+use arrow_array::cast::AsArray;
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
+};
+use sha2::{Digest as _, Sha256};
+use shotbook_experiment::Digest;
+use shotbook_shadows::ShotBlock;
+
+use super::{BASES, OUTCOMES, ShotFile};
+use crate::DatasetError;
+
+/// Rows decoded at a time: few enough to stay in the cache, and a multiple of a plane's word.
+const BATCH_SHOTS: usize = 8192;
+
+/// A shot file whose hash was right when it was opened.
+///
+/// It can change after that, so whoever makes numbers from the shots also feeds them to a
+/// [`ContentDigest`](crate::ContentDigest).
+pub struct ShotReader {
+    path: PathBuf,
+    metadata: ArrowReaderMetadata,
+    num_qubits: usize,
+}
+
+impl ShotReader {
+    /// Opens the file at `path`, which must be the one that `recorded` describes.
+    pub fn open(path: &Path, recorded: &ShotFile) -> Result<Self, DatasetError> {
+        let file = File::open(path)?;
+        let mut hash = Sha256::new();
+        io::copy(&mut BufReader::with_capacity(1 << 17, &file), &mut hash)?;
+        let found = Digest::from(<[u8; 32]>::from(hash.finalize()));
+        DatasetError::compare("SHA-256", found, recorded.sha256)?;
+        let metadata = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
+        Ok(Self { path: path.into(), metadata, num_qubits: recorded.num_qubits })
+    }
+
+    /// The path that was opened.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The number of row groups.
+    pub fn groups(&self) -> usize {
+        self.metadata.metadata().num_row_groups()
+    }
+
+    /// Reads one row group. Several threads may do so at once.
+    pub fn read(&self, group: usize) -> Result<ShotBlock, DatasetError> {
+        if group >= self.groups() {
+            return Err(DatasetError::Malformed(format!("it has no row group {group}")));
+        }
+        let columns = ProjectionMask::columns(self.metadata.parquet_schema(), [BASES, OUTCOMES]);
+        let file = File::open(&self.path)?;
+        let batches =
+            ParquetRecordBatchReaderBuilder::new_with_metadata(file, self.metadata.clone())
+                .with_row_groups(vec![group])
+                .with_projection(columns)
+                .with_batch_size(BATCH_SHOTS)
+                .build()?;
+        let mut block = ShotBlock::new(self.num_qubits);
+        for batch in batches {
+            let batch = batch?;
+            let (bases, outcomes) = (self.letters(&batch, BASES)?, self.letters(&batch, OUTCOMES)?);
+            let shots = ShotBlock::from_text(self.num_qubits, bases, outcomes)
+                .map_err(|error| DatasetError::Malformed(error.to_string()))?;
+            block.append(&shots);
+        }
+        Ok(block)
+    }
+
+    /// A text column as one run of letters.
+    fn letters<'a>(&self, batch: &'a RecordBatch, name: &str) -> Result<&'a [u8], DatasetError> {
+        let column = batch.column_by_name(name).and_then(|column| column.as_string_opt::<i32>());
+        match column {
+            Some(text) if text.offsets().lengths().all(|length| length == self.num_qubits) => {
+                let start = text.value_offsets()[0] as usize;
+                Ok(&text.value_data()[start..start + batch.num_rows() * self.num_qubits])
+            }
+            _ => Err(DatasetError::Malformed(format!(
+                "`{name}` is not a column of strings of length {}",
+                self.num_qubits
+            ))),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! Making numbers from shots, and checking stored ones.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_dataset::DatasetRef;
+use shotbook_shadows::{Estimate, Estimator, Observable, ReadoutCalibration};
+
+use crate::registry::ShotSource;
+
+crate::calls! { "estimator":
+    EstimateShots => Vec<Estimate>, "estimate";
+    Verify => Vec<Finding>, "verify";
+}
+
+/// Asks for one estimate for each observable, in order.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct EstimateShots {
+    /// The shots.
+    pub source: ShotSource,
+    /// The questions.
+    pub observables: Vec<Observable>,
+    /// The method.
+    #[serde(default)]
+    pub estimator: Estimator,
+    /// The readout error to correct for, if any.
+    #[serde(default)]
+    pub calibration: Option<ReadoutCalibration>,
+}
+
+/// Asks for every check of a dataset that needs no new shots.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Verify {
+    /// The dataset.
+    pub dataset: DatasetRef,
+}
+
+/// The result of one check. Checks that depend on a failed one are not made.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Finding {
+    /// What was checked: `manifest`, `shot_file`, `digest`, `estimates` or `regenerate`.
+    pub check: String,
+    /// Whether it holds.
+    pub ok: bool,
+    /// What was found.
+    pub detail: String,
+    /// The remedy for a failed check.
+    #[serde(default)]
+    pub help: Option<String>,
+}
+
+impl Finding {
+    /// The finding of a check that either confirms something or fails.
+    pub fn new(check: &str, result: Result<String, shotbook_bus::Fault>) -> Self {
+        let (ok, detail, help) = match result {
+            Ok(detail) => (true, detail, None),
+            Err(fault) => (false, fault.message, fault.help),
+        };
+        Self { check: check.into(), ok, detail, help }
+    }
+}

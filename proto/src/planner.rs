@@ -1,0 +1,229 @@
+//! Submitting a run, and following it to its end.
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_bus::{Fault, Job, Notice, Row};
+use shotbook_dataset::Id;
+use shotbook_experiment::{Digest, Plan, Run, Slug};
+use shotbook_shadows::Estimate;
+
+use crate::calibrator::CalibrationPolicy;
+use crate::registry::Listed;
+
+crate::calls! { "planner":
+    Submit => RunState, "submit";
+    Abandon => (), "abandon";
+}
+
+/// Asks for a run. Once this is answered, the run is not lost.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Submit {
+    /// Chosen by the client, so that sending the request twice starts one run.
+    pub id: Id,
+    /// What to do.
+    pub task: Task,
+}
+
+/// What a run is to do. It is kept under the run's ID until the run ends.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Task {
+    /// Replay the dataset if it is stored, and otherwise generate it.
+    Run {
+        /// The plan, its names and its observables.
+        run: Box<Run>,
+        /// Draw the shots even if they are stored.
+        #[serde(default)]
+        force: bool,
+        /// When a stored calibration will do.
+        #[serde(default)]
+        calibration: CalibrationPolicy,
+    },
+    /// Draw a plan's shots only to learn their digest. Nothing is stored.
+    Redraw {
+        /// The dataset that is being verified.
+        slug: Slug,
+        /// Its plan.
+        plan: Plan,
+    },
+}
+
+/// Ends a run because one of its shards cannot be drawn.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Abandon {
+    /// The run.
+    pub id: Id,
+    /// Why.
+    pub cause: Fault,
+}
+
+/// Tells one planner to take charge of a run.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Drive {
+    /// The run.
+    pub id: Id,
+}
+
+/// One run's right to draw shots for a slug. It is kept under the hash of the slug.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Claim {
+    /// The run.
+    pub holder: Id,
+}
+
+/// Says that a run's state has changed. Its topic is the run's ID.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct RunChanged {}
+
+/// Where a run stands. It is kept under the run's ID.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct RunState {
+    /// The run.
+    pub id: Id,
+    /// Its name in the experiment file.
+    pub name: String,
+    /// The dataset that it is about.
+    pub slug: Slug,
+    /// When a planner accepted it.
+    pub submitted_at: DateTime<Utc>,
+    /// What is being done.
+    pub stage: Stage,
+    /// The shots that the plan asks for.
+    pub shots: u64,
+    /// The shots that have been drawn.
+    pub drawn: u64,
+    /// Why the run does not move, while it does not.
+    pub obstacle: Option<String>,
+    /// Set when the run is to end early.
+    pub stop: Option<Fault>,
+    /// Names the attempt that is in charge. An earlier one that wakes up sees this and gives way.
+    pub driver: Option<Id>,
+    /// How the shots are divided, once that is decided.
+    pub sharding: Option<Sharding>,
+    /// How it ended. This never changes once set.
+    pub outcome: Option<Outcome>,
+}
+
+/// The steps of a run, in order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Stage {
+    /// No planner has started on it.
+    Queued,
+    /// Readout error is being measured.
+    Calibrating,
+    /// Shards are being drawn.
+    Sampling,
+    /// The shot file is being written.
+    Storing,
+    /// Observables are being estimated.
+    Estimating,
+    /// The manifest is being written. It is too late to stop the run.
+    Registering,
+    /// See the outcome.
+    Ended,
+}
+
+/// How a run's shots are divided. Shard `k` starts at shot `k * size`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Sharding {
+    /// The shots in each shard but the last.
+    pub size: u64,
+    /// Every shard below this number has been put in the queue.
+    pub dispatched: u64,
+}
+
+/// How a run ended.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Outcome {
+    /// The shots were drawn and stored.
+    Generated(Box<Answer>),
+    /// The shots were stored already.
+    Replayed(Box<Answer>),
+    /// The digest that a redraw found.
+    Redrawn(Digest),
+    /// Nothing was stored.
+    Failed(Fault),
+}
+
+/// What a successful run gives.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Answer {
+    /// The dataset.
+    pub dataset: Listed,
+    /// One for each observable of the run, in order.
+    pub estimates: Vec<Estimate>,
+    /// What the user should know besides.
+    pub notes: Vec<String>,
+}
+
+impl Task {
+    /// The plan whose shots the task is about.
+    pub fn plan(&self) -> &Plan {
+        match self {
+            Self::Run { run, .. } => &run.plan,
+            Self::Redraw { plan, .. } => plan,
+        }
+    }
+
+    /// The dataset that the task is about.
+    pub fn slug(&self) -> &Slug {
+        match self {
+            Self::Run { run, .. } => &run.slug,
+            Self::Redraw { slug, .. } => slug,
+        }
+    }
+}
+
+impl RunState {
+    /// The state of a run that was accepted just now.
+    pub fn queued(id: Id, task: &Task) -> Self {
+        Self {
+            id,
+            name: match task {
+                Task::Run { run, .. } => run.labels.run_name.clone(),
+                Task::Redraw { slug, .. } => format!("verify {slug}"),
+            },
+            slug: task.slug().clone(),
+            submitted_at: Utc::now(),
+            stage: Stage::Queued,
+            shots: task.plan().shadow_size,
+            drawn: 0,
+            obstacle: None,
+            stop: None,
+            driver: None,
+            sharding: None,
+            outcome: None,
+        }
+    }
+}
+
+impl std::fmt::Display for Stage {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl Job for Drive {
+    const QUEUE: &'static str = "runs";
+}
+
+impl Notice for RunChanged {
+    const SUBJECT: &'static str = "shotbook.notice.run";
+}
+
+impl Row for RunState {
+    const TABLE: &'static str = "runs";
+}
+
+impl Row for Task {
+    const TABLE: &'static str = "tasks";
+}
+
+impl Row for Claim {
+    const TABLE: &'static str = "claims";
+}

@@ -1,0 +1,224 @@
+//! Reading and writing the data folder.
+//!
+//! Subjects are grouped by who may use them: `read` by anyone, `stage` by simulators,
+//! `calibration` by calibrators and `write` by planners.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_bus::Fault;
+use shotbook_dataset::{Calibration, CalibrationUse, DatasetRef, Id, Manifest, ShotFile, Summary};
+use shotbook_experiment::{Digest, Plan, Run, Slug};
+use shotbook_shadows::{Estimate, ShotBlock};
+
+crate::calls! { "registry":
+    List => Listing, "read.list";
+    Describe => Stored, "read.describe";
+    OpenShots => OpenedShots, "read.open";
+    ReadShots => ShotBlock, "read.shots";
+    StageShots => bool, "stage";
+    FindCalibration => Option<Calibration>, "calibration.find";
+    StoreCalibration => (), "calibration.store";
+    Lookup => Option<Found>, "write.lookup";
+    OpenStaging => Vec<u64>, "write.open";
+    Seal => Sealed, "write.seal";
+    Register => Registered, "write.register";
+    Discard => (), "write.discard";
+    Touch => Listed, "write.touch";
+}
+
+/// Asks for every version of every dataset.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct List {}
+
+/// What a data folder holds.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Listing {
+    /// By slug, then version.
+    pub datasets: Vec<Listed>,
+    /// One for each manifest that cannot be read.
+    pub unreadable: Vec<Fault>,
+}
+
+/// A dataset in brief, and where it lies on the registry's machine.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Listed {
+    /// The dataset.
+    pub summary: Summary,
+    /// The path of its manifest.
+    pub manifest: String,
+    /// The path of its shot file.
+    pub shot_data: String,
+}
+
+/// Asks for a manifest.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Describe {
+    /// The dataset.
+    pub dataset: DatasetRef,
+}
+
+/// A dataset in full. Its manifest has been checked.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Stored {
+    /// The dataset in brief, with its paths.
+    pub listed: Listed,
+    /// Its manifest.
+    pub manifest: Box<Manifest>,
+}
+
+/// Names a shot file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum ShotSource {
+    /// That of a dataset.
+    Dataset(DatasetRef),
+    /// That which a run has sealed and not yet registered.
+    Staged(Id),
+}
+
+/// Checks a shot file's hash, and asks what it holds.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct OpenShots {
+    /// The file.
+    pub source: ShotSource,
+}
+
+/// A shot file whose hash is right.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct OpenedShots {
+    /// Names this very file, even if a new version of the dataset comes.
+    pub source: ShotSource,
+    /// What was recorded about it.
+    pub file: ShotFile,
+    /// The number of groups to read.
+    pub groups: usize,
+}
+
+/// Asks for one group of shots. The reader checks the digest of them all.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ReadShots {
+    /// The file, as [`OpenedShots`] names it.
+    pub source: ShotSource,
+    /// From 0.
+    pub group: usize,
+}
+
+/// Hands over a shard's shots. The reply is false if the run no longer takes any.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct StageShots {
+    /// The run.
+    pub run_id: Id,
+    /// The index of the first shot.
+    pub first: u64,
+    /// The shots.
+    pub block: ShotBlock,
+}
+
+/// Asks for the newest stored calibration with a key.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct FindCalibration {
+    /// See [`Calibration::key_for`].
+    pub key: Digest,
+}
+
+/// Keeps a calibration for later runs.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct StoreCalibration {
+    /// The calibration.
+    pub calibration: Calibration,
+}
+
+/// Asks whether a run has to draw its shots. A slug that has only other plans is a conflict.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Lookup {
+    /// The run.
+    pub run_id: Id,
+    /// The dataset.
+    pub slug: Slug,
+    /// The plan.
+    pub plan: Plan,
+    /// Find only what this very run has stored.
+    pub force: bool,
+}
+
+/// The stored version that answers a run.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Found {
+    /// The version.
+    pub stored: Stored,
+    /// The number of the slug's latest version.
+    pub latest: u32,
+}
+
+/// Lets a run stage shots. The reply has the first shot of each shard that is staged already.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct OpenStaging {
+    /// The run.
+    pub run_id: Id,
+}
+
+/// Joins a run's staged shards into a shot file.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Seal {
+    /// The run.
+    pub run_id: Id,
+    /// The dataset, which gives the file its name.
+    pub slug: Slug,
+    /// The width of a shot.
+    pub num_qubits: usize,
+    /// The shots in all.
+    pub shots: u64,
+    /// The shots in each shard but the last.
+    pub shard_size: u64,
+}
+
+/// The result of sealing.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Sealed {
+    /// The file is written.
+    File(ShotFile),
+    /// A shard was missing or damaged, and has to be drawn again.
+    Incomplete,
+}
+
+/// Makes a dataset of a run's sealed shots.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Register {
+    /// The run's ID.
+    pub run_id: Id,
+    /// The run.
+    pub run: Run,
+    /// Add a version even if the slug has one.
+    pub force: bool,
+    /// The calibration behind the estimates.
+    pub calibration: Option<CalibrationUse>,
+    /// One for each observable.
+    pub estimates: Vec<Estimate>,
+}
+
+/// The result of registering.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Registered {
+    /// The run has stored this version.
+    Created(Listed),
+    /// A forced run drew the very data of the latest version.
+    Unchanged(Listed),
+    /// Another run stored the same plan first.
+    Overtaken(Found),
+}
+
+/// Deletes what a run has staged.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Discard {
+    /// The run.
+    pub run_id: Id,
+}
+
+/// Moves a dataset's `last_used_at` to now.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Touch {
+    /// The dataset.
+    pub dataset: DatasetRef,
+}

@@ -1,0 +1,38 @@
+//! Shards: the unit of sampling.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_bus::{Job, Notice};
+use shotbook_dataset::Id;
+use shotbook_experiment::Digest;
+
+/// The most that a shard may hold, in shots times qubits. It bounds every service's memory.
+pub const MAX_SHARD_BITS: u64 = 1 << 23;
+
+/// Asks for a range of a run's shots. The plan is in the run's [`Task`](crate::planner::Task).
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Shard {
+    /// The run.
+    pub run_id: Id,
+    /// The digest of its plan, by which a worker recognises a state that it has prepared.
+    pub plan: Digest,
+    /// The index of the first shot.
+    pub first: u64,
+    /// The number of shots.
+    pub shots: u64,
+}
+
+/// Says that the registry holds a shard. Its topic is the run's ID.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ShardStaged {
+    /// The index of the shard's first shot.
+    pub first: u64,
+}
+
+impl Job for Shard {
+    const QUEUE: &'static str = "shards";
+}
+
+impl Notice for ShardStaged {
+    const SUBJECT: &'static str = "shotbook.notice.shard";
+}

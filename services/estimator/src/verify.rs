@@ -1,0 +1,83 @@
+//! Checks a dataset from its manifest down to its numbers.
+
+use shotbook_bus::{Endpoint, Fault, FaultKind};
+use shotbook_dataset::DatasetRef;
+use shotbook_proto::estimator::Finding;
+use shotbook_proto::registry::{Describe, OpenShots, ShotSource};
+use shotbook_shadows::Estimate;
+
+use crate::stream;
+
+/// Logarithms and roots differ in their last bits between machines.
+const TOLERANCE: f64 = 1e-9;
+
+pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Finding>, Fault> {
+    let mut findings = Findings(Vec::new());
+
+    let described = bus.call(&Describe { dataset }).await;
+    let Some(stored) = findings.add("manifest", described, |_| "its checksum holds".into())? else {
+        return Ok(findings.0);
+    };
+    let manifest = *stored.manifest;
+
+    let source = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
+    let opened = bus.call(&OpenShots { source }).await;
+    let Some(shots) = findings.add("shot_file", opened, |s| s.file.sha256.to_string())? else {
+        return Ok(findings.0);
+    };
+
+    let recorded = manifest.findings;
+    let calibration = manifest.calibration.map(|used| used.measured.readout);
+    let read =
+        stream::estimate(&bus, &shots, recorded.observables, recorded.estimator, calibration);
+    if let Some(again) = findings.add("digest", read.await, |_| shots.file.digest.to_string())? {
+        findings.0.push(Finding::new("estimates", compare(&recorded.estimates, &again)));
+    }
+    Ok(findings.0)
+}
+
+struct Findings(Vec<Finding>);
+
+impl Findings {
+    /// Damage is a finding. Any other fault means that the check could not be made.
+    fn add<T>(
+        &mut self,
+        check: &str,
+        result: Result<T, Fault>,
+        confirmed: impl FnOnce(&T) -> String,
+    ) -> Result<Option<T>, Fault> {
+        match result {
+            Err(fault) if fault.kind != FaultKind::Damaged => Err(fault),
+            result => {
+                self.0.push(Finding::new(
+                    check,
+                    result.as_ref().map(confirmed).map_err(Fault::clone),
+                ));
+                Ok(result.ok())
+            }
+        }
+    }
+}
+
+fn compare(recorded: &[Estimate], again: &[Estimate]) -> Result<String, Fault> {
+    let differs = recorded.iter().zip(again).find(|(recorded, again)| !agree(recorded, again));
+    let cause = match differs {
+        Some((recorded, _)) => {
+            format!("the shots give another estimate of {:?}", recorded.observable)
+        }
+        None if recorded.len() != again.len() => "there is not one for each observable".into(),
+        None => return Ok(format!("all {} follow from the shots", recorded.len())),
+    };
+    Err(FaultKind::Damaged.because(cause).with_help("`shotbook estimate` gives the right values"))
+}
+
+fn agree(a: &Estimate, b: &Estimate) -> bool {
+    let numbers = |e: &Estimate| [e.value, e.stderr, Some(e.ci[0]), Some(e.ci[1])];
+    let close = |pair| match pair {
+        (Some(x), Some(y)) => f64::abs(x - y) <= TOLERANCE * f64::abs(x).max(1.0),
+        (x, y) => x == y,
+    };
+    a.observable == b.observable
+        && a.shots == b.shots
+        && numbers(a).into_iter().zip(numbers(b)).all(close)
+}

@@ -1,0 +1,47 @@
+//! What others may ask of a planner: to start a run, and to stop one.
+
+use shotbook_bus::{Endpoint, Fault, FaultKind};
+use shotbook_dataset::Id;
+use shotbook_experiment::Limits;
+use shotbook_proto::planner::{Drive, RunState, Stage, Submit, Task};
+
+use crate::state;
+
+pub(crate) async fn submit(bus: Endpoint, limits: Limits, call: Submit) -> Result<RunState, Fault> {
+    let Submit { id, task } = call;
+    let valid = match &task {
+        Task::Run { run, .. } => run.validate(&limits),
+        Task::Redraw { plan, .. } => plan.validate(&limits),
+    };
+    valid.map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))?;
+
+    let (runs, key) = (bus.table::<RunState>(), id.to_string());
+    let state = match runs.get(&key).await? {
+        Some(state) if state.slug != *task.slug() => {
+            let cause = format!("the ID {id} belongs to another run");
+            return Err(FaultKind::Conflict.because(cause).with_help("give each run a new UUID"));
+        }
+        Some(state) => state,
+        None => {
+            let state = RunState::queued(id, &task);
+            bus.table().create(&key, &task).await?;
+            runs.create(&key, &state).await?;
+            state
+        }
+    };
+    if state.outcome.is_none() {
+        bus.enqueue(&key, &Drive { id }).await?;
+    }
+    Ok(state)
+}
+
+/// Marks a run to be stopped, unless it is past stopping. Its driver does the rest.
+pub(crate) async fn stop(bus: &Endpoint, id: Id, cause: Fault) -> Result<RunState, Fault> {
+    state::change(bus, id, |state| {
+        if !matches!(state.stage, Stage::Registering | Stage::Ended) {
+            state.stop.get_or_insert_with(|| cause.clone());
+        }
+        Ok(())
+    })
+    .await
+}

@@ -1,0 +1,112 @@
+//! The way of a run, from the top. Each step costs little when it has been done before.
+
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_dataset::{CalibrationUse, DatasetRef};
+use shotbook_experiment::Run;
+use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
+use shotbook_proto::estimator::EstimateShots;
+use shotbook_proto::planner::{Answer, Outcome, Stage, Task};
+use shotbook_proto::registry::{Found, Lookup, Register, Registered, ShotSource, Touch};
+use shotbook_shadows::Estimate;
+
+use crate::state::Charge;
+use crate::{Options, claim, sampling};
+
+pub(crate) async fn run(charge: &Charge, options: &Options) -> Result<Outcome, Fault> {
+    let task = charge.bus.table::<Task>().get(&charge.run.to_string()).await?;
+    match task.ok_or_else(|| FaultKind::Failed.because("the run's request has expired"))? {
+        Task::Redraw { slug, plan } => {
+            Ok(Outcome::Redrawn(sampling::draw(charge, options, &slug, &plan).await?.digest))
+        }
+        Task::Run { run, force, calibration } => {
+            Pipeline { charge, run: *run, force, policy: calibration }.go(options).await
+        }
+    }
+}
+
+struct Pipeline<'a> {
+    charge: &'a Charge,
+    run: Run,
+    force: bool,
+    policy: CalibrationPolicy,
+}
+
+impl Pipeline<'_> {
+    async fn go(&self, options: &Options) -> Result<Outcome, Fault> {
+        let (bus, run_id, force) = (&self.charge.bus, self.charge.run, self.force);
+        let (slug, plan) = (&self.run.slug, &self.run.plan);
+        let lookup = Lookup { run_id, slug: slug.clone(), plan: plan.clone(), force };
+        if let Some(found) = bus.call(&lookup).await? {
+            return self.replay(found).await;
+        }
+        claim::acquire(self.charge, slug).await?;
+        if let Some(found) = bus.call(&lookup).await? {
+            return self.replay(found).await;
+        }
+
+        // Calibrating first refuses a hopeless readout before any shot is spent on it.
+        let calibration = self.calibrate().await?;
+        sampling::draw(self.charge, options, slug, plan).await?;
+        let estimates = self.estimate(ShotSource::Staged(run_id), calibration.as_ref()).await?;
+
+        self.charge.enter(Stage::Registering).await?;
+        let mut notes = Vec::new();
+        if let Some(CalibrationUse { reused: true, measured }) = &calibration {
+            let time = measured.created_at.format("%Y-%m-%d %H:%M UTC");
+            notes.push(format!("the calibration of {time} was reused"));
+        }
+        let register = Register { run_id, run: self.run.clone(), force, calibration, estimates };
+        let dataset = match bus.call(&register).await? {
+            Registered::Overtaken(found) => return self.replay(found).await,
+            Registered::Created(dataset) => dataset,
+            Registered::Unchanged(dataset) => {
+                notes.push(format!("the data are the same, so {} stays", dataset.summary.name()));
+                dataset
+            }
+        };
+        Ok(Outcome::Generated(Box::new(Answer { dataset, estimates: register.estimates, notes })))
+    }
+
+    async fn replay(&self, Found { stored, latest }: Found) -> Result<Outcome, Fault> {
+        let manifest = stored.manifest;
+        let name = DatasetRef::Version(manifest.name());
+        let source = ShotSource::Dataset(name.clone());
+        let estimates = self.estimate(source, manifest.calibration.as_ref()).await?;
+        let mut notes = Vec::new();
+        if manifest.version != latest {
+            notes.push(format!("{name} has this plan; the latest version is {latest}"));
+        }
+        // An earlier attempt at this run may have stored it, and died before it could say so.
+        let is_ours = manifest.origin.run_id == self.charge.run;
+        if self.policy.force_new && manifest.calibration.is_some() && !is_ours {
+            notes.push("a replay keeps its calibration; add --force to measure anew".into());
+        }
+        let dataset = self.charge.bus.call(&Touch { dataset: name }).await?;
+        let answer = Box::new(Answer { dataset, estimates, notes });
+        Ok(if is_ours { Outcome::Generated(answer) } else { Outcome::Replayed(answer) })
+    }
+
+    async fn calibrate(&self) -> Result<Option<CalibrationUse>, Fault> {
+        if self.run.plan.mitigation.is_none() {
+            return Ok(None);
+        }
+        self.charge.enter(Stage::Calibrating).await?;
+        let (run_id, plan) = (self.charge.run, self.run.plan.clone());
+        self.charge.bus.call(&Calibrate { run_id, plan, policy: self.policy }).await.map(Some)
+    }
+
+    async fn estimate(
+        &self,
+        source: ShotSource,
+        calibration: Option<&CalibrationUse>,
+    ) -> Result<Vec<Estimate>, Fault> {
+        self.charge.enter(Stage::Estimating).await?;
+        let call = EstimateShots {
+            source,
+            observables: self.run.observables.clone(),
+            estimator: self.run.estimator,
+            calibration: calibration.map(|used| used.measured.readout.clone()),
+        };
+        self.charge.bus.call(&call).await
+    }
+}

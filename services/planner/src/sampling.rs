@@ -1,0 +1,185 @@
+//! Getting every shard of a run drawn.
+//!
+//! A run keeps only a few shards in the queue at a time, so runs take turns and the queue stays
+//! short. Notices say which shards are done. When it goes quiet, the planner asks the registry,
+//! which alone knows for sure.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use futures::StreamExt;
+use shotbook_bus::{Fault, FaultKind, QueueDepth};
+use shotbook_dataset::{Id, ShotFile};
+use shotbook_experiment::{Digest, Plan, Slug};
+use shotbook_proto::planner::{RunState, Sharding, Stage};
+use shotbook_proto::registry::{OpenStaging, Seal, Sealed};
+use shotbook_proto::simulator::{MAX_SHARD_BITS, Shard, ShardStaged};
+use tokio::time::{Instant, timeout};
+
+use crate::Options;
+use crate::state::{Charge, POLL};
+
+/// Larger shards share more work, and smaller ones spread better and lose less when a worker dies.
+const SHARD_SHOTS: std::ops::RangeInclusive<u64> = 4096..=65_536;
+
+/// One shard for each worker to draw, and one for it to take next.
+const SHARDS_PER_WORKER: usize = 2;
+
+/// Progress is recorded no more often than this.
+const REPORT_EVERY: Duration = Duration::from_millis(100);
+
+/// Shards that have not come back after this are sent again, even if the queue is busy.
+const OVERDUE: Duration = Duration::from_secs(900);
+
+/// How often the registry may find shards missing before the run fails.
+const ROUNDS: usize = 5;
+
+/// Draws all shots of a plan, and has the registry seal them into a file.
+pub(crate) async fn draw(
+    charge: &Charge,
+    options: &Options,
+    slug: &Slug,
+    plan: &Plan,
+) -> Result<ShotFile, Fault> {
+    let (shots, num_qubits) = (plan.shadow_size, plan.num_qubits());
+    let size = shard_size(shots, num_qubits, options);
+    let start = |state: &mut RunState| {
+        state.stage = Stage::Sampling;
+        state.sharding.get_or_insert(Sharding { size, dispatched: 0 });
+    };
+    for _ in 0..ROUNDS {
+        let sharding =
+            charge.advance(start).await?.sharding.unwrap_or(Sharding { size, dispatched: 0 });
+        let ledger = Ledger { shots, sharding, out: BTreeSet::new(), lost: BTreeSet::new() };
+        Sampler { charge, plan: plan.digest(), ledger }.finish(options.workers).await?;
+
+        let store = |state: &mut RunState| (state.stage, state.drawn) = (Stage::Storing, shots);
+        charge.advance(store).await?;
+        let (run_id, slug, shard_size) = (charge.run, slug.clone(), sharding.size);
+        let seal = Seal { run_id, slug, num_qubits, shots, shard_size };
+        if let Sealed::File(file) = charge.bus.call(&seal).await? {
+            return Ok(file);
+        }
+    }
+    let cause = "shards keep arriving damaged or going missing in the registry's staging folder";
+    Err(FaultKind::Failed.because(cause).with_help("check the registry's disk and the workers"))
+}
+
+/// Equal shards, as many as gives every worker the same number.
+fn shard_size(shots: u64, num_qubits: usize, options: &Options) -> u64 {
+    let largest = (MAX_SHARD_BITS / num_qubits as u64).max(1);
+    if let Some(size) = options.shard_size {
+        return size.get().min(largest);
+    }
+    let largest = largest.min(*SHARD_SHOTS.end());
+    let count = shots.div_ceil(largest).next_multiple_of(options.workers.max(1) as u64);
+    shots.div_ceil(count).next_multiple_of(64).max(*SHARD_SHOTS.start()).min(largest)
+}
+
+/// Which shards are where.
+struct Ledger {
+    shots: u64,
+    sharding: Sharding,
+    /// The first shot of each shard that was dispatched and is not known to be staged.
+    out: BTreeSet<u64>,
+    /// Those of them that have to be dispatched again.
+    lost: BTreeSet<u64>,
+}
+
+impl Ledger {
+    fn next(&self) -> Option<u64> {
+        Some(self.sharding.dispatched * self.sharding.size).filter(|first| *first < self.shots)
+    }
+
+    fn len_of(&self, first: u64) -> u64 {
+        self.sharding.size.min(self.shots - first)
+    }
+
+    fn drawn(&self) -> u64 {
+        let out: u64 = self.out.iter().map(|first| self.len_of(*first)).sum();
+        self.next().unwrap_or(self.shots) - out
+    }
+}
+
+struct Sampler<'a> {
+    charge: &'a Charge,
+    plan: Digest,
+    ledger: Ledger,
+}
+
+impl Sampler<'_> {
+    async fn finish(mut self, workers: usize) -> Result<(), Fault> {
+        let bus = &self.charge.bus;
+        let mut staged = bus.listen::<ShardStaged>(&self.charge.run.to_string()).await?;
+        self.reconcile().await?;
+        let (mut reported, mut heard) = (Instant::now(), Instant::now());
+        loop {
+            self.fill(SHARDS_PER_WORKER * workers.max(1)).await?;
+            let done = self.ledger.out.is_empty();
+            if done || reported.elapsed() >= REPORT_EVERY {
+                self.report().await?;
+                reported = Instant::now();
+            }
+            if done {
+                return Ok(());
+            }
+            if let Ok(Some(ShardStaged { first })) = timeout(POLL, staged.next()).await {
+                self.ledger.out.remove(&first);
+                self.ledger.lost.remove(&first);
+                heard = Instant::now();
+                continue;
+            }
+            // A shard is staged before it leaves the queue, so the queue must be looked at first.
+            let idle = bus.depth::<Shard>().await? == QueueDepth::default();
+            self.reconcile().await?;
+            if idle || heard.elapsed() > OVERDUE {
+                self.ledger.lost = self.ledger.out.clone();
+                heard = Instant::now();
+            }
+        }
+    }
+
+    /// Takes the registry's word for which of the dispatched shards it has.
+    async fn reconcile(&mut self) -> Result<(), Fault> {
+        let staged = self.charge.bus.call(&OpenStaging { run_id: self.charge.run }).await?;
+        let staged: BTreeSet<u64> = staged.into_iter().collect();
+        let ledger = &mut self.ledger;
+        // An earlier attempt may have come further than it recorded.
+        while ledger.next().is_some_and(|first| staged.contains(&first)) {
+            ledger.sharding.dispatched += 1;
+        }
+        let dispatched = (0..ledger.sharding.dispatched).map(|k| k * ledger.sharding.size);
+        ledger.out = dispatched.filter(|first| !staged.contains(first)).collect();
+        ledger.lost.retain(|first| !staged.contains(first));
+        Ok(())
+    }
+
+    /// Dispatches shards until `window` of them are on their way.
+    async fn fill(&mut self, window: usize) -> Result<(), Fault> {
+        while self.ledger.out.len() - self.ledger.lost.len() < window {
+            if let Some(first) = self.ledger.lost.pop_first() {
+                // Under its first name, the queue would take it for a duplicate.
+                self.dispatch(first, Id::random()).await?;
+            } else if let Some(first) = self.ledger.next() {
+                self.dispatch(first, self.charge.run).await?;
+                self.ledger.sharding.dispatched += 1;
+            } else {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    async fn dispatch(&mut self, first: u64, name: Id) -> Result<(), Fault> {
+        let run_id = self.charge.run;
+        let shard = Shard { run_id, plan: self.plan, first, shots: self.ledger.len_of(first) };
+        self.charge.bus.enqueue(&format!("{name}.{first}"), &shard).await?;
+        self.ledger.out.insert(first);
+        Ok(())
+    }
+
+    async fn report(&self) -> Result<(), Fault> {
+        let progress = (self.ledger.drawn(), Some(self.ledger.sharding));
+        self.charge.advance(|state| (state.drawn, state.sharding) = progress).await.map(drop)
+    }
+}

@@ -1,0 +1,74 @@
+//! Where things lie in a data folder.
+
+use std::path::{Component, Path, PathBuf};
+
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_dataset::{Id, ShotFile, Summary, VersionName};
+use shotbook_experiment::{Digest, Slug};
+use shotbook_proto::registry::Listed;
+
+use crate::disk::WriteLock;
+
+pub(crate) struct Folder {
+    root: PathBuf,
+}
+
+impl Folder {
+    pub(crate) fn new(root: PathBuf) -> Self {
+        Self { root }
+    }
+
+    pub(crate) fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub(crate) fn lock(&self) -> Result<WriteLock, Fault> {
+        WriteLock::acquire(&self.root.join(".lock"))
+    }
+
+    pub(crate) fn manifests(&self) -> PathBuf {
+        self.root.join("manifests")
+    }
+
+    pub(crate) fn manifest(&self, name: &VersionName) -> PathBuf {
+        self.manifests().join(name.file_name())
+    }
+
+    pub(crate) fn calibrations(&self, key: Digest) -> PathBuf {
+        self.root.join("calibrations").join(short(key))
+    }
+
+    pub(crate) fn all_staging(&self) -> PathBuf {
+        self.root.join("staging")
+    }
+
+    pub(crate) fn staging(&self, run: Id) -> PathBuf {
+        self.all_staging().join(run.to_string())
+    }
+
+    /// A manifest may come from anywhere, so its path is followed only inside the folder.
+    pub(crate) fn shot_file(&self, file: &ShotFile) -> Result<PathBuf, Fault> {
+        if Path::new(&file.path).components().all(|part| matches!(part, Component::Normal(_))) {
+            return Ok(self.root.join(&file.path));
+        }
+        let cause = format!("the manifest's shot file {:?} is outside the data folder", file.path);
+        Err(FaultKind::Damaged.because(cause))
+    }
+
+    pub(crate) fn listed(&self, summary: Summary, shot_path: &str) -> Listed {
+        Listed {
+            manifest: self.manifest(&summary.name()).display().to_string(),
+            shot_data: self.root.join(shot_path).display().to_string(),
+            summary,
+        }
+    }
+}
+
+/// A shot file is named after its bytes, so writing one can only ever repair another.
+pub(crate) fn shot_path(slug: &Slug, sha256: Digest) -> String {
+    format!("shots/{}-{}.parquet", slug.key(), short(sha256))
+}
+
+fn short(digest: Digest) -> String {
+    digest.hex()[..16].into()
+}

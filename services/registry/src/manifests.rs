@@ -1,0 +1,116 @@
+//! Finding and reading manifests. None of this needs the lock: a manifest is there whole or not.
+
+use std::fs;
+
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_dataset::{DatasetError, DatasetRef, Manifest, VersionName};
+use shotbook_experiment::Slug;
+use shotbook_proto::registry::{Found, Lookup, Stored};
+
+use crate::disk::names_in;
+use crate::faults::unreadable;
+use crate::folder::Folder;
+use crate::index;
+
+/// Every manifest's name, by slug (in lower case) and then by version.
+pub(crate) fn names(folder: &Folder) -> Result<Vec<VersionName>, Fault> {
+    let files = names_in(&folder.manifests())?;
+    let mut names: Vec<_> =
+        files.iter().filter_map(|name| VersionName::from_file_name(name)).collect();
+    names.sort();
+    Ok(names)
+}
+
+/// The versions under one slug, latest first.
+pub(crate) fn versions(folder: &Folder, slug: &Slug) -> Result<Vec<VersionName>, Fault> {
+    let key = slug.key();
+    Ok(names(folder)?.into_iter().rev().filter(|name| name.slug.as_str() == key).collect())
+}
+
+pub(crate) fn load(folder: &Folder, name: &VersionName) -> Result<Manifest, Fault> {
+    let path = folder.manifest(name);
+    let read = || {
+        let manifest = Manifest::from_json(&fs::read(&path)?)?;
+        if manifest.name().file_name() != name.file_name() {
+            let cause = format!("it describes {}, so its file was renamed", manifest.name());
+            return Err(DatasetError::Malformed(cause));
+        }
+        Ok(manifest)
+    };
+    read().map_err(unreadable(&path))
+}
+
+pub(crate) fn stored(folder: &Folder, manifest: Manifest) -> Stored {
+    let listed = folder.listed(manifest.summary(), &manifest.shot_data.path);
+    Stored { listed, manifest: Box::new(manifest) }
+}
+
+pub(crate) fn describe(folder: &Folder, dataset: &DatasetRef) -> Result<Stored, Fault> {
+    let name = match dataset {
+        DatasetRef::Latest(slug) => versions(folder, slug)?.into_iter().next(),
+        DatasetRef::Version(name) => folder.manifest(name).exists().then(|| name.clone()),
+        DatasetRef::Id(id) => {
+            let mut summaries =
+                index::list(folder)?.datasets.into_iter().map(|found| found.summary);
+            summaries.find(|summary| summary.id == *id).map(|summary| summary.name())
+        }
+    };
+    let name = name.ok_or_else(|| not_found(folder, dataset))?;
+    Ok(stored(folder, load(folder, &name)?))
+}
+
+/// The latest version that this run stored or, unless it is forced, that has the run's plan.
+pub(crate) fn lookup(folder: &Folder, run: &Lookup) -> Result<Option<Found>, Fault> {
+    let versions = versions(folder, &run.slug)?;
+    let Some(latest) = versions.first() else { return Ok(None) };
+    let wanted = run.plan.digest();
+    let mut conflict = None;
+    for name in &versions {
+        let manifest = match load(folder, name) {
+            Ok(manifest) => manifest,
+            // It may be the very plan, and guessing otherwise would sample twice.
+            Err(fault) if name == latest && !run.force => return Err(fault),
+            Err(_) => continue,
+        };
+        if manifest.plan_digest == wanted && (!run.force || manifest.origin.run_id == run.run_id) {
+            return Ok(Some(Found { stored: stored(folder, manifest), latest: latest.version }));
+        }
+        if name == latest && !run.force {
+            conflict = Some(taken(run, &manifest));
+        }
+    }
+    conflict.map_or(Ok(None), Err)
+}
+
+fn taken(run: &Lookup, stored: &Manifest) -> Fault {
+    let differences = run.plan.differences(&stored.plan);
+    let fields: Vec<_> = differences
+        .iter()
+        .map(|d| format!("`{}` is {} here and {} in {}", d.field, d.ours, d.theirs, stored.name()))
+        .collect();
+    let cause =
+        format!("the slug {} is taken by a different plan: {}", run.slug, fields.join("; "));
+    FaultKind::Conflict.because(cause).with_help(
+        "give the run another `reference_slug`, or pass --force to store it as a new version",
+    )
+}
+
+fn not_found(folder: &Folder, dataset: &DatasetRef) -> Fault {
+    let asked = dataset.to_string().to_lowercase();
+    let slug = asked.split('@').next().unwrap_or_default();
+    let nearest = names(folder)
+        .unwrap_or_default()
+        .into_iter()
+        .map(|name| (strsim::levenshtein(slug, name.slug.as_str()), name))
+        .rev()
+        .min_by_key(|(distance, _)| *distance);
+    let help = match nearest {
+        Some((0, name)) => format!("its latest version is {name}"),
+        Some((distance, name)) if distance <= 1 + slug.len() / 4 => {
+            format!("did you mean {}?", name.slug)
+        }
+        _ => "`shotbook list` shows what is stored; --data-dir chooses another folder".into(),
+    };
+    let cause = format!("there is no dataset {dataset} in {}", folder.root().display());
+    FaultKind::NotFound.because(cause).with_help(help)
+}

@@ -1,0 +1,64 @@
+//! Serving shots, a row group at a time.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use shotbook_bus::Fault;
+use shotbook_dataset::{DatasetRef, ShotReader};
+use shotbook_proto::registry::{OpenedShots, ShotSource};
+use shotbook_shadows::ShotBlock;
+
+use crate::faults::unreadable;
+use crate::folder::Folder;
+use crate::{manifests, staging};
+
+const REMEMBERED: usize = 64;
+
+/// The files that were opened last, so that each group does not hash the whole file again.
+#[derive(Default)]
+pub(crate) struct Readers(Mutex<VecDeque<(ShotSource, Arc<ShotReader>)>>);
+
+impl Readers {
+    /// Always checks the file's hash anew.
+    pub(crate) fn open(&self, folder: &Folder, source: &ShotSource) -> Result<OpenedShots, Fault> {
+        self.check(folder, source).map(|(opened, _)| opened)
+    }
+
+    pub(crate) fn read(
+        &self,
+        folder: &Folder,
+        source: &ShotSource,
+        group: usize,
+    ) -> Result<ShotBlock, Fault> {
+        let known = self.recent().iter().find(|(name, _)| name == source).map(|(_, r)| r.clone());
+        let reader = match known {
+            Some(reader) => reader,
+            None => self.check(folder, source)?.1,
+        };
+        reader.read(group).map_err(unreadable(reader.path()))
+    }
+
+    fn check(
+        &self,
+        folder: &Folder,
+        source: &ShotSource,
+    ) -> Result<(OpenedShots, Arc<ShotReader>), Fault> {
+        let (source, (path, file)) = match source {
+            ShotSource::Staged(run) => (source.clone(), staging::sealed(folder, *run)?),
+            ShotSource::Dataset(dataset) => {
+                let manifest = manifests::describe(folder, dataset)?.manifest;
+                let pinned = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
+                (pinned, (folder.shot_file(&manifest.shot_data)?, manifest.shot_data))
+            }
+        };
+        let reader = Arc::new(ShotReader::open(&path, &file).map_err(unreadable(&path))?);
+        let mut recent = self.recent();
+        recent.push_front((source.clone(), reader.clone()));
+        recent.truncate(REMEMBERED);
+        Ok((OpenedShots { source, file, groups: reader.groups() }, reader))
+    }
+
+    fn recent(&self) -> MutexGuard<'_, VecDeque<(ShotSource, Arc<ShotReader>)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

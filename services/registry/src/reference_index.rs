@@ -1,0 +1,56 @@
+//! `manifests/reference_index.json`: each slug's latest manifest, for scripts.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs;
+use std::path::Path;
+
+use shotbook_bus::Fault;
+use shotbook_dataset::VersionName;
+
+use crate::disk::WriteLock;
+use crate::folder::Folder;
+use crate::manifests;
+
+/// Makes the file agree with the manifests, taking the lock only if it does not.
+///
+/// The file can be made again at any time, so a failure here fails nothing else.
+pub(crate) fn refresh(folder: &Folder, lock: Option<&WriteLock>) {
+    let path = folder.manifests().join("reference_index.json");
+    let refreshed = correction(folder, &path).and_then(|correction| match (correction, lock) {
+        (None, _) => Ok(()),
+        (Some(bytes), Some(lock)) => lock.write(&path, &bytes),
+        (Some(_), None) => folder.lock().map(|lock| refresh(folder, Some(&lock))),
+    });
+    if let Err(fault) = refreshed {
+        tracing::warn!("the reference index is out of date: {fault}");
+    }
+}
+
+/// What the file should hold, unless it does.
+fn correction(folder: &Folder, path: &Path) -> Result<Option<Vec<u8>>, Fault> {
+    let old: Option<BTreeMap<String, String>> =
+        fs::read(path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+    let entries = || old.iter().flatten();
+    let is_ours = |target: &str| {
+        target.strip_prefix("manifests/").and_then(VersionName::from_file_name).is_some()
+    };
+    // Another tool may keep manifests of its own in the folder.
+    let mut new: BTreeMap<_, _> = entries()
+        .filter(|(_, target)| !is_ours(target) && folder.root().join(target).exists())
+        .map(|(slug, target)| (slug.clone(), target.clone()))
+        .collect();
+    let spellings: HashMap<_, _> = entries().map(|(slug, target)| (target, slug)).collect();
+    for versions in manifests::names(folder)?.chunk_by(|a, b| a.slug == b.slug) {
+        let Some(latest) = versions.last() else { continue };
+        let target = format!("manifests/{}", latest.file_name());
+        // File names are in lower case, so the slug's own spelling comes from the manifest.
+        let slug = match spellings.get(&target) {
+            Some(&slug) if slug.eq_ignore_ascii_case(latest.slug.as_str()) => slug.clone(),
+            _ => manifests::load(folder, latest)
+                .map_or(latest.slug.to_string(), |m| m.slug.to_string()),
+        };
+        new.insert(slug, target);
+    }
+    let current = old.as_ref().map_or(new.is_empty(), |old| *old == new);
+    Ok((!current).then(|| format!("{:#}\n", serde_json::json!(new)).into_bytes()))
+}

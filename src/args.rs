@@ -1,0 +1,103 @@
+//! The command line. Each command declares its own options, beside its code.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::{Parser, Subcommand};
+use shotbook_experiment::Diagnostic;
+
+use crate::commands::{estimate, list, run, show, verify};
+
+/// Run a quantum experiment once and keep it for good.
+#[derive(Parser)]
+#[command(name = "shotbook", version, max_term_width = 100, after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+
+    #[command(flatten)]
+    pub(crate) settings: SettingFlags,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  shotbook run                                   the Phase 1 reference datasets
+  shotbook run experiment.yml                    your own runs
+  shotbook estimate phase1-ghz-v0-n3-s4096 XXX   a new question to stored shots
+
+Exit status: 0 done, 1 a run or a verification failed, 2 bad input or usage.";
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Generate an experiment's datasets, or replay those that are stored
+    Run(run::Options),
+    /// Estimate observables from a dataset's stored shots
+    Estimate(estimate::Options),
+    /// List the stored datasets
+    List(list::Options),
+    /// Show a dataset's manifest
+    Show(show::Options),
+    /// Check a dataset's files, digest and estimates
+    Verify(verify::Options),
+}
+
+/// Flags that override settings. They stay text here, and are parsed with the other sources.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Settings")]
+pub(crate) struct SettingFlags {
+    /// The data folder [default: data]
+    #[arg(long, global = true, value_name = "FOLDER")]
+    pub(crate) data_dir: Option<String>,
+
+    /// Threads for computation [default: one for each core]
+    #[arg(long, global = true, value_name = "N")]
+    pub(crate) threads: Option<String>,
+
+    /// Shards drawn at once [default: 1]
+    #[arg(long, global = true, value_name = "N")]
+    pub(crate) workers: Option<String>,
+
+    /// Shots in a shard [default: chosen for each run]
+    #[arg(long, global = true, value_name = "SHOTS")]
+    pub(crate) shard_size: Option<String>,
+
+    /// The most memory that a state may need, such as 12GiB [default: 3/4 of the machine's]
+    #[arg(long, global = true, value_name = "SIZE")]
+    pub(crate) memory_limit: Option<String>,
+
+    /// What to log: error, warn, info, debug, or a filter [default: warn]
+    #[arg(long, global = true, value_name = "LEVEL")]
+    pub(crate) log: Option<String>,
+
+    /// A TOML file of settings [default: shotbook.toml, if there is one]
+    #[arg(id = "settings", long, global = true, value_name = "FILE")]
+    pub(crate) file: Option<PathBuf>,
+}
+
+/// Parses an option's value with one of our own parsers. clap adds the word `error` by itself.
+pub(crate) fn keyword<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|error: Diagnostic| match error.help() {
+        Some(help) => format!("{}; {help}", error.message()),
+        None => error.message().into(),
+    })
+}
+
+impl Args {
+    /// Each setting that has a flag, and the flag's value.
+    pub(crate) fn overrides(&self) -> Vec<(&'static str, Option<&str>)> {
+        let flags = &self.settings;
+        let max_age = match &self.command {
+            Command::Run(run) => run.calibration_max_age_hours.as_deref(),
+            _ => None,
+        };
+        vec![
+            ("data_dir", flags.data_dir.as_deref()),
+            ("threads", flags.threads.as_deref()),
+            ("workers", flags.workers.as_deref()),
+            ("shard_size", flags.shard_size.as_deref()),
+            ("memory_limit", flags.memory_limit.as_deref()),
+            ("log", flags.log.as_deref()),
+            ("calibration_max_age_hours", max_age),
+        ]
+    }
+}

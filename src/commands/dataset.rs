@@ -1,0 +1,57 @@
+//! The DATASET argument. A path is read here, since no service opens one that a user supplied.
+
+use std::path::{Path, PathBuf};
+
+use shotbook_bus::FaultKind;
+use shotbook_dataset::{DatasetRef, Manifest, VersionName};
+use shotbook_experiment::{Diagnostic, Source};
+
+use crate::failure::Failure;
+
+#[derive(clap::Args)]
+pub(crate) struct DatasetArg {
+    /// A slug, slug@version, an ID, or the path of a manifest
+    #[arg(value_name = "DATASET")]
+    text: PathBuf,
+}
+
+impl DatasetArg {
+    /// The data folder, if the argument is the path of a manifest inside one.
+    pub(crate) fn data_dir(&self) -> Option<PathBuf> {
+        self.in_folder().map(|(folder, _)| folder)
+    }
+
+    pub(crate) fn resolve(&self) -> Result<DatasetRef, Failure> {
+        if let Some((_, name)) = self.in_folder() {
+            return Ok(DatasetRef::Version(name));
+        }
+        let text = self.text.to_string_lossy();
+        let looks_like_a_path = text.ends_with(".json") || text.contains(std::path::is_separator);
+        if looks_like_a_path && self.text.is_file() {
+            // A copy that lies elsewhere stands for the dataset with its ID.
+            let manifest = Manifest::from_json(Source::read(&self.text)?.text().as_bytes());
+            let cause = |error| format!("{text} is not an intact Shotbook manifest: {error}");
+            return Ok(DatasetRef::Id(
+                manifest.map_err(|e| FaultKind::Damaged.because(cause(e)))?.id,
+            ));
+        }
+        text.parse().map_err(|error| {
+            let cause = if looks_like_a_path {
+                format!("there is no manifest {text}")
+            } else {
+                format!("{error}")
+            };
+            Diagnostic::new(cause).with_help("`shotbook list` shows what is stored").into()
+        })
+    }
+
+    fn in_folder(&self) -> Option<(PathBuf, VersionName)> {
+        let name = VersionName::from_file_name(self.text.file_name()?.to_str()?)?;
+        let folder_of = |path: &Path| {
+            let manifests = path.parent().filter(|parent| parent.ends_with("manifests"))?;
+            manifests.parent().filter(|folder| folder.is_dir()).map(PathBuf::from)
+        };
+        let real = self.text.canonicalize().ok()?;
+        Some((folder_of(&self.text).or_else(|| folder_of(&real))?, name))
+    }
+}

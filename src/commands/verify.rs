@@ -1,0 +1,60 @@
+//! `shotbook verify`
+
+use serde_json::json;
+use shotbook_bus::{Endpoint, Fault, FaultKind};
+use shotbook_dataset::DatasetRef;
+use shotbook_proto::estimator::{Finding, Verify};
+use shotbook_proto::planner::{Outcome, Task};
+use shotbook_proto::registry::Describe;
+
+use super::dataset::DatasetArg;
+use crate::failure::{Failure, Status};
+use crate::output::{self, Format};
+use crate::{client, tables};
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    #[command(flatten)]
+    pub(super) dataset: DatasetArg,
+
+    /// Also simulate the plan again, and compare the digests
+    #[arg(long)]
+    regenerate: bool,
+
+    #[command(flatten)]
+    format: Format,
+}
+
+pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
+    let dataset = options.dataset.resolve()?;
+    let mut findings = bus.call(&Verify { dataset: dataset.clone() }).await?;
+    // The first check is that of the manifest, without which there is no plan to draw.
+    if options.regenerate && findings.first().is_some_and(|manifest| manifest.ok) {
+        findings.push(Finding::new("regenerate", regenerate(bus, dataset.clone()).await));
+    }
+
+    let ok = findings.iter().all(|finding| finding.ok);
+    options.format.print(&json!({ "dataset": dataset, "ok": ok, "findings": findings }), || {
+        let row = |f: &Finding| {
+            [f.check.clone(), if f.ok { "ok" } else { "FAILED" }.into(), f.detail.clone()]
+        };
+        let table = tables::columns(["check", "result", "detail"], findings.iter().map(row));
+        format!("{dataset}: {}\n{table}", if ok { "verified" } else { "NOT verified" })
+    })?;
+    findings.iter().filter_map(|finding| finding.help.as_deref()).for_each(output::note);
+    Ok(if ok { Status::Done } else { Status::Failed })
+}
+
+async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault> {
+    let manifest = *bus.call(&Describe { dataset }).await?.manifest;
+    let recorded = manifest.shot_data.digest;
+    match client::perform(bus, Task::Redraw { slug: manifest.slug, plan: manifest.plan }).await? {
+        Outcome::Redrawn(digest) if digest == recorded => {
+            Ok("the plan gives the same shots".into())
+        }
+        Outcome::Redrawn(digest) => Err(FaultKind::Damaged
+            .because(format!("the plan gives {digest}, but {recorded} is stored"))),
+        Outcome::Failed(fault) => Err(fault),
+        _ => Err(FaultKind::Failed.because("the planner drew no shots")),
+    }
+}

@@ -1,0 +1,56 @@
+//! How a command ends.
+
+use std::fmt;
+
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_experiment::Diagnostic;
+
+/// The exit status.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+}
+
+/// An error for the user, and the exit status that goes with it.
+#[derive(Debug)]
+pub(crate) struct Failure {
+    pub(crate) status: Status,
+    error: Diagnostic,
+}
+
+impl Failure {
+    pub(crate) fn new(message: String) -> Self {
+        Self { status: Status::Failed, error: Diagnostic::new(message) }
+    }
+
+    /// The cause, without its place or remedy.
+    pub(crate) fn message(&self) -> &str {
+        self.error.message()
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Self {
+        Self { status: Status::BadInput, error }
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        let status = match fault.kind {
+            FaultKind::BadInput | FaultKind::NotFound => Status::BadInput,
+            _ => Status::Failed,
+        };
+        let error =
+            fault.help.into_iter().fold(Diagnostic::new(fault.message), Diagnostic::with_help);
+        Self { status, error }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.error.fmt(f)
+    }
+}

@@ -1,0 +1,49 @@
+//! Results go to standard output, and everything else to standard error.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+use serde::Serialize;
+use shotbook_experiment::escaped;
+
+use crate::failure::Failure;
+
+/// The flag that every command with a result has.
+#[derive(clap::Args, Clone, Copy)]
+pub(crate) struct Format {
+    /// Print the result as JSON
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+impl Format {
+    /// Prints `value` as JSON if that was asked for, and otherwise the text.
+    pub(crate) fn print(
+        self,
+        value: &impl Serialize,
+        text: impl FnOnce() -> String,
+    ) -> Result<(), Failure> {
+        if !self.json {
+            return print(text());
+        }
+        print(serde_json::to_string_pretty(value).map_err(|error| Failure::new(error.to_string()))?)
+    }
+}
+
+/// A reader that has left, such as `head`, is no error, and no reason to leave work half done.
+pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
+    match writeln!(std::io::stdout().lock(), "{text}") {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Failure::new(format!("cannot write the result: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(crate) fn note(text: &str) {
+    complain(&format_args!("note: {}", escaped(text)));
+}
+
+pub(crate) fn complain(text: &impl Display) {
+    writeln!(std::io::stderr().lock(), "{text}").ok();
+}

@@ -1,0 +1,65 @@
+//! Results as text for people.
+
+use comfy_table::{CellAlignment, Table, presets};
+use shotbook_experiment::escaped;
+use shotbook_shadows::Estimate;
+
+/// Columns under a header. Those whose header starts with `>` are aligned to the right.
+pub(crate) fn columns<const N: usize>(
+    header: [&str; N],
+    rows: impl IntoIterator<Item = [String; N]>,
+) -> String {
+    let mut table = plain(rows);
+    table.set_header(header.map(|title| title.trim_start_matches('>')));
+    for (column, title) in table.column_iter_mut().zip(header) {
+        if title.starts_with('>') {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    render(table)
+}
+
+/// Names and values, one pair on each line.
+pub(crate) fn fields<'a>(pairs: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    render(plain(pairs.into_iter().map(|(name, value)| [name.into(), value])))
+}
+
+pub(crate) fn estimates(estimates: &[Estimate]) -> String {
+    let row = |estimate: &Estimate| {
+        let [low, high] = estimate.ci;
+        let decimals = decimals(high - low);
+        [
+            match estimate.coefficient {
+                1.0 => estimate.observable.clone(),
+                factor => format!("{factor} {}", estimate.observable),
+            },
+            estimate.value.map_or("no data".into(), |value| format!("{value:+.decimals$}")),
+            estimate.stderr.map_or(String::new(), |error| format!("{error:.decimals$}")),
+            format!("[{low:+.decimals$}, {high:+.decimals$}]"),
+            estimate.shots.to_string(),
+        ]
+    };
+    columns(
+        ["observable", ">value", ">stderr", ">95% interval", ">shots"],
+        estimates.iter().map(row),
+    )
+}
+
+/// Four, or as many as show two digits of the interval's width.
+fn decimals(width: f64) -> usize {
+    if width > 0.0 { (1.0 - width.log10().floor()).clamp(4.0, 15.0) as usize } else { 4 }
+}
+
+fn plain<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Table {
+    let mut table = Table::new();
+    table.load_preset(presets::NOTHING);
+    table.add_rows(rows.into_iter().map(|row| row.map(|cell| escaped(&cell))));
+    table
+}
+
+fn render(mut table: Table) -> String {
+    for column in table.column_iter_mut() {
+        column.set_padding((2, 0));
+    }
+    table.trim_fmt()
+}

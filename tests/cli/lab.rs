@@ -1,0 +1,144 @@
+//! A scratch folder in which tests run the real binary.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Output, Stdio};
+use std::sync::Once;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+pub(crate) const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_shotbook");
+
+pub(crate) struct Lab(TempDir);
+
+/// A command that has ended.
+pub(crate) struct Done {
+    pub(crate) status: Option<i32>,
+    pub(crate) stdout: String,
+    pub(crate) stderr: String,
+}
+
+impl Lab {
+    pub(crate) fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    pub(crate) fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(relative)
+    }
+
+    pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::write(self.path(name), content).unwrap();
+    }
+
+    /// The names in one of the lab's folders, sorted.
+    pub(crate) fn names_in(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).into_iter().flatten();
+        let mut names: Vec<_> =
+            entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// A program that runs in the lab, without the settings of whoever runs the tests.
+    pub(crate) fn program(&self, program: impl AsRef<Path>) -> Command {
+        let mut command = Command::new(program.as_ref());
+        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("SHOTBOOK_")) {
+            command.env_remove(name);
+        }
+        command.current_dir(self.path("")).stdin(Stdio::null());
+        command.stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    /// `shotbook` with these arguments, which are split at spaces.
+    pub(crate) fn command(&self, arguments: &str) -> Command {
+        let mut command = self.program(BINARY);
+        command.args(arguments.split_whitespace());
+        command
+    }
+
+    pub(crate) fn spawn(&self, arguments: &str) -> Child {
+        self.command(arguments).spawn().unwrap()
+    }
+
+    pub(crate) fn shotbook(&self, arguments: &str) -> Done {
+        Done::from(self.spawn(arguments))
+    }
+
+    /// The JSON result of a command that must succeed.
+    #[track_caller]
+    pub(crate) fn json(&self, arguments: &str) -> Value {
+        self.shotbook(&format!("{arguments} --json")).exits(0).json()
+    }
+
+    /// The first run of `run ARGUMENTS`, which must succeed.
+    #[track_caller]
+    pub(crate) fn run(&self, arguments: &str) -> Value {
+        self.json(&format!("run {arguments}"))["runs"][0].take()
+    }
+
+    /// Runs one of the project's Python scripts, which must succeed.
+    #[track_caller]
+    pub(crate) fn python(&self, script: &str, arguments: &str) -> Done {
+        let mut python = self.program(tool("python"));
+        python.arg(Path::new(ROOT).join(script)).args(arguments.split_whitespace());
+        Done::from(python.spawn().unwrap()).exits(0)
+    }
+}
+
+/// A program from the tests' Python environment, which is set up on first use.
+pub(crate) fn tool(name: &str) -> PathBuf {
+    static SET_UP: Once = Once::new();
+    SET_UP.call_once(|| {
+        let made = Command::new("make").args(["-s", "-C", ROOT, "tools"]).output();
+        Done::from(made.expect("the tests need make")).exits(0);
+    });
+    Path::new(ROOT).join(".venv/bin").join(name)
+}
+
+pub(crate) fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("{value} is not text"))
+}
+
+impl Done {
+    #[track_caller]
+    pub(crate) fn exits(self, status: i32) -> Self {
+        assert_eq!(self.status, Some(status), "{}\n{}", self.stdout, self.stderr);
+        assert!(!self.stderr.contains("panicked"), "{}", self.stderr);
+        self
+    }
+
+    /// Asserts that standard error has each of these texts.
+    #[track_caller]
+    pub(crate) fn says(self, texts: &[&str]) -> Self {
+        for text in texts {
+            assert!(self.stderr.contains(text), "no {text:?} in:\n{}", self.stderr);
+        }
+        self
+    }
+
+    #[track_caller]
+    pub(crate) fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout).unwrap_or_else(|e| panic!("{e} in:\n{}", self.stdout))
+    }
+}
+
+impl From<Output> for Done {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Self {
+            status: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+}
+
+impl From<Child> for Done {
+    fn from(child: Child) -> Self {
+        child.wait_with_output().unwrap().into()
+    }
+}

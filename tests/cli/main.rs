@@ -1,0 +1,13 @@
+//! End-to-end tests, through the real binary. They share one test program to spare the linker.
+
+mod calibration;
+mod crashes;
+mod damage;
+mod determinism;
+mod estimates;
+mod golden;
+mod lab;
+mod reference;
+mod refusals;
+mod settings;
+mod versions;

@@ -1,0 +1,18 @@
+# The runs behind ./data, in the order of their slugs.
+runs:
+  - {reference_slug: a-plain, circuit: qft, num_qubits: 3, shadow_size: 200}
+  - reference_slug: b-full-matrix
+    circuit: bell
+    variant: v1
+    shadow_size: 200
+    noise: {readout: {flip_0_to_1: 0.02, flip_1_to_0: [0.08, 0.05]}}
+    observables: [XX, {pauli: YY, coefficient: -0.5}]
+  - reference_slug: c-per-qubit
+    circuit: w
+    num_qubits: 9
+    variant: v1
+    shadow_size: 200
+    random_seed: 18446744073709551615
+    estimator: median-of-means
+    noise: {readout: {flip_0_to_1: 0.01, flip_1_to_0: 0.03}}
+    observables: [Z0, X0 X8]
