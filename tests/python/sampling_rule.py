@@ -58,7 +58,10 @@ def prepare(circuit: str, qubits: int) -> list[complex]:
 def measure(state: list[complex], basis: str, u: float) -> tuple[int, list[complex]]:
     """Measure the lowest qubit; return its outcome and the state of the others."""
     branches = [
-        [e0.conjugate() * a + e1.conjugate() * b for a, b in zip(state[0::2], state[1::2])]
+        [
+            e0.conjugate() * a + e1.conjugate() * b
+            for a, b in zip(state[0::2], state[1::2], strict=True)
+        ]
         for e0, e1 in EIGENSTATES[basis]
     ]
     weights = [sum(abs(amplitude) ** 2 for amplitude in branch) for branch in branches]
