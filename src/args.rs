@@ -6,7 +6,9 @@ use std::str::FromStr;
 use clap::{Parser, Subcommand};
 use shotbook_experiment::Diagnostic;
 
-use crate::commands::{estimate, list, run, show, verify};
+use crate::commands::{
+    cancel, estimate, keygen, list, run, serve, show, status, verify, wait, watch,
+};
 
 /// Run a quantum experiment once and keep it for good.
 #[derive(Parser)]
@@ -39,6 +41,18 @@ pub(crate) enum Command {
     Show(show::Options),
     /// Check a dataset's files, digest and estimates
     Verify(verify::Options),
+    /// Run services of a cluster
+    Serve(serve::Options),
+    /// Show a cluster's services, queues and runs, or one run
+    Status(status::Options),
+    /// Wait for detached runs, and print their results
+    Wait(wait::Options),
+    /// Stop runs on a cluster
+    Cancel(cancel::Options),
+    /// Print a cluster's events, or run a command for each
+    Watch(watch::Options),
+    /// Make a NATS key for each role
+    Keygen(keygen::Options),
 }
 
 /// Flags that override settings. They stay text here, and are parsed with the other sources.
@@ -48,6 +62,14 @@ pub(crate) struct SettingFlags {
     /// The data folder [default: data]
     #[arg(long, global = true, value_name = "FOLDER")]
     pub(crate) data_dir: Option<String>,
+
+    /// Use the cluster on this NATS server [default: run everything in this process]
+    #[arg(long, global = true, value_name = "URL")]
+    pub(crate) nats: Option<String>,
+
+    /// A NATS credentials file, or an nkey seed in a file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) nats_credentials: Option<String>,
 
     /// Threads for computation [default: one for each core]
     #[arg(long, global = true, value_name = "N")]
@@ -65,9 +87,13 @@ pub(crate) struct SettingFlags {
     #[arg(long, global = true, value_name = "SIZE")]
     pub(crate) memory_limit: Option<String>,
 
-    /// What to log: error, warn, info, debug, or a filter [default: warn]
+    /// What to log: error, warn, info, debug, or a filter [default: warn; info for serve]
     #[arg(long, global = true, value_name = "LEVEL")]
     pub(crate) log: Option<String>,
+
+    /// text or json [default: text]
+    #[arg(long, global = true, value_name = "FORMAT")]
+    pub(crate) log_format: Option<String>,
 
     /// A TOML file of settings [default: shotbook.toml, if there is one]
     #[arg(id = "settings", long, global = true, value_name = "FILE")]
@@ -92,6 +118,9 @@ impl Args {
         };
         vec![
             ("data_dir", flags.data_dir.as_deref()),
+            ("nats", flags.nats.as_deref()),
+            ("nats_credentials", flags.nats_credentials.as_deref()),
+            ("log_format", flags.log_format.as_deref()),
             ("threads", flags.threads.as_deref()),
             ("workers", flags.workers.as_deref()),
             ("shard_size", flags.shard_size.as_deref()),

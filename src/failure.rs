@@ -11,18 +11,22 @@ pub(crate) enum Status {
     Done = 0,
     Failed = 1,
     BadInput = 2,
+    /// What a shell reports for Ctrl-C.
+    Interrupted = 130,
 }
 
 /// An error for the user, and the exit status that goes with it.
 #[derive(Debug)]
 pub(crate) struct Failure {
     pub(crate) status: Status,
+    /// Whether trying again may help.
+    pub(crate) transient: bool,
     error: Diagnostic,
 }
 
 impl Failure {
     pub(crate) fn new(message: String) -> Self {
-        Self { status: Status::Failed, error: Diagnostic::new(message) }
+        Self { status: Status::Failed, transient: false, error: Diagnostic::new(message) }
     }
 
     /// The cause, without its place or remedy.
@@ -33,19 +37,20 @@ impl Failure {
 
 impl From<Diagnostic> for Failure {
     fn from(error: Diagnostic) -> Self {
-        Self { status: Status::BadInput, error }
+        Self { status: Status::BadInput, transient: false, error }
     }
 }
 
 impl From<Fault> for Failure {
     fn from(fault: Fault) -> Self {
+        let transient = fault.is_transient();
         let status = match fault.kind {
             FaultKind::BadInput | FaultKind::NotFound => Status::BadInput,
             _ => Status::Failed,
         };
         let error =
             fault.help.into_iter().fold(Diagnostic::new(fault.message), Diagnostic::with_help);
-        Self { status, error }
+        Self { status, transient, error }
     }
 }
 

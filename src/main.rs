@@ -4,12 +4,15 @@ mod args;
 mod client;
 mod commands;
 mod failure;
-mod logging;
 mod output;
 mod progress;
+mod run_report;
 mod services;
+mod session;
 mod settings;
+mod signals;
 mod tables;
+mod telemetry;
 
 use std::process::ExitCode;
 
@@ -29,7 +32,7 @@ fn main() -> ExitCode {
 
 fn execute(args: Args) -> Result<Status, Failure> {
     let settings = Settings::load(&args)?;
-    logging::init(&settings)?;
+    let _telemetry = telemetry::init(&settings, &args.command)?;
     if let Some(threads) = settings.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get());
         pool.build_global()

@@ -11,7 +11,7 @@ use crate::output;
 /// A run that ends sooner than this shows nothing.
 const GRACE: Duration = Duration::from_millis(300);
 
-const TEMPLATE: &str = "{prefix} {msg:11} [{bar:24}] {human_pos}/{human_len} shots, {elapsed}";
+const TEMPLATE: &str = "{prefix:20!} {msg:11} [{wide_bar}] {human_pos}/{human_len} {elapsed}";
 
 pub(crate) struct Progress {
     started: Instant,
@@ -35,14 +35,17 @@ impl Progress {
                 .with_prefix(escaped(&run.name))
                 .with_elapsed(self.started.elapsed())
         });
-        bar.set_message(run.stage.to_string());
         bar.set_position(run.drawn);
-        if let Some(obstacle) = &run.obstacle
-            && self.obstacle != run.obstacle
-        {
-            bar.suspend(|| output::note(&format!("{} is waiting: {obstacle}", run.name)));
-            self.obstacle = run.obstacle.clone();
+        bar.set_message(run.stage.to_string());
+    }
+
+    /// Says why the run does not move, once for each reason.
+    pub(crate) fn waiting(&mut self, obstacle: Option<String>) {
+        if let Some(why) = obstacle.as_ref().filter(|_| self.obstacle != obstacle) {
+            let say = || output::note(&format!("waiting: {why}"));
+            self.bar.as_ref().map_or_else(say, |bar| bar.suspend(say));
         }
+        self.obstacle = obstacle;
     }
 }
 

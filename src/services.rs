@@ -1,43 +1,78 @@
-//! Starting the actors.
+//! Starting and stopping actors. It is the same on either bus.
 
-use std::sync::Arc;
-use std::time::Duration;
-
-use shotbook_bus::{Bus, Endpoint, Fault, LocalBus};
+use chrono::Utc;
+use shotbook_bus::{Endpoint, Fault};
+use shotbook_dataset::Id;
+use shotbook_proto::cluster::{ANNOUNCE_EVERY, Capacity, Role, Service};
 
 use crate::settings::Settings;
 
-const PATIENCE: Duration = Duration::from_secs(10);
-const LEASE: Duration = Duration::from_secs(60);
-
-/// Every actor, in this process.
-pub(crate) struct Embedded {
-    pub(crate) client: Endpoint,
-    planner: Endpoint,
-    registry: Endpoint,
+/// An actor that runs in this process.
+pub(crate) struct Actor {
+    pub(crate) role: Role,
+    endpoint: Endpoint,
 }
 
-impl Embedded {
-    pub(crate) async fn start(settings: &Settings) -> Result<Self, Fault> {
-        let bus: Arc<dyn Bus> = Arc::new(LocalBus::new(LEASE));
-        let endpoint = || Endpoint::new(bus.clone(), PATIENCE);
-        let (planner, registry) = (endpoint(), endpoint());
-        shotbook_registry::start(&registry, settings.data_dir.clone()).await?;
-        shotbook_estimator::start(&endpoint()).await?;
-        shotbook_calibrator::start(&endpoint()).await?;
-        shotbook_simulator::start(&endpoint(), settings.workers.get(), settings.limits.clone());
-        let options = shotbook_planner::Options {
-            limits: settings.limits.clone(),
-            shard_size: settings.shard_size,
-            workers: settings.workers.get(),
+impl Actor {
+    /// Returns once the actor takes work and others can see it. `folder` is for a registry.
+    pub(crate) async fn start(
+        role: Role,
+        endpoint: Endpoint,
+        settings: &Settings,
+        folder: Option<Id>,
+    ) -> Result<Self, Fault> {
+        let workers = settings.workers.get();
+        match role {
+            Role::Registry => {
+                shotbook_registry::start(&endpoint, settings.data_dir.clone()).await?
+            }
+            Role::Estimator => shotbook_estimator::start(&endpoint).await?,
+            Role::Calibrator => shotbook_calibrator::start(&endpoint).await?,
+            Role::Simulator => {
+                shotbook_simulator::start(&endpoint, workers, settings.limits.clone())
+            }
+            Role::Planner => shotbook_planner::start(&endpoint, settings.shard_size).await?,
+        }
+        let memory = settings.limits.memory.as_u64();
+        let service = Service {
+            role,
+            id: Id::random(),
+            host: host_name(),
+            pid: std::process::id(),
+            version: env!("CARGO_PKG_VERSION").into(),
+            started_at: Utc::now(),
+            capacity: (role == Role::Simulator).then_some(Capacity { workers, memory }),
+            folder,
         };
-        shotbook_planner::start(&planner, options).await?;
-        Ok(Self { client: endpoint(), planner, registry })
+        announce(&endpoint, &service).await?;
+        endpoint.spawn(stay_announced(endpoint.clone(), service));
+        Ok(Self { role, endpoint })
     }
 
-    /// Lets the planner clear up, and then the registry. The others have nothing to keep.
-    pub(crate) async fn stop(self) {
-        self.planner.drain().await;
-        self.registry.drain().await;
+    /// Takes no new work, and finishes or gives back what it has.
+    pub(crate) async fn drain(&self) {
+        self.endpoint.drain().await;
     }
+}
+
+pub(crate) fn host_name() -> String {
+    sysinfo::System::host_name().unwrap_or_default()
+}
+
+async fn announce(bus: &Endpoint, service: &Service) -> Result<(), Fault> {
+    bus.table().update(&key(service), |_| Ok(service.clone())).await.map(drop)
+}
+
+async fn stay_announced(bus: Endpoint, service: Service) {
+    while tokio::time::timeout(ANNOUNCE_EVERY, bus.stopping()).await.is_err() {
+        if let Err(fault) = announce(&bus, &service).await {
+            tracing::warn!(role = %service.role, %fault, "others cannot see this service");
+        }
+    }
+    // A row that cannot be removed expires.
+    bus.table::<Service>().remove(&key(&service)).await.ok();
+}
+
+fn key(service: &Service) -> String {
+    format!("{}.{}", service.role, service.id)
 }

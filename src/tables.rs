@@ -39,10 +39,12 @@ pub(crate) fn estimates(estimates: &[Estimate]) -> String {
             estimate.shots.to_string(),
         ]
     };
-    columns(
-        ["observable", ">value", ">stderr", ">95% interval", ">shots"],
-        estimates.iter().map(row),
-    )
+    let header = ["observable", ">value", ">stderr", ">95% interval", ">shots"];
+    let mut table = columns(header, estimates.iter().map(row));
+    if estimates.iter().any(|e| e.value.is_some_and(|value| value.abs() > e.coefficient.abs())) {
+        table += "\n  Values are not clipped to their physical range, which would bias them. Go by the interval.";
+    }
+    table
 }
 
 /// Four, or as many as show two digits of the interval's width.

@@ -4,7 +4,9 @@
 //! the same contract for programs in other languages.
 
 pub mod calibrator;
+pub mod cluster;
 pub mod estimator;
+pub mod events;
 pub mod planner;
 pub mod registry;
 pub mod simulator;

@@ -13,6 +13,7 @@ use crate::registry::Listed;
 
 crate::calls! { "planner":
     Submit => RunState, "submit";
+    Cancel => RunState, "cancel";
     Abandon => (), "abandon";
 }
 
@@ -47,6 +48,13 @@ pub enum Task {
         /// Its plan.
         plan: Plan,
     },
+}
+
+/// Ends a run early, unless it is past stopping. The reply's `stop` says which.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Cancel {
+    /// The run.
+    pub id: Id,
 }
 
 /// Ends a run because one of its shards cannot be drawn.
@@ -179,7 +187,24 @@ impl Task {
     }
 }
 
+impl Outcome {
+    /// The outcome in one word.
+    pub fn status(&self) -> &'static str {
+        match self {
+            Self::Generated(_) => "generated",
+            Self::Replayed(_) => "replayed",
+            Self::Redrawn(_) => "redrawn",
+            Self::Failed(_) => "failed",
+        }
+    }
+}
+
 impl RunState {
+    /// The outcome in one word, or the stage until there is one.
+    pub fn status(&self) -> String {
+        self.outcome.as_ref().map_or(self.stage.to_string(), |outcome| outcome.status().into())
+    }
+
     /// The state of a run that was accepted just now.
     pub fn queued(id: Id, task: &Task) -> Self {
         Self {

@@ -155,6 +155,8 @@ pub struct Found {
 pub struct OpenStaging {
     /// The run.
     pub run_id: Id,
+    /// The shots will not be registered, so a data folder that is read-only is no obstacle.
+    pub throwaway: bool,
 }
 
 /// Joins a run's staged shards into a shot file.

@@ -22,6 +22,11 @@ pub struct Shard {
     pub shots: u64,
 }
 
+/// A shard of a small run. These have a queue of their own, so they never wait behind a large one.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(transparent)]
+pub struct QuickShard(pub Shard);
+
 /// Says that the registry holds a shard. Its topic is the run's ID.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct ShardStaged {
@@ -31,6 +36,10 @@ pub struct ShardStaged {
 
 impl Job for Shard {
     const QUEUE: &'static str = "shards";
+}
+
+impl Job for QuickShard {
+    const QUEUE: &'static str = "quick";
 }
 
 impl Notice for ShardStaged {

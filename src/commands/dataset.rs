@@ -7,6 +7,7 @@ use shotbook_dataset::{DatasetRef, Manifest, VersionName};
 use shotbook_experiment::{Diagnostic, Source};
 
 use crate::failure::Failure;
+use crate::settings::Settings;
 
 #[derive(clap::Args)]
 pub(crate) struct DatasetArg {
@@ -16,9 +17,10 @@ pub(crate) struct DatasetArg {
 }
 
 impl DatasetArg {
-    /// The data folder, if the argument is the path of a manifest inside one.
-    pub(crate) fn data_dir(&self) -> Option<PathBuf> {
-        self.in_folder().map(|(folder, _)| folder)
+    /// The path of a manifest inside a data folder also chooses that folder.
+    pub(crate) fn locate(&self, settings: Settings) -> Settings {
+        let data_dir = self.in_folder().map_or(settings.data_dir, |(folder, _)| folder);
+        Settings { data_dir, ..settings }
     }
 
     pub(crate) fn resolve(&self) -> Result<DatasetRef, Failure> {
@@ -26,6 +28,14 @@ impl DatasetArg {
             return Ok(DatasetRef::Version(name));
         }
         let text = self.text.to_string_lossy();
+        if text.to_lowercase().ends_with(".parquet") {
+            let error = Diagnostic::new(format!(
+                "{text} is a shot file, which means nothing without its manifest"
+            ));
+            return Err(error
+                .with_help("name the dataset by its slug or its manifest's path")
+                .into());
+        }
         let looks_like_a_path = text.ends_with(".json") || text.contains(std::path::is_separator);
         if looks_like_a_path && self.text.is_file() {
             // A copy that lies elsewhere stands for the dataset with its ID.

@@ -8,12 +8,12 @@ use shotbook_dataset::DatasetRef;
 use shotbook_experiment::{PauliOrder, parse_observable, read_observables};
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::registry::{Describe, ShotSource};
-use shotbook_shadows::Estimator;
+use shotbook_shadows::{Estimator, Observable};
 
 use super::dataset::DatasetArg;
 use crate::args::keyword;
 use crate::failure::{Failure, Status};
-use crate::output::Format;
+use crate::output::{self, Format};
 use crate::tables;
 
 #[derive(clap::Args)]
@@ -21,7 +21,8 @@ pub(crate) struct Options {
     #[command(flatten)]
     pub(super) dataset: DatasetArg,
 
-    /// Observables, such as XXX or "Z0 Z2" [default: those that the dataset was made with]
+    /// Observables, such as XXX or "Z0 Z2"; put -- before one that starts with a minus
+    /// [default: those that the dataset was made with]
     #[arg(value_name = "PAULI")]
     paulis: Vec<String>,
 
@@ -33,9 +34,9 @@ pub(crate) struct Options {
     #[arg(long, value_name = "NAME", default_value_t)]
     estimator: Estimator,
 
-    /// Which letter is qubit 0: shotbook (the leftmost) or qiskit (the rightmost)
-    #[arg(long, value_name = "ORDER", default_value = "shotbook", value_parser = keyword::<PauliOrder>)]
-    pauli_order: PauliOrder,
+    /// Which letter is qubit 0: shotbook (the leftmost; the default) or qiskit (the rightmost)
+    #[arg(long, value_name = "ORDER", value_parser = keyword::<PauliOrder>)]
+    pauli_order: Option<PauliOrder>,
 
     /// Do not correct readout error, even if the dataset has a calibration
     #[arg(long)]
@@ -48,7 +49,19 @@ pub(crate) struct Options {
 pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
     let manifest = bus.call(&Describe { dataset: options.dataset.resolve()? }).await?.manifest;
     let (name, width, order) =
-        (manifest.name(), manifest.shot_data.num_qubits, options.pauli_order);
+        (manifest.name(), manifest.shot_data.num_qubits, options.pauli_order.unwrap_or_default());
+    let asks_anew = !options.paulis.is_empty() || options.observables.is_some();
+    let is_mirrored = |stored: &Observable| {
+        parse_observable(&stored.label, width, order).is_ok_and(|ours| ours.pauli != stored.pauli)
+    };
+    if asks_anew
+        && options.pauli_order.is_none()
+        && manifest.findings.observables.iter().any(is_mirrored)
+    {
+        output::note(
+            "the leftmost letter is qubit 0 here; pass --pauli-order qiskit for the order of the dataset's run",
+        );
+    }
 
     let parsed = options.paulis.iter().map(|text| parse_observable(text, width, order));
     let mut observables = parsed.collect::<Result<Vec<_>, _>>()?;

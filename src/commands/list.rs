@@ -40,13 +40,16 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         .collect();
     let unreadable: Vec<_> = listing.unreadable.iter().map(|fault| &fault.message).collect();
     options.format.print(&json!({ "datasets": rows, "unreadable": unreadable }), || text(&rows))?;
-    unreadable.iter().for_each(|cause| output::note(&format!("left out: {cause}")));
+    unreadable
+        .iter()
+        .for_each(|cause| output::note(&format!("left out: {cause}; restore or delete it")));
     Ok(Status::Done)
 }
 
 fn text(rows: &[Row]) -> String {
     if rows.is_empty() {
-        return "No datasets. `shotbook run` makes some.".into();
+        return "No datasets here. `shotbook run` makes some; --data-dir chooses another folder."
+            .into();
     }
     let cells = |Row { summary, .. }: &Row| {
         [

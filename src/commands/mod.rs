@@ -1,36 +1,79 @@
 //! One module for each command.
 
+pub(crate) mod cancel;
 mod dataset;
 pub(crate) mod estimate;
+pub(crate) mod keygen;
 pub(crate) mod list;
 pub(crate) mod run;
+pub(crate) mod serve;
 pub(crate) mod show;
+pub(crate) mod status;
 pub(crate) mod verify;
+pub(crate) mod wait;
+pub(crate) mod watch;
+
+use shotbook_bus::Endpoint;
 
 use crate::args::Command;
 use crate::failure::{Failure, Status};
-use crate::services::Embedded;
+use crate::session::{Session, cluster_for};
 use crate::settings::Settings;
+use crate::signals::Signals;
 
-pub(crate) async fn dispatch(command: Command, mut settings: Settings) -> Result<Status, Failure> {
-    let dataset = match &command {
-        Command::Estimate(options) => Some(&options.dataset),
-        Command::Show(options) => Some(&options.dataset),
-        Command::Verify(options) => Some(&options.dataset),
-        Command::Run(_) | Command::List(_) => None,
-    };
-    if let Some(folder) = dataset.and_then(dataset::DatasetArg::data_dir) {
-        settings.data_dir = folder;
+pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Status, Failure> {
+    let on_cluster = |what| cluster_for(what, &settings).map(|_| &settings);
+    match command {
+        Command::Run(options) => {
+            let settings = if options.detach { on_cluster("--detach")? } else { &settings };
+            in_session(settings, async |bus| run::execute(bus, options, settings).await).await
+        }
+        Command::Estimate(options) => {
+            let settings = options.dataset.locate(settings);
+            in_session(&settings, async |bus| estimate::execute(bus, options).await).await
+        }
+        Command::Show(options) => {
+            let settings = options.dataset.locate(settings);
+            in_session(&settings, async |bus| show::execute(bus, options).await).await
+        }
+        Command::Verify(options) => {
+            let settings = options.dataset.locate(settings);
+            in_session(&settings, async |bus| verify::execute(bus, options).await).await
+        }
+        Command::List(options) => {
+            in_session(&settings, async |bus| list::execute(bus, options).await).await
+        }
+        Command::Status(options) => {
+            in_session(on_cluster("`status`")?, async |bus| status::execute(bus, options).await)
+                .await
+        }
+        Command::Wait(options) => {
+            in_session(on_cluster("`wait`")?, async |bus| wait::execute(bus, options).await).await
+        }
+        Command::Cancel(options) => {
+            in_session(on_cluster("`cancel`")?, async |bus| cancel::execute(bus, options).await)
+                .await
+        }
+        Command::Watch(options) => watch::execute(options, on_cluster("`watch`")?).await,
+        Command::Serve(options) => serve::execute(options, settings).await,
+        Command::Keygen(options) => keygen::execute(&options),
     }
-    let services = Embedded::start(&settings).await?;
-    let bus = &services.client;
-    let status = match command {
-        Command::Run(options) => run::execute(bus, options, &settings).await,
-        Command::Estimate(options) => estimate::execute(bus, options).await,
-        Command::List(options) => list::execute(bus, options).await,
-        Command::Show(options) => show::execute(bus, options).await,
-        Command::Verify(options) => verify::execute(bus, options).await,
+}
+
+/// A first signal ends the command in good order, and a second one at once.
+async fn in_session(
+    settings: &Settings,
+    command: impl AsyncFnOnce(&Endpoint) -> Result<Status, Failure>,
+) -> Result<Status, Failure> {
+    let session = Session::open(settings).await?;
+    let mut signals = Signals::listen()?;
+    let result = signals.unless_signalled(command(&session.bus)).await;
+    let close = async {
+        if result.is_none() {
+            session.abandon().await;
+        }
+        session.close().await;
     };
-    services.stop().await;
-    status
+    signals.unless_signalled(close).await;
+    result.unwrap_or(Ok(Status::Interrupted))
 }

@@ -2,19 +2,19 @@
 
 use std::path::PathBuf;
 
-use serde::Serialize;
-use shotbook_bus::{Endpoint, FaultKind};
-use shotbook_dataset::Id;
-use shotbook_experiment::{Digest, Experiment, Overrides, Slug, Variant, escaped};
+use shotbook_bus::Endpoint;
+use shotbook_experiment::{Experiment, Limits, Overrides, RejectedRun, Run, Variant};
 use shotbook_proto::calibrator::CalibrationPolicy;
-use shotbook_proto::planner::{Answer, Outcome, Task};
-use shotbook_shadows::{Estimate, Estimator};
+use shotbook_proto::planner::{RunState, Task};
+use shotbook_shadows::Estimator;
+use tracing::{Instrument, Span};
 
 use crate::args::keyword;
+use crate::client::{self, Patience};
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
+use crate::run_report::{Report, RunReport};
 use crate::settings::Settings;
-use crate::{client, tables};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -61,6 +61,10 @@ pub(crate) struct Options {
     #[arg(long, value_name = "HOURS")]
     pub(crate) calibration_max_age_hours: Option<String>,
 
+    /// On a cluster: print each run's ID and return, instead of waiting
+    #[arg(long)]
+    pub(super) detach: bool,
+
     #[command(flatten)]
     format: Format,
 }
@@ -76,130 +80,79 @@ pub(super) async fn execute(
         force_new: options.force_new_calibration,
         max_age_hours: settings.calibration_max_age_hours,
     };
-    let mut report = Report { runs: Vec::new() };
-    for run in experiment.runs {
-        let (name, slug, result) = match run {
-            Err(rejected) => (rejected.name, rejected.slug, Err(rejected.error.into())),
-            Ok(run) => {
-                let (name, slug) = (run.labels.run_name.clone(), run.slug.clone());
-                let task = Task::Run { run: Box::new(run), force: options.force, calibration };
-                (name, Some(slug), client::perform(bus, task).await.map_err(Failure::from))
-            }
-        };
-        report.add(RunReport::new(name, slug, result), options.format)?;
+    let submit = |run| submit(bus, run, options.force, calibration);
+    // A cluster gets all runs at once. One process takes them in order, which keeps it repeatable
+    // which run measures the calibration that others reuse.
+    let at_once = if settings.cluster.is_some() { usize::MAX } else { 1 };
+    let (mut runs, mut report) = (experiment.runs.into_iter().peekable(), Report::default());
+    while runs.peek().is_some() {
+        let mut submitted = Vec::new();
+        for run in runs.by_ref().take(at_once) {
+            submitted.push(submit(run).await?);
+        }
+        for run in submitted {
+            let result = match run {
+                Err(refused) => *refused,
+                Ok((state, _)) if options.detach => RunReport::of(state),
+                Ok((state, span)) => RunReport::of(
+                    client::follow(bus, state.id, Patience::Limited).instrument(span).await?,
+                ),
+            };
+            report.add(result, options.format)?;
+        }
     }
     report.finish(options.format)
 }
 
+/// The inner error concerns this run alone. The outer one is the cluster's.
+async fn submit(
+    bus: &Endpoint,
+    run: Result<Run, RejectedRun>,
+    force: bool,
+    calibration: CalibrationPolicy,
+) -> Result<Result<(RunState, Span), Box<RunReport>>, Failure> {
+    let refused = |name, slug, failure| Ok(Err(Box::new(RunReport::failed(name, slug, failure))));
+    let run = match run {
+        Ok(run) => Box::new(run),
+        Err(rejected) => return refused(rejected.name, rejected.slug, rejected.error.into()),
+    };
+    let (name, slug) = (run.labels.run_name.clone(), run.slug.clone());
+    if let Some(tail) = misleading_tail(&run) {
+        output::note(&format!(
+            "{name}: the slug {slug} does not describe this run, which is {tail}"
+        ));
+    }
+    let span = tracing::info_span!("run", %slug);
+    match client::submit(bus, Task::Run { run, force, calibration }).instrument(span.clone()).await
+    {
+        Ok(state) => Ok(Ok((state, span))),
+        Err(fault) if fault.is_transient() => Err(fault.into()),
+        Err(fault) => refused(name, Some(slug), fault.into()),
+    }
+}
+
+/// What a slug in the conventional form should end with, if it does not.
+fn misleading_tail(run: &Run) -> Option<String> {
+    let plan = &run.plan;
+    let tail = format!("{}-n{}-s{}", plan.variant(), plan.num_qubits(), plan.shadow_size);
+    let shape = |text: &str| text.replace(|c: char| c.is_ascii_digit(), "");
+    let slug = run.slug.key();
+    (shape(&slug).ends_with("-v-n-s") && !slug.ends_with(&tail)).then_some(tail)
+}
+
 fn load(options: &Options, settings: &Settings) -> Result<Experiment, Failure> {
-    let mut overrides = Overrides::default();
-    overrides.backend = options.backend.clone();
-    overrides.variant = options.variant;
-    overrides.shadow_size = options.shadow_size;
-    overrides.mem_shots = options.mem_shots;
-    overrides.seed = options.seed;
-    overrides.estimator = options.estimator;
+    let overrides = Overrides {
+        backend: options.backend.clone(),
+        variant: options.variant,
+        shadow_size: options.shadow_size,
+        mem_shots: options.mem_shots,
+        seed: options.seed,
+        estimator: options.estimator,
+    };
+    // On a cluster it is the simulators' memory that counts, and the planner knows it.
+    let limits = if settings.cluster.is_some() { &Limits::none() } else { &settings.limits };
     Ok(match options.file.as_ref().or(options.config.as_ref()) {
-        Some(file) => Experiment::load(file, &overrides, &settings.limits)?,
-        None => Experiment::reference(&overrides, &settings.limits)?,
+        Some(file) => Experiment::load(file, &overrides, limits)?,
+        None => Experiment::reference(&overrides, limits)?,
     })
-}
-
-#[derive(Serialize)]
-struct Report {
-    runs: Vec<RunReport>,
-}
-
-impl Report {
-    /// Text is printed as each run ends, and JSON once all have.
-    fn add(&mut self, run: RunReport, format: Format) -> Result<(), Failure> {
-        if !format.json {
-            output::print(format_args!(
-                "{}{}",
-                if self.runs.is_empty() { "" } else { "\n" },
-                run.text()
-            ))?;
-        }
-        run.notes.iter().for_each(|note| output::note(&format!("{}: {note}", run.name)));
-        run.failure.iter().for_each(output::complain);
-        self.runs.push(run);
-        Ok(())
-    }
-
-    /// The input is bad if nothing in it could be run. Otherwise a run that did not work has failed.
-    fn finish(self, format: Format) -> Result<Status, Failure> {
-        if format.json {
-            format.print(&self, String::new)?;
-        }
-        let statuses =
-            || self.runs.iter().map(|run| run.failure.as_ref().map_or(Status::Done, |f| f.status));
-        let unanimous =
-            [Status::Done, Status::BadInput].into_iter().find(|s| statuses().all(|t| t == *s));
-        Ok(unanimous.unwrap_or(Status::Failed))
-    }
-}
-
-#[derive(Default, Serialize)]
-struct RunReport {
-    name: String,
-    slug: Option<Slug>,
-    status: &'static str,
-    version: Option<u32>,
-    id: Option<Id>,
-    manifest: Option<String>,
-    shot_data: Option<String>,
-    digest: Option<Digest>,
-    engine: Option<String>,
-    estimates: Vec<Estimate>,
-    notes: Vec<String>,
-    error: Option<String>,
-    #[serde(skip)]
-    failure: Option<Failure>,
-}
-
-impl RunReport {
-    fn new(name: String, slug: Option<Slug>, result: Result<Outcome, Failure>) -> Self {
-        let failure = match result {
-            Ok(Outcome::Generated(answer)) => return Self::stored(name, "generated", *answer),
-            Ok(Outcome::Replayed(answer)) => return Self::stored(name, "replayed", *answer),
-            Ok(Outcome::Redrawn(_)) => {
-                FaultKind::BadInput.because("the run stores no dataset").into()
-            }
-            Ok(Outcome::Failed(fault)) => fault.into(),
-            Err(failure) => failure,
-        };
-        let error = Some(failure.message().into());
-        Self { name, slug, status: "failed", error, failure: Some(failure), ..Self::default() }
-    }
-
-    fn stored(name: String, status: &'static str, answer: Answer) -> Self {
-        let summary = answer.dataset.summary;
-        Self {
-            name,
-            slug: Some(summary.slug),
-            status,
-            version: Some(summary.version),
-            id: Some(summary.id),
-            manifest: Some(answer.dataset.manifest),
-            shot_data: Some(answer.dataset.shot_data),
-            digest: Some(summary.digest),
-            engine: Some(summary.engine),
-            estimates: answer.estimates,
-            notes: answer.notes,
-            ..Self::default()
-        }
-    }
-
-    fn text(&self) -> String {
-        let heading = format!("{}: {}", escaped(&self.name), self.status);
-        let (Some(slug), Some(version)) = (&self.slug, self.version) else { return heading };
-        let fields = [
-            ("engine", self.engine.clone()),
-            ("manifest", self.manifest.clone()),
-            ("shots", self.shot_data.clone()),
-            ("digest", self.digest.map(|digest| digest.to_string())),
-        ];
-        let fields = tables::fields(fields.map(|(name, value)| (name, value.unwrap_or_default())));
-        format!("{heading} {slug}@{version}\n{fields}\n\n{}", tables::estimates(&self.estimates))
-    }
 }

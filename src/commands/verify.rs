@@ -8,9 +8,10 @@ use shotbook_proto::planner::{Outcome, Task};
 use shotbook_proto::registry::Describe;
 
 use super::dataset::DatasetArg;
+use crate::client::{self, Patience};
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
-use crate::{client, tables};
+use crate::tables;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -48,13 +49,15 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
 async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault> {
     let manifest = *bus.call(&Describe { dataset }).await?.manifest;
     let recorded = manifest.shot_data.digest;
-    match client::perform(bus, Task::Redraw { slug: manifest.slug, plan: manifest.plan }).await? {
-        Outcome::Redrawn(digest) if digest == recorded => {
+    let run =
+        client::submit(bus, Task::Redraw { slug: manifest.slug, plan: manifest.plan }).await?;
+    match client::follow(bus, run.id, Patience::Limited).await?.outcome {
+        Some(Outcome::Redrawn(digest)) if digest == recorded => {
             Ok("the plan gives the same shots".into())
         }
-        Outcome::Redrawn(digest) => Err(FaultKind::Damaged
+        Some(Outcome::Redrawn(digest)) => Err(FaultKind::Damaged
             .because(format!("the plan gives {digest}, but {recorded} is stored"))),
-        Outcome::Failed(fault) => Err(fault),
+        Some(Outcome::Failed(fault)) => Err(fault),
         _ => Err(FaultKind::Failed.because("the planner drew no shots")),
     }
 }

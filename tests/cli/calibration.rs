@@ -77,6 +77,8 @@ fn a_readout_that_tells_nothing_is_refused_before_any_shot() {
 fn the_readout_example_shows_what_it_says() {
     let runs = Lab::new().json(&format!("run {ROOT}/examples/readout.yml"))["runs"].take();
     for (k, exact) in [-1.0, 2.0 / 3.0].into_iter().enumerate() {
-        assert!(!covers(&runs[0]["estimates"][k], exact) && covers(&runs[1]["estimates"][k], exact));
+        assert!(
+            !covers(&runs[0]["estimates"][k], exact) && covers(&runs[1]["estimates"][k], exact)
+        );
     }
 }

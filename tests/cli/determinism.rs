@@ -77,4 +77,9 @@ fn regenerating_gives_the_stored_digest_and_stores_nothing() {
     assert_eq!(report["findings"][4]["ok"], true);
     assert_eq!(lab.names_in("data/shots").len(), 1);
     assert!(lab.names_in("data/staging").is_empty());
+
+    // Nor does it need a folder that can be written to.
+    std::fs::remove_dir(lab.path("data/staging")).unwrap();
+    lab.write("data/staging", "");
+    assert_eq!(lab.json(&format!("verify {} --regenerate", text(&slug)))["ok"], true);
 }

@@ -110,3 +110,14 @@ fn intervals_cover_with_mitigation_of_uneven_errors() {
     let readout = json!({"flip_0_to_1": [0.02, 0.0, 0.05], "flip_1_to_0": [0.15, 0.08, 0.1]});
     check_coverage(json!({"variant": "v1", "mem_shots": 128, "noise": {"readout": readout}}));
 }
+
+#[test]
+fn a_dataset_made_in_qiskits_order_says_so_when_asked_in_ours() {
+    let lab = Lab::new();
+    lab.write("q.yml", "runs: [{reference_slug: q, circuit: qft, num_qubits: 3, pauli_order: qiskit, observables: [XII]}]");
+    let stored = lab.run("q.yml")["estimates"].take();
+    assert_eq!(lab.json("estimate q XII --pauli-order qiskit")["estimates"], stored);
+    let ours =
+        lab.shotbook("estimate q IIX --json").exits(0).says(&["--pauli-order qiskit"]).json();
+    assert_eq!(ours["estimates"][0]["value"], stored[0]["value"]);
+}

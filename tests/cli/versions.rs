@@ -94,3 +94,13 @@ fn a_data_folder_can_be_moved() {
     assert_eq!(lab.json(&format!("verify elsewhere/manifests/{V1}@1.json"))["ok"], true);
     assert!(!lab.path("data").exists());
 }
+
+#[test]
+fn a_slug_that_misdescribes_its_run_gets_a_note() {
+    let lab = Lab::new();
+    lab.write("one.yml", "runs: [{reference_slug: p-bell-v0-n2-s4096, circuit: bell}]");
+    lab.shotbook("run one.yml --shadow-size 100")
+        .exits(0)
+        .says(&["does not describe", "v0-n2-s100"]);
+    assert_eq!(lab.shotbook("run").exits(0).stderr, "");
+}

@@ -11,12 +11,12 @@ use bytes::Bytes;
 use futures::StreamExt;
 use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
-use tokio::time::{Instant, sleep, timeout};
+use tokio::time::timeout;
 use tracing::Instrument;
 
-use crate::endpoint::{RETRY_PAUSE, guarded, with_heartbeat};
+use crate::endpoint::{guarded, with_heartbeat};
 use crate::envelope::{discard, pack, unpack};
-use crate::{Endpoint, Fault, FaultKind, Message, Wire};
+use crate::{Endpoint, Fault, FaultKind, Message, Wire, telemetry};
 
 /// A request that one service answers.
 pub trait Call: Wire {
@@ -47,20 +47,7 @@ enum Answer<T> {
 impl Endpoint {
     /// Asks a service, again and again while it is unavailable and patience lasts.
     pub async fn call<C: Call>(&self, request: &C) -> Result<C::Reply, Fault> {
-        let mut deadline = None;
-        loop {
-            match self.call_once(request).await {
-                Err(fault) if fault.is_transient() => {
-                    let deadline = *deadline.get_or_insert_with(|| Instant::now() + self.patience);
-                    if Instant::now() >= deadline || self.is_stopping() {
-                        return Err(fault);
-                    }
-                    tracing::debug!(subject = C::SUBJECT, %fault, "calling again");
-                    sleep(RETRY_PAUSE).await;
-                }
-                answer => return answer,
-            }
-        }
+        self.patiently(|| self.call_once(request)).await
     }
 
     /// Answers calls of one type, `slots` at a time, until the endpoint drains.
@@ -78,14 +65,21 @@ impl Endpoint {
             let endpoint = &server.endpoint;
             let mut requests = std::pin::pin!(requests.take_until(endpoint.stopping()));
             while let Some(request) = requests.next().await {
-                let Some(inbox) = request.reply.clone() else { continue };
+                // Replying anywhere else would let a caller publish with this service's rights.
+                let Some(inbox) = request.reply.clone().filter(|to| to.starts_with("_INBOX"))
+                else {
+                    let fault =
+                        FaultKind::BadInput.because("the request has no inbox for its reply");
+                    endpoint.set_aside(&request, &fault).await.ok();
+                    continue;
+                };
                 let Ok(place) = admitted.clone().try_acquire_owned() else {
                     let busy = format!("the {} is overloaded", C::SERVICE);
                     endpoint.reply::<()>(&inbox, Err(FaultKind::Unavailable.because(busy))).await;
                     continue;
                 };
                 let server = server.clone();
-                let span = tracing::info_span!("serve", subject = C::SUBJECT);
+                let span = telemetry::span_for(C::SUBJECT, &request);
                 endpoint.spawn(
                     async move {
                         server.answer(&request, &inbox).await;
@@ -100,7 +94,7 @@ impl Endpoint {
 
     async fn call_once<C: Call>(&self, request: &C) -> Result<C::Reply, Fault> {
         let body = pack(&*self.bus, request).await?;
-        let mut message = Message::new(C::SUBJECT, body.clone());
+        let mut message = telemetry::traced(Message::new(C::SUBJECT, body.clone()));
         message.headers.insert(KEEP_ALIVE.into(), "yes".into());
         let reply = self.first_reply(message, C::SERVICE).await;
         discard(&*self.bus, &body).await;
@@ -123,7 +117,9 @@ impl Endpoint {
                 Err(_) => break format!("the {service} does not answer"),
             }
         };
-        Err(FaultKind::Unavailable.because(cause))
+        let help =
+            format!("start one with `shotbook serve {service}`; `shotbook status` shows what runs");
+        Err(FaultKind::Unavailable.because(cause).with_help(help))
     }
 
     async fn reply<T: Wire>(&self, inbox: &str, result: Result<T, Fault>) {
@@ -154,8 +150,15 @@ impl<H> Server<H> {
         let work = async {
             // The body is fetched inside the slot, so that waiting requests hold little memory.
             let _slot = self.running.acquire().await;
-            let result = guarded(async { (self.handler)(unpack(bus, &request.body).await?).await });
-            self.endpoint.reply(inbox, result.await.flatten()).await;
+            let result = match unpack(bus, &request.body).await {
+                Ok(call) => guarded(async { (self.handler)(call).await }).await.flatten(),
+                Err(fault) if fault.is_transient() => Err(fault),
+                Err(fault) => {
+                    self.endpoint.set_aside(request, &fault).await.ok();
+                    Err(fault)
+                }
+            };
+            self.endpoint.reply(inbox, result).await;
         };
         if request.headers.contains_key(KEEP_ALIVE) {
             with_heartbeat(work, || bus.publish(Message::new(inbox, Bytes::new()))).await;

@@ -20,7 +20,7 @@ pub(crate) const RETRY_PAUSE: Duration = Duration::from_millis(200);
 #[derive(Clone)]
 pub struct Endpoint {
     pub(crate) bus: Arc<dyn Bus>,
-    pub(crate) patience: Duration,
+    patience: Duration,
     stop: CancellationToken,
     tasks: TaskTracker,
 }
@@ -34,6 +34,11 @@ impl Endpoint {
     /// Runs a task that [`drain`](Self::drain) waits for.
     pub fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
         self.tasks.spawn(task);
+    }
+
+    /// Runs a task that is dropped, wherever it is, when the endpoint drains.
+    pub fn spawn_until_stopping(&self, task: impl Future<Output = ()> + Send + 'static) {
+        self.tasks.spawn(self.stop.clone().run_until_cancelled_owned(task));
     }
 
     /// Resolves once the endpoint has been told to drain.
@@ -51,6 +56,34 @@ impl Endpoint {
         self.stop.cancel();
         self.tasks.close();
         self.tasks.wait().await;
+        tokio::time::timeout(HEARTBEAT, self.bus.flush()).await.ok();
+    }
+
+    /// How long this endpoint bears with something that is unavailable.
+    pub fn patience(&self) -> Duration {
+        self.patience
+    }
+
+    /// Tries again and again while the fault is transient and patience lasts.
+    pub async fn patiently<T, F>(&self, attempt: impl Fn() -> F) -> Result<T, Fault>
+    where
+        F: Future<Output = Result<T, Fault>>,
+    {
+        let mut deadline = None;
+        loop {
+            match attempt().await {
+                Err(fault) if fault.is_transient() => {
+                    let deadline = *deadline.get_or_insert_with(|| Instant::now() + self.patience);
+                    if Instant::now() >= deadline || self.is_stopping() {
+                        return Err(fault);
+                    }
+                    tracing::debug!(%fault, "trying again");
+                    crate::count("shotbook.retries", 1, &[("of", "request")]);
+                    tokio::time::sleep(RETRY_PAUSE).await;
+                }
+                result => return result,
+            }
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! The message bus that Shotbook's services talk over.
 //!
 //! There are two layers. A [`Bus`] moves bytes, and offers the few things that a pipeline needs:
-//! live messages, work queues, tables and blobs. An [`Endpoint`] is a service's typed view of a
+//! live messages, work queues, tables, blobs and logs. An [`Endpoint`] is a service's typed view of a
 //! bus, and holds everything that is the same on all of them: encoding, versions, large bodies,
 //! retries, keep-alives and draining.
 //!
@@ -12,8 +12,11 @@ mod endpoint;
 mod envelope;
 mod fault;
 mod local;
+mod log;
+mod nats;
 mod notice;
 mod table;
+mod telemetry;
 mod transport;
 mod work;
 
@@ -22,7 +25,10 @@ pub use endpoint::{Endpoint, blocking};
 pub use envelope::{INLINE_LIMIT, MESSAGE_VERSION, Wire};
 pub use fault::{Fault, FaultKind};
 pub use local::LocalBus;
+pub use log::{Entry, SetAside};
+pub use nats::{Layout, NatsBus, NatsOptions, new_nkey, public_nkey};
 pub use notice::Notice;
 pub use table::{Row, Table};
+pub use telemetry::{count, gauge};
 pub use transport::{Bus, Delivery, Lease, Message, Messages, QueueDepth, Revision};
 pub use work::{Job, Verdict};

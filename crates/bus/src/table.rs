@@ -14,7 +14,10 @@ pub trait Row: Wire {
 }
 
 /// The rows of one type. Keys are letters, digits, `-`, `_` and inner dots.
+///
+/// A write whose answer is lost is made again, and then meets its own first attempt.
 pub struct Table<'a, R> {
+    endpoint: &'a Endpoint,
     bus: &'a dyn Bus,
     rows: PhantomData<R>,
 }
@@ -22,29 +25,39 @@ pub struct Table<'a, R> {
 impl Endpoint {
     /// The table that holds rows of type `R`.
     pub fn table<R: Row>(&self) -> Table<'_, R> {
-        Table { bus: &*self.bus, rows: PhantomData }
+        Table { endpoint: self, bus: &*self.bus, rows: PhantomData }
     }
 }
 
 impl<R: Row> Table<'_, R> {
     /// Reads a row.
     pub async fn get(&self, key: &str) -> Result<Option<R>, Fault> {
-        Ok(self.read(key).await?.map(|(row, ..)| row))
+        Ok(self.endpoint.patiently(|| self.read(key)).await?.map(|(row, ..)| row))
     }
 
     /// Whether a row exists, without fetching a large one.
     pub async fn contains(&self, key: &str) -> Result<bool, Fault> {
-        Ok(self.bus.get(R::TABLE, key).await?.is_some())
+        Ok(self.endpoint.patiently(|| self.bus.get(R::TABLE, key)).await?.is_some())
     }
 
-    /// All keys, in any order.
+    /// All keys, in order.
     pub async fn keys(&self) -> Result<Vec<String>, Fault> {
-        self.bus.keys(R::TABLE).await
+        let rows = self.endpoint.patiently(|| self.bus.rows(R::TABLE)).await?;
+        Ok(rows.into_iter().map(|(key, _)| key).collect())
+    }
+
+    /// All rows that can be read, in the order of their keys.
+    pub async fn all(&self) -> Result<Vec<R>, Fault> {
+        let mut all = Vec::new();
+        for (_, body) in self.endpoint.patiently(|| self.bus.rows(R::TABLE)).await? {
+            all.extend(unpack(self.bus, &body).await.ok());
+        }
+        Ok(all)
     }
 
     /// Writes a row unless one exists, and says whether it did.
     pub async fn create(&self, key: &str, row: &R) -> Result<bool, Fault> {
-        self.write(key, None, row).await
+        self.endpoint.patiently(|| self.write(key, None, row)).await
     }
 
     /// Replaces a row by what `change` makes of it, atomically, and returns the new row.
@@ -53,43 +66,54 @@ impl<R: Row> Table<'_, R> {
     pub async fn update(
         &self,
         key: &str,
-        mut change: impl FnMut(Option<R>) -> Result<R, Fault>,
+        change: impl Fn(Option<R>) -> Result<R, Fault>,
     ) -> Result<R, Fault> {
-        loop {
-            let (old, stored) = match self.read(key).await? {
-                Some((row, body, revision)) => (Some(row), Some((body, revision))),
-                None => (None, None),
-            };
-            let new = change(old)?;
-            if self.write(key, stored.as_ref().map(|(_, revision)| *revision), &new).await? {
-                if let Some((body, _)) = stored {
-                    discard(self.bus, &body).await;
+        // The inner result is `change`'s own, which patience cannot improve.
+        let attempt = || async {
+            loop {
+                let (old, stored) = match self.read(key).await? {
+                    Some((row, body, revision)) => (Some(row), Some((body, revision))),
+                    None => (None, None),
+                };
+                let new = match change(old) {
+                    Ok(new) => new,
+                    refused => return Ok(refused),
+                };
+                if self.write(key, stored.as_ref().map(|(_, revision)| *revision), &new).await? {
+                    if let Some((body, _)) = stored {
+                        discard(self.bus, &body).await;
+                    }
+                    return Ok(Ok(new));
                 }
-                return Ok(new);
             }
-        }
+        };
+        self.endpoint.patiently(attempt).await?
     }
 
     /// Removes a row, whatever it holds.
     pub async fn remove(&self, key: &str) -> Result<(), Fault> {
-        while let Some((body, revision)) = self.bus.get(R::TABLE, key).await? {
-            if self.bus.remove(R::TABLE, key, revision).await? {
-                discard(self.bus, &body).await;
-                break;
+        let attempt = || async {
+            while let Some((body, revision)) = self.bus.get(R::TABLE, key).await? {
+                if self.erase(key, &body, revision).await? {
+                    break;
+                }
             }
-        }
-        Ok(())
+            Ok(())
+        };
+        self.endpoint.patiently(attempt).await
     }
 
     /// Removes a row if `condition` holds for it, atomically.
     pub async fn remove_if(&self, key: &str, condition: impl Fn(&R) -> bool) -> Result<(), Fault> {
-        if let Some((row, body, revision)) = self.read(key).await?
-            && condition(&row)
-            && self.bus.remove(R::TABLE, key, revision).await?
-        {
-            discard(self.bus, &body).await;
-        }
-        Ok(())
+        let attempt = || async {
+            if let Some((row, body, revision)) = self.read(key).await?
+                && condition(&row)
+            {
+                self.erase(key, &body, revision).await?;
+            }
+            Ok(())
+        };
+        self.endpoint.patiently(attempt).await
     }
 
     async fn read(&self, key: &str) -> Result<Option<(R, Bytes, Revision)>, Fault> {
@@ -104,5 +128,13 @@ impl<R: Row> Table<'_, R> {
             discard(self.bus, &body).await;
         }
         Ok(written)
+    }
+
+    async fn erase(&self, key: &str, body: &Bytes, revision: Revision) -> Result<bool, Fault> {
+        let removed = self.bus.remove(R::TABLE, key, revision).await?;
+        if removed {
+            discard(self.bus, body).await;
+        }
+        Ok(removed)
     }
 }

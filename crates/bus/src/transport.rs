@@ -12,6 +12,9 @@ use crate::Fault;
 /// How many messages a work queue holds before it refuses more.
 pub(crate) const QUEUE_CAPACITY: usize = 10_000;
 
+/// How many entries a log keeps. The oldest make room.
+pub(crate) const LOG_CAPACITY: usize = 1_000_000;
+
 /// A transport. The conformance suite in this crate's tests is its full specification.
 #[async_trait]
 pub trait Bus: Send + Sync + 'static {
@@ -23,6 +26,9 @@ pub trait Bus: Send + Sync + 'static {
 
     /// Publishes a message and returns its replies. The stream ends if nobody listens.
     async fn request(&self, message: Message) -> Result<Messages, Fault>;
+
+    /// Waits until what was published has left this process.
+    async fn flush(&self) -> Result<(), Fault>;
 
     /// Adds a message to a work queue, once for each `id`. A full queue refuses it.
     async fn enqueue(&self, queue: &str, id: &str, message: Message) -> Result<(), Fault>;
@@ -48,8 +54,8 @@ pub trait Bus: Send + Sync + 'static {
     /// Removes a row if it is still at `expected`, and says whether it was.
     async fn remove(&self, table: &str, key: &str, expected: Revision) -> Result<bool, Fault>;
 
-    /// Lists the keys of a table, in any order.
-    async fn keys(&self, table: &str) -> Result<Vec<String>, Fault>;
+    /// Reads every row of a table, in the order of their keys.
+    async fn rows(&self, table: &str) -> Result<Vec<(String, Bytes)>, Fault>;
 
     /// Stores bytes of any size.
     async fn put_blob(&self, name: &str, bytes: Bytes) -> Result<(), Fault>;
@@ -62,6 +68,15 @@ pub trait Bus: Send + Sync + 'static {
 
     /// Lists the names of all blobs, in any order.
     async fn blobs(&self) -> Result<Vec<String>, Fault>;
+
+    /// Adds a message to a log, once for each `id`. Its subject is taken as a topic in that log.
+    async fn append(&self, log: &str, id: &str, message: Message) -> Result<(), Fault>;
+
+    /// The first entry of a log whose number is `from` or more. Entries count from 1.
+    async fn read(&self, log: &str, from: u64) -> Result<Option<(u64, Bytes)>, Fault>;
+
+    /// The number of the last entry that was added to a log, or 0.
+    async fn last(&self, log: &str) -> Result<u64, Fault>;
 }
 
 /// A stream of live messages. Dropping it ends the subscription.

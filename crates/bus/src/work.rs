@@ -9,7 +9,7 @@ use tracing::Instrument;
 
 use crate::endpoint::{RETRY_PAUSE, guarded, with_heartbeat};
 use crate::envelope::{discard, pack, unpack};
-use crate::{Delivery, Endpoint, Fault, Message, QueueDepth, Wire};
+use crate::{Delivery, Endpoint, Fault, Message, QueueDepth, Wire, telemetry};
 
 /// A piece of work that must not be lost.
 pub trait Job: Wire {
@@ -17,25 +17,32 @@ pub trait Job: Wire {
     const QUEUE: &'static str;
 }
 
+/// How often a job's blob is looked for before the job is set aside.
+const UNREADABLE_ATTEMPTS: u32 = 10;
+
 /// What becomes of a job after a worker has had it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     /// It leaves the queue.
     Done,
-    /// It is delivered again after this pause.
+    /// It is delivered again after this pause. The slot rests for twice as long, which gives other
+    /// workers the first try.
     Retry(Duration),
 }
 
 impl Endpoint {
     /// Adds a job to its queue. A second job with the same `id` is dropped.
     pub async fn enqueue<J: Job>(&self, id: &str, job: &J) -> Result<(), Fault> {
-        let body = pack(&*self.bus, job).await?;
-        self.bus.enqueue(J::QUEUE, id, Message::new(J::QUEUE, body)).await
+        self.patiently(|| async {
+            let message = telemetry::traced(Message::new(J::QUEUE, pack(&*self.bus, job).await?));
+            self.bus.enqueue(J::QUEUE, id, message).await
+        })
+        .await
     }
 
-    /// Counts the jobs of one type.
-    pub async fn depth<J: Job>(&self) -> Result<QueueDepth, Fault> {
-        self.bus.depth(J::QUEUE).await
+    /// Counts the jobs in a queue.
+    pub async fn depth(&self, queue: &str) -> Result<QueueDepth, Fault> {
+        self.patiently(|| self.bus.depth(queue)).await
     }
 
     /// Works on jobs of one type, `slots` at a time, until the endpoint drains.
@@ -64,7 +71,10 @@ impl Endpoint {
                 match pulled {
                     Ok(Some(delivery)) => {
                         let (worker, handler) = (endpoint.clone(), handler.clone());
-                        let span = tracing::info_span!("work", queue = J::QUEUE);
+                        let span = telemetry::span_for(
+                            &format!("shotbook.queue.{}", J::QUEUE),
+                            &delivery.message,
+                        );
                         endpoint.spawn(
                             async move {
                                 worker.settle(delivery, &*handler).await;
@@ -88,20 +98,25 @@ impl Endpoint {
         F: Future<Output = Verdict>,
     {
         let Delivery { message, attempt, lease } = delivery;
+        if attempt > 1 {
+            crate::count("shotbook.retries", 1, &[("of", J::QUEUE)]);
+        }
+        let again = Verdict::Retry(RETRY_PAUSE * attempt.min(UNREADABLE_ATTEMPTS));
         let work = async {
             match unpack(&*self.bus, &message.body).await {
-                Ok(job) => guarded(async { handler(job, attempt).await })
-                    .await
-                    .unwrap_or(Verdict::Retry(RETRY_PAUSE * attempt)),
-                Err(fault) if fault.is_transient() => Verdict::Retry(RETRY_PAUSE * attempt),
+                Ok(job) => guarded(async { handler(job, attempt).await }).await.unwrap_or(again),
+                Err(fault) if fault.is_transient() && attempt < UNREADABLE_ATTEMPTS => again,
                 Err(fault) => {
-                    tracing::warn!(%fault, "dropping a job that cannot be read");
-                    Verdict::Done
+                    self.set_aside(&message, &fault).await.map_or(again, |()| Verdict::Done)
                 }
             }
         };
         let settled = match with_heartbeat(work, || lease.renew()).await {
-            Verdict::Retry(delay) => lease.release(delay).await,
+            Verdict::Retry(delay) => {
+                let released = lease.release(delay).await;
+                tokio::time::timeout(2 * delay, self.stopping()).await.ok();
+                released
+            }
             Verdict::Done => {
                 let finished = lease.finish().await;
                 if finished.is_ok() {

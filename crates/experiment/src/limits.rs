@@ -15,6 +15,11 @@ impl Limits {
     pub fn new(memory: ByteSize) -> Self {
         Self { memory }
     }
+
+    /// Limits that refuse only a state which no machine could hold.
+    pub fn none() -> Self {
+        Self::new(ByteSize::pib(1))
+    }
 }
 
 /// Shots in one run.

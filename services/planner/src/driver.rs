@@ -1,19 +1,21 @@
 //! One attempt at a run: take charge, go through the pipeline, record the end, and clear up.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use shotbook_bus::{Endpoint, Fault, FaultKind, Verdict};
 use shotbook_dataset::Id;
+use shotbook_proto::events::Event;
 use shotbook_proto::planner::{Outcome, RunState, Stage, Task};
 use shotbook_proto::registry::Discard;
 
 use crate::state::Charge;
-use crate::{Options, claim, pipeline};
+use crate::{Planner, claim, pipeline};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 
-pub(crate) async fn drive(bus: Endpoint, options: Options, run: Id) -> Verdict {
-    match attempt(bus, &options, run).await {
+pub(crate) async fn drive(planner: Arc<Planner>, run: Id) -> Verdict {
+    match attempt(&planner, run).await {
         Err(fault) if fault.is_transient() => {
             tracing::info!(%run, %fault, "the run will be taken up again");
             Verdict::Retry(RETRY_PAUSE)
@@ -26,8 +28,8 @@ pub(crate) async fn drive(bus: Endpoint, options: Options, run: Id) -> Verdict {
     }
 }
 
-async fn attempt(bus: Endpoint, options: &Options, run: Id) -> Result<(), Fault> {
-    let (charge, mut state) = Charge::take(bus, run).await?;
+async fn attempt(planner: &Planner, run: Id) -> Result<(), Fault> {
+    let (charge, mut state) = Charge::take(planner.bus.clone(), run).await?;
     if state.outcome.is_none() {
         let result = tokio::select! {
             biased;
@@ -35,7 +37,7 @@ async fn attempt(bus: Endpoint, options: &Options, run: Id) -> Result<(), Fault>
             () = charge.bus.stopping() => {
                 return Err(FaultKind::Unavailable.because("the planner is shutting down"));
             }
-            result = pipeline::run(&charge, options) => result,
+            result = pipeline::run(&charge, planner) => result,
         };
         let outcome = match result {
             Err(fault) if fault.is_transient() => {
@@ -50,13 +52,21 @@ async fn attempt(bus: Endpoint, options: &Options, run: Id) -> Result<(), Fault>
             state.outcome = Some(outcome.clone());
         };
         state = charge.record(end).await?;
-        tracing::info!(%run, slug = %state.slug, "the run has ended");
+        let status = outcome.status();
+        tracing::info!(%run, slug = %state.slug, status, "the run has ended");
+        shotbook_bus::count("shotbook.runs", 1, &[("status", status)]);
+        if matches!(outcome, Outcome::Replayed(_)) {
+            shotbook_bus::count("shotbook.replays", 1, &[]);
+        }
     }
     clear_up(&charge.bus, &state).await
 }
 
-/// The job stays in its queue until this is through, so a kill leaves nothing behind.
+/// The job stays in its queue until this is through, so a kill loses no event and leaves no litter.
 async fn clear_up(bus: &Endpoint, state: &RunState) -> Result<(), Fault> {
+    if let Some(outcome) = &state.outcome {
+        Event::ended(state, outcome).tell(bus).await?;
+    }
     bus.table::<Task>().remove(&state.id.to_string()).await?;
     claim::release(bus, state.id, &state.slug).await?;
     match bus.call(&Discard { run_id: state.id }).await {

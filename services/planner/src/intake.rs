@@ -1,14 +1,20 @@
 //! What others may ask of a planner: to start a run, and to stop one.
 
-use shotbook_bus::{Endpoint, Fault, FaultKind};
+use std::sync::Arc;
+
+use bytesize::ByteSize;
+use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::Id;
 use shotbook_experiment::Limits;
 use shotbook_proto::planner::{Drive, RunState, Stage, Submit, Task};
 
-use crate::state;
+use crate::{Planner, state};
 
-pub(crate) async fn submit(bus: Endpoint, limits: Limits, call: Submit) -> Result<RunState, Fault> {
-    let Submit { id, task } = call;
+pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunState, Fault> {
+    let (Submit { id, task }, bus) = (call, &planner.bus);
+    // It is the simulators' memory that counts. Before the first one comes, any plan may wait.
+    let capacity = planner.workforce.capacity(bus).await?;
+    let limits = capacity.map_or_else(Limits::none, |all| Limits::new(ByteSize::b(all.memory)));
     let valid = match &task {
         Task::Run { run, .. } => run.validate(&limits),
         Task::Redraw { plan, .. } => plan.validate(&limits),
@@ -36,8 +42,8 @@ pub(crate) async fn submit(bus: Endpoint, limits: Limits, call: Submit) -> Resul
 }
 
 /// Marks a run to be stopped, unless it is past stopping. Its driver does the rest.
-pub(crate) async fn stop(bus: &Endpoint, id: Id, cause: Fault) -> Result<RunState, Fault> {
-    state::change(bus, id, |state| {
+pub(crate) async fn stop(planner: Arc<Planner>, id: Id, cause: Fault) -> Result<RunState, Fault> {
+    state::change(&planner.bus, id, |state| {
         if !matches!(state.stage, Stage::Registering | Stage::Ended) {
             state.stop.get_or_insert_with(|| cause.clone());
         }

@@ -11,44 +11,70 @@ mod intake;
 mod pipeline;
 mod sampling;
 mod state;
+mod workforce;
 
 use std::num::NonZeroU64;
+use std::sync::Arc;
+use std::time::Duration;
 
-use shotbook_bus::{Endpoint, Fault};
-use shotbook_experiment::Limits;
-use shotbook_proto::planner::{Abandon, Drive};
+use shotbook_bus::{Endpoint, Fault, FaultKind};
+use shotbook_proto::cluster::LAYOUT;
+use shotbook_proto::planner::{Abandon, Cancel, Drive};
+
+use workforce::Workforce;
 
 /// How many runs one planner drives at once. They mostly wait, so this can be many.
 const RUNS: usize = 256;
 
-/// How many submissions are read at once.
+/// How many requests of one kind are read at once.
 const INTAKE_SLOTS: usize = 8;
 
-/// What a planner is told.
-#[derive(Clone, Debug)]
-pub struct Options {
-    /// Plans past these are refused.
-    pub limits: Limits,
-    /// The shots in a shard. Without it, a size is chosen for each run.
-    pub shard_size: Option<NonZeroU64>,
-    /// How many shards can be drawn at once.
-    pub workers: usize,
-}
+const MEASURE_EVERY: Duration = Duration::from_secs(5);
 
-/// Starts a planner.
-pub async fn start(endpoint: &Endpoint, options: Options) -> Result<(), Fault> {
-    let (bus, limits) = (endpoint.clone(), options.limits.clone());
-    let submit = move |call| intake::submit(bus.clone(), limits.clone(), call);
-    endpoint.serve(INTAKE_SLOTS, submit).await?;
-
+/// Starts a planner. Without a `shard_size`, it chooses one for each run.
+pub async fn start(endpoint: &Endpoint, shard_size: Option<NonZeroU64>) -> Result<(), Fault> {
     let bus = endpoint.clone();
+    let planner = Arc::new(Planner { bus, shard_size, workforce: Workforce::default() });
+
+    let this = planner.clone();
+    endpoint.serve(INTAKE_SLOTS, move |call| intake::submit(this.clone(), call)).await?;
+
+    let this = planner.clone();
+    let cancel = move |Cancel { id }| {
+        intake::stop(this.clone(), id, FaultKind::Cancelled.because("the run was cancelled"))
+    };
+    endpoint.serve(INTAKE_SLOTS, cancel).await?;
+
+    let this = planner.clone();
     let abandon = move |Abandon { id, cause }| {
-        let bus = bus.clone();
-        async move { intake::stop(&bus, id, cause).await.map(drop) }
+        let stopped = intake::stop(this.clone(), id, cause);
+        async { stopped.await.map(drop) }
     };
     endpoint.serve(INTAKE_SLOTS, abandon).await?;
 
-    let bus = endpoint.clone();
-    endpoint.work(RUNS, move |Drive { id }, _| driver::drive(bus.clone(), options.clone(), id));
+    endpoint.work(RUNS, move |Drive { id }, _| driver::drive(planner.clone(), id));
+    endpoint.spawn_until_stopping(measure_queues(endpoint.clone()));
     Ok(())
+}
+
+struct Planner {
+    bus: Endpoint,
+    shard_size: Option<NonZeroU64>,
+    workforce: Workforce,
+}
+
+async fn measure_queues(bus: Endpoint) {
+    loop {
+        for &queue in LAYOUT.queues {
+            if let Ok(depth) = bus.depth(queue).await {
+                for (state, jobs) in
+                    [("waiting", depth.waiting), ("in_progress", depth.in_progress)]
+                {
+                    let labels = [("queue", queue), ("state", state)];
+                    shotbook_bus::gauge("shotbook.queue.depth", jobs, &labels);
+                }
+            }
+        }
+        tokio::time::sleep(MEASURE_EVERY).await;
+    }
 }

@@ -1,6 +1,6 @@
 //! The way of a run, from the top. Each step costs little when it has been done before.
 
-use shotbook_bus::{Fault, FaultKind};
+use shotbook_bus::Fault;
 use shotbook_dataset::{CalibrationUse, DatasetRef};
 use shotbook_experiment::Run;
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
@@ -9,17 +9,18 @@ use shotbook_proto::planner::{Answer, Outcome, Stage, Task};
 use shotbook_proto::registry::{Found, Lookup, Register, Registered, ShotSource, Touch};
 use shotbook_shadows::Estimate;
 
+use crate::sampling::Keep;
 use crate::state::Charge;
-use crate::{Options, claim, sampling};
+use crate::{Planner, claim, sampling};
 
-pub(crate) async fn run(charge: &Charge, options: &Options) -> Result<Outcome, Fault> {
+pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, Fault> {
     let task = charge.bus.table::<Task>().get(&charge.run.to_string()).await?;
-    match task.ok_or_else(|| FaultKind::Failed.because("the run's request has expired"))? {
-        Task::Redraw { slug, plan } => {
-            Ok(Outcome::Redrawn(sampling::draw(charge, options, &slug, &plan).await?.digest))
-        }
+    match task.ok_or_else(sampling::expired)? {
+        Task::Redraw { slug, plan } => Ok(Outcome::Redrawn(
+            sampling::draw(charge, planner, &slug, &plan, Keep::No).await?.digest,
+        )),
         Task::Run { run, force, calibration } => {
-            Pipeline { charge, run: *run, force, policy: calibration }.go(options).await
+            Pipeline { charge, run: *run, force, policy: calibration }.go(planner).await
         }
     }
 }
@@ -32,7 +33,7 @@ struct Pipeline<'a> {
 }
 
 impl Pipeline<'_> {
-    async fn go(&self, options: &Options) -> Result<Outcome, Fault> {
+    async fn go(&self, planner: &Planner) -> Result<Outcome, Fault> {
         let (bus, run_id, force) = (&self.charge.bus, self.charge.run, self.force);
         let (slug, plan) = (&self.run.slug, &self.run.plan);
         let lookup = Lookup { run_id, slug: slug.clone(), plan: plan.clone(), force };
@@ -46,7 +47,7 @@ impl Pipeline<'_> {
 
         // Calibrating first refuses a hopeless readout before any shot is spent on it.
         let calibration = self.calibrate().await?;
-        sampling::draw(self.charge, options, slug, plan).await?;
+        sampling::draw(self.charge, planner, slug, plan, Keep::Yes).await?;
         let estimates = self.estimate(ShotSource::Staged(run_id), calibration.as_ref()).await?;
 
         self.charge.enter(Stage::Registering).await?;
@@ -75,6 +76,9 @@ impl Pipeline<'_> {
         let mut notes = Vec::new();
         if manifest.version != latest {
             notes.push(format!("{name} has this plan; the latest version is {latest}"));
+        }
+        if !self.run.labels.tags.iter().all(|tag| manifest.tags.contains(tag)) {
+            notes.push(format!("{name} keeps the tags that it was stored with"));
         }
         // An earlier attempt at this run may have stored it, and died before it could say so.
         let is_ours = manifest.origin.run_id == self.charge.run;

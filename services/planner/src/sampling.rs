@@ -5,22 +5,26 @@
 //! which alone knows for sure.
 
 use std::collections::BTreeSet;
+use std::num::NonZeroU64;
 use std::time::Duration;
 
 use futures::StreamExt;
-use shotbook_bus::{Fault, FaultKind, QueueDepth};
+use shotbook_bus::{Fault, FaultKind, Job, QueueDepth};
 use shotbook_dataset::{Id, ShotFile};
 use shotbook_experiment::{Digest, Plan, Slug};
-use shotbook_proto::planner::{RunState, Sharding, Stage};
+use shotbook_proto::planner::{RunState, Sharding, Stage, Task};
 use shotbook_proto::registry::{OpenStaging, Seal, Sealed};
-use shotbook_proto::simulator::{MAX_SHARD_BITS, Shard, ShardStaged};
+use shotbook_proto::simulator::{MAX_SHARD_BITS, QuickShard, Shard, ShardStaged};
 use tokio::time::{Instant, timeout};
 
-use crate::Options;
+use crate::Planner;
 use crate::state::{Charge, POLL};
 
 /// Larger shards share more work, and smaller ones spread better and lose less when a worker dies.
 const SHARD_SHOTS: std::ops::RangeInclusive<u64> = 4096..=65_536;
+
+/// A run of one shard's size and at most this width takes a fraction of a second.
+const QUICK_QUBITS: usize = 12;
 
 /// One shard for each worker to draw, and one for it to take next.
 const SHARDS_PER_WORKER: usize = 2;
@@ -34,15 +38,25 @@ const OVERDUE: Duration = Duration::from_secs(900);
 /// How often the registry may find shards missing before the run fails.
 const ROUNDS: usize = 5;
 
+/// Whether the shots are to become a dataset.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keep {
+    Yes,
+    No,
+}
+
 /// Draws all shots of a plan, and has the registry seal them into a file.
 pub(crate) async fn draw(
     charge: &Charge,
-    options: &Options,
+    planner: &Planner,
     slug: &Slug,
     plan: &Plan,
+    keep: Keep,
 ) -> Result<ShotFile, Fault> {
     let (shots, num_qubits) = (plan.shadow_size, plan.num_qubits());
-    let size = shard_size(shots, num_qubits, options);
+    let workers = planner.workforce.workers(&charge.bus).await?;
+    let size = shard_size(shots, num_qubits, planner.shard_size, workers);
+    let quick = shots <= *SHARD_SHOTS.end() && num_qubits <= QUICK_QUBITS;
     let start = |state: &mut RunState| {
         state.stage = Stage::Sampling;
         state.sharding.get_or_insert(Sharding { size, dispatched: 0 });
@@ -51,7 +65,7 @@ pub(crate) async fn draw(
         let sharding =
             charge.advance(start).await?.sharding.unwrap_or(Sharding { size, dispatched: 0 });
         let ledger = Ledger { shots, sharding, out: BTreeSet::new(), lost: BTreeSet::new() };
-        Sampler { charge, plan: plan.digest(), ledger }.finish(options.workers).await?;
+        Sampler { charge, planner, plan: plan.digest(), quick, keep, ledger }.finish().await?;
 
         let store = |state: &mut RunState| (state.stage, state.drawn) = (Stage::Storing, shots);
         charge.advance(store).await?;
@@ -65,14 +79,18 @@ pub(crate) async fn draw(
     Err(FaultKind::Failed.because(cause).with_help("check the registry's disk and the workers"))
 }
 
+pub(crate) fn expired() -> Fault {
+    FaultKind::Failed.because("the run was not done within a week, and its request has expired")
+}
+
 /// Equal shards, as many as gives every worker the same number.
-fn shard_size(shots: u64, num_qubits: usize, options: &Options) -> u64 {
+fn shard_size(shots: u64, num_qubits: usize, wanted: Option<NonZeroU64>, workers: usize) -> u64 {
     let largest = (MAX_SHARD_BITS / num_qubits as u64).max(1);
-    if let Some(size) = options.shard_size {
+    if let Some(size) = wanted {
         return size.get().min(largest);
     }
     let largest = largest.min(*SHARD_SHOTS.end());
-    let count = shots.div_ceil(largest).next_multiple_of(options.workers.max(1) as u64);
+    let count = shots.div_ceil(largest).next_multiple_of(workers as u64);
     shots.div_ceil(count).next_multiple_of(64).max(*SHARD_SHOTS.start()).min(largest)
 }
 
@@ -103,18 +121,21 @@ impl Ledger {
 
 struct Sampler<'a> {
     charge: &'a Charge,
+    planner: &'a Planner,
     plan: Digest,
+    quick: bool,
+    keep: Keep,
     ledger: Ledger,
 }
 
 impl Sampler<'_> {
-    async fn finish(mut self, workers: usize) -> Result<(), Fault> {
+    async fn finish(mut self) -> Result<(), Fault> {
         let bus = &self.charge.bus;
         let mut staged = bus.listen::<ShardStaged>(&self.charge.run.to_string()).await?;
         self.reconcile().await?;
         let (mut reported, mut heard) = (Instant::now(), Instant::now());
         loop {
-            self.fill(SHARDS_PER_WORKER * workers.max(1)).await?;
+            self.fill(SHARDS_PER_WORKER * self.planner.workforce.workers(bus).await?).await?;
             let done = self.ledger.out.is_empty();
             if done || reported.elapsed() >= REPORT_EVERY {
                 self.report().await?;
@@ -130,9 +151,13 @@ impl Sampler<'_> {
                 continue;
             }
             // A shard is staged before it leaves the queue, so the queue must be looked at first.
-            let idle = bus.depth::<Shard>().await? == QueueDepth::default();
+            let queue = if self.quick { QuickShard::QUEUE } else { Shard::QUEUE };
+            let idle = bus.depth(queue).await? == QueueDepth::default();
             self.reconcile().await?;
             if idle || heard.elapsed() > OVERDUE {
+                if !bus.table::<Task>().contains(&self.charge.run.to_string()).await? {
+                    return Err(expired());
+                }
                 self.ledger.lost = self.ledger.out.clone();
                 heard = Instant::now();
             }
@@ -141,7 +166,8 @@ impl Sampler<'_> {
 
     /// Takes the registry's word for which of the dispatched shards it has.
     async fn reconcile(&mut self) -> Result<(), Fault> {
-        let staged = self.charge.bus.call(&OpenStaging { run_id: self.charge.run }).await?;
+        let open = OpenStaging { run_id: self.charge.run, throwaway: self.keep == Keep::No };
+        let staged = self.charge.bus.call(&open).await?;
         let staged: BTreeSet<u64> = staged.into_iter().collect();
         let ledger = &mut self.ledger;
         // An earlier attempt may have come further than it recorded.
@@ -173,7 +199,11 @@ impl Sampler<'_> {
     async fn dispatch(&mut self, first: u64, name: Id) -> Result<(), Fault> {
         let run_id = self.charge.run;
         let shard = Shard { run_id, plan: self.plan, first, shots: self.ledger.len_of(first) };
-        self.charge.bus.enqueue(&format!("{name}.{first}"), &shard).await?;
+        let (bus, id) = (&self.charge.bus, format!("{name}.{first}"));
+        match self.quick {
+            true => bus.enqueue(&id, &QuickShard(shard)).await?,
+            false => bus.enqueue(&id, &shard).await?,
+        }
         self.ledger.out.insert(first);
         Ok(())
     }

@@ -26,6 +26,16 @@ impl Folder {
         WriteLock::acquire(&self.root.join(".lock"))
     }
 
+    pub(crate) fn identity(&self) -> Result<Id, Fault> {
+        let (lock, path) = (self.lock()?, self.root.join(".id"));
+        if let Some(id) = std::fs::read_to_string(&path).ok().and_then(|id| id.trim().parse().ok())
+        {
+            return Ok(id);
+        }
+        let id = Id::random();
+        lock.write(&path, format!("{id}\n").as_bytes()).map(|()| id)
+    }
+
     pub(crate) fn manifests(&self) -> PathBuf {
         self.root.join("manifests")
     }
@@ -43,7 +53,9 @@ impl Folder {
     }
 
     pub(crate) fn staging(&self, run: Id) -> PathBuf {
-        self.all_staging().join(run.to_string())
+        Some(scratch(run))
+            .filter(|path| path.is_dir())
+            .unwrap_or(self.all_staging().join(run.to_string()))
     }
 
     /// A manifest may come from anywhere, so its path is followed only inside the folder.
@@ -62,6 +74,11 @@ impl Folder {
             summary,
         }
     }
+}
+
+/// Where a run stages throwaway shots when the data folder cannot take them.
+pub(crate) fn scratch(run: Id) -> PathBuf {
+    std::env::temp_dir().join(format!("shotbook-{run}"))
 }
 
 /// A shot file is named after its bytes, so writing one can only ever repair another.

@@ -22,9 +22,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use shotbook_bus::{Call, Endpoint, Fault, blocking};
+use shotbook_dataset::Id;
+use shotbook_proto::events::Event;
 use shotbook_proto::registry::{
     Describe, Discard, FindCalibration, List, Lookup, OpenShots, OpenStaging, ReadShots, Register,
-    Seal, StageShots, StoreCalibration, Touch,
+    Registered, Seal, StageShots, StoreCalibration, Touch,
 };
 
 use folder::Folder;
@@ -51,14 +53,35 @@ pub async fn start(endpoint: &Endpoint, data_dir: PathBuf) -> Result<(), Fault> 
     on.call(|r, call: StageShots| staging::stage(&r.folder, &call)).await?;
     on.call(|r, FindCalibration { key }| calibrations::newest(&r.folder, key)).await?;
     on.call(|r, call: StoreCalibration| calibrations::store(&r.folder, &call.calibration)).await?;
-    on.call(|r, call: Lookup| manifests::lookup(&r.folder, &call)).await?;
-    on.call(|r, OpenStaging { run_id }| staging::open(&r.folder, run_id)).await?;
+    on.call(|r, call: OpenStaging| staging::open(&r.folder, &call)).await?;
     on.call(|r, call: Seal| staging::seal(&r.folder, &call)).await?;
     on.call(|r, Discard { run_id }| staging::discard(&r.folder, run_id)).await?;
-    on.call(|r, call: Register| r.changing(|folder| register::register(folder, call))).await?;
     on.call(|r, Touch { dataset }| r.changing(|folder| register::touch(folder, &dataset))).await?;
+    // A retry may come as either call, so both tell of a version that their run has stored.
+    on.telling(|r, call: Lookup| {
+        let found = manifests::lookup(&r.folder, &call)?;
+        let own = found.as_ref().filter(|found| found.stored.manifest.origin.run_id == call.run_id);
+        let event = own.map(|own| Event::registered(call.run_id, own.stored.listed.clone()));
+        Ok((found, event))
+    })
+    .await?;
+    on.telling(|r, call: Register| {
+        let run = call.run_id;
+        let registered = r.changing(|folder| register::register(folder, call))?;
+        let event = match &registered {
+            Registered::Created(dataset) => Some(Event::registered(run, dataset.clone())),
+            _ => None,
+        };
+        Ok((registered, event))
+    })
+    .await?;
     endpoint.spawn(keep_index_current(endpoint.clone(), registry));
     Ok(())
+}
+
+/// What tells one data folder from another. It is made, with the folder, on first use.
+pub async fn folder_identity(data_dir: PathBuf) -> Result<Id, Fault> {
+    blocking(move || Folder::new(data_dir).identity()).await
 }
 
 struct Registry {
@@ -85,10 +108,28 @@ impl Routes<'_> {
         &self,
         handler: fn(&Registry, C) -> Result<C::Reply, Fault>,
     ) -> Result<(), Fault> {
-        let registry = self.registry.clone();
+        self.telling(move |registry, call| Ok((handler(registry, call)?, None))).await
+    }
+
+    /// The reply waits until the handler's event is in the log.
+    async fn telling<C: Call, H>(&self, handler: H) -> Result<(), Fault>
+    where
+        H: Fn(&Registry, C) -> Result<(C::Reply, Option<Event>), Fault>
+            + Copy
+            + Send
+            + Sync
+            + 'static,
+    {
+        let (bus, registry) = (self.endpoint.clone(), self.registry.clone());
         let answer = move |call| {
-            let registry = registry.clone();
-            blocking(move || handler(&registry, call))
+            let (bus, registry) = (bus.clone(), registry.clone());
+            async move {
+                let (reply, event) = blocking(move || handler(&registry, call)).await?;
+                if let Some(event) = event {
+                    event.tell(&bus).await?;
+                }
+                Ok(reply)
+            }
         };
         self.endpoint.serve(SLOTS, answer).await
     }

@@ -13,12 +13,12 @@ use serde::de::DeserializeOwned;
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{Id, ShotFile, ShotReader, ShotWriter};
 use shotbook_experiment::Digest;
-use shotbook_proto::registry::{Seal, Sealed, StageShots};
+use shotbook_proto::registry::{OpenStaging, Seal, Sealed, StageShots};
 use shotbook_shadows::ShotBlock;
 
 use crate::disk::{if_exists, make_folder, names_in};
 use crate::faults::{cannot, unwritable};
-use crate::folder::{Folder, shot_path};
+use crate::folder::{Folder, scratch, shot_path};
 
 const SHOTS: &str = "shots.parquet";
 const RECEIPT: &str = "sealed";
@@ -28,14 +28,20 @@ const SHARD_SUFFIX: &str = ".shard";
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
 /// Makes the run's folder if need be, and gives the first shot of each shard in it.
-pub(crate) fn open(folder: &Folder, run: Id) -> Result<Vec<u64>, Fault> {
-    let path = folder.staging(run);
+pub(crate) fn open(folder: &Folder, run: &OpenStaging) -> Result<Vec<u64>, Fault> {
+    let path = folder.staging(run.run_id);
     if !path.is_dir() {
         sweep(folder);
-        make_folder(folder.root()).map_err(cannot("create", folder.root()))?;
-        fs::create_dir_all(&path).map_err(cannot("create", &path))?;
+        make_folder(folder.root())
+            .and_then(|()| fs::create_dir_all(&path))
+            .or_else(
+                |error| {
+                    if run.throwaway { fs::create_dir(scratch(run.run_id)) } else { Err(error) }
+                },
+            )
+            .map_err(cannot("create", &path))?;
     }
-    let names = names_in(&path)?;
+    let names = names_in(&folder.staging(run.run_id))?;
     Ok(names.iter().filter_map(|name| name.strip_suffix(SHARD_SUFFIX)?.parse().ok()).collect())
 }
 

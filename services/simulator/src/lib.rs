@@ -12,12 +12,12 @@ use shotbook_bus::{Endpoint, Fault, FaultKind, Verdict};
 use shotbook_experiment::Limits;
 use shotbook_proto::planner::{Abandon, Task};
 use shotbook_proto::registry::StageShots;
-use shotbook_proto::simulator::{Shard, ShardStaged};
+use shotbook_proto::simulator::{QuickShard, Shard, ShardStaged};
 
 use states::States;
 
 /// How often a shard is tried before its run is given up.
-const ATTEMPTS: u32 = 5;
+const ATTEMPTS: u32 = 6;
 
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
 
@@ -25,12 +25,9 @@ const RETRY_PAUSE: Duration = Duration::from_millis(100);
 pub fn start(endpoint: &Endpoint, workers: usize, limits: Limits) {
     let simulator = Arc::new(Simulator { bus: endpoint.clone(), states: States::new(limits) });
     let sweeper = simulator.clone();
-    endpoint.spawn(async move {
-        tokio::select! {
-            () = sweeper.bus.stopping() => {}
-            () = sweeper.states.forget_idle() => {}
-        }
-    });
+    endpoint.spawn_until_stopping(async move { sweeper.states.forget_idle().await });
+    let quick = simulator.clone();
+    endpoint.work(workers, move |QuickShard(shard), attempt| quick.clone().take(shard, attempt));
     endpoint.work(workers, move |shard, attempt| simulator.clone().take(shard, attempt));
 }
 
@@ -50,14 +47,15 @@ impl Simulator {
         };
         let Err(mut fault) = result else { return Verdict::Done };
         tracing::info!(run = %shard.run_id, first = shard.first, attempt, %fault, "a shard failed");
-        if attempt < ATTEMPTS {
-            return Verdict::Retry(RETRY_PAUSE * attempt);
+        let again = Verdict::Retry(RETRY_PAUSE * attempt.min(ATTEMPTS));
+        if attempt < ATTEMPTS || fault.is_transient() {
+            return again;
         }
         fault.kind = FaultKind::Failed;
         fault.message =
             format!("the shard at shot {} failed {ATTEMPTS} times: {fault}", shard.first);
         match self.bus.call(&Abandon { id: shard.run_id, cause: fault }).await {
-            Err(fault) if fault.is_transient() => Verdict::Retry(RETRY_PAUSE * attempt),
+            Err(fault) if fault.is_transient() => again,
             _ => Verdict::Done,
         }
     }
@@ -74,6 +72,7 @@ impl Simulator {
             },
         };
         let block = self.states.draw(state, shard).await?;
+        shotbook_bus::count("shotbook.shots", shard.shots, &[]);
         let call = StageShots { run_id: shard.run_id, first: shard.first, block };
         loop {
             match self.bus.call(&call).await {
@@ -84,6 +83,10 @@ impl Simulator {
                     if !tasks.contains(&run).await.unwrap_or(true) {
                         return Ok(());
                     }
+                }
+                // Nor is a registry that cannot write, and no other worker would fare better.
+                Err(cause) if !cause.is_transient() => {
+                    return self.bus.call(&Abandon { id: shard.run_id, cause }).await;
                 }
                 Err(fault) => return Err(fault),
             }

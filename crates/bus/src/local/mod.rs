@@ -3,7 +3,7 @@
 mod queue;
 mod router;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -11,6 +11,7 @@ use async_trait::async_trait;
 use bytes::Bytes;
 use futures::StreamExt;
 
+use crate::transport::LOG_CAPACITY;
 use crate::{Bus, Delivery, Fault, Message, Messages, QueueDepth, Revision};
 use queue::Queue;
 use router::Router;
@@ -22,11 +23,19 @@ pub struct LocalBus {
     queues: Mutex<HashMap<String, Arc<Queue>>>,
     tables: Mutex<Tables>,
     blobs: Mutex<HashMap<String, Bytes>>,
+    logs: Mutex<HashMap<String, Log>>,
+}
+
+#[derive(Default)]
+struct Log {
+    entries: VecDeque<(String, Bytes)>,
+    ids: HashSet<String>,
+    dropped: u64,
 }
 
 #[derive(Default)]
 struct Tables {
-    rows: HashMap<(String, String), (Bytes, Revision)>,
+    rows: BTreeMap<(String, String), (Bytes, Revision)>,
     writes: u64,
 }
 
@@ -39,6 +48,7 @@ impl LocalBus {
             queues: Mutex::default(),
             tables: Mutex::default(),
             blobs: Mutex::default(),
+            logs: Mutex::default(),
         }
     }
 
@@ -64,6 +74,10 @@ impl Bus for LocalBus {
         let replies = self.router.subscribe(&inbox, None);
         message.reply = Some(inbox);
         Ok(if self.router.send(&message) { replies } else { futures::stream::empty().boxed() })
+    }
+
+    async fn flush(&self) -> Result<(), Fault> {
+        Ok(())
     }
 
     async fn enqueue(&self, queue: &str, id: &str, message: Message) -> Result<(), Fault> {
@@ -107,14 +121,10 @@ impl Bus for LocalBus {
         Ok(current && tables.rows.remove(&key).is_some())
     }
 
-    async fn keys(&self, table: &str) -> Result<Vec<String>, Fault> {
+    async fn rows(&self, table: &str) -> Result<Vec<(String, Bytes)>, Fault> {
         let tables = lock(&self.tables);
-        Ok(tables
-            .rows
-            .keys()
-            .filter(|(name, _)| name == table)
-            .map(|(_, key)| key.clone())
-            .collect())
+        let rows = tables.rows.iter().filter(|((name, _), _)| name == table);
+        Ok(rows.map(|((_, key), (value, _))| (key.clone(), value.clone())).collect())
     }
 
     async fn put_blob(&self, name: &str, bytes: Bytes) -> Result<(), Fault> {
@@ -133,6 +143,33 @@ impl Bus for LocalBus {
 
     async fn blobs(&self) -> Result<Vec<String>, Fault> {
         Ok(lock(&self.blobs).keys().cloned().collect())
+    }
+
+    async fn append(&self, log: &str, id: &str, message: Message) -> Result<(), Fault> {
+        let mut logs = lock(&self.logs);
+        let log = logs.entry(log.into()).or_default();
+        if log.ids.insert(id.into()) {
+            log.entries.push_back((id.into(), message.body));
+        }
+        if log.entries.len() > LOG_CAPACITY
+            && let Some((oldest, _)) = log.entries.pop_front()
+        {
+            log.ids.remove(&oldest);
+            log.dropped += 1;
+        }
+        Ok(())
+    }
+
+    async fn read(&self, log: &str, from: u64) -> Result<Option<(u64, Bytes)>, Fault> {
+        Ok(lock(&self.logs).get(log).and_then(|log| {
+            let number = from.max(log.dropped + 1);
+            let (_, body) = log.entries.get(usize::try_from(number - log.dropped - 1).ok()?)?;
+            Some((number, body.clone()))
+        }))
+    }
+
+    async fn last(&self, log: &str) -> Result<u64, Fault> {
+        Ok(lock(&self.logs).get(log).map_or(0, |log| log.dropped + log.entries.len() as u64))
     }
 }
 

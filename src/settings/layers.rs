@@ -1,70 +1,24 @@
-//! Settings, from the defaults, a file, `SHOTBOOK_*` variables and flags, in that order.
+//! Merges the defaults, a file, `SHOTBOOK_*` variables and flags, and says which of them is wrong.
 
 use std::collections::BTreeMap;
-use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
-use std::str::FromStr;
 
-use bytesize::ByteSize;
 use config::{Config, Environment, File, FileFormat};
-use shotbook_experiment::{Diagnostic, Limits, Source};
+use shotbook_experiment::{Diagnostic, Source};
 
 use crate::args::Args;
 
-const DEFAULTS: &str = include_str!("../config/defaults.toml");
+const DEFAULTS: &str = include_str!("../../config/defaults.toml");
 const USUAL_FILE: &str = "shotbook.toml";
 
-/// More threads or workers than this is a slip of the finger.
-const MAX_PARALLEL: usize = 4096;
-
-#[derive(Clone)]
-pub(crate) struct Settings {
-    pub(crate) data_dir: PathBuf,
-    pub(crate) threads: Option<NonZeroUsize>,
-    pub(crate) workers: NonZeroUsize,
-    pub(crate) shard_size: Option<NonZeroU64>,
-    pub(crate) limits: Limits,
-    pub(crate) calibration_max_age_hours: f64,
-    pub(crate) log: String,
-}
-
-impl Settings {
-    pub(crate) fn load(args: &Args) -> Result<Self, Diagnostic> {
-        let layers = Layers::gather(args)?;
-        let count =
-            |text: &str| text.parse().ok().filter(|n: &NonZeroUsize| n.get() <= MAX_PARALLEL);
-        let counts = format!("a whole number from 1 to {MAX_PARALLEL}");
-        let memory =
-            layers.get("memory_limit", "a size such as 12GiB, or auto", or_auto(parsed))?;
-        Ok(Self {
-            data_dir: layers
-                .get("data_dir", "a folder", |text| parsed(text).filter(|_| !text.is_empty()))?,
-            threads: layers.get("threads", &format!("{counts}, or auto"), or_auto(count))?,
-            workers: layers.get("workers", &counts, count)?,
-            shard_size: layers.get(
-                "shard_size",
-                "a whole number from 1, or auto",
-                or_auto(parsed),
-            )?,
-            limits: Limits::new(memory.unwrap_or_else(usual_memory_limit)),
-            calibration_max_age_hours: layers.get(
-                "calibration_max_age_hours",
-                "a number of hours from 0",
-                |text| parsed(text).filter(|hours| *hours >= 0.0),
-            )?,
-            log: layers.get("log", "a level or a filter", parsed)?,
-        })
-    }
-}
-
-struct Layers<'a> {
+pub(super) struct Layers<'a> {
     merged: Config,
     file: Option<Source>,
     flags: Vec<(&'static str, Option<&'a str>)>,
 }
 
 impl<'a> Layers<'a> {
-    fn gather(args: &'a Args) -> Result<Self, Diagnostic> {
+    pub(super) fn gather(args: &'a Args) -> Result<Self, Diagnostic> {
         let named = args
             .settings
             .file
@@ -91,7 +45,7 @@ impl<'a> Layers<'a> {
     }
 
     /// Every value is taken as text and parsed here, because `config` would round 1.5 workers to 2.
-    fn get<T>(
+    pub(super) fn get<T>(
         &self,
         key: &str,
         expected: &str,
@@ -172,20 +126,4 @@ fn at_key(file: &Source, key: &str, message: String) -> Diagnostic {
 
 fn broken(error: config::ConfigError) -> Diagnostic {
     Diagnostic::new(format!("cannot read the settings: {error}"))
-}
-
-fn parsed<T: FromStr>(text: &str) -> Option<T> {
-    text.parse().ok()
-}
-
-fn or_auto<T>(parse: impl Fn(&str) -> Option<T>) -> impl Fn(&str) -> Option<Option<T>> {
-    move |text| if text.eq_ignore_ascii_case("auto") { Some(None) } else { parse(text).map(Some) }
-}
-
-fn usual_memory_limit() -> ByteSize {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let total = system.cgroup_limits().map_or(system.total_memory(), |group| group.total_memory);
-    // A system that does not say is taken for a small laptop.
-    if total == 0 { ByteSize::gib(6) } else { ByteSize::b(total / 4 * 3) }
 }

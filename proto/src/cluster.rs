@@ -1,0 +1,113 @@
+//! Who runs in a cluster, and what they keep on its server.
+
+use std::fmt;
+use std::time::Duration;
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_bus::{Entry, Job, Layout, Row, SetAside};
+use shotbook_dataset::Id;
+
+use crate::events::{Cursor, Event};
+use crate::planner::{Claim, Drive, RunState, Task};
+use crate::simulator::{QuickShard, Shard};
+
+/// How often a service writes its row.
+pub const ANNOUNCE_EVERY: Duration = Duration::from_secs(2);
+
+const DAY: Duration = Duration::from_secs(24 * 3600);
+
+/// A run must end within this time, and its outcome is kept for as long again.
+const RUN_RETENTION: Duration = DAY.saturating_mul(7);
+
+/// Everything that the services keep on the bus.
+pub const LAYOUT: Layout = Layout {
+    queues: &[Drive::QUEUE, Shard::QUEUE, QuickShard::QUEUE],
+    tables: &[
+        (RunState::TABLE, RUN_RETENTION),
+        (Task::TABLE, RUN_RETENTION),
+        (Claim::TABLE, RUN_RETENTION),
+        (Service::TABLE, ANNOUNCE_EVERY.saturating_mul(3)),
+        (Cursor::TABLE, Duration::ZERO),
+    ],
+    logs: &[(Event::LOG, DAY.saturating_mul(90)), (SetAside::LOG, RUN_RETENTION)],
+    blobs: RUN_RETENTION,
+};
+
+/// The kinds of service.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    /// Keeps the data folder.
+    Registry,
+    /// Makes estimates from shots.
+    Estimator,
+    /// Measures readout error.
+    Calibrator,
+    /// Draws shots.
+    Simulator,
+    /// Follows runs to their end.
+    Planner,
+}
+
+/// A live service. Its key is `<role>.<id>`, and its row expires soon after it dies.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Service {
+    /// What it does.
+    pub role: Role,
+    /// New at each start.
+    pub id: Id,
+    /// The name of its machine or container.
+    pub host: String,
+    /// Its process there.
+    pub pid: u32,
+    /// Its release of Shotbook.
+    pub version: String,
+    /// When it started.
+    pub started_at: DateTime<Utc>,
+    /// For a simulator: what it can take.
+    #[serde(default)]
+    pub capacity: Option<Capacity>,
+    /// For a registry: the identity of its data folder.
+    #[serde(default)]
+    pub folder: Option<Id>,
+}
+
+/// What simulators can take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct Capacity {
+    /// Shards at once.
+    pub workers: usize,
+    /// The bytes that one state may need.
+    pub memory: u64,
+}
+
+impl Role {
+    /// Every role. Each needs only those before it, so they start in this order and stop in reverse.
+    pub const ALL: [Self; 5] =
+        [Self::Registry, Self::Estimator, Self::Calibrator, Self::Simulator, Self::Planner];
+
+    /// The role in subjects and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Registry => "registry",
+            Self::Estimator => "estimator",
+            Self::Calibrator => "calibrator",
+            Self::Simulator => "simulator",
+            Self::Planner => "planner",
+        }
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl Row for Service {
+    const TABLE: &'static str = "services";
+}

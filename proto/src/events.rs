@@ -1,0 +1,98 @@
+//! Durable events, for CI and other programs that react to what happens.
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_bus::{Endpoint, Entry, Fault, Row};
+use shotbook_dataset::Id;
+use shotbook_experiment::Slug;
+
+use crate::planner::{Outcome, RunState};
+use crate::registry::Listed;
+
+/// A run has ended well.
+pub const RUN_FINISHED: &str = "run.finished";
+/// A run has failed, or was cancelled.
+pub const RUN_FAILED: &str = "run.failed";
+/// A new version of a dataset is stored.
+pub const DATASET_REGISTERED: &str = "dataset.registered";
+
+/// Every kind of event.
+pub const KINDS: &[&str] = &[RUN_FINISHED, RUN_FAILED, DATASET_REGISTERED];
+
+/// Something that has happened. Its subject is `shotbook.events.<event>`.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Event {
+    /// The kind of event, such as `run.finished`. Later releases add kinds.
+    pub event: String,
+    /// Equal if the event is told twice.
+    pub id: String,
+    /// When it was told.
+    pub time: DateTime<Utc>,
+    /// The run that it comes from.
+    pub run_id: Id,
+    /// The dataset that it is about.
+    pub slug: Slug,
+    /// For a run's end: `generated`, `replayed`, `redrawn` (by `verify --regenerate`) or `failed`.
+    pub status: Option<String>,
+    /// The version that was stored or replayed.
+    pub dataset: Option<Listed>,
+    /// Why a run failed.
+    pub error: Option<Fault>,
+}
+
+/// How far a watcher has come. It is kept under the hash of the watcher's name.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Cursor {
+    /// The number of the last event that it has dealt with.
+    pub last: u64,
+}
+
+impl Event {
+    /// The end of a run.
+    pub fn ended(run: &RunState, outcome: &Outcome) -> Self {
+        let (event, dataset, error) = match outcome {
+            Outcome::Generated(answer) | Outcome::Replayed(answer) => {
+                (RUN_FINISHED, Some(answer.dataset.clone()), None)
+            }
+            Outcome::Redrawn(_) => (RUN_FINISHED, None, None),
+            Outcome::Failed(fault) => (RUN_FAILED, None, Some(fault.clone())),
+        };
+        let status = Some(outcome.status().into());
+        Self { status, dataset, error, ..Self::new(event, run.id, run.slug.clone()) }
+    }
+
+    /// A version that `run` has stored.
+    pub fn registered(run: Id, dataset: Listed) -> Self {
+        let slug = dataset.summary.slug.clone();
+        Self { dataset: Some(dataset), ..Self::new(DATASET_REGISTERED, run, slug) }
+    }
+
+    /// Adds the event to the log, unless it is there.
+    pub async fn tell(&self, bus: &Endpoint) -> Result<(), Fault> {
+        bus.append(&self.event, &self.id, self).await
+    }
+
+    fn new(event: &str, run_id: Id, slug: Slug) -> Self {
+        let (id, time) = (format!("{event}:{run_id}"), Utc::now());
+        Self {
+            event: event.into(),
+            id,
+            time,
+            run_id,
+            slug,
+            status: None,
+            dataset: None,
+            error: None,
+        }
+    }
+}
+
+impl Entry for Event {
+    const LOG: &'static str = "events";
+}
+
+impl Row for Cursor {
+    const TABLE: &'static str = "cursors";
+}

@@ -1,0 +1,124 @@
+//! The result of `run` and `wait`.
+
+use serde::Serialize;
+use shotbook_dataset::Id;
+use shotbook_experiment::{Digest, Slug, escaped};
+use shotbook_proto::planner::{Answer, Outcome, RunState};
+use shotbook_shadows::Estimate;
+
+use crate::failure::{Failure, Status};
+use crate::output::{self, Format};
+use crate::tables;
+
+#[derive(Default, Serialize)]
+pub(crate) struct Report {
+    runs: Vec<RunReport>,
+}
+
+impl Report {
+    /// Text is printed as each run ends, and JSON once all have.
+    pub(crate) fn add(&mut self, run: RunReport, format: Format) -> Result<(), Failure> {
+        if !format.json {
+            output::print(format_args!(
+                "{}{}",
+                if self.runs.is_empty() { "" } else { "\n" },
+                run.text()
+            ))?;
+        }
+        run.notes.iter().for_each(|note| output::note(&format!("{}: {note}", run.name)));
+        run.failure.iter().for_each(output::complain);
+        self.runs.push(run);
+        Ok(())
+    }
+
+    /// The input is bad if nothing in it could be run. Otherwise a run that did not work has failed.
+    pub(crate) fn finish(self, format: Format) -> Result<Status, Failure> {
+        if format.json {
+            format.print(&self, String::new)?;
+        }
+        let statuses =
+            || self.runs.iter().map(|run| run.failure.as_ref().map_or(Status::Done, |f| f.status));
+        let unanimous =
+            [Status::Done, Status::BadInput].into_iter().find(|s| statuses().all(|t| t == *s));
+        Ok(unanimous.unwrap_or(Status::Failed))
+    }
+}
+
+#[derive(Default, Serialize)]
+pub(crate) struct RunReport {
+    name: String,
+    run_id: Option<Id>,
+    slug: Option<Slug>,
+    status: String,
+    version: Option<u32>,
+    id: Option<Id>,
+    manifest: Option<String>,
+    shot_data: Option<String>,
+    digest: Option<Digest>,
+    engine: Option<String>,
+    estimates: Vec<Estimate>,
+    notes: Vec<String>,
+    error: Option<String>,
+    #[serde(skip)]
+    failure: Option<Failure>,
+}
+
+impl RunReport {
+    /// A run that was refused, or that could not be followed.
+    pub(crate) fn failed(name: String, slug: Option<Slug>, failure: Failure) -> Self {
+        let (status, error) = ("failed".into(), Some(failure.message().into()));
+        Self { name, slug, status, error, failure: Some(failure), ..Self::default() }
+    }
+
+    /// A run as it stands.
+    pub(crate) fn of(run: RunState) -> Self {
+        let status = run.status();
+        let (name, slug, run_id) = (run.name, Some(run.slug), Some(run.id));
+        match run.outcome {
+            Some(Outcome::Generated(answer) | Outcome::Replayed(answer)) => {
+                Self { name, run_id, status, ..Self::stored(*answer) }
+            }
+            Some(Outcome::Failed(fault)) => {
+                Self { run_id, ..Self::failed(name, slug, fault.into()) }
+            }
+            Some(Outcome::Redrawn(digest)) => {
+                Self { name, run_id, slug, status, digest: Some(digest), ..Self::default() }
+            }
+            None => Self { name, run_id, slug, status, ..Self::default() },
+        }
+    }
+
+    fn stored(answer: Answer) -> Self {
+        let summary = answer.dataset.summary;
+        Self {
+            slug: Some(summary.slug),
+            version: Some(summary.version),
+            id: Some(summary.id),
+            manifest: Some(answer.dataset.manifest),
+            shot_data: Some(answer.dataset.shot_data),
+            digest: Some(summary.digest),
+            engine: Some(summary.engine),
+            estimates: answer.estimates,
+            notes: answer.notes,
+            ..Self::default()
+        }
+    }
+
+    fn text(&self) -> String {
+        let heading = format!("{}: {}", escaped(&self.name), self.status);
+        let (Some(slug), Some(version)) = (&self.slug, self.version) else {
+            return match self.run_id {
+                Some(run) if self.failure.is_none() => format!("{heading} as run {run}"),
+                _ => heading,
+            };
+        };
+        let fields = [
+            ("engine", self.engine.clone()),
+            ("manifest", self.manifest.clone()),
+            ("shots", self.shot_data.clone()),
+            ("digest", self.digest.map(|digest| digest.to_string())),
+        ];
+        let fields = tables::fields(fields.map(|(name, value)| (name, value.unwrap_or_default())));
+        format!("{heading} {slug}@{version}\n{fields}\n\n{}", tables::estimates(&self.estimates))
+    }
+}
