@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_bus::{Fault, Job, Notice, Row};
+use shotbook_bus::{Attempt, Fault, Job, Notice, Row};
 use shotbook_dataset::Id;
 use shotbook_experiment::{Digest, Plan, Run, Slug};
 use shotbook_shadows::Estimate;
@@ -106,8 +106,8 @@ pub struct RunState {
     pub obstacle: Option<String>,
     /// Set when the run is to end early.
     pub stop: Option<Fault>,
-    /// Names the attempt that is in charge. An earlier one that wakes up sees this and gives way.
-    pub driver: Option<Id>,
+    /// The delivery of the run's job that is in charge. Every earlier one gives way to it.
+    pub driver: Option<Attempt>,
     /// How the shots are divided, once that is decided.
     pub sharding: Option<Sharding>,
     /// How it ended. This never changes once set.

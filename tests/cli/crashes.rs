@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use serde_json::{Value, json};
 
-use crate::lab::{BINARY, Done, Lab, text};
+use crate::lab::{BINARY, Done, Lab, eventually, signal, text};
 use crate::reference::{column, read_json};
 
 /// Verifies every dataset in the lab, and returns them.
@@ -84,4 +84,19 @@ fn eight_forced_runs_at_once_each_keep_their_version() {
     }
     let index = read_json(&lab, "data/manifests/reference_index.json");
     assert!(index.as_object().unwrap().values().all(|path| text(path).ends_with("@8.json")));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_nothing_behind() {
+    let lab = Lab::new();
+    let child = lab.spawn("run --shadow-size 1000000000");
+    eventually("a shard is staged", || {
+        lab.names_in("data/staging")
+            .iter()
+            .any(|run| !lab.names_in(&format!("data/staging/{run}")).is_empty())
+    });
+    signal(&child, "INT");
+    Done::from(child).exits(130);
+    assert!(lab.names_in("data/staging").is_empty() && lab.names_in("data/manifests").is_empty());
 }

@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::sync::Once;
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -11,7 +12,11 @@ use tempfile::TempDir;
 pub(crate) const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_shotbook");
 
-pub(crate) struct Lab(TempDir);
+pub(crate) struct Lab {
+    folder: TempDir,
+    /// Given to every program.
+    pub(crate) variables: Vec<(&'static str, String)>,
+}
 
 /// A command that has ended.
 pub(crate) struct Done {
@@ -22,11 +27,11 @@ pub(crate) struct Done {
 
 impl Lab {
     pub(crate) fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self { folder: TempDir::new().unwrap(), variables: Vec::new() }
     }
 
     pub(crate) fn path(&self, relative: impl AsRef<Path>) -> PathBuf {
-        self.0.path().join(relative)
+        self.folder.path().join(relative)
     }
 
     pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -45,9 +50,12 @@ impl Lab {
     /// A program that runs in the lab, without the settings of whoever runs the tests.
     pub(crate) fn program(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
-        for (name, _) in std::env::vars().filter(|(name, _)| name.starts_with("SHOTBOOK_")) {
+        for (name, _) in std::env::vars()
+            .filter(|(name, _)| name.starts_with("SHOTBOOK_") || name.starts_with("OTEL_"))
+        {
             command.env_remove(name);
         }
+        command.envs(self.variables.iter().cloned());
         command.current_dir(self.path("")).stdin(Stdio::null());
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -80,6 +88,12 @@ impl Lab {
         self.json(&format!("run {arguments}"))["runs"][0].take()
     }
 
+    /// The JSON result of a command, or null if it printed none.
+    pub(crate) fn try_json(&self, arguments: &str) -> Value {
+        serde_json::from_str(&self.shotbook(&format!("{arguments} --json")).stdout)
+            .unwrap_or_default()
+    }
+
     /// Runs one of the project's Python scripts, which must succeed.
     #[track_caller]
     pub(crate) fn python(&self, script: &str, arguments: &str) -> Done {
@@ -97,6 +111,21 @@ pub(crate) fn tool(name: &str) -> PathBuf {
         Done::from(made.expect("the tests need make")).exits(0);
     });
     Path::new(ROOT).join(".venv/bin").join(name)
+}
+
+/// Waits for something that must happen. The limit is only there to end a test that has failed.
+#[track_caller]
+pub(crate) fn eventually(what: &str, mut happened: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    while !happened() {
+        assert!(Instant::now() < deadline, "it never happened that {what}");
+        std::thread::sleep(Duration::from_millis(25));
+    }
+}
+
+pub(crate) fn signal(child: &Child, name: &str) {
+    let kill = format!("kill -{name} {}", child.id());
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 pub(crate) fn text(value: &Value) -> &str {

@@ -30,5 +30,5 @@ pub use nats::{Layout, NatsBus, NatsOptions, new_nkey, public_nkey};
 pub use notice::Notice;
 pub use table::{Row, Table};
 pub use telemetry::{count, gauge};
-pub use transport::{Bus, Delivery, Lease, Message, Messages, QueueDepth, Revision};
+pub use transport::{Attempt, Bus, Delivery, Lease, Message, Messages, QueueDepth, Revision};
 pub use work::{Job, Verdict};

@@ -6,6 +6,8 @@ use std::time::Duration;
 use async_trait::async_trait;
 use bytes::Bytes;
 use futures::stream::BoxStream;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use crate::Fault;
 
@@ -15,7 +17,7 @@ pub(crate) const QUEUE_CAPACITY: usize = 10_000;
 /// How many entries a log keeps. The oldest make room.
 pub(crate) const LOG_CAPACITY: usize = 1_000_000;
 
-/// A transport. The conformance suite in this crate's tests is its full specification.
+/// A transport. One conformance suite, among the workspace's tests, holds every transport to this.
 #[async_trait]
 pub trait Bus: Send + Sync + 'static {
     /// Sends a live message to whoever listens now. It may be lost.
@@ -108,10 +110,21 @@ impl Message {
 pub struct Delivery {
     /// What was enqueued.
     pub message: Message,
-    /// 1 for the first delivery.
-    pub attempt: u32,
+    /// Which delivery this is.
+    pub attempt: Attempt,
     /// The hold on the message.
     pub lease: Box<dyn Lease>,
+}
+
+/// Names one delivery. A later message, or a later delivery of the same one, compares as greater.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+pub struct Attempt {
+    /// The message's place in its queue.
+    pub message: u64,
+    /// 1 for its first delivery.
+    pub number: u32,
 }
 
 /// A worker's hold on one delivered message.

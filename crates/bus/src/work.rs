@@ -9,7 +9,7 @@ use tracing::Instrument;
 
 use crate::endpoint::{RETRY_PAUSE, guarded, with_heartbeat};
 use crate::envelope::{discard, pack, unpack};
-use crate::{Delivery, Endpoint, Fault, Message, QueueDepth, Wire, telemetry};
+use crate::{Attempt, Delivery, Endpoint, Fault, Message, QueueDepth, Wire, telemetry};
 
 /// A piece of work that must not be lost.
 pub trait Job: Wire {
@@ -28,6 +28,8 @@ pub enum Verdict {
     /// It is delivered again after this pause. The slot rests for twice as long, which gives other
     /// workers the first try.
     Retry(Duration),
+    /// Another worker has it by now, and giving it back would take it from that one.
+    Leave,
 }
 
 impl Endpoint {
@@ -47,12 +49,11 @@ impl Endpoint {
 
     /// Works on jobs of one type, `slots` at a time, until the endpoint drains.
     ///
-    /// The handler gets the job and the number of this attempt, from 1. A job is taken only for a
-    /// free slot, so it never waits here while another worker is idle.
+    /// A job is taken only for a free slot, so it never waits here while another worker is idle.
     pub fn work<J, H, F>(&self, slots: usize, handler: H)
     where
         J: Job,
-        H: Fn(J, u32) -> F + Send + Sync + 'static,
+        H: Fn(J, Attempt) -> F + Send + Sync + 'static,
         F: Future<Output = Verdict> + Send,
     {
         let endpoint = self.clone();
@@ -93,25 +94,26 @@ impl Endpoint {
         });
     }
 
-    async fn settle<J: Job, F>(&self, delivery: Delivery, handler: &impl Fn(J, u32) -> F)
+    async fn settle<J: Job, F>(&self, delivery: Delivery, handler: &impl Fn(J, Attempt) -> F)
     where
         F: Future<Output = Verdict>,
     {
         let Delivery { message, attempt, lease } = delivery;
-        if attempt > 1 {
+        if attempt.number > 1 {
             crate::count("shotbook.retries", 1, &[("of", J::QUEUE)]);
         }
-        let again = Verdict::Retry(RETRY_PAUSE * attempt.min(UNREADABLE_ATTEMPTS));
+        let again = Verdict::Retry(RETRY_PAUSE * attempt.number.min(UNREADABLE_ATTEMPTS));
         let work = async {
             match unpack(&*self.bus, &message.body).await {
                 Ok(job) => guarded(async { handler(job, attempt).await }).await.unwrap_or(again),
-                Err(fault) if fault.is_transient() && attempt < UNREADABLE_ATTEMPTS => again,
+                Err(fault) if fault.is_transient() && attempt.number < UNREADABLE_ATTEMPTS => again,
                 Err(fault) => {
                     self.set_aside(&message, &fault).await.map_or(again, |()| Verdict::Done)
                 }
             }
         };
         let settled = match with_heartbeat(work, || lease.renew()).await {
+            Verdict::Leave => Ok(()),
             Verdict::Retry(delay) => {
                 let released = lease.release(delay).await;
                 tokio::time::timeout(2 * delay, self.stopping()).await.ok();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use shotbook_bus::{Endpoint, Fault, FaultKind, Verdict};
+use shotbook_bus::{Attempt, Endpoint, Fault, FaultKind, Verdict};
 use shotbook_dataset::Id;
 use shotbook_proto::events::Event;
 use shotbook_proto::planner::{Outcome, RunState, Stage, Task};
@@ -14,11 +14,11 @@ use crate::{Planner, claim, pipeline};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(250);
 
-pub(crate) async fn drive(planner: Arc<Planner>, run: Id) -> Verdict {
-    match attempt(&planner, run).await {
+pub(crate) async fn drive(planner: Arc<Planner>, run: Id, this: Attempt) -> Verdict {
+    match attempt(&planner, run, this).await {
         Err(fault) if fault.is_transient() => {
-            tracing::info!(%run, %fault, "the run will be taken up again");
-            Verdict::Retry(RETRY_PAUSE)
+            tracing::info!(%run, %fault, "this attempt at the run is over");
+            give_way(&planner.bus, run, this).await
         }
         Err(fault) => {
             tracing::warn!(%run, %fault, "the run is dropped");
@@ -28,8 +28,18 @@ pub(crate) async fn drive(planner: Arc<Planner>, run: Id) -> Verdict {
     }
 }
 
-async fn attempt(planner: &Planner, run: Id) -> Result<(), Fault> {
-    let (charge, mut state) = Charge::take(planner.bus.clone(), run).await?;
+/// An attempt that was superseded must not come back, or two would keep ousting each other.
+async fn give_way(bus: &Endpoint, run: Id, this: Attempt) -> Verdict {
+    match bus.table::<RunState>().get(&run.to_string()).await.map(|state| state?.driver) {
+        // The job was sent twice, and the later copy keeps the run alive.
+        Ok(Some(driver)) if driver.message > this.message => Verdict::Done,
+        Ok(driver) if driver <= Some(this) => Verdict::Retry(RETRY_PAUSE),
+        _ => Verdict::Leave,
+    }
+}
+
+async fn attempt(planner: &Planner, run: Id, this: Attempt) -> Result<(), Fault> {
+    let (charge, mut state) = Charge::take(planner.bus.clone(), run, this).await?;
     if state.outcome.is_none() {
         let result = tokio::select! {
             biased;

@@ -52,7 +52,7 @@ pub async fn start(endpoint: &Endpoint, shard_size: Option<NonZeroU64>) -> Resul
     };
     endpoint.serve(INTAKE_SLOTS, abandon).await?;
 
-    endpoint.work(RUNS, move |Drive { id }, _| driver::drive(planner.clone(), id));
+    endpoint.work(RUNS, move |Drive { id }, attempt| driver::drive(planner.clone(), id, attempt));
     endpoint.spawn_until_stopping(measure_queues(endpoint.clone()));
     Ok(())
 }

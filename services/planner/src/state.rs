@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use futures::StreamExt;
-use shotbook_bus::{Endpoint, Fault, FaultKind};
+use shotbook_bus::{Attempt, Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
 use shotbook_proto::planner::{RunChanged, RunState, Stage};
 
@@ -31,13 +31,19 @@ pub(crate) async fn change(
 pub(crate) struct Charge {
     pub(crate) bus: Endpoint,
     pub(crate) run: Id,
-    driver: Id,
+    driver: Attempt,
 }
 
 impl Charge {
-    pub(crate) async fn take(bus: Endpoint, run: Id) -> Result<(Self, RunState), Fault> {
-        let driver = Id::random();
+    pub(crate) async fn take(
+        bus: Endpoint,
+        run: Id,
+        driver: Attempt,
+    ) -> Result<(Self, RunState), Fault> {
         let take_over = |state: &mut RunState| {
+            if state.driver > Some(driver) {
+                return Err(superseded());
+            }
             state.driver = Some(driver);
             Ok(())
         };
@@ -85,7 +91,7 @@ impl Charge {
     fn holds(&self, state: &RunState) -> Result<(), Fault> {
         match state.driver == Some(self.driver) {
             true => Ok(()),
-            false => Err(FaultKind::Unavailable.because("another planner has taken over")),
+            false => Err(superseded()),
         }
     }
 
@@ -93,4 +99,8 @@ impl Charge {
         self.holds(state)?;
         state.stop.clone().map_or(Ok(()), Err)
     }
+}
+
+fn superseded() -> Fault {
+    FaultKind::Unavailable.because("another planner has taken over")
 }

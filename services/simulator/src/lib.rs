@@ -8,7 +8,7 @@ mod states;
 use std::sync::Arc;
 use std::time::Duration;
 
-use shotbook_bus::{Endpoint, Fault, FaultKind, Verdict};
+use shotbook_bus::{Attempt, Endpoint, Fault, FaultKind, Verdict};
 use shotbook_experiment::Limits;
 use shotbook_proto::planner::{Abandon, Task};
 use shotbook_proto::registry::StageShots;
@@ -37,7 +37,8 @@ struct Simulator {
 }
 
 impl Simulator {
-    async fn take(self: Arc<Self>, shard: Shard, attempt: u32) -> Verdict {
+    async fn take(self: Arc<Self>, shard: Shard, attempt: Attempt) -> Verdict {
+        let attempt = attempt.number;
         let result = if attempt <= ATTEMPTS {
             self.draw(&shard).await
         } else {

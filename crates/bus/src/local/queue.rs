@@ -10,7 +10,7 @@ use tokio::time::{Instant, timeout_at};
 
 use super::lock;
 use crate::transport::QUEUE_CAPACITY;
-use crate::{Delivery, Fault, FaultKind, Lease, Message, QueueDepth};
+use crate::{Attempt, Delivery, Fault, FaultKind, Lease, Message, QueueDepth};
 
 pub(super) struct Queue {
     lease: Duration,
@@ -86,7 +86,11 @@ impl Queue {
         job.attempts += 1;
         job.due = now + self.lease;
         let lease = Box::new(LocalLease { queue: self.clone(), arrival });
-        Ok(Delivery { message: job.message.clone(), attempt: job.attempts, lease })
+        Ok(Delivery {
+            message: job.message.clone(),
+            attempt: Attempt { message: arrival, number: job.attempts },
+            lease,
+        })
     }
 }
 

@@ -9,7 +9,7 @@ use futures::StreamExt;
 
 use super::layout::{WORKERS, queue_stream};
 use super::{NatsBus, trouble};
-use crate::{Delivery, Fault, Lease, Message, QueueDepth};
+use crate::{Attempt, Delivery, Fault, Lease, Message, QueueDepth};
 
 /// How long the server holds a request for work. One that a restart loses costs about this much.
 const PULL_WAIT: Duration = Duration::from_secs(1);
@@ -31,7 +31,9 @@ pub(super) async fn pull(bus: &NatsBus, queue: &str) -> Result<Option<Delivery>,
         Some(status) => return Err(trouble(format!("the queue {queue} answers {status}"))),
     }
     let held = jetstream::Message { message: message.clone(), context: bus.jetstream.clone() };
-    let attempt = u32::try_from(held.info().map_err(trouble)?.delivered).unwrap_or(u32::MAX);
+    let info = held.info().map_err(trouble)?;
+    let number = u32::try_from(info.delivered).unwrap_or(u32::MAX);
+    let attempt = Attempt { message: info.stream_sequence, number };
     let message = Message { reply: None, ..Message::from_nats(message) };
     Ok(Some(Delivery { message, attempt, lease: Box::new(NatsLease(held)) }))
 }

@@ -1,0 +1,10 @@
+//! Services as processes of their own, on a real NATS server.
+
+mod access;
+mod conformance;
+mod events;
+mod faults;
+mod messages;
+mod rig;
+mod runs;
+mod telemetry;
