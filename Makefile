@@ -1,9 +1,19 @@
 PYTHON ?= python3
 
-.PHONY: test lint bench tools
+.PHONY: test test-compose soak lint bench tools
 
 test: tools
 	cargo test --workspace --locked
+
+# Both take BINARY=PATH in place of building one.
+test-compose: tools
+	$(if $(BINARY),,cargo build --locked)
+	.venv/bin/python -m tests.compose $(or $(BINARY),target/debug/shotbook)
+
+# `make soak ONLY=node_loss` runs one scenario: node_loss, cut_off or random_kills.
+soak: tools
+	$(if $(BINARY),,cargo build --release --locked)
+	.venv/bin/python -m tests.soak $(or $(BINARY),target/release/shotbook) $(ONLY)
 
 lint: tools
 	cargo fmt --all --check
@@ -13,7 +23,7 @@ lint: tools
 	.venv/bin/mypy
 
 # `make bench ONLY=reference` runs one benchmark.
-bench: .venv-bench/ready
+bench: tools .venv-bench/ready
 	cargo build --release --locked
 	.venv-bench/bin/python -m benches $(ONLY)
 
