@@ -11,14 +11,35 @@ pub mod planner;
 pub mod registry;
 pub mod simulator;
 
-/// Binds requests to their subjects and replies.
+use schemars::Schema;
+
+/// What travels on the subject of one call.
+pub struct CallSchemas {
+    /// Where the request goes.
+    pub subject: &'static str,
+    /// What is asked.
+    pub request: Schema,
+    /// What is answered, unless there is a fault.
+    pub reply: Schema,
+}
+
+/// Binds requests to their subjects and replies, and lists them for `schemas/`.
 macro_rules! calls {
-    ($service:literal: $($request:ty => $reply:ty, $subject:literal;)*) => {$(
-        impl shotbook_bus::Call for $request {
+    ($service:literal: $($request:ty => $reply:ty, $subject:literal;)*) => {
+        $(impl shotbook_bus::Call for $request {
             const SUBJECT: &'static str = concat!("shotbook.", $service, ".", $subject);
             const SERVICE: &'static str = $service;
             type Reply = $reply;
+        })*
+
+        /// Every call that this service answers.
+        pub fn calls(types: &mut schemars::SchemaGenerator) -> Vec<$crate::CallSchemas> {
+            vec![$($crate::CallSchemas {
+                subject: <$request as shotbook_bus::Call>::SUBJECT,
+                request: types.subschema_for::<$request>(),
+                reply: types.subschema_for::<$reply>(),
+            }),*]
         }
-    )*};
+    };
 }
 use calls;
