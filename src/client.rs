@@ -7,22 +7,13 @@ use futures::StreamExt;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
 use shotbook_proto::cluster::{Role, Service};
-use shotbook_proto::planner::{Cancel, Outcome, RunChanged, RunState, Stage, Submit, Task};
-use tokio::time::timeout;
+use shotbook_proto::planner::{Cancel, RunChanged, RunState, Stage, Submit, Task};
+use tokio::time::{Instant, timeout};
 
 use crate::progress::Progress;
 
 /// How often the state is read when no notice comes, which also moves the progress bar's clock.
 const POLL: Duration = Duration::from_millis(500);
-
-/// What to do about a run that needs a service which has not been there since it was submitted.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Patience {
-    /// Cancel it after a while: the cluster was not set up for it.
-    Limited,
-    /// Wait for the service.
-    Endless,
-}
 
 pub(crate) async fn submit(bus: &Endpoint, task: Task) -> Result<RunState, Fault> {
     bus.call(&Submit { id: Id::random(), task }).await
@@ -46,42 +37,44 @@ pub(crate) async fn under_way(bus: &Endpoint) -> Result<Vec<RunState>, Fault> {
     Ok(runs)
 }
 
-/// The run's last state. Whatever dies on the way is waited for, NATS included.
-pub(crate) async fn follow(bus: &Endpoint, run: Id, patience: Patience) -> Result<RunState, Fault> {
-    let mut changes = bus.listen::<RunChanged>(&run.to_string()).await?;
-    let (mut progress, mut roll_call) = (Progress::new(), RollCall::default());
-    let mut quiet = false;
-    loop {
-        match state_of(bus, run).await {
-            Ok(state) if state.outcome.is_some() => return Ok(roll_call.explain(state)),
-            Ok(state) if quiet => {
-                progress.show(&state);
-                let absent = roll_call.take(bus, &state).await;
-                progress.waiting(absent.map(|role| absence(role).message).or(state.obstacle));
-                if patience == Patience::Limited {
-                    roll_call.give_up_if_hopeless(bus, run).await;
-                }
-            }
-            Ok(state) => progress.show(&state),
-            Err(fault) if fault.is_transient() => progress.waiting(Some(fault.message)),
-            Err(fault) => return Err(fault),
-        }
-        quiet = timeout(POLL, changes.next()).await.is_err();
-    }
-}
-
-/// Keeps track of the services that a run needs.
+/// Follows runs to their end. Whatever dies on the way is waited for, NATS included.
 #[derive(Default)]
-struct RollCall {
+pub(crate) struct Follower {
+    impatient: bool,
     seen: BTreeSet<Role>,
-    /// A role that the run has needed, and that was never seen, and since when.
-    never_seen: Option<(Role, tokio::time::Instant)>,
-    gave_up_on: Option<Role>,
+    /// A role that a run has needed, and that was never seen, and since when.
+    never_seen: Option<(Role, Instant)>,
 }
 
-impl RollCall {
+impl Follower {
+    /// One that cancels a run which needs a service that the cluster does not seem to have at all.
+    pub(crate) fn impatient() -> Self {
+        Self { impatient: true, ..Self::default() }
+    }
+
+    /// The run's last state.
+    pub(crate) async fn follow(&mut self, bus: &Endpoint, run: Id) -> Result<RunState, Fault> {
+        let mut changes = bus.listen::<RunChanged>(&run.to_string()).await?;
+        let (mut progress, mut quiet) = (Progress::new(), false);
+        loop {
+            match state_of(bus, run).await {
+                Ok(state) if state.outcome.is_some() => return Ok(state),
+                Ok(state) if quiet => {
+                    progress.show(&state);
+                    let absent = self.roll_call(bus, &state).await;
+                    progress.waiting(absent.map(absence).or(state.obstacle));
+                    self.give_up_if_hopeless(bus, run).await;
+                }
+                Ok(state) => progress.show(&state),
+                Err(fault) if fault.is_transient() => progress.waiting(Some(fault.message)),
+                Err(fault) => return Err(fault),
+            }
+            quiet = timeout(POLL, changes.next()).await.is_err();
+        }
+    }
+
     /// A role that the run needs now and that nobody has.
-    async fn take(&mut self, bus: &Endpoint, run: &RunState) -> Option<Role> {
+    async fn roll_call(&mut self, bus: &Endpoint, run: &RunState) -> Option<Role> {
         let services = bus.table::<Service>().all().await.ok()?;
         let live: BTreeSet<_> = services.iter().map(|service| service.role).collect();
         let for_stage = match run.stage {
@@ -102,31 +95,22 @@ impl RollCall {
             .find(|r| !live.contains(r));
         self.never_seen = match (absent.filter(|role| !self.seen.contains(role)), self.never_seen) {
             (Some(role), Some((same, since))) if role == same => Some((role, since)),
-            (role, _) => role.map(|role| (role, tokio::time::Instant::now())),
+            (role, _) => role.map(|role| (role, Instant::now())),
         };
         absent
     }
 
-    async fn give_up_if_hopeless(&mut self, bus: &Endpoint, run: Id) {
+    async fn give_up_if_hopeless(&self, bus: &Endpoint, id: Id) {
         if let Some((role, since)) = self.never_seen
+            && self.impatient
             && since.elapsed() >= bus.patience()
-            && bus.call(&Cancel { id: run }).await.is_ok()
         {
-            self.gave_up_on = Some(role);
+            // If the planner is away, the next roll call tries again.
+            bus.call(&Cancel { id, reason: Some(absence(role)) }).await.ok();
         }
-    }
-
-    /// Puts our own reason in the place of a bare "cancelled".
-    fn explain(&self, mut run: RunState) -> RunState {
-        if let (Some(role), Some(Outcome::Failed(fault))) = (self.gave_up_on, &mut run.outcome) {
-            *fault = absence(role);
-        }
-        run
     }
 }
 
-fn absence(role: Role) -> Fault {
-    FaultKind::Unavailable.because(format!("no {role} is running")).with_help(format!(
-        "start one with `shotbook serve {role}`, or pass --detach to leave the run in the queue"
-    ))
+fn absence(role: Role) -> String {
+    format!("no {role} is running; start one with `shotbook serve {role}`")
 }

@@ -8,7 +8,7 @@ use shotbook_experiment::{Diagnostic, Source};
 use shotbook_proto::cluster::Role;
 use shotbook_proto::planner::Cancel;
 
-use crate::client::{self, Patience};
+use crate::client::{self, Follower};
 use crate::failure::Failure;
 use crate::output;
 use crate::services::Actor;
@@ -48,8 +48,8 @@ impl Session {
             return output::note("runs that were submitted go on; see `shotbook status`");
         }
         for run in client::under_way(&self.bus).await.unwrap_or_default() {
-            if self.bus.call(&Cancel { id: run.id }).await.is_ok() {
-                client::follow(&self.bus, run.id, Patience::Endless).await.ok();
+            if self.bus.call(&Cancel { id: run.id, reason: None }).await.is_ok() {
+                Follower::default().follow(&self.bus, run.id).await.ok();
             }
         }
     }

@@ -35,7 +35,7 @@ pub(crate) fn init(
 ) -> Result<Option<Exporters>, Diagnostic> {
     // The NATS client's own logs repeat ours.
     let filter =
-        EnvFilter::try_new(format!("async_nats=error,{}", settings.log)).map_err(|error| {
+        EnvFilter::try_new(format!("async_nats=off,{}", settings.log)).map_err(|error| {
             Diagnostic::new(format!("the setting `log` cannot be {:?}: {error}", settings.log))
                 .with_help(
                     "write a level, such as info, or a filter, such as warn,shotbook_planner=debug",

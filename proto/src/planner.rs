@@ -55,6 +55,9 @@ pub enum Task {
 pub struct Cancel {
     /// The run.
     pub id: Id,
+    /// Why, for the run's outcome and its event.
+    #[serde(default)]
+    pub reason: Option<String>,
 }
 
 /// Ends a run because one of its shards cannot be drawn.

@@ -6,7 +6,7 @@ use shotbook_dataset::Id;
 use shotbook_proto::planner::{Cancel, Outcome};
 
 use super::status::RunLine;
-use crate::client::{self, Patience};
+use crate::client::Follower;
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
 
@@ -22,11 +22,11 @@ pub(crate) struct Options {
 
 pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
     for &id in &options.runs {
-        bus.call(&Cancel { id }).await?;
+        bus.call(&Cancel { id, reason: None }).await?;
     }
     let (mut runs, mut status) = (Vec::new(), Status::Done);
     for id in options.runs {
-        let run = client::follow(bus, id, Patience::Endless).await?;
+        let run = Follower::default().follow(bus, id).await?;
         if !matches!(run.outcome, Some(Outcome::Failed(_))) {
             output::note(&format!("it was too late to cancel run {id}"));
             status = Status::Failed;

@@ -10,7 +10,7 @@ use shotbook_shadows::Estimator;
 use tracing::{Instrument, Span};
 
 use crate::args::keyword;
-use crate::client::{self, Patience};
+use crate::client::{self, Follower};
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
 use crate::run_report::{Report, RunReport};
@@ -85,6 +85,7 @@ pub(super) async fn execute(
     // which run measures the calibration that others reuse.
     let at_once = if settings.cluster.is_some() { usize::MAX } else { 1 };
     let (mut runs, mut report) = (experiment.runs.into_iter().peekable(), Report::default());
+    let mut follower = Follower::impatient();
     while runs.peek().is_some() {
         let mut submitted = Vec::new();
         for run in runs.by_ref().take(at_once) {
@@ -94,9 +95,9 @@ pub(super) async fn execute(
             let result = match run {
                 Err(refused) => *refused,
                 Ok((state, _)) if options.detach => RunReport::of(state),
-                Ok((state, span)) => RunReport::of(
-                    client::follow(bus, state.id, Patience::Limited).instrument(span).await?,
-                ),
+                Ok((state, span)) => {
+                    RunReport::of(follower.follow(bus, state.id).instrument(span).await?)
+                }
             };
             report.add(result, options.format)?;
         }

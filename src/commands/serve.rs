@@ -65,7 +65,9 @@ pub(super) async fn execute(options: Options, mut settings: Settings) -> Result<
     };
     let result = signals.unless_signalled(serving).await.unwrap_or(Ok(Status::Done));
 
-    tracing::info!("draining; a second signal stops at once");
+    if result.is_ok() {
+        tracing::info!("draining; a second signal stops at once");
+    }
     let drain = async {
         for actor in actors.iter().rev() {
             actor.drain().await;
@@ -78,13 +80,13 @@ async fn start(role: Role, cluster: &Cluster, settings: &Settings) -> Result<Act
     let nats = Arc::new(connect_patiently(cluster, role, settings.patience).await?);
     let endpoint = Endpoint::new(nats.clone(), settings.patience);
     if role != Role::Registry {
-        once_ready(role, || nats.check()).await;
+        once_ready(role, || nats.check()).await?;
         return Ok(Actor::start(role, endpoint, settings, None).await?);
     }
 
     let folder = shotbook_registry::folder_identity(settings.data_dir.clone()).await?;
     let (replicas, lease) = (cluster.replicas, cluster.lease);
-    once_ready(role, || nats.provision(&LAYOUT, replicas, lease)).await;
+    once_ready(role, || nats.provision(&LAYOUT, replicas, lease)).await?;
     refuse_another_folder(&endpoint, folder).await?;
     // A server that has lost its disk comes back empty.
     endpoint.spawn_until_stopping(async move {
@@ -116,15 +118,22 @@ async fn connect_patiently(
 }
 
 /// Waits for as long as it takes, and logs each new reason.
-async fn once_ready<F: Future<Output = Result<(), Fault>>>(role: Role, step: impl Fn() -> F) {
+async fn once_ready<F: Future<Output = Result<(), Fault>>>(
+    role: Role,
+    step: impl Fn() -> F,
+) -> Result<(), Fault> {
     let mut said = None;
     while let Err(fault) = step().await {
+        if !fault.is_transient() {
+            return Err(fault);
+        }
         if said.as_ref() != Some(&fault) {
             tracing::warn!(%role, "waiting: {fault}");
         }
         said = Some(fault);
         sleep(START_PAUSE).await;
     }
+    Ok(())
 }
 
 /// Registries share the calls between them, so with two folders each would get half of everything.

@@ -8,7 +8,7 @@ use shotbook_proto::planner::{Outcome, Task};
 use shotbook_proto::registry::Describe;
 
 use super::dataset::DatasetArg;
-use crate::client::{self, Patience};
+use crate::client::{self, Follower};
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
 use crate::tables;
@@ -51,7 +51,7 @@ async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault
     let recorded = manifest.shot_data.digest;
     let run =
         client::submit(bus, Task::Redraw { slug: manifest.slug, plan: manifest.plan }).await?;
-    match client::follow(bus, run.id, Patience::Limited).await?.outcome {
+    match Follower::impatient().follow(bus, run.id).await?.outcome {
         Some(Outcome::Redrawn(digest)) if digest == recorded => {
             Ok("the plan gives the same shots".into())
         }

@@ -3,7 +3,7 @@
 use shotbook_bus::Endpoint;
 use shotbook_dataset::Id;
 
-use crate::client::{self, Patience};
+use crate::client::{self, Follower};
 use crate::failure::{Failure, Status};
 use crate::output::Format;
 use crate::run_report::{Report, RunReport};
@@ -25,10 +25,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     }
     let mut report = Report::default();
     for run in options.runs {
-        report.add(
-            RunReport::of(client::follow(bus, run, Patience::Endless).await?),
-            options.format,
-        )?;
+        report.add(RunReport::of(Follower::default().follow(bus, run).await?), options.format)?;
     }
     report.finish(options.format)
 }

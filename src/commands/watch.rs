@@ -73,7 +73,7 @@ pub(super) async fn execute(options: Options, settings: &Settings) -> Result<Sta
     let mut remaining = options.count.unwrap_or(u64::MAX);
     while remaining > 0 {
         // A signal counts only between events, so that none is left half dealt with.
-        let next = signals.unless_signalled(next(bus, last, options.once)).await;
+        let next = signals.unless_signalled(next(bus, &key, last, options.once)).await;
         let Some((number, event)) = next.transpose()?.flatten() else { break };
         match event {
             Ok(AnyEvent(event)) if options.wants(&event) => {
@@ -102,12 +102,19 @@ impl Options {
 
 async fn next(
     bus: &Endpoint,
-    last: u64,
+    key: &str,
+    mut last: u64,
     once: bool,
 ) -> Result<Option<(u64, Result<AnyEvent, Fault>)>, Fault> {
     loop {
         match bus.read(last + 1).await {
-            Ok(None) if !once => tokio::time::sleep(POLL).await,
+            Ok(None) if !once => {
+                tokio::time::sleep(POLL).await;
+                // A server that has lost its disk has lost our place too, and counts from 1 again.
+                if bus.table::<Cursor>().contains(key).await == Ok(false) {
+                    last = 0;
+                }
+            }
             Err(fault) if !once => {
                 tracing::warn!("waiting: {fault}");
                 tokio::time::sleep(POLL).await;

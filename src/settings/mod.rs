@@ -38,7 +38,7 @@ pub(crate) struct Cluster {
     pub(crate) credentials: Option<String>,
     pub(crate) ca: Option<PathBuf>,
     pub(crate) identity: Option<(PathBuf, PathBuf)>,
-    pub(crate) replicas: usize,
+    pub(crate) replicas: Option<usize>,
     pub(crate) lease: Duration,
 }
 
@@ -106,9 +106,11 @@ impl Cluster {
             credentials: layers.get("nats_credentials", "a path", or_empty(parsed))?,
             ca: file("nats_ca")?,
             identity: certificate.zip(key),
-            replicas: layers.get("nats_replicas", "a whole number from 1 to 5", |text| {
-                parsed(text).filter(|replicas| (1..=5).contains(replicas))
-            })?,
+            replicas: layers.get(
+                "nats_replicas",
+                "a whole number from 1 to 5, or auto",
+                or_auto(|text| parsed(text).filter(|replicas| (1..=5).contains(replicas))),
+            )?,
             lease: layers.get(
                 "lease_seconds",
                 "a number of seconds from 2 to 86400",

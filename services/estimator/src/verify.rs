@@ -66,7 +66,7 @@ fn compare(recorded: &[Estimate], again: &[Estimate]) -> Result<String, Fault> {
             format!("the shots give another estimate of {:?}", recorded.observable)
         }
         None if recorded.len() != again.len() => "there is not one for each observable".into(),
-        None => return Ok(format!("all {} follow from the shots", recorded.len())),
+        None => return Ok(format!("{} recomputed from the shots", recorded.len())),
     };
     Err(FaultKind::Damaged.because(cause).with_help("`shotbook estimate` gives the right values"))
 }

@@ -40,8 +40,13 @@ pub async fn start(endpoint: &Endpoint, shard_size: Option<NonZeroU64>) -> Resul
     endpoint.serve(INTAKE_SLOTS, move |call| intake::submit(this.clone(), call)).await?;
 
     let this = planner.clone();
-    let cancel = move |Cancel { id }| {
-        intake::stop(this.clone(), id, FaultKind::Cancelled.because("the run was cancelled"))
+    let cancel = move |Cancel { id, reason }| {
+        let why = reason.map(|reason| format!(": {reason:.500}")).unwrap_or_default();
+        intake::stop(
+            this.clone(),
+            id,
+            FaultKind::Cancelled.because(format!("the run was cancelled{why}")),
+        )
     };
     endpoint.serve(INTAKE_SLOTS, cancel).await?;
 

@@ -21,6 +21,10 @@ fn nobody_gets_in_without_a_key_of_this_cluster() {
     cluster.write("junk", "not a key");
     cluster.shotbook("list --nats-credentials junk").exits(2).says(&["nkey seed"]);
     cluster.shotbook("list --nats-credentials other/client/nkey").exits(1).says(&["authorization"]);
+    cluster
+        .shotbook("serve registry --nats-credentials secrets/simulator/nkey")
+        .exits(1)
+        .says(&["act as a registry"]);
     cluster.set("SHOTBOOK_NATS_CREDENTIALS", "");
     cluster.shotbook("list").exits(1).says(&["--nats-credentials"]);
 }

@@ -40,7 +40,7 @@ macro_rules! on_both_buses {
                 let cluster = Cluster::with(Lab::new(), OPEN);
                 block_on(async {
                     let bus = cluster.bus("test").await;
-                    bus.provision(&LAYOUT, 1, LEASE).await.unwrap();
+                    bus.provision(&LAYOUT, None, LEASE).await.unwrap();
                     super::$case(bus).await;
                 });
             }

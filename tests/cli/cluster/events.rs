@@ -5,7 +5,7 @@ use std::fs;
 use serde_json::{Value, json};
 
 use super::rig::Cluster;
-use crate::lab::{Done, text};
+use crate::lab::{Done, eventually, text};
 use crate::reference::column;
 
 #[test]
@@ -63,4 +63,24 @@ fn the_python_example_submits_a_run_and_gets_its_event() {
     let stored = cluster.json(&format!("estimate {} XX YY ZZ", text(&result["event"]["slug"])));
     assert_eq!(stored["digest"], result["event"]["dataset"]["summary"]["digest"]);
     assert_eq!(stored["estimates"], result["estimates"]);
+}
+
+#[test]
+fn a_watcher_and_the_services_outlive_a_server_that_loses_its_disk() {
+    let mut cluster = Cluster::new();
+    let _services = cluster.serve("all");
+    cluster.run("long.yml --shadow-size 100");
+    cluster.await_idle();
+    let watcher =
+        cluster.command("watch --event run.finished --count 2 --exec").arg("cat >> seen").spawn();
+    let seen = cluster.path("seen");
+    eventually("the first run is seen", || seen.exists());
+
+    cluster.restart_server_on("empty");
+    eventually("the services are back", || {
+        cluster.try_json("status")["services"].as_array().is_some_and(|all| all.len() == 5)
+    });
+    assert_eq!(cluster.run("long.yml --shadow-size 100")["status"], "replayed");
+    Done::from(watcher.unwrap()).exits(0);
+    assert!(fs::read_to_string(seen).unwrap().lines().nth(1).unwrap().contains("replayed"));
 }

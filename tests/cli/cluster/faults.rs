@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use super::rig::{Cluster, LONG_SHARDS, Process};
+use super::rig::{Cluster, LONG_SHARDS, Process, STORE};
 use crate::lab::{Done, eventually, text};
 
 const ROLES: [&str; 5] = ["registry", "estimator", "calibrator", "simulator", "planner"];
@@ -78,7 +78,7 @@ fn a_planner_that_drains_hands_its_run_over() {
 fn a_killed_nats_server() {
     check("planner", |cluster, _, run| {
         cluster.await_mid_run(run);
-        cluster.restart_server();
+        cluster.restart_server_on(STORE);
         None
     });
 }

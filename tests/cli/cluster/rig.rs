@@ -12,6 +12,8 @@ use shotbook_bus::{Bus, NatsBus, NatsOptions};
 
 use crate::lab::{Lab, ROOT, eventually, signal, text, tool};
 
+pub(super) const STORE: &str = "nats";
+
 /// A server that lets anyone do anything.
 pub(super) const OPEN: &str = "jetstream {}";
 
@@ -47,7 +49,7 @@ impl Cluster {
     pub(super) fn with(mut lab: Lab, configuration: &str) -> Self {
         lab.write("nats.conf", configuration);
         lab.write("long.yml", LONG);
-        let server = start_server(&lab, "-1");
+        let server = start_server(&lab, STORE, "-1");
         let log = server.log();
         let address = log.split("client connections on ").nth(1).unwrap().lines().next().unwrap();
         let url = format!("nats://{address}");
@@ -60,10 +62,10 @@ impl Cluster {
         self.lab.variables.push((variable, value.into()));
     }
 
-    /// Kills the server, and starts it again on its port and its files.
-    pub(super) fn restart_server(&mut self) {
+    /// Kills the server, and starts it again on its port, with its files in `store`.
+    pub(super) fn restart_server_on(&mut self, store: &str) {
         self.server.kill();
-        self.server = start_server(&self.lab, self.url.rsplit(':').next().unwrap());
+        self.server = start_server(&self.lab, store, self.url.rsplit(':').next().unwrap());
     }
 
     /// `shotbook serve ARGUMENTS`, once its roles are ready.
@@ -160,13 +162,13 @@ pub(super) fn block_on<T>(work: impl Future<Output = T>) -> T {
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work)
 }
 
-fn start_server(lab: &Lab, port: &str) -> Process {
+fn start_server(lab: &Lab, store: &str, port: &str) -> Process {
     let mut command = lab.program(tool("nats-server"));
     command.args([
         "--config",
         "nats.conf",
         "--store_dir",
-        "nats",
+        store,
         "--addr",
         "127.0.0.1",
         "--port",

@@ -1,6 +1,7 @@
 //! Connecting: addresses, credentials, TLS, and the server's version.
 
 use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use async_nats::jetstream::context::ContextBuilder;
@@ -49,6 +50,15 @@ impl NatsBus {
         // Never the URL itself, which may hold a password.
         let places: Vec<_> = servers.iter().map(|s| format!("{}:{}", s.host(), s.port())).collect();
         let place = places.join(", ");
+        let denied = Arc::new(OnceLock::new());
+        let (flag, wrong_key) = (denied.clone(), wrong_key(role));
+        let on_event = move |event: Event| {
+            if event.to_string().contains("Violation for Subscription to \"_INBOX") {
+                flag.get_or_init(|| wrong_key.clone());
+            }
+            log(&event);
+            async {}
+        };
         let mut connect = authenticated(options, &servers[0])?
             .name(format!("shotbook {role}"))
             .custom_inbox_prefix(format!("_INBOX_{role}"))
@@ -58,7 +68,7 @@ impl NatsBus {
             .reconnect_delay_callback(|tries| {
                 Duration::from_millis(50 * tries.saturating_sub(1).min(20) as u64)
             })
-            .event_callback(|event| async move { log(&event) });
+            .event_callback(on_event);
         if let Some(ca) = &options.ca {
             connect = connect.add_root_certificates(ca.clone()).require_tls(true);
         }
@@ -80,7 +90,7 @@ impl NatsBus {
         }
         let jetstream =
             ContextBuilder::new().timeout(TIMEOUT).ack_timeout(TIMEOUT).build(client.clone());
-        Ok(Self { client, jetstream, blobs: tokio::sync::OnceCell::new() })
+        Ok(Self { client, denied, jetstream, blobs: tokio::sync::OnceCell::new() })
     }
 }
 
@@ -119,7 +129,8 @@ fn authenticated(options: &NatsOptions, server: &ServerAddr) -> Result<ConnectOp
 fn refused(place: &str, error: &ConnectError) -> Fault {
     let cause = format!("cannot connect to NATS at {place}: {error}");
     // A certificate that is not trusted arrives as an I/O error.
-    let is_tls = error.kind() == ConnectErrorKind::Tls || cause.contains("certificate");
+    let is_tls =
+        error.kind() == ConnectErrorKind::Tls || cause.to_lowercase().contains("certificate");
     match error.kind() {
         ConnectErrorKind::Authentication | ConnectErrorKind::AuthorizationViolation => {
             FaultKind::Failed.because(cause).with_help("name your key with --nats-credentials")
@@ -131,6 +142,12 @@ fn refused(place: &str, error: &ConnectError) -> Fault {
             "check the address, or start a server: nats-server --jetstream --addr 127.0.0.1",
         ),
     }
+}
+
+fn wrong_key(role: &str) -> Fault {
+    FaultKind::Failed
+        .because(format!("the NATS server does not let these credentials act as a {role}"))
+        .with_help(format!("name the {role}'s key with --nats-credentials"))
 }
 
 fn is_recent(version: &str) -> bool {

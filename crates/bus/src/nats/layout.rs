@@ -31,16 +31,21 @@ pub struct Layout {
 }
 
 impl NatsBus {
-    /// Makes the server hold `layout`, with this many copies of everything. What it holds stays.
+    /// Makes the server hold `layout`, with this many copies of everything (`None`: as many as it
+    /// has, or one). What it holds stays.
     ///
     /// A job is delivered again when its worker has been silent for `lease`.
     pub async fn provision(
         &self,
         layout: &Layout,
-        replicas: usize,
+        replicas: Option<usize>,
         lease: Duration,
     ) -> Result<(), Fault> {
         let jetstream = self.jetstream()?;
+        let replicas = match replicas {
+            Some(replicas) => replicas,
+            None => self.replicas().await?.unwrap_or(1),
+        };
         let stream = |config| async move {
             let config = Config { num_replicas: replicas, ..config };
             jetstream.create_or_update_stream(config).await.map_err(trouble)
@@ -74,13 +79,20 @@ impl NatsBus {
 
     /// Fails unless the server has been provisioned.
     pub async fn check(&self) -> Result<(), Fault> {
+        self.replicas().await?.map(drop).ok_or_else(|| {
+            FaultKind::Unavailable
+                .because("no registry has run on this NATS server yet")
+                .with_help("start one with `shotbook serve registry`; it sets the server up")
+        })
+    }
+
+    /// How many copies the server keeps, if it has been provisioned.
+    async fn replicas(&self) -> Result<Option<usize>, Fault> {
         use async_nats::jetstream::context::GetStreamErrorKind::JetStream;
         match self.jetstream()?.get_stream(blob_stream()).await {
-            Ok(_) => Ok(()),
+            Ok(stream) => Ok(Some(stream.cached_info().config.num_replicas)),
             Err(error) if matches!(error.kind(), JetStream(cause) if cause.code() == 404) => {
-                Err(FaultKind::Unavailable
-                    .because("no registry has run on this NATS server yet")
-                    .with_help("start one with `shotbook serve registry`; it sets the server up"))
+                Ok(None)
             }
             Err(error) => Err(trouble(error)),
         }

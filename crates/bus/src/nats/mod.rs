@@ -14,6 +14,7 @@ mod streams;
 mod tables;
 
 use std::fmt::Display;
+use std::sync::{Arc, OnceLock};
 
 use async_nats::connection::State;
 use async_nats::{Client, HeaderMap, StatusCode, jetstream};
@@ -29,6 +30,8 @@ pub use layout::Layout;
 /// A connection to NATS. It reconnects by itself, and is unavailable in the meantime.
 pub struct NatsBus {
     client: Client,
+    /// Set once the server has refused us our own inbox, without which nothing can work.
+    denied: Arc<OnceLock<Fault>>,
     jetstream: jetstream::Context,
     blobs: tokio::sync::OnceCell<jetstream::object_store::ObjectStore>,
 }
@@ -36,6 +39,9 @@ pub struct NatsBus {
 impl NatsBus {
     /// Fails at once while disconnected, rather than piling up messages that will be stale.
     fn client(&self) -> Result<&Client, Fault> {
+        if let Some(denied) = self.denied.get() {
+            return Err(denied.clone());
+        }
         match self.client.connection_state() {
             State::Connected => Ok(&self.client),
             _ => Err(FaultKind::Unavailable.because("the connection to NATS is lost")),
