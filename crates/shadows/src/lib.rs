@@ -32,5 +32,5 @@ pub use estimator::{Estimator, UnknownEstimator};
 pub use observable::Observable;
 pub use pauli::{PauliError, PauliString};
 pub use readout::{CalibrationError, ReadoutCalibration};
-pub use shots::{ShotBlock, ShotError};
+pub use shots::{Counts, RegisterRows, ShotBlock, ShotError};
 pub use tally::{EstimateError, Tally};

@@ -1,11 +1,14 @@
 //! Shots as bit planes: one bit per shot, so that a word operation handles 64 shots.
 
+mod registers;
 mod rows;
 mod wire;
 
 use serde::Deserialize;
 
 use crate::Basis;
+
+pub use registers::{Counts, RegisterRows};
 
 /// A run of consecutive shots: for each, the basis and the outcome of every qubit.
 #[derive(Clone, Debug, PartialEq, Eq, Deserialize)]
@@ -16,6 +19,7 @@ pub struct ShotBlock {
     /// Shot `s` of qubit `q` is bit `s % 64` of `words[s / 64 * num_qubits + q]`, so a block
     /// grows at its end only. Bits past the last shot are zero.
     words: Vec<Word>,
+    registers: RegisterRows,
 }
 
 /// Why some data are not a block of shots.
@@ -52,6 +56,9 @@ pub enum ShotError {
         /// The byte that stood there.
         found: u8,
     },
+    /// The classical registers are not those of the shots.
+    #[error("the classical registers do not fit the shots")]
+    Registers,
     /// Shots of two widths were to be combined.
     #[error("expected shots of {expected} qubits, found shots of {found}")]
     WrongWidth {
@@ -78,7 +85,21 @@ impl ShotBlock {
 
     /// A block with no shots, and room for `shots` of them.
     pub fn with_capacity(num_qubits: usize, shots: usize) -> Self {
-        Self { num_qubits, shots: 0, words: Vec::with_capacity(shots.div_ceil(64) * num_qubits) }
+        let words = Vec::with_capacity(shots.div_ceil(64) * num_qubits);
+        Self { num_qubits, shots: 0, words, registers: RegisterRows::default() }
+    }
+
+    /// These shots with the classical registers that each of them ended with.
+    pub fn with_registers(self, registers: RegisterRows) -> Result<Self, ShotError> {
+        match self.shots.checked_mul(registers.key_len()) == Some(registers.text().len()) {
+            true => Ok(Self { registers, ..self }),
+            false => Err(ShotError::Registers),
+        }
+    }
+
+    /// The classical registers of each shot. The shadows of a static circuit have none.
+    pub fn registers(&self) -> &RegisterRows {
+        &self.registers
     }
 
     /// The number of shots.
@@ -121,10 +142,11 @@ impl ShotBlock {
     /// Adds one shot. [`from_rows`](Self::from_rows) is several times faster for many.
     ///
     /// # Panics
-    /// If either slice does not have one entry per qubit.
+    /// If either slice does not have one entry per qubit, or the block has registers.
     pub fn push(&mut self, bases: &[Basis], outcomes: &[bool]) {
         assert_eq!(bases.len(), self.num_qubits, "one basis per qubit");
         assert_eq!(outcomes.len(), self.num_qubits, "one outcome per qubit");
+        assert!(self.registers.widths().is_empty(), "a shot without its registers");
         let (start, bit) = (self.shots / 64 * self.num_qubits, self.shots % 64);
         self.words.resize(start + self.num_qubits, Word::default());
         for ((word, &basis), &outcome) in self.words[start..].iter_mut().zip(bases).zip(outcomes) {
@@ -138,9 +160,14 @@ impl ShotBlock {
     /// Adds the shots of `other` after these.
     ///
     /// # Panics
-    /// If the widths differ. Use [`try_append`](Self::try_append) for a block from a message.
+    /// If the widths or the registers differ. Use [`try_append`](Self::try_append) for a block from a message.
     pub fn append(&mut self, other: &Self) {
         assert_eq!(self.num_qubits, other.num_qubits, "blocks of one width");
+        assert!(self.takes_registers_of(other), "blocks with the same registers");
+        if other.is_empty() {
+            return;
+        }
+        self.registers.append(&other.registers);
         let (start, shift) = (self.shots / 64 * self.num_qubits, self.shots % 64);
         self.shots += other.shots;
         if shift == 0 {
@@ -162,7 +189,7 @@ impl ShotBlock {
         }
     }
 
-    /// Adds the shots of `other` after these, unless the widths differ.
+    /// Adds the shots of `other` after these, unless the widths or the registers differ.
     pub fn try_append(&mut self, other: &Self) -> Result<(), ShotError> {
         if self.num_qubits != other.num_qubits {
             return Err(ShotError::WrongWidth {
@@ -170,8 +197,15 @@ impl ShotBlock {
                 found: other.num_qubits,
             });
         }
+        if !self.takes_registers_of(other) {
+            return Err(ShotError::Registers);
+        }
         self.append(other);
         Ok(())
+    }
+
+    fn takes_registers_of(&self, other: &Self) -> bool {
+        self.is_empty() || other.is_empty() || self.registers.widths() == other.registers.widths()
     }
 
     /// Shots `64 * index..64 * (index + 1)`, one word per qubit.

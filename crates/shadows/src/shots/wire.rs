@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Serialize, Serializer};
 
-use super::{ShotBlock, Word};
+use super::{RegisterRows, ShotBlock, Word};
 
 const WORD_BYTES: usize = 3 * 8;
 
@@ -22,6 +22,9 @@ pub(super) struct Wire {
     #[serde(with = "serde_bytes")]
     #[schemars(with = "Vec<u8>")]
     planes: Vec<u8>,
+    /// The classical registers of each shot, where there are any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    registers: Option<RegisterRows>,
 }
 
 impl Serialize for ShotBlock {
@@ -31,7 +34,8 @@ impl Serialize for ShotBlock {
             let bytes = [word.y, word.z, word.outcome].map(u64::to_le_bytes);
             planes.extend_from_slice(bytes.as_flattened());
         }
-        let wire = Wire { num_qubits: self.num_qubits, shots: self.shots, planes };
+        let registers = Some(&self.registers).filter(|rows| !rows.widths().is_empty()).cloned();
+        let wire = Wire { num_qubits: self.num_qubits, shots: self.shots, planes, registers };
         wire.serialize(serializer)
     }
 }
@@ -65,7 +69,8 @@ impl TryFrom<Wire> for ShotBlock {
         if partial_group.iter().any(overflows) {
             return Err("the planes have bits set past the last shot".to_owned());
         }
-        Ok(Self { num_qubits, shots, words })
+        let block = Self { num_qubits, shots, words, registers: RegisterRows::default() };
+        block.with_registers(wire.registers.unwrap_or_default()).map_err(|error| error.to_string())
     }
 }
 
