@@ -1,6 +1,6 @@
-//! Gates, circuits and the built-in circuit families of Shotbook.
+//! Gates, circuits, typed classical expressions and the built-in circuit families of Shotbook.
 //!
-//! A [`Circuit`] is valid by construction, whether it was built in code or read from a message, so
+//! A [`Circuit`] is valid by construction, whether it was built in code or read from a file, so
 //! an engine can run it without further checks.
 //!
 //! ```
@@ -15,14 +15,20 @@
 
 mod builtin;
 mod circuit;
+pub mod classical;
+mod duration;
 mod error;
 mod gate;
 mod instruction;
 mod matrix;
+mod operation;
 
 pub use builtin::{Builtin, BuiltinError, Parameter, ParameterKind};
 pub use circuit::Circuit;
+pub use classical::{Clbit, Register, RegisterId, RegisterKind, Target};
+pub use duration::{Duration, TimeUnit};
 pub use error::CircuitError;
 pub use gate::Gate;
-pub use instruction::{Instruction, Qubit};
+pub use instruction::{Base, Control, Instruction, Qubit};
 pub use matrix::Matrix;
+pub use operation::{Case, Operation};

@@ -45,12 +45,18 @@ impl Matrix {
         Self::from_fn(self.dimension, |row, column| self[(column, row)].conj())
     }
 
-    /// This gate on each of two qubits: P ⊗ P.
-    pub(crate) fn on_both(self) -> Self {
+    /// This gate on the first qubits, and `second` on the others.
+    pub(crate) fn beside(self, second: Self) -> Self {
         let d = self.dimension;
-        Self::from_fn(d * d, |row, column| {
-            self[(row % d, column % d)] * self[(row / d, column / d)]
+        Self::from_fn(d * second.dimension, |row, column| {
+            self[(row % d, column % d)] * second[(row / d, column / d)]
         })
+    }
+
+    /// Every entry multiplied by `factor`.
+    pub(crate) fn times(mut self, factor: Complex64) -> Self {
+        self.entries.iter_mut().for_each(|entry| *entry *= factor);
+        self
     }
 
     /// exp(-i θ P / 2) = cos(θ/2) I - i sin(θ/2) P, for a matrix P that squares to I.
@@ -78,7 +84,7 @@ fn delta(row: usize, column: usize) -> Complex64 {
     if row == column { ONE } else { ZERO }
 }
 
-fn cis(angle: f64) -> Complex64 {
+pub(crate) fn cis(angle: f64) -> Complex64 {
     let (sin, cos) = libm::sincos(angle);
     Complex64::new(cos, sin)
 }
@@ -140,11 +146,42 @@ pub(crate) fn iswap() -> Matrix {
     exchange(I)
 }
 
-fn exchange(factor: Complex64) -> Matrix {
+pub(crate) fn exchange(factor: Complex64) -> Matrix {
     Matrix::from_rows([
         [ONE, ZERO, ZERO, ZERO],
         [ZERO, ZERO, factor, ZERO],
         [ZERO, factor, ZERO, ZERO],
         [ZERO, ZERO, ZERO, ONE],
     ])
+}
+
+/// cos(φ) X + sin(φ) Y.
+pub(crate) fn axis(phi: f64) -> Matrix {
+    Matrix::from_rows([[ZERO, cis(phi).conj()], [cis(phi), ZERO]])
+}
+
+pub(crate) fn dcx() -> Matrix {
+    Matrix::from_fn(4, |row, column| delta(row, [0, 2, 3, 1][column]))
+}
+
+pub(crate) fn ecr() -> Matrix {
+    let (xi, yx) = (x().beside(id()), y().beside(x()));
+    Matrix::from_fn(4, |row, column| (xi[(row, column)] - yx[(row, column)]) * FRAC_1_SQRT_2)
+}
+
+pub(crate) fn phase_on_zeros(lambda: f64) -> Matrix {
+    Matrix::from_fn(
+        4,
+        |row, column| if row + column == 0 { cis(lambda) } else { delta(row, column) },
+    )
+}
+
+/// The gate r(θ, β) between two basis states of a pair of qubits; the other two stay as they are.
+pub(crate) fn mix(states: [usize; 2], theta: f64, beta: f64) -> Matrix {
+    let rotation = axis(beta).rotation(theta);
+    let place = |state| states.iter().position(|&mixed| mixed == state);
+    Matrix::from_fn(4, |row, column| match place(row).zip(place(column)) {
+        Some(entry) => rotation[entry],
+        None => delta(row, column),
+    })
 }
