@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use shotbook_circuit::Circuit;
 
 use crate::NoiseModel;
+use crate::dynamic::Checkpoint;
 use crate::statevector::Statevector;
 
 /// A method of simulation.
@@ -19,8 +20,11 @@ pub enum Engine {
 }
 
 impl Engine {
+    /// Every engine.
+    pub const ALL: &'static [Self] = &[Self::Statevector];
+
     /// The engine for a plan. The machine has no say, so a plan means the same shots everywhere.
-    pub fn choose(_circuit: &Circuit, _noise: &NoiseModel) -> Self {
+    pub fn choose(_circuit: &Circuit, _has_initial_state: bool, _noise: &NoiseModel) -> Self {
         Self::Statevector
     }
 
@@ -31,13 +35,14 @@ impl Engine {
         }
     }
 
-    /// An upper bound, in bytes, on the memory to prepare a state and sample from it, on any number
-    /// of threads. It saturates at `u64::MAX`.
+    /// An upper bound, in bytes, on the memory to prepare a circuit and then to sample from it or take
+    /// exact values, on any number of threads. It saturates at `u64::MAX`.
     ///
-    /// The circuit and the shots that are returned (three bits per qubit each) are not counted.
-    pub fn memory_needed(self, num_qubits: usize) -> u64 {
+    /// What the caller holds is not counted: the circuit, its initial state, and the shots that are
+    /// returned (three bits per qubit and a byte per output bit each).
+    pub fn memory_needed(self, circuit: &Circuit, _noise: &NoiseModel) -> u64 {
         match self {
-            Self::Statevector => Statevector::memory_needed(num_qubits),
+            Self::Statevector => Checkpoint::<Statevector>::memory_needed(circuit),
         }
     }
 }

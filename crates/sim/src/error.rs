@@ -1,15 +1,48 @@
-//! Why a state cannot be prepared.
+//! Why a simulation cannot start, or cannot go on.
+
+use shotbook_circuit::classical::EvalError;
 
 use crate::{Engine, NoiseError};
 
-/// A simulation that cannot start.
+/// A simulation that gives no result.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum SimError {
     /// The noise model does not fit the circuit.
     #[error(transparent)]
     Noise(#[from] NoiseError),
-    /// The system refused the memory for the state.
+    /// The initial state does not fit the circuit.
+    #[error("the initial state has {found} qubits, but the circuit has {num_qubits}")]
+    InitialStateWidth {
+        /// The state's width.
+        found: usize,
+        /// The circuit's width.
+        num_qubits: usize,
+    },
+    /// A Pauli string does not fit the circuit.
+    #[error("an observable has {found} qubits, but the circuit has {num_qubits}")]
+    ObservableWidth {
+        /// The string's width.
+        found: usize,
+        /// The circuit's width.
+        num_qubits: usize,
+    },
+    /// A shot does not leave a loop.
+    #[error("a loop does not end within the limit of {limit} turns per shot")]
+    TooManyTurns {
+        /// The turns that all loops of one shot may take together.
+        limit: u32,
+    },
+    /// The measurements and resets have too many outcomes to go through them all.
+    #[error("an exact value would need more than the limit of {limit} measurement branches")]
+    TooManyBranches {
+        /// The most branches that are followed.
+        limit: usize,
+    },
+    /// A classical expression has no value.
+    #[error(transparent)]
+    Classical(#[from] EvalError),
+    /// The system refused the memory for a state.
     #[error("there is not enough memory to simulate {num_qubits} qubits on the {engine} engine")]
     OutOfMemory {
         /// The engine that asked.
@@ -20,13 +53,26 @@ pub enum SimError {
 }
 
 impl SimError {
+    /// Whether the same request would fail on any machine, so that trying again cannot help.
+    pub fn is_the_circuits_fault(&self) -> bool {
+        !matches!(self, Self::OutOfMemory { .. })
+    }
+
     /// What to do about it.
     pub fn help(&self) -> String {
         match self {
-            Self::Noise(error) => error.help(),
+            Self::Noise(error) => return error.help(),
+            Self::InitialStateWidth { .. } => "give 2^n amplitudes for a circuit of n qubits",
+            Self::ObservableWidth { .. } => "write one letter per qubit",
+            Self::TooManyTurns { .. } => {
+                "check that the loop's body can change its condition, or count the turns and `break`"
+            }
+            Self::TooManyBranches { .. } => "estimate the value from shots with `shotbook run`",
+            Self::Classical(error) => return error.help(),
             Self::OutOfMemory { .. } => {
-                "use fewer qubits (each one doubles the memory), or a larger machine".into()
+                "use fewer qubits (each one doubles the memory), or a larger machine"
             }
         }
+        .into()
     }
 }

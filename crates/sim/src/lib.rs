@@ -9,23 +9,29 @@
 //!
 //! let circuit = Builtin::Ghz.build(3, &Default::default())?;
 //! let noise = NoiseModel::default();
-//! let state = Prepared::new(&circuit, &noise, Engine::choose(&circuit, &noise))?;
+//! let state = Prepared::new(&circuit, None, &noise, Engine::choose(&circuit, false, &noise))?;
 //!
-//! let mut shots = state.shadows(Seed::new(42), 0..100);
-//! shots.append(&state.shadows(Seed::new(42), 100..500));
-//! assert_eq!(shots, state.shadows(Seed::new(42), 0..500));
+//! let mut shots = state.shadows(Seed::new(42), 0..100)?;
+//! shots.append(&state.shadows(Seed::new(42), 100..500)?);
+//! assert_eq!(shots, state.shadows(Seed::new(42), 0..500)?);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod amplitudes;
 mod batch;
+mod dynamic;
+mod ending;
 mod engine;
 mod error;
 mod noise;
+mod outputs;
 mod prepared;
 mod readout;
+mod state;
 mod statevector;
 mod stream;
 
+pub use amplitudes::{Amplitudes, AmplitudesError};
 pub use engine::Engine;
 pub use error::SimError;
 pub use noise::{NoiseError, NoiseModel, Probability, ReadoutError};

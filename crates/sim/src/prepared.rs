@@ -1,80 +1,114 @@
-//! A circuit's final state, and the shots and exact values that come from it.
+//! A circuit that is ready to be measured, and the shots and exact values that come from it.
 
-use std::convert::identity;
 use std::fmt;
 use std::ops::Range;
 
 use shotbook_circuit::Circuit;
 use shotbook_shadows::{PauliString, ShotBlock};
 
-use crate::readout::misread;
+use crate::dynamic::{Checkpoint, Simulation};
+use crate::ending::{Ending, Scheme};
+use crate::outputs::Outputs;
 use crate::statevector::Statevector;
-use crate::stream::{Draw, Purpose, Streams};
-use crate::{Engine, NoiseModel, Seed, SimError};
+use crate::{Amplitudes, Engine, NoiseModel, Seed, SimError};
 
-/// A circuit that has been evolved once and can be measured any number of times.
+/// A circuit that has been evolved once, as far as all its shots agree, and can be measured any
+/// number of times.
 ///
-/// Large jobs run on rayon's current pool and small ones on the calling thread.
+/// Large jobs run on rayon's current pool and small ones on the calling thread. The shots of one
+/// call share work, so a few long ranges are faster than many short ones. Calls may overlap, but
+/// [`Engine::memory_needed`] covers one at a time.
 pub struct Prepared {
-    state: Statevector,
+    num_qubits: usize,
+    is_dynamic: bool,
+    simulation: Box<dyn Simulation>,
+    outputs: Outputs,
     noise: NoiseModel,
 }
 
 impl Prepared {
-    /// Evolves |0...0> through the circuit, and reserves the memory that sampling needs.
-    pub fn new(circuit: &Circuit, noise: &NoiseModel, engine: Engine) -> Result<Self, SimError> {
+    /// Evolves `initial`, or else |0...0>, up to the first point where chance decides.
+    ///
+    /// An endless loop or a division by zero before that point is reported here.
+    pub fn new(
+        circuit: &Circuit,
+        initial: Option<&Amplitudes>,
+        noise: &NoiseModel,
+        engine: Engine,
+    ) -> Result<Self, SimError> {
         let num_qubits = circuit.num_qubits();
         noise.check(num_qubits)?;
-        let state = match engine {
-            Engine::Statevector => Statevector::evolve(circuit),
+        if let Some(found) = initial.map(Amplitudes::num_qubits).filter(|&n| n != num_qubits) {
+            return Err(SimError::InitialStateWidth { found, num_qubits });
+        }
+        let (body, final_measurements) = circuit.split_final_measurements();
+        let simulation = match engine {
+            Engine::Statevector => Box::new(Checkpoint::<Statevector>::new(&body, initial)?),
         };
         Ok(Self {
-            state: state.ok_or(SimError::OutOfMemory { engine, num_qubits })?,
+            num_qubits,
+            is_dynamic: circuit.is_dynamic(),
+            simulation,
+            outputs: Outputs::new(circuit, &final_measurements),
             noise: noise.clone(),
         })
     }
 
     /// The circuit's width.
     pub fn num_qubits(&self) -> usize {
-        self.state.num_qubits()
+        self.num_qubits
     }
 
     /// The shots with these indices, each in uniformly random bases and with readout error.
     ///
-    /// The shots of one call share work, so a few long ranges are faster than many short ones.
-    /// [`Engine::memory_needed`] covers one call at a time. Each call that overlaps another takes
-    /// the room of one more state.
-    ///
-    /// # Panics
-    /// If calls overlap and the system refuses that room.
-    pub fn shadows(&self, seed: Seed, shots: Range<u64>) -> ShotBlock {
-        let width = self.num_qubits();
-        let [for_bases, for_outcomes, for_readout] =
-            [Purpose::Bases, Purpose::Outcomes, Purpose::Readout]
-                .map(|purpose| Streams::new(seed, purpose));
-        Statevector::batching(width).collect(width, shots, |batch| {
-            let bases = for_bases.rows(batch.clone(), width, Draw::basis);
-            let draws = for_outcomes.rows(batch.clone(), width, identity);
-            let mut outcomes = self.state.measure(&bases, &draws);
-            misread(self.noise.readout(), &for_readout, batch, &mut outcomes);
-            ShotBlock::from_rows(width, &bases, &outcomes).expect("every row is whole")
-        })
+    /// The circuit's final measurements are ignored. The shots of a dynamic circuit have its output
+    /// registers beside them, and those of a static one have none.
+    pub fn shadows(&self, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
+        let none = Outputs::default();
+        self.shots(
+            Scheme::Shadows,
+            if self.is_dynamic { &self.outputs } else { &none },
+            seed,
+            shots,
+        )
     }
 
-    /// The exact expectation value, which readout error does not touch.
+    /// The shots with these indices of the circuit as it is written, with its output registers.
     ///
-    /// # Panics
-    /// If the string and the circuit differ in width.
-    pub fn expectation(&self, pauli: &PauliString) -> f64 {
-        assert_eq!(pauli.num_qubits(), self.num_qubits(), "one letter per qubit");
-        self.state.expectation(pauli)
+    /// Every qubit is measured in the Z basis at the end, with readout error, and the final
+    /// measurements take their bits from those outcomes.
+    pub fn counts(&self, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
+        self.shots(Scheme::Counts, &self.outputs, seed, shots)
+    }
+
+    /// The exact expectation values before the final measurements, without readout error.
+    ///
+    /// For a dynamic circuit they are those of the mixture over all branches. What is cut off
+    /// from it has a probability below 10^-12.
+    pub fn expectations(&self, paulis: &[PauliString]) -> Result<Vec<f64>, SimError> {
+        let num_qubits = self.num_qubits;
+        match paulis.iter().map(PauliString::num_qubits).find(|&found| found != num_qubits) {
+            Some(found) => Err(SimError::ObservableWidth { found, num_qubits }),
+            None => self.simulation.expectations(paulis),
+        }
+    }
+
+    fn shots(
+        &self,
+        scheme: Scheme,
+        outputs: &Outputs,
+        seed: Seed,
+        shots: Range<u64>,
+    ) -> Result<ShotBlock, SimError> {
+        let ending = Ending::new(self.num_qubits, scheme, outputs, self.noise.readout(), seed);
+        self.simulation.shots(&ending, shots)
     }
 }
 
 impl fmt::Debug for Prepared {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Prepared")
-            .field("num_qubits", &self.num_qubits())
+            .field("num_qubits", &self.num_qubits)
             .field("noise", &self.noise)
             .finish_non_exhaustive()
     }

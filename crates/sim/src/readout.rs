@@ -1,11 +1,12 @@
 //! Misread outcomes, and the shots from which a calibration learns how often they happen.
 
+use std::convert::Infallible;
 use std::ops::Range;
 
 use shotbook_shadows::{Basis, ShotBlock};
 
 use crate::batch::Batching;
-use crate::stream::{Purpose, Streams};
+use crate::stream::{Draw, Purpose, Streams};
 use crate::{NoiseModel, ReadoutError, Seed};
 
 /// Reads the basis state `prepared` in the Z basis, under the model's readout error.
@@ -24,19 +25,20 @@ pub fn calibration_shots(
     let width = prepared.len();
     noise.check(width).expect("the noise model fits the state");
     let streams = Streams::new(seed, Purpose::Calibration);
-    Batching::small(width).collect(width, shots, |batch| {
+    let Ok(block) = Batching::small(width).collect::<Infallible>(width, shots, |batch| {
         let mut outcomes = prepared.repeat(batch.size_hint().0);
         misread(noise.readout(), &streams, batch, &mut outcomes);
-        ShotBlock::from_rows(width, &vec![Basis::Z; outcomes.len()], &outcomes)
-            .expect("every row is whole")
-    })
+        let bases = vec![Basis::Z; outcomes.len()];
+        Ok(ShotBlock::from_rows(width, &bases, &outcomes).expect("every row is whole"))
+    });
+    block
 }
 
 /// Flips the true `outcomes`, one row per shot, as the readout would.
 pub(crate) fn misread(
     errors: &[ReadoutError],
     streams: &Streams,
-    shots: Range<u64>,
+    shots: impl Iterator<Item = u64>,
     outcomes: &mut [bool],
 ) {
     if errors.is_empty() {
@@ -44,9 +46,16 @@ pub(crate) fn misread(
     }
     for (shot, row) in shots.zip(outcomes.chunks_exact_mut(errors.len())) {
         for ((outcome, error), draw) in row.iter_mut().zip(errors).zip(streams.of_shot(shot)) {
-            // An index, since a branch on a random outcome is mispredicted half the time.
-            let chance = [error.flip_0_to_1, error.flip_1_to_0][usize::from(*outcome)];
-            *outcome ^= draw.uniform() < chance.get();
+            *outcome = error.read(*outcome, draw);
         }
+    }
+}
+
+impl ReadoutError {
+    /// What is recorded for a true `outcome`.
+    pub(crate) fn read(&self, outcome: bool, draw: Draw) -> bool {
+        // An index, since a branch on a random outcome is mispredicted half the time.
+        let chance = [self.flip_0_to_1, self.flip_1_to_0][usize::from(outcome)];
+        outcome ^ (draw.uniform() < chance.get())
     }
 }

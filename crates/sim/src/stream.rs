@@ -4,7 +4,7 @@
 //! specification, and `tests/python/sampling_rule.py` a second implementation.
 
 use std::iter;
-use std::ops::Range;
+use std::num::Wrapping;
 
 use rand_core::RngCore;
 use rand_pcg::Pcg32;
@@ -46,6 +46,8 @@ pub(crate) enum Purpose {
     Outcomes,
     Readout,
     Calibration,
+    MidCircuit,
+    MidCircuitReadout,
 }
 
 impl Purpose {
@@ -55,6 +57,8 @@ impl Purpose {
             Self::Outcomes => "outcomes",
             Self::Readout => "readout",
             Self::Calibration => "calibration",
+            Self::MidCircuit => "midcircuit",
+            Self::MidCircuitReadout => "midcircuit-readout",
         }
     }
 }
@@ -74,16 +78,44 @@ impl Streams {
 
     /// The draws of one shot, without end.
     pub(crate) fn of_shot(&self, shot: u64) -> impl Iterator<Item = Draw> {
-        let offset = shot.wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        let [state, stream] = self.key.map(|word| mix(word.wrapping_add(offset)));
-        let mut generator = Pcg32::new(state, stream);
+        let [start, stream] = self.origin(shot);
+        let mut generator = Pcg32::new(start, stream);
         iter::repeat_with(move || Draw(generator.next_u32()))
+    }
+
+    /// Draw number `position` of any shot, without the draws before it.
+    ///
+    /// A step of the generator is `state -> M state + increment`, so k steps are
+    /// `state -> A state + C increment` with the same A and C for every shot.
+    pub(crate) fn column(&self, position: u64) -> impl Fn(u64) -> Draw {
+        const M: Wrapping<u64> = Wrapping(6_364_136_223_846_793_005);
+        const ONE: Wrapping<u64> = Wrapping(1);
+        let (mut a, mut c) = (ONE, Wrapping(0));
+        for bit in (0..u64::BITS - position.leading_zeros()).rev() {
+            (a, c) = (a * a, a * c + c);
+            if position >> bit & 1 == 1 {
+                (a, c) = (M * a, M * c + ONE);
+            }
+        }
+        move |shot| {
+            let [start, stream] = self.origin(shot);
+            let increment = Wrapping(stream << 1 | 1);
+            // `Pcg32::new` adds the increment to its start, so it is taken off again here.
+            let later = a * (Wrapping(start) + increment) + (c - ONE) * increment;
+            Draw(Pcg32::new(later.0, stream).next_u32())
+        }
+    }
+
+    /// The arguments of a shot's generator.
+    fn origin(&self, shot: u64) -> [u64; 2] {
+        let offset = shot.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        self.key.map(|word| mix(word.wrapping_add(offset)))
     }
 
     /// The first `width` draws of each shot, row by row, each turned into a `T`.
     pub(crate) fn rows<T>(
         &self,
-        shots: Range<u64>,
+        shots: impl Iterator<Item = u64>,
         width: usize,
         map: impl Fn(Draw) -> T,
     ) -> Vec<T> {
@@ -96,7 +128,7 @@ impl Streams {
 }
 
 /// The output function of SplitMix64: a bijection in which every input bit moves every output bit.
-fn mix(mut word: u64) -> u64 {
+pub(crate) fn mix(mut word: u64) -> u64 {
     word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     word ^ (word >> 31)
@@ -107,6 +139,9 @@ fn mix(mut word: u64) -> u64 {
 pub(crate) struct Draw(u32);
 
 impl Draw {
+    /// The lowest and the highest draw.
+    pub(crate) const EXTREMES: [Self; 2] = [Self(0), Self(u32::MAX)];
+
     /// The midpoint of one of 2^32 equal cells of the unit interval: never 0, 1/2 or 1, so the
     /// probabilities of a stabilizer state cannot tie with it.
     pub(crate) fn uniform(self) -> f64 {

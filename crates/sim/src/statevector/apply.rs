@@ -2,7 +2,8 @@
 //!
 //! The state is cut into tiles. A gate bit below the tile size pairs amplitudes within a tile, and
 //! a higher one pairs whole tiles, so the tiles fall into groups that share nothing and can be
-//! handed to different threads.
+//! handed to different threads. Controls fix some bits of the index, and the tiles and amplitudes
+//! that have other values there are never visited.
 
 use std::array;
 use std::cell::Cell;
@@ -22,14 +23,14 @@ pub(super) fn apply(unitary: &Unitary, state: &mut [Complex64]) {
     match unitary.masks.len() {
         1 => apply_sized::<2>(unitary, state),
         2 => apply_sized::<4>(unitary, state),
-        3 => apply_sized::<8>(unitary, state),
-        width => unreachable!("the gate table has no gate on {width} qubits"),
+        width => unreachable!("no gate has {width} targets"),
     }
 }
 
 fn apply_sized<const N: usize>(unitary: &Unitary, state: &mut [Complex64]) {
     let gate_bits: usize = unitary.masks.iter().sum();
-    let run = TILE.min(1 << gate_bits.trailing_zeros());
+    let fixed_bits = gate_bits | unitary.controls.mask;
+    let run = 1 << (fixed_bits | TILE.min(state.len())).trailing_zeros();
     let apply_to = |tiles: &mut [&mut [Complex64]]| {
         simd::dispatch(run, Kernel::<N> { unitary, tiles });
     };
@@ -40,7 +41,8 @@ fn apply_sized<const N: usize>(unitary: &Unitary, state: &mut [Complex64]) {
     let tile_bits = gate_bits / TILE;
     let mut tiles: Vec<_> = state.chunks_exact_mut(TILE).collect();
     let mut grouped = Vec::with_capacity(tiles.len());
-    for first in subsets((tiles.len() - 1) & !tile_bits) {
+    for free in subsets((tiles.len() - 1) & !(fixed_bits / TILE)) {
+        let first = free + unitary.controls.value / TILE;
         grouped.extend(subsets(tile_bits).map(|other| mem::take(&mut tiles[first + other])));
     }
     let group_len = 1 << tile_bits.count_ones();
@@ -58,9 +60,9 @@ impl<const N: usize> WithSimd for Kernel<'_, '_, N> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Unitary { masks, entries } = self.unitary;
+        let Unitary { masks, entries, controls } = self.unitary;
         let gate_bits: usize = masks.iter().sum();
-        let free_bits = ((self.tiles[0].len() - 1) & !gate_bits) / S::C64_LANES;
+        let free_bits = ((self.tiles[0].len() - 1) & !(gate_bits | controls.mask)) / S::C64_LANES;
 
         // `rows[r][at]` is the vector at position `at` whose gate bits spell `r`. Rows can overlap
         // in one tile, hence the cells.
@@ -72,7 +74,7 @@ impl<const N: usize> WithSimd for Kernel<'_, '_, N> {
             let set = masks.iter().enumerate().filter(|(k, _)| row >> k & 1 == 1);
             let index: usize = set.map(|(_, mask)| mask).sum();
             let tile = subsets(gate_bits / TILE).take_while(|&t| t < index / TILE).count();
-            &tiles[tile][index % TILE / S::C64_LANES..][..=free_bits]
+            &tiles[tile][(index | controls.value) % TILE / S::C64_LANES..][..=free_bits]
         });
 
         // Plain loops from here on: a closure that is not inlined would lose the CPU's features.

@@ -9,12 +9,12 @@ use num_complex::Complex64;
 pub(super) const AMPLITUDE_BYTES: u64 = size_of::<Complex64>() as u64;
 
 /// Amplitudes that start on a cache line, so that no SIMD load straddles two.
-pub(super) struct Amplitudes {
+pub(super) struct Aligned {
     storage: Vec<Complex64>,
     aligned: Range<usize>,
 }
 
-impl Amplitudes {
+impl Aligned {
     /// Zeroes, or `None` if the memory is refused.
     pub(super) fn zeroed(len: usize) -> Option<Self> {
         const CACHE_LINE: usize = 64;
@@ -23,9 +23,16 @@ impl Amplitudes {
         let start = storage.as_ptr().align_offset(CACHE_LINE).min(PADDING);
         Some(Self { storage, aligned: start..start + len })
     }
+
+    /// A copy, or `None` if the memory is refused.
+    pub(super) fn try_clone(&self) -> Option<Self> {
+        let mut copy = Self::zeroed(self.len())?;
+        copy.copy_from_slice(self);
+        Some(copy)
+    }
 }
 
-impl Deref for Amplitudes {
+impl Deref for Aligned {
     type Target = [Complex64];
 
     fn deref(&self) -> &[Complex64] {
@@ -33,7 +40,7 @@ impl Deref for Amplitudes {
     }
 }
 
-impl DerefMut for Amplitudes {
+impl DerefMut for Aligned {
     fn deref_mut(&mut self) -> &mut [Complex64] {
         &mut self.storage[self.aligned.clone()]
     }
@@ -43,7 +50,7 @@ impl DerefMut for Amplitudes {
 /// allowance from which other threads borrow, however many of them there are.
 pub(super) struct Workspace {
     len: usize,
-    reserved: Mutex<Option<Amplitudes>>,
+    reserved: Mutex<Option<Aligned>>,
     spare_bytes: AtomicU64,
 }
 
@@ -52,7 +59,7 @@ impl Workspace {
     pub(super) fn new(len: usize) -> Option<Self> {
         Some(Self {
             len,
-            reserved: Mutex::new(Some(Amplitudes::zeroed(len)?)),
+            reserved: Mutex::new(Some(Aligned::zeroed(len)?)),
             spare_bytes: AtomicU64::new(Self::spare_bytes(len as u64 * AMPLITUDE_BYTES)),
         })
     }
@@ -62,18 +69,17 @@ impl Workspace {
         state_bytes.saturating_mul(32).min(256 << 20)
     }
 
-    /// Runs `work` with scratch as long as the state.
+    /// Runs `work` with scratch as long as the state, unless the memory is refused.
     ///
     /// If the reserved vector is in use, this allocates another. Waiting could deadlock: rayon may
     /// start a second walk on the very thread that is in the middle of the first.
-    pub(super) fn with_scratch(&self, work: impl FnOnce(&mut [Complex64])) {
+    pub(super) fn with_scratch<T>(&self, work: impl FnOnce(&mut [Complex64]) -> T) -> Option<T> {
         let reserved = || self.reserved.lock().unwrap_or_else(PoisonError::into_inner);
         let free = reserved().take();
-        let mut scratch = free
-            .or_else(|| Amplitudes::zeroed(self.len))
-            .expect("memory for overlapping calls to sample one state");
-        work(&mut scratch);
+        let mut scratch = free.or_else(|| Aligned::zeroed(self.len))?;
+        let result = work(&mut scratch);
         *reserved() = Some(scratch);
+        Some(result)
     }
 
     /// Runs `work` with `len` amplitudes from the allowance, and says whether there was room.
@@ -85,7 +91,7 @@ impl Workspace {
         if (spare.fetch_update(Ordering::Relaxed, Ordering::Relaxed, lend)).is_err() {
             return false;
         }
-        let done = Amplitudes::zeroed(len).map(|mut scratch| work(&mut scratch));
+        let done = Aligned::zeroed(len).map(|mut scratch| work(&mut scratch));
         spare.fetch_add(bytes, Ordering::Relaxed);
         done.is_some()
     }

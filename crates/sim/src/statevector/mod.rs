@@ -6,74 +6,133 @@
 
 mod apply;
 mod collapse;
+mod compare;
+mod counts;
 mod expectation;
 mod fuse;
 mod memory;
+mod project;
 mod simd;
 mod tree;
 
-use shotbook_circuit::Circuit;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use shotbook_circuit::Instruction;
 use shotbook_shadows::{Basis, PauliString};
 
 use crate::batch::Batching;
+use crate::state::State;
 use crate::stream::Draw;
-use memory::{Amplitudes, Workspace};
+use crate::{Amplitudes, Engine, SimError};
+use fuse::Unitary;
+use memory::{Aligned, Workspace};
 
 /// The widest state whose memory can be counted in a `u64`.
 const MAX_QUBITS: usize = 58;
 
 pub(crate) struct Statevector {
     num_qubits: usize,
-    amplitudes: Amplitudes,
-    workspace: Workspace,
+    amplitudes: Aligned,
+    /// Shared with all copies of the state.
+    workspace: Arc<Workspace>,
 }
 
-impl Statevector {
-    /// The circuit's final state, or `None` if the memory is refused.
-    pub(crate) fn evolve(circuit: &Circuit) -> Option<Self> {
-        let num_qubits = circuit.num_qubits();
-        let len = 1usize.checked_shl(num_qubits.try_into().ok()?)?;
-        let mut amplitudes = Amplitudes::zeroed(len)?;
-        let workspace = Workspace::new(len)?;
-        amplitudes[0].re = 1.0;
-        fuse::for_each_unitary(circuit, |unitary| apply::apply(unitary, &mut amplitudes));
-        Some(Self { num_qubits, amplitudes, workspace })
+impl State for Statevector {
+    const ENGINE: Engine = Engine::Statevector;
+
+    const BYTES_PER_GATE: u64 = fuse::BYTES_PER_GATE;
+
+    type Gates = Vec<Unitary>;
+
+    fn bytes(num_qubits: usize) -> u64 {
+        match num_qubits {
+            ..=MAX_QUBITS => 2 * (memory::AMPLITUDE_BYTES << num_qubits),
+            _ => u64::MAX,
+        }
     }
 
-    pub(crate) fn memory_needed(num_qubits: usize) -> u64 {
-        /// Alignment, lists of tiles and other small change.
-        const SLACK: u64 = 1 << 20;
-        if num_qubits > MAX_QUBITS {
-            return u64::MAX;
-        }
-        let state = memory::AMPLITUDE_BYTES << num_qubits;
-        let batching = Self::batching(num_qubits);
-        // A basis, a draw, an outcome and the packed result come to less than 8 bytes per qubit.
-        let shot = 8 * num_qubits + tree::BYTES_PER_SHOT;
-        let batch = (batching.shots * shot) as u64 + state;
-        state + batching.at_once as u64 * batch + Workspace::spare_bytes(state) + SLACK
+    fn shared_bytes(num_qubits: usize) -> u64 {
+        let vector = Self::bytes(num_qubits) / 2;
+        let tile_lists = vector / 1024;
+        Workspace::spare_bytes(vector) + tile_lists
     }
 
     /// The shots of one batch share work, which pays once vectors cost more than bookkeeping.
-    pub(crate) fn batching(num_qubits: usize) -> Batching {
+    fn batching(num_qubits: usize) -> Batching {
         match num_qubits {
             ..=12 => Batching::small(num_qubits),
-            _ => Batching { shots: 1 << 18, at_once: 1 },
+            _ => Batching::LARGE,
         }
     }
 
-    pub(crate) fn num_qubits(&self) -> usize {
-        self.num_qubits
+    fn compile(num_qubits: usize, gates: &[&Instruction]) -> Self::Gates {
+        fuse::fuse(num_qubits, gates)
     }
 
-    /// The outcome for each basis and draw. All three have a row per shot and a column per qubit.
-    pub(crate) fn measure(&self, bases: &[Basis], draws: &[Draw]) -> Vec<bool> {
-        tree::measure(&self.amplitudes, bases, draws, &self.workspace)
+    fn new(num_qubits: usize, initial: Option<&Amplitudes>) -> Result<Self, SimError> {
+        let allocate = || {
+            let len = 1usize.checked_shl(num_qubits.try_into().ok()?)?;
+            Some((Aligned::zeroed(len)?, Arc::new(Workspace::new(len)?)))
+        };
+        let (mut amplitudes, workspace) = allocate().ok_or(out_of_memory(num_qubits))?;
+        match initial.map(Amplitudes::values) {
+            None => amplitudes[0].re = 1.0,
+            Some(values) => {
+                let reversed = |k: usize| k.reverse_bits() >> (usize::BITS as usize - num_qubits);
+                let slots = amplitudes.par_iter_mut().with_min_len(1 << 14).enumerate();
+                slots.for_each(|(k, slot)| *slot = values[reversed(k)]);
+            }
+        }
+        Ok(Self { num_qubits, amplitudes, workspace })
     }
 
-    pub(crate) fn expectation(&self, pauli: &PauliString) -> f64 {
+    fn try_clone(&self) -> Result<Self, SimError> {
+        let num_qubits = self.num_qubits;
+        let amplitudes = self.amplitudes.try_clone().ok_or(out_of_memory(num_qubits))?;
+        Ok(Self { num_qubits, amplitudes, workspace: self.workspace.clone() })
+    }
+
+    fn copy_from(&mut self, other: &Self) {
+        self.amplitudes.copy_from_slice(&other.amplitudes);
+    }
+
+    fn apply(&mut self, gates: &Self::Gates) {
+        gates.iter().for_each(|unitary| apply::apply(unitary, &mut self.amplitudes));
+    }
+
+    fn chances(&self, qubit: usize) -> [f64; 2] {
+        project::weights(&self.amplitudes, mask_of(qubit, self.num_qubits))
+    }
+
+    fn collapse(&mut self, qubit: usize, chances: [f64; 2], outcome: bool, value: bool) {
+        let mask = mask_of(qubit, self.num_qubits);
+        project::project(&mut self.amplitudes, mask, chances, outcome, value);
+    }
+
+    fn measure(&self, bases: Option<&[Basis]>, draws: &[Draw]) -> Result<Vec<bool>, SimError> {
+        let outcomes = self.workspace.with_scratch(|scratch| match bases {
+            Some(bases) => tree::measure(&self.amplitudes, bases, draws, scratch, &self.workspace),
+            None => counts::measure(&self.amplitudes, draws, scratch),
+        });
+        outcomes.ok_or(out_of_memory(self.num_qubits))
+    }
+
+    fn expectation(&self, pauli: &PauliString) -> f64 {
         expectation::expectation(&self.amplitudes, pauli)
     }
+
+    fn fingerprint(&self) -> u64 {
+        compare::fingerprint(&self.amplitudes)
+    }
+
+    fn absorb(&mut self, other: &Self, _share: f64) -> bool {
+        compare::are_equal(&self.amplitudes, &other.amplitudes)
+    }
+}
+
+fn out_of_memory(num_qubits: usize) -> SimError {
+    SimError::OutOfMemory { engine: Statevector::ENGINE, num_qubits }
 }
 
 /// The bit of an amplitude's index that belongs to `qubit`, as a mask.

@@ -15,8 +15,6 @@ use super::collapse::Remainder;
 use super::memory::Workspace;
 use crate::stream::Draw;
 
-pub(super) const BYTES_PER_SHOT: usize = size_of::<Shot>();
-
 /// A rough cost, in amplitudes touched, below which a subtree is not offered to other threads.
 const WORTH_SHARING: usize = 1 << 20;
 
@@ -25,13 +23,14 @@ pub(super) fn measure(
     state: &[Complex64],
     bases: &[Basis],
     draws: &[Draw],
+    scratch: &mut [Complex64],
     workspace: &Workspace,
 ) -> Vec<bool> {
     let width = state.len().ilog2() as usize;
     let cells = u32::try_from(bases.len()).expect("batches are far smaller");
     let mut shots: Vec<_> = (0..cells).step_by(width).map(Shot::new).collect();
     let walk = Walk { width, bases, draws, workspace };
-    workspace.with_scratch(|scratch| walk.visit(Remainder::new(state), &mut shots, scratch));
+    walk.visit(Remainder::new(state), &mut shots, scratch);
 
     let mut outcomes = vec![false; bases.len()];
     for shot in shots {

@@ -1,0 +1,159 @@
+//! Runs a circuit, with its measurements, resets and control flow, on any engine's [`State`].
+//!
+//! [`program`] compiles the circuit and [`cursor`] interprets it up to each point where chance
+//! decides. There [`sample`] draws an outcome for each shot, and [`exact`] follows both. A static
+//! circuit is the case in which there is no such point.
+
+mod cursor;
+mod exact;
+mod program;
+mod sample;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use shotbook_circuit::{Circuit, Operation};
+use shotbook_shadows::{PauliString, ShotBlock};
+
+use crate::batch::Batching;
+use crate::ending::Ending;
+use crate::state::State;
+use crate::{Amplitudes, SimError};
+use cursor::{Cursor, Stop};
+use program::{Collapse, Program};
+
+/// The gates before the first step run only once, so they are compiled this many at a time.
+const GATES_AT_ONCE: usize = 1 << 14;
+
+/// A circuit that has been run as far as all its shots agree.
+pub(crate) struct Checkpoint<S: State> {
+    num_qubits: usize,
+    program: Program<S>,
+    state: S,
+    cursor: Cursor,
+    /// How many branches may have a state of their own at one time; at least 1.
+    room: usize,
+}
+
+/// A [`Checkpoint`] of any engine.
+pub(crate) trait Simulation: Send + Sync {
+    fn shots(&self, ending: &Ending, shots: Range<u64>) -> Result<ShotBlock, SimError>;
+
+    fn expectations(&self, paulis: &[PauliString]) -> Result<Vec<f64>, SimError>;
+}
+
+impl<S: State> Checkpoint<S> {
+    /// `circuit` has had its final measurements removed.
+    pub(crate) fn new(circuit: &Circuit, initial: Option<&Amplitudes>) -> Result<Self, SimError> {
+        let num_qubits = circuit.num_qubits();
+        let mut state = S::new(num_qubits, initial)?;
+        let (gates, rest) = program::leading_gates(circuit.operations());
+        gates.chunks(GATES_AT_ONCE).for_each(|gates| state.apply(&S::compile(num_qubits, gates)));
+
+        let program = Program::compile(num_qubits, rest);
+        let mut cursor = Cursor::new(circuit.memory());
+        loop {
+            match cursor.advance(&program, &mut state)? {
+                Stop::Turn => {}
+                // Many files begin by resetting every qubit, which leaves nothing to chance.
+                Stop::Collapse(reset @ Collapse { resets: true, qubit, .. }) => {
+                    match state.chances(qubit) {
+                        chances @ [_, 0.0] => {
+                            cursor.resolve(reset, &mut state, chances, false, false)
+                        }
+                        _ => break,
+                    }
+                }
+                Stop::Collapse(_) | Stop::End => break,
+            }
+        }
+        Ok(Self { num_qubits, program, state, cursor, room: Self::room(circuit) })
+    }
+
+    /// See [`Engine::memory_needed`](crate::Engine::memory_needed).
+    pub(crate) fn memory_needed(circuit: &Circuit) -> u64 {
+        /// Alignment, lists of batches and other small change.
+        const SLACK: u64 = 1 << 20;
+        /// What [`exact`] notes about its branches, or the scratch of small states in [`sample`].
+        const BRANCHING_SLACK: u64 = 32 << 20;
+        /// A step, its entries in the compiler's tables, and the spare capacity of their vectors.
+        const BYTES_PER_STEP: u64 = 384;
+
+        let (num_qubits, is_dynamic) = (circuit.num_qubits(), circuit.is_dynamic());
+        let num_bits = circuit.registers().iter().map(|register| register.width as usize).sum();
+        let batching = if is_dynamic { Batching::LARGE } else { S::batching(num_qubits) };
+        let Batching { shots, at_once } = batching.with_bits(num_bits);
+        // Bases, draws, outcomes and bits, as they are drawn, as they are gathered and packed.
+        let shot = 10 * num_qubits + 6 * num_bits + 40;
+        let batch = (shots as u64).saturating_mul(shot as u64).saturating_add(S::bytes(num_qubits));
+
+        let copy =
+            |operation: &Operation| 2 * size_of::<Operation>() + 4 * operation.qubits().len();
+        let size = circuit.size() as u64;
+        let (compiled, branches) = if is_dynamic {
+            let branches = Self::branch_bytes(circuit).saturating_mul(Self::room(circuit) as u64);
+            (size * (S::BYTES_PER_GATE + BYTES_PER_STEP), branches.saturating_add(BRANCHING_SLACK))
+        } else {
+            (size.min(GATES_AT_ONCE as u64) * S::BYTES_PER_GATE, Self::memory_bytes(circuit))
+        };
+        let parts = [
+            batch.saturating_mul(at_once as u64),
+            S::shared_bytes(num_qubits),
+            circuit.walk().map(copy).sum::<usize>() as u64,
+            compiled,
+            branches,
+        ];
+        parts.into_iter().fold(SLACK, u64::saturating_add)
+    }
+
+    fn room(circuit: &Circuit) -> usize {
+        const SPARE_BYTES: u64 = 256 << 20;
+        const MAX_SPARE_BRANCHES: u64 = 1 << 14;
+        1 + (SPARE_BYTES / Self::branch_bytes(circuit)).min(MAX_SPARE_BRANCHES) as usize
+    }
+
+    fn branch_bytes(circuit: &Circuit) -> u64 {
+        const BOOKKEEPING: u64 = 1 << 10;
+        S::bytes(circuit.num_qubits()).saturating_add(Self::memory_bytes(circuit) + BOOKKEEPING)
+    }
+
+    /// The registers of a branch, and the values of them by which [`exact`] looks it up.
+    fn memory_bytes(circuit: &Circuit) -> u64 {
+        circuit.registers().iter().map(|register| 64 * (u64::from(register.width) + 2)).sum()
+    }
+
+    fn has_ended(&self) -> bool {
+        self.cursor.place() == self.program.steps.len()
+    }
+
+    fn expectations_of(&self, state: &S, paulis: &[PauliString]) -> Vec<f64> {
+        const BYTES_PER_TASK: u64 = 1 << 19;
+        let per_task = (BYTES_PER_TASK / S::bytes(self.num_qubits)).max(1) as usize;
+        paulis.par_iter().with_min_len(per_task).map(|pauli| state.expectation(pauli)).collect()
+    }
+}
+
+impl<S: State> Simulation for Checkpoint<S> {
+    fn shots(&self, ending: &Ending, shots: Range<u64>) -> Result<ShotBlock, SimError> {
+        let width = self.num_qubits;
+        let batching = if self.has_ended() { S::batching(width) } else { Batching::LARGE };
+        batching.with_bits(ending.num_bits()).collect(width, shots, |batch| {
+            let count = batch.size_hint().0 as u64;
+            let rows = if self.has_ended() {
+                ending.measure(&self.state, self.cursor.memory(), batch)?
+            } else {
+                sample::sample(self, ending, batch)?
+            };
+            Batching::small(width).collect(width, 0..count, |part| {
+                Ok(ending.pack(&rows, part.start as usize..part.end as usize))
+            })
+        })
+    }
+
+    fn expectations(&self, paulis: &[PauliString]) -> Result<Vec<f64>, SimError> {
+        if self.has_ended() {
+            return Ok(self.expectations_of(&self.state, paulis));
+        }
+        exact::expectations(self, paulis)
+    }
+}

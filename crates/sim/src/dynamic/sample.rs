@@ -1,0 +1,219 @@
+//! Takes many shots through a dynamic circuit, sharing the work that they have in common.
+//!
+//! Shots that agree on every outcome so far have the same state and the same memory, so they travel
+//! as one branch, which splits where a measurement or reset tells them apart. The smallest part
+//! goes on and the others wait. What goes on is at most half of what came, so no more than
+//! log2(shots) splits have parts waiting, however many measurements there are.
+//!
+//! A waiting part keeps a copy of the state while there is room, and any thread may then take it.
+//! Otherwise it keeps only its shots and later starts over from the checkpoint, where the same
+//! draws lead it along the same path.
+
+use std::mem;
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use rayon::Scope;
+use rayon::prelude::*;
+
+use super::Checkpoint;
+use super::cursor::{Cursor, Stop};
+use super::program::Collapse;
+use crate::ending::{Ending, Rows};
+use crate::state::State;
+use crate::stream::{Draw, Purpose, Streams};
+use crate::{ReadoutError, SimError};
+
+/// A thread that waits for a kernel may take up another branch on top of its stack, so the number
+/// of states also bounds the depth of that stack.
+const MAX_STATES: usize = 256;
+
+/// Shots times bytes of state, below which a branch is not offered to other threads.
+const WORTH_SHARING: u64 = 1 << 12;
+
+/// The rows of `shots`, which are fewer than 2^32.
+pub(super) fn sample<S: State>(
+    start: &Checkpoint<S>,
+    ending: &Ending,
+    shots: Range<u64>,
+) -> Result<Rows, SimError> {
+    let count = shots.size_hint().0;
+    let walk = Walk {
+        start,
+        ending,
+        first_shot: shots.start,
+        for_outcomes: Streams::new(ending.seed, Purpose::MidCircuit),
+        for_readout: Streams::new(ending.seed, Purpose::MidCircuitReadout),
+        room: AtomicUsize::new(start.room.min(MAX_STATES) - 1),
+        rows: Mutex::new(ending.blank(count)),
+        failure: OnceLock::new(),
+    };
+    let (state, cursor) = (start.state.try_clone()?, start.cursor.clone());
+    let all = Branch { shots: (0..count as u32).collect(), state, cursor };
+    rayon::in_place_scope(|scope| walk.work(scope, all));
+    match walk.failure.into_inner() {
+        Some(error) => Err(error),
+        None => Ok(walk.rows.into_inner().unwrap_or_else(PoisonError::into_inner)),
+    }
+}
+
+struct Walk<'a, S: State> {
+    start: &'a Checkpoint<S>,
+    ending: &'a Ending<'a>,
+    first_shot: u64,
+    for_outcomes: Streams,
+    for_readout: Streams,
+    /// How many more branches may have a state.
+    room: AtomicUsize,
+    rows: Mutex<Rows>,
+    failure: OnceLock<SimError>,
+}
+
+struct Branch<S> {
+    /// Counted from the walk's first shot.
+    shots: Vec<u32>,
+    state: S,
+    cursor: Cursor,
+}
+
+enum Waiting<S> {
+    Kept(Branch<S>),
+    StartsOver(Vec<u32>),
+}
+
+/// What a measurement or reset gave.
+#[derive(Clone, Copy, PartialEq)]
+struct Reading {
+    outcome: bool,
+    recorded: bool,
+}
+
+impl<S: State> Walk<'_, S> {
+    /// Ends all shots of `branch`, or hands them to other threads.
+    fn work<'s>(&'s self, scope: &Scope<'s>, mut branch: Branch<S>) {
+        let mut waiting = Vec::new();
+        loop {
+            if let Err(error) = self.follow(scope, &mut branch, &mut waiting) {
+                self.failure.get_or_init(|| error);
+                return;
+            }
+            match waiting.pop() {
+                Some(Waiting::StartsOver(shots)) => {
+                    branch.shots = shots;
+                    branch.state.copy_from(&self.start.state);
+                    branch.cursor.clone_from(&self.start.cursor);
+                }
+                Some(Waiting::Kept(next)) => self.release(mem::replace(&mut branch, next)),
+                None => return self.release(branch),
+            }
+        }
+    }
+
+    /// Takes a branch to the end of the circuit, shedding shots on the way.
+    fn follow<'s>(
+        &'s self,
+        scope: &Scope<'s>,
+        branch: &mut Branch<S>,
+        waiting: &mut Vec<Waiting<S>>,
+    ) -> Result<(), SimError> {
+        while self.failure.get().is_none() {
+            let collapse = match branch.cursor.advance(&self.start.program, &mut branch.state)? {
+                Stop::Collapse(collapse) => collapse,
+                Stop::Turn => continue,
+                Stop::End => return self.end(branch),
+            };
+            let chances = branch.state.chances(collapse.qubit);
+            let take = |branch: &mut Branch<S>, Reading { outcome, recorded }| {
+                branch.cursor.resolve(collapse, &mut branch.state, chances, outcome, recorded);
+            };
+            let (reading, others) = self.split(branch, collapse, chances);
+            for (reading, shots) in others {
+                let Some(state) = self.copy(&branch.state) else {
+                    waiting.push(Waiting::StartsOver(shots));
+                    continue;
+                };
+                let mut other = Branch { shots, state, cursor: branch.cursor.clone() };
+                take(&mut other, reading);
+                let bytes = S::bytes(self.start.num_qubits);
+                if bytes.saturating_mul(other.shots.len() as u64) >= WORTH_SHARING {
+                    scope.spawn(move |scope| self.work(scope, other));
+                } else {
+                    waiting.push(Waiting::Kept(other));
+                }
+            }
+            take(branch, reading);
+        }
+        Ok(())
+    }
+
+    /// Leaves `branch` with the shots of its rarest reading. Returns that reading, and the other
+    /// shots by their readings, the largest part first.
+    fn split(
+        &self,
+        branch: &mut Branch<S>,
+        collapse: Collapse,
+        [zero, one]: [f64; 2],
+    ) -> (Reading, Vec<(Reading, Vec<u32>)>) {
+        let chance_of_zero = zero / (zero + one);
+        let error = (self.ending.readout.get(collapse.qubit))
+            .filter(|&&error| collapse.bit.is_some() && error != ReadoutError::NONE);
+        // A loop that is stuck on a certain outcome thus costs the same for any number of shots.
+        let [lowest, highest] = Draw::EXTREMES.map(|draw| draw.uniform() >= chance_of_zero);
+        if lowest == highest && error.is_none() {
+            return (Reading { outcome: lowest, recorded: lowest }, Vec::new());
+        }
+
+        let position = branch.cursor.collapses();
+        let for_outcome = self.for_outcomes.column(position);
+        let misreading = error.map(|error| (error, self.for_readout.column(position)));
+        let read = |shot: u32| {
+            let shot = self.first_shot + u64::from(shot);
+            let outcome = for_outcome(shot).uniform() >= chance_of_zero;
+            let recorded = misreading.as_ref().map_or(outcome, |(e, d)| e.read(outcome, d(shot)));
+            Reading { outcome, recorded }
+        };
+        let first = read(branch.shots[0]);
+        if branch.shots[1..].iter().all(|&shot| read(shot) == first) {
+            return (first, Vec::new());
+        }
+        let mut parts = [0, 1, 2, 3]
+            .map(|k| (Reading { outcome: k / 2 == 1, recorded: k % 2 == 1 }, Vec::new()));
+        for &shot in &branch.shots {
+            let Reading { outcome, recorded } = read(shot);
+            parts[2 * usize::from(outcome) + usize::from(recorded)].1.push(shot);
+        }
+        let mut parts: Vec<_> = parts.into_iter().filter(|(_, shots)| !shots.is_empty()).collect();
+        parts.sort_by_key(|(_, shots)| usize::MAX - shots.len());
+        let (rarest, shots) = parts.pop().expect("the shots went two ways at least");
+        branch.shots = shots;
+        (rarest, parts)
+    }
+
+    fn end(&self, branch: &Branch<S>) -> Result<(), SimError> {
+        let end = |places: &[u32]| {
+            let shots = places.iter().map(|&shot| self.first_shot + u64::from(shot));
+            let part = self.ending.measure(&branch.state, branch.cursor.memory(), shots)?;
+            let mut rows = self.rows.lock().unwrap_or_else(PoisonError::into_inner);
+            self.ending.place(&part, places, &mut rows);
+            Ok(())
+        };
+        match S::batching(self.start.num_qubits).shots {
+            batch if branch.shots.len() <= batch => end(&branch.shots),
+            batch => branch.shots.par_chunks(batch).try_for_each(end),
+        }
+    }
+
+    /// A copy of `state`, if there is room for one.
+    fn copy(&self, state: &S) -> Option<S> {
+        let take_one = |room: usize| room.checked_sub(1);
+        self.room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take_one).ok()?;
+        // Room that the system refuses is not offered again.
+        state.try_clone().ok()
+    }
+
+    fn release(&self, branch: Branch<S>) {
+        drop(branch);
+        self.room.fetch_add(1, Ordering::Relaxed);
+    }
+}

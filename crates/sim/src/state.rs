@@ -1,0 +1,64 @@
+//! What an engine provides. Control flow, draws, readout and the sharing of work are built on it.
+
+use shotbook_circuit::Instruction;
+use shotbook_shadows::{Basis, PauliString};
+
+use crate::batch::Batching;
+use crate::stream::Draw;
+use crate::{Amplitudes, Engine, SimError};
+
+/// The quantum state of a simulation.
+///
+/// Every method is a function of its arguments to the last bit, whatever the number of threads: a
+/// state that there was no room to keep is computed again, and must come out the same.
+pub(crate) trait State: Sized + Send + Sync + 'static {
+    const ENGINE: Engine;
+
+    /// An upper bound on what one gate adds to [`Self::Gates`].
+    const BYTES_PER_GATE: u64;
+
+    /// A run of gates, in the form that the engine applies fastest.
+    type Gates: Send + Sync;
+
+    /// An upper bound on the memory of one state while it is measured. It saturates.
+    fn bytes(num_qubits: usize) -> u64;
+
+    /// An upper bound on what all the states of a simulation need besides, once.
+    fn shared_bytes(num_qubits: usize) -> u64;
+
+    /// How many shots to hand to [`Self::measure`] together, and how many such calls may overlap.
+    fn batching(num_qubits: usize) -> Batching;
+
+    fn compile(num_qubits: usize, gates: &[&Instruction]) -> Self::Gates;
+
+    /// `initial`, which has this width, or else |0...0>.
+    fn new(num_qubits: usize, initial: Option<&Amplitudes>) -> Result<Self, SimError>;
+
+    fn try_clone(&self) -> Result<Self, SimError>;
+
+    /// Becomes a copy of `other` without allocating.
+    fn copy_from(&mut self, other: &Self);
+
+    fn apply(&mut self, gates: &Self::Gates);
+
+    /// The probabilities that `qubit` reads 0 and 1 in the Z basis. Each is computed by itself, so
+    /// that a tiny one keeps its precision, and their sum is 1 only up to rounding.
+    fn chances(&self, qubit: usize) -> [f64; 2];
+
+    /// Projects `qubit` onto `outcome`, given the state's [`Self::chances`], and then sets it to
+    /// `value`: the outcome after a measurement, and 0 after a reset.
+    fn collapse(&mut self, qubit: usize, chances: [f64; 2], outcome: bool, value: bool);
+
+    /// The outcomes of measuring all qubits in order, in `bases` or else in Z, once for each row of
+    /// `draws`. All three have a row per shot and a column per qubit.
+    fn measure(&self, bases: Option<&[Basis]>, draws: &[Draw]) -> Result<Vec<bool>, SimError>;
+
+    fn expectation(&self, pauli: &PauliString) -> f64;
+
+    /// A hash that states have in common, almost always, if one can [`Self::absorb`] the other.
+    fn fingerprint(&self) -> u64;
+
+    /// Becomes the mixture in which `other` has the probability `share`, if this type can hold it,
+    /// and says whether it did. A pure state can only absorb its equal.
+    fn absorb(&mut self, other: &Self, share: f64) -> bool;
+}
