@@ -112,10 +112,14 @@ gates! {
         "Exchanges two qubits, with a factor exp(i theta) where they differ.";
     Dcx "dcx" () on 0 + 2 = dcx(), "`cx` from the first qubit to the second, then `cx` back.";
     Ecr "ecr" () on 0 + 2 = ecr(), "Echoed cross-resonance: (XI - YX)/sqrt(2).";
-    Rxx "rxx" (theta) on 0 + 2 = x().beside(x()).rotation(theta), "XX coupling: exp(-i theta XX/2).";
-    Ryy "ryy" (theta) on 0 + 2 = y().beside(y()).rotation(theta), "YY coupling: exp(-i theta YY/2).";
-    Rzz "rzz" (theta) on 0 + 2 = z().beside(z()).rotation(theta), "ZZ coupling: exp(-i theta ZZ/2).";
-    Rzx "rzx" (theta) on 0 + 2 = z().beside(x()).rotation(theta), "ZX coupling: exp(-i theta ZX/2).";
+    Rxx "rxx" (theta) on 0 + 2 = x().beside(x()).rotation(theta),
+        "XX coupling: exp(-i theta XX/2).";
+    Ryy "ryy" (theta) on 0 + 2 = y().beside(y()).rotation(theta),
+        "YY coupling: exp(-i theta YY/2).";
+    Rzz "rzz" (theta) on 0 + 2 = z().beside(z()).rotation(theta),
+        "ZZ coupling: exp(-i theta ZZ/2).";
+    Rzx "rzx" (theta) on 0 + 2 = z().beside(x()).rotation(theta),
+        "ZX coupling: exp(-i theta ZX/2).";
     XxPlusYy "xx_plus_yy" (theta, beta) on 0 + 2 = mix([1, 2], theta, beta),
         "exp(-i theta (XX + YY)/4), after rz(beta) and before rz(-beta) on the first qubit.";
     XxMinusYy "xx_minus_yy" (theta, beta) on 0 + 2 = mix([0, 3], theta, beta),

@@ -58,7 +58,7 @@ impl Control {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Instruction {
     gate: Gate,
-    num_negative: usize,
+    num_negative: u32,
     /// The negative controls, the extra positive ones, then the gate's own qubits.
     qubits: SmallVec<[Qubit; 4]>,
     /// Padded with zeros, which is also the `gamma` that `u` needs to become `cu`.
@@ -105,9 +105,9 @@ impl Instruction {
         for control in controls {
             if control.positive { &mut positive } else { &mut negative }.push(control.qubit);
         }
-        self.qubits.insert_from_slice(self.num_negative, &positive);
+        self.qubits.insert_from_slice(self.num_negative as usize, &positive);
         self.qubits.insert_from_slice(0, &negative);
-        self.num_negative += negative.len();
+        self.num_negative += negative.len() as u32;
         while let (Some(gate), (_, 1..)) = (self.gate.controlled(), self.control_counts()) {
             self.gate = gate;
         }
@@ -197,13 +197,14 @@ impl Instruction {
 
     /// The numbers of negative and of positive extra controls.
     pub(crate) fn control_counts(&self) -> (usize, usize) {
-        (self.num_negative, self.qubits.len() - self.gate.num_qubits() - self.num_negative)
+        let negative = self.num_negative as usize;
+        (negative, self.qubits.len() - self.gate.num_qubits() - negative)
     }
 
     /// All qubits but the last `kept`, as controls.
     fn controls_before(&self, kept: usize) -> impl ExactSizeIterator<Item = Control> {
         let qubits = self.qubits[..self.qubits.len() - kept].iter().enumerate();
-        qubits.map(|(at, &qubit)| Control { qubit, positive: at >= self.num_negative })
+        qubits.map(|(at, &qubit)| Control { qubit, positive: at >= self.num_negative as usize })
     }
 
     fn distinct(self) -> Result<Self, CircuitError> {

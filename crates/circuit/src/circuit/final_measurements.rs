@@ -21,9 +21,10 @@ impl Circuit {
 
     /// The circuit without its final measurements, and those in program order. All registers stay.
     ///
-    /// A top-level measurement is final when nothing later, at any depth, acts on its qubit or reads
-    /// or writes its bit. Barriers, delays and other final measurements do not count, so a qubit or
-    /// a bit may occur twice in the list. An expression that names a whole register reads all of it.
+    /// A top-level measurement is final when nothing later, at any depth, acts on its qubit or
+    /// reads or writes its bit. Barriers, delays and other final measurements do not count, so a
+    /// qubit or a bit may occur twice in the list. An expression that names a whole register reads
+    /// all of it.
     pub fn split_final_measurements(&self) -> (Self, Vec<(Qubit, Option<Clbit>)>) {
         let (mut rest, mut measurements) = (Self::empty(self.num_qubits), Vec::new());
         for register in &self.registers {
@@ -38,8 +39,8 @@ impl Circuit {
         (rest, measurements)
     }
 
-    /// The circuit without its final measurements, and without the registers that nothing then reads
-    /// or writes. The others keep their order, but may get new ids.
+    /// The circuit without its final measurements, and without the registers that nothing then
+    /// reads or writes. The others keep their order, but may get new ids.
     pub fn without_final_measurements(&self) -> Self {
         let (Self { registers, mut operations, .. }, _) = self.split_final_measurements();
         let mut used = vec![false; registers.len()];

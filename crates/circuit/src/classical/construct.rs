@@ -22,7 +22,10 @@ pub enum Operand {
 macro_rules! shorthands {
     ($($name:ident $op:ident $symbol:literal;)*) => {$(
         #[doc = concat!("`left ", $symbol, " right`, by the rules of [`Self::binary`].")]
-        pub fn $name(left: impl Into<Operand>, right: impl Into<Operand>) -> Result<Self, TypeError> {
+        pub fn $name(
+            left: impl Into<Operand>,
+            right: impl Into<Operand>,
+        ) -> Result<Self, TypeError> {
             Self::binary(BinaryOp::$op, left, right)
         }
     )*};
@@ -77,8 +80,8 @@ impl Expr {
     /// | `<` `<=` `>` `>=` | two integers; the narrower is widened | `Bool` |
     /// | `<<` `>>` | two integers | the type of the left |
     ///
-    /// In the first two rows a bare integer takes the width of the other operand, which it must fit,
-    /// and two bare integers take the wider of their widths.
+    /// In the first two rows a bare integer takes the width of the other operand, which it must
+    /// fit, and two bare integers take the wider of their widths.
     pub fn binary(
         op: BinaryOp,
         left: impl Into<Operand>,

@@ -1,4 +1,5 @@
-//! Typed expressions over the bits and registers of a circuit, and the memory they are evaluated in.
+//! Typed expressions over the bits and registers of a circuit, and the memory they are evaluated
+//! in.
 //!
 //! An [`Expr`] can only be made by constructors that check types, so whoever receives one can print
 //! or evaluate it without checking again.

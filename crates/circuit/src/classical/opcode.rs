@@ -1,4 +1,5 @@
-//! The operators. Their numbers are stored in files and messages, so none is ever changed or reused.
+//! The operators. Their numbers are stored in files and messages, so none is ever changed or
+//! reused.
 
 use std::fmt;
 
@@ -6,7 +7,9 @@ use super::Type;
 
 /// Each row reads `Variant = opcode, "symbol", "description";`.
 macro_rules! operators {
-    ($(#[$doc:meta])* $name:ident { $($variant:ident = $code:literal, $symbol:literal, $text:literal;)* }) => {
+    ($(#[$doc:meta])* $name:ident {
+        $($variant:ident = $code:literal, $symbol:literal, $text:literal;)*
+    }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum $name {

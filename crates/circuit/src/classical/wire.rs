@@ -1,7 +1,7 @@
 //! The serialised form of an expression: its nodes in postfix order.
 //!
-//! A flat list is read with a stack and no recursion, so the depth limit applies before a deep input
-//! can do harm, and no format's own nesting limit refuses a valid expression.
+//! A flat list is read with a stack and no recursion, so the depth limit applies before a deep
+//! input can do harm, and no format's own nesting limit refuses a valid expression.
 
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
