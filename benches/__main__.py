@@ -5,7 +5,7 @@ import sys
 
 from benches.harness import machine, table
 
-BENCHMARKS = ["reference", "shadows", "memory", "cluster"]
+BENCHMARKS = ["reference", "shadows", "dynamic", "memory", "cluster"]
 
 
 def main() -> int:

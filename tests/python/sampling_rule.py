@@ -69,7 +69,34 @@ def measure(state: list[complex], basis: str, u: float) -> tuple[int, list[compl
     return outcome, branches[outcome]
 
 
-def shot_line(state: list[complex], seed: int, shot: int, flips: tuple[float, float]) -> str:
+def feed_back(
+    state: list[complex], seed: int, shot: int, flips: tuple[float, float]
+) -> tuple[list[complex], str]:
+    """Run the page's dynamic lines; return the state and the register's key."""
+    streams = draws(seed, "midcircuit", shot), draws(seed, "midcircuit-readout", shot)
+
+    def collapse(qubit: int, reset: bool = False) -> int:
+        nonlocal state
+        u, v = (uniform(next(stream)) for stream in streams)
+        weights = [abs(amplitude) ** 2 for amplitude in state]
+        zero = sum(weight for k, weight in enumerate(weights) if not k >> qubit & 1)
+        outcome = int(u >= zero / sum(weights))
+        state = [a if k >> qubit & 1 == outcome else 0 for k, a in enumerate(state)]
+        if reset:
+            state = [state[k ^ outcome << qubit] for k in range(len(state))]
+        return outcome ^ (v < flips[outcome])
+
+    def hadamard_on_qubit_1() -> list[complex]:
+        return [state[k & ~2] + state[k | 2] * (-1 if k & 2 else 1) for k in range(len(state))]
+
+    if first := collapse(0):
+        state = hadamard_on_qubit_1()
+    collapse(0, reset=True)
+    second = collapse(1)
+    return hadamard_on_qubit_1(), f"{second}{first}"
+
+
+def shot_fields(state: list[complex], seed: int, shot: int, flips: tuple[float, float]) -> str:
     for_bases, for_outcomes, for_readout = (
         draws(seed, purpose, shot) for purpose in ("bases", "outcomes", "readout")
     )
@@ -80,7 +107,7 @@ def shot_line(state: list[complex], seed: int, shot: int, flips: tuple[float, fl
         misread = uniform(next(for_readout)) < flips[outcome]
         bases += basis
         outcomes += str(outcome ^ misread)
-    return f"{bases} {outcomes}\n"
+    return f"{bases} {outcomes}"
 
 
 def main() -> None:
@@ -91,13 +118,19 @@ def main() -> None:
     parser.add_argument("--circuit", choices=["ghz", "w", "qft"], default="ghz")
     parser.add_argument("--flip-0-to-1", type=float, default=0.0, metavar="P")
     parser.add_argument("--flip-1-to-0", type=float, default=0.0, metavar="P")
+    parser.add_argument("--feedback", action="store_true", help="add the dynamic lines")
     args = parser.parse_args()
 
     state = prepare(args.circuit, args.qubits)
     flips = (args.flip_0_to_1, args.flip_1_to_0)
     digest = hashlib.sha256()
     for shot in range(args.shots):
-        digest.update(shot_line(state, args.seed, shot, flips).encode("ascii"))
+        if args.feedback:
+            final, key = feed_back(state, args.seed, shot, flips)
+            line = f"{shot_fields(final, args.seed, shot, flips)} {key}\n"
+        else:
+            line = f"{shot_fields(state, args.seed, shot, flips)}\n"
+        digest.update(line.encode("ascii"))
     print(f"sha256:{digest.hexdigest()}")
 
 

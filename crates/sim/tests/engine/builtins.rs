@@ -2,10 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use shotbook_circuit::Builtin;
+use shotbook_circuit::{Builtin, Operation};
 use shotbook_shadows::{Basis, PauliString};
 
-use crate::{assert_expectations, build, prepare};
+use crate::{assert_expectations, build, expectation, prepare};
 
 #[test]
 fn ghz_and_bell_have_their_stabilizers() {
@@ -51,7 +51,7 @@ fn ising_converges_to_the_exact_evolution_of_two_spins() {
     let (coupling, field, time) = (0.7f64, 0.4f64, 1.3);
     let values = [("coupling", coupling), ("field", field), ("time", time), ("steps", 2000.0)];
     let state = prepare(&build(Builtin::Ising, 2, &values));
-    let value = |pauli| state.expectation(&PauliString::parse(pauli, 2).unwrap());
+    let value = |pauli| expectation(&state, &PauliString::parse(pauli, 2).unwrap());
     let frequency = coupling.hypot(2.0 * field);
     let swing = ((frequency * time).sin() / frequency).powi(2);
     assert!((value("ZZ") - (1.0 - 4.0 * field * field * swing)).abs() < 1e-3);
@@ -73,7 +73,10 @@ fn one_qaoa_layer_cuts_the_known_share_of_a_ring() {
 #[test]
 fn one_ansatz_layer_is_a_product_state_under_cx() {
     let circuit = build(Builtin::HardwareEfficient, 3, &[("layers", 1.0)]);
-    let angle = |step: usize| circuit.instructions()[step].params()[0];
+    let angle = |step: usize| match &circuit.operations()[step] {
+        Operation::Gate(gate) => gate.params()[0],
+        other => panic!("{other:?} is no gate"),
+    };
     let expected = [
         ("ZII", angle(0).cos()),
         ("IZI", angle(0).cos() * angle(2).cos()),
@@ -88,7 +91,7 @@ fn a_random_clifford_state_has_a_full_stabilizer_group() {
         let state = prepare(&build(Builtin::RandomClifford, 4, &[("seed", seed.into())]));
         let values = (0..256usize).map(|code| {
             let factors = (0..4).filter_map(|q| Some((q, *Basis::ALL.get(code >> (2 * q) & 3)?)));
-            state.expectation(&PauliString::from_factors(4, factors).unwrap())
+            expectation(&state, &PauliString::from_factors(4, factors).unwrap())
         });
         assert_eq!(values.filter(|value| value.abs() > 1.0 - 1e-12).count(), 16);
     }

@@ -5,22 +5,15 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 use num_complex::Complex64;
 use rand_core::{RngCore, SeedableRng};
 use rand_pcg::Pcg32;
-use shotbook_circuit::{Builtin, Circuit, Gate, Instruction, Qubit};
+use shotbook_circuit::{Builtin, Circuit, Control, Gate, Instruction, Qubit};
 use shotbook_shadows::{Basis, PauliString};
 
 use crate::plain::State;
-use crate::{assert_expectations, build, prepare};
+use crate::script::run;
+use crate::{assert_expectations, build, expectation, prepare};
 
-/// Appends steps such as `cx 0 1; rz 1 0.3`: a gate, its qubits and its angles.
 fn extend(mut circuit: Circuit, steps: &str) -> Circuit {
-    for step in steps.split(';') {
-        let words: Vec<_> = step.split_whitespace().collect();
-        let gate = Gate::from_name(words[0]).unwrap();
-        let (qubits, angles) = words[1..].split_at(gate.num_qubits());
-        let qubits: Vec<_> = qubits.iter().map(|q| Qubit(q.parse().unwrap())).collect();
-        let angles: Vec<_> = angles.iter().map(|a| a.parse().unwrap()).collect();
-        circuit.push(Instruction::new(gate, qubits, angles).unwrap()).unwrap();
-    }
+    run(steps).into_iter().for_each(|step| circuit.push(step).unwrap());
     circuit
 }
 
@@ -78,23 +71,31 @@ fn the_other_gates_equal_their_decompositions() {
     }
 }
 
-/// At 16 qubits a gate's bits can fall inside a SIMD vector, inside a tile or across tiles.
+/// At 16 qubits a gate's targets and controls can fall inside a SIMD vector, inside a tile or across tiles.
 #[test]
 fn random_circuits_agree_with_the_dense_product() {
     let mut generator = Pcg32::seed_from_u64(1);
     let mut below = |bound: usize| generator.next_u32() as usize % bound;
     for width in [1, 2, 3, 3, 4, 4, 6, 14, 16] {
         let mut circuit = build(Builtin::HardwareEfficient, width, &[("layers", 1.0)]);
-        for &gate in Gate::ALL.iter().filter(|gate| gate.num_qubits() <= width) {
+        for (turn, &gate) in Gate::ALL.iter().filter(|gate| gate.num_qubits() <= width).enumerate()
+        {
             // Half of the qubits are taken from the ends, where the kernels change their ways.
             let mut free: Vec<_> = (0..width as u32).map(Qubit).collect();
             let mut pick = |_| {
                 free.remove([0, free.len() - 1, below(free.len()), below(free.len())][below(4)])
             };
             let qubits: Vec<_> = (0..gate.num_qubits()).map(&mut pick).collect();
+            let extra = [0, 1, 2, 5][(width + turn) % 4].min(width - qubits.len());
+            let controls: Vec<_> = (0..extra).map(&mut pick).collect();
+            let controls: Vec<_> = controls
+                .into_iter()
+                .map(|qubit| Control { qubit, positive: below(2) == 0 })
+                .collect();
             let angles: Vec<_> =
                 gate.parameters().iter().map(|_| below(628) as f64 / 100.0).collect();
-            circuit.push(Instruction::new(gate, qubits, angles).unwrap()).unwrap();
+            let instruction = Instruction::new(gate, qubits, angles).unwrap();
+            circuit.push(instruction.controlled(controls).unwrap()).unwrap();
         }
         if width == 16 {
             circuit = extend(circuit, "cswap 2 0 1; ccx 1 15 0; cry 2 3 0.4; h 0; h 15");
@@ -105,7 +106,7 @@ fn random_circuits_agree_with_the_dense_product() {
             let factors = factors.filter(|&(k, q)| k == 0 || q != qubit);
             let factors = factors.map(|(_, q)| (q, Basis::ALL[below(3)]));
             let pauli = PauliString::from_factors(width, factors).unwrap();
-            let (found, expected) = (engine.expectation(&pauli), plain.expectation(&pauli));
+            let (found, expected) = (expectation(&engine, &pauli), plain.expectation(&pauli));
             assert!((found - expected).abs() < 1e-12, "<{pauli}> is {found}, not {expected}");
         }
     }

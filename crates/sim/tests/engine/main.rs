@@ -1,10 +1,15 @@
 //! The engine against analytic values and against a plain simulator. One binary links once.
 
 mod builtins;
+mod dynamic;
 mod gates;
+mod initial_state;
+mod naive;
 mod noise;
 mod plain;
+mod random;
 mod sampling;
+mod script;
 
 use shotbook_circuit::{Builtin, Circuit};
 use shotbook_shadows::{PauliString, ShotBlock};
@@ -20,7 +25,7 @@ fn prepare(circuit: &Circuit) -> Prepared {
 }
 
 fn prepare_noisy(circuit: &Circuit, noise: &NoiseModel) -> Prepared {
-    Prepared::new(circuit, noise, Engine::choose(circuit, noise)).unwrap()
+    Prepared::new(circuit, None, noise, Engine::choose(circuit, false, noise)).unwrap()
 }
 
 /// A model from each qubit's (flip_0_to_1, flip_1_to_0).
@@ -32,19 +37,33 @@ fn readout(flips: &[(f64, f64)]) -> NoiseModel {
     NoiseModel::default().with_readout(errors.collect())
 }
 
-/// Each shot as `BASES OUTCOMES`.
+/// Each shot as `BASES OUTCOMES`, and ` KEY` if it has registers.
 fn lines(block: &ShotBlock) -> Vec<String> {
     let (bases, outcomes) = block.to_text();
     let width = block.num_qubits();
     let rows = bases.chunks(width).zip(outcomes.chunks(width));
-    rows.map(|(b, o)| format!("{} {}", b.escape_ascii(), o.escape_ascii())).collect()
+    let mut keys = block.registers().text().chunks(block.registers().key_len().max(1));
+    let line = |(b, o)| [b, o].into_iter().chain(keys.next()).collect::<Vec<_>>().join(&b' ');
+    rows.map(line).map(|line| String::from_utf8(line).unwrap()).collect()
+}
+
+fn expectation(state: &Prepared, pauli: &PauliString) -> f64 {
+    state.expectations(std::slice::from_ref(pauli)).unwrap()[0]
+}
+
+/// Within four standard deviations, which is exactly for the chances 0 and 1.
+#[track_caller]
+fn assert_rate(events: impl Iterator<Item = bool>, chance: f64) {
+    let (hits, trials) = events.fold((0.0, 0.0), |(h, t), hit| (h + f64::from(hit), t + 1.0));
+    let sigma = (chance * (1.0 - chance) / trials).sqrt();
+    assert!((hits / trials - chance).abs() <= 4.0 * sigma, "{hits} of {trials}, not {chance}");
 }
 
 #[track_caller]
 fn assert_expectations(circuit: &Circuit, expected: &[(&str, f64)]) {
     let state = prepare(circuit);
     for &(pauli, expected) in expected {
-        let found = state.expectation(&PauliString::parse(pauli, circuit.num_qubits()).unwrap());
+        let found = expectation(&state, &PauliString::parse(pauli, circuit.num_qubits()).unwrap());
         assert!((found - expected).abs() < 1e-12, "<{pauli}> is {found}, not {expected}");
     }
 }

@@ -4,23 +4,15 @@ use serde_json::json;
 use shotbook_circuit::Builtin;
 use shotbook_sim::{Engine, NoiseModel, Prepared, Probability, Seed, SimError, calibration_shots};
 
-use crate::{build, lines, prepare, prepare_noisy, readout};
+use crate::{assert_rate, build, lines, prepare, prepare_noisy, readout};
 
 const FLIPS: [(f64, f64); 3] = [(0.02, 0.3), (0.0, 1.0), (0.15, 0.0)];
-
-/// Within four standard deviations, which is exactly for the chances 0 and 1.
-#[track_caller]
-fn assert_rate(events: impl Iterator<Item = bool>, chance: f64) {
-    let (hits, trials) = events.fold((0.0, 0.0), |(h, t), hit| (h + f64::from(hit), t + 1.0));
-    let sigma = (chance * (1.0 - chance) / trials).sqrt();
-    assert!((hits / trials - chance).abs() <= 4.0 * sigma, "{hits} of {trials}, not {chance}");
-}
 
 #[test]
 fn readout_flips_the_noiseless_shots_at_each_qubits_rates() {
     let circuit = build(Builtin::Ghz, 3, &[]);
-    let clean = prepare(&circuit).shadows(Seed::new(1), 0..40_000);
-    let noisy = prepare_noisy(&circuit, &readout(&FLIPS)).shadows(Seed::new(1), 0..40_000);
+    let clean = prepare(&circuit).shadows(Seed::new(1), 0..40_000).unwrap();
+    let noisy = prepare_noisy(&circuit, &readout(&FLIPS)).shadows(Seed::new(1), 0..40_000).unwrap();
     assert!(clean.to_text().0 == noisy.to_text().0);
     for (qubit, (up, down)) in FLIPS.into_iter().enumerate() {
         for (truth, chance) in [(false, up), (true, down)] {
@@ -74,6 +66,7 @@ fn impossible_noise_is_refused() {
     for model in [too_likely, json!({"unheard_of": 0.1})] {
         assert!(serde_json::from_value::<NoiseModel>(model).is_err());
     }
-    let result = Prepared::new(&build(Builtin::Ghz, 2, &[]), &readout(&FLIPS), Engine::Statevector);
+    let result =
+        Prepared::new(&build(Builtin::Ghz, 2, &[]), None, &readout(&FLIPS), Engine::Statevector);
     assert!(matches!(result, Err(SimError::Noise(_))));
 }

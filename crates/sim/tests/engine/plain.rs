@@ -1,18 +1,37 @@
 //! The slowest correct simulator. Bit k of an index is qubit k, the reverse of the engine's order.
 
 use num_complex::Complex64;
-use shotbook_circuit::{Circuit, Gate, Instruction, Qubit};
+use shotbook_circuit::{Circuit, Gate, Instruction, Operation, Qubit};
 use shotbook_shadows::{Basis, PauliString};
 
 #[derive(Clone)]
 pub(crate) struct State(pub(crate) Vec<Complex64>);
 
 impl State {
+    pub(crate) fn zero(width: usize) -> Self {
+        Self((0..1 << width).map(|index| f64::from(index == 0).into()).collect())
+    }
+
     pub(crate) fn of(circuit: &Circuit) -> Self {
-        let mut state = Self(vec![Complex64::ZERO; 1 << circuit.num_qubits()]);
-        state.0[0] = Complex64::ONE;
-        circuit.instructions().iter().for_each(|step| state.apply(step));
+        let mut state = Self::zero(circuit.num_qubits());
+        for operation in circuit.operations() {
+            let Operation::Gate(step) = operation else { panic!("{operation:?} is no gate") };
+            state.apply(step);
+        }
         state
+    }
+
+    /// Measures one qubit, and leaves the state unnormalised.
+    pub(crate) fn collapse(&mut self, qubit: usize, uniform: f64) -> bool {
+        let is_one = |index: usize| index >> qubit & 1 == 1;
+        let mut weights = [0.0; 2];
+        self.0
+            .iter()
+            .enumerate()
+            .for_each(|(k, a)| weights[usize::from(is_one(k))] += a.norm_sqr());
+        let outcome = uniform >= weights[0] / (weights[0] + weights[1]);
+        self.0.iter_mut().enumerate().for_each(|(k, a)| *a *= f64::from(is_one(k) == outcome));
+        outcome
     }
 
     pub(crate) fn expectation(&self, pauli: &PauliString) -> f64 {
@@ -40,20 +59,23 @@ impl State {
         outcomes.collect()
     }
 
-    fn apply_to(&mut self, qubit: usize, gate: Gate) {
+    pub(crate) fn apply_to(&mut self, qubit: usize, gate: Gate) {
         self.apply(&Instruction::new(gate, [Qubit(qubit as u32)], []).unwrap());
     }
 
     /// The product with the gate's full 2^n by 2^n matrix, leaving out the zeroes of its padding.
-    fn apply(&mut self, step: &Instruction) {
-        let matrix = step.matrix();
+    pub(crate) fn apply(&mut self, step: &Instruction) {
+        let matrix = step.gate().matrix(step.params()).unwrap();
         let spread = |local: usize| -> usize {
-            let qubits = step.qubits().iter().enumerate();
+            let qubits = step.gate_qubits().iter().enumerate();
             qubits.map(|(k, qubit)| (local >> k & 1) << qubit.index()).sum()
         };
         let offsets: Vec<_> = (0..matrix.dimension()).map(spread).collect();
         let gate_bits = spread(usize::MAX);
         let product = (0..self.0.len()).map(|index| {
+            if step.controls().any(|c| (index >> c.qubit.index() & 1 == 1) != c.positive) {
+                return self.0[index];
+            }
             let row = offsets.iter().position(|&o| o == index & gate_bits).unwrap();
             let columns = offsets.iter().enumerate();
             columns.map(|(column, o)| matrix[(row, column)] * self.0[index & !gate_bits | o]).sum()

@@ -11,14 +11,15 @@ use shotbook_shadows::{Basis, PauliString, ShotBlock};
 use shotbook_sim::{Engine, NoiseModel, Prepared, Seed, SimError};
 
 use crate::plain::State;
-use crate::{build, lines, prepare, prepare_noisy, readout};
+use crate::script::{circuit, run};
+use crate::{build, expectation, lines, prepare, prepare_noisy, readout};
 
 fn ansatz(width: usize) -> Circuit {
     build(Builtin::HardwareEfficient, width, &[("layers", 3.0)])
 }
 
 /// The draws of one shot, as `docs/sampling.md` defines them.
-fn draws(seed: u64, purpose: &str, shot: u64) -> impl Iterator<Item = u32> {
+pub(crate) fn draws(seed: u64, purpose: &str, shot: u64) -> impl Iterator<Item = u32> + use<> {
     let hash = Sha256::digest(format!("shotbook-pcg32-v1 {purpose} {seed} 0"));
     let [state, stream] = [0, 1].map(|word| {
         let key = u64::from_le_bytes(hash.as_chunks().0[word]);
@@ -37,7 +38,7 @@ fn digests_are_those_of_the_documented_rule() {
     #[track_caller]
     fn check(builtin: Builtin, width: usize, seed: u64, flips: (f64, f64), expected: &str) {
         let state = prepare_noisy(&build(builtin, width, &[]), &readout(&vec![flips; width]));
-        let text = lines(&state.shadows(Seed::new(seed), 0..1000)).join("\n") + "\n";
+        let text = lines(&state.shadows(Seed::new(seed), 0..1000).unwrap()).join("\n") + "\n";
         assert_eq!(format!("{:x}", Sha256::digest(text)), expected);
     }
     check(
@@ -73,7 +74,7 @@ fn digests_are_those_of_the_documented_rule() {
 #[test]
 fn a_sweep_point_has_streams_of_its_own() {
     let state = prepare(&build(Builtin::Ghz, 3, &[]));
-    let shots = lines(&state.shadows(Seed::new(42).at_point(3), 0..4));
+    let shots = lines(&state.shadows(Seed::new(42).at_point(3), 0..4).unwrap());
     let bases: Vec<_> = shots.iter().map(|line| &line[..3]).collect();
     assert_eq!(bases, ["ZZX", "XZX", "XYX", "YXZ"]);
 }
@@ -91,7 +92,21 @@ fn the_tree_gives_the_shots_of_rotating_a_copy_per_shot() {
             let uniforms = draws(5, "outcomes", shot).map(|d| (f64::from(d) + 0.5) / 2f64.powi(32));
             expected.push(&bases, &plain.shot(&bases, uniforms));
         }
-        assert_eq!(lines(&prepare(&circuit).shadows(Seed::new(5), shots)), lines(&expected));
+        assert_eq!(
+            lines(&prepare(&circuit).shadows(Seed::new(5), shots).unwrap()),
+            lines(&expected)
+        );
+    }
+}
+
+#[test]
+fn counts_are_the_shots_of_the_same_rule_in_the_z_basis() {
+    let mut circuit = circuit(16, [ansatz(16).operations().to_vec()]);
+    run("measure 15 0; measure 2 3").into_iter().for_each(|step| circuit.push(step).unwrap());
+    let found = lines(&prepare(&circuit).counts(Seed::new(5), 0..5000).unwrap());
+    for shot in [0, 4999] {
+        let expected = crate::naive::shot(&circuit, &NoiseModel::default(), true, 5, shot);
+        assert_eq!(found[shot as usize], expected);
     }
 }
 
@@ -102,9 +117,9 @@ fn shards_join_into_the_whole_run_and_a_short_run_is_a_prefix() {
         let state = prepare_noisy(&ansatz(width), &readout(&vec![(0.1, 0.2); width]));
         let mut joined = ShotBlock::new(width);
         for ends in [0, 1, 1, 64, 777, 20_001, total].windows(2) {
-            joined.append(&state.shadows(Seed::new(9), ends[0]..ends[1]));
+            joined.append(&state.shadows(Seed::new(9), ends[0]..ends[1]).unwrap());
         }
-        assert!(joined == state.shadows(Seed::new(9), 0..total));
+        assert!(joined == state.shadows(Seed::new(9), 0..total).unwrap());
     }
 }
 
@@ -116,7 +131,10 @@ fn the_number_of_threads_changes_no_bit() {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| {
                 let state = prepare(&ansatz(width));
-                (state.shadows(Seed::new(3), 0..shots), state.expectation(&pauli).to_bits())
+                (
+                    state.shadows(Seed::new(3), 0..shots).unwrap(),
+                    expectation(&state, &pauli).to_bits(),
+                )
             })
         });
         assert!(one == two && one == many);
@@ -126,7 +144,7 @@ fn the_number_of_threads_changes_no_bit() {
 #[test]
 fn calls_may_overlap_on_one_pool() {
     let state = prepare(&ansatz(15));
-    let shard = |k: u64| state.shadows(Seed::new(3), 100 * k..100 * (k + 1));
+    let shard = |k: u64| state.shadows(Seed::new(3), 100 * k..100 * (k + 1)).unwrap();
     let together: Vec<_> = (0..8).into_par_iter().map(shard).collect();
     assert!(together == (0..8).map(shard).collect::<Vec<_>>());
 }
@@ -134,7 +152,7 @@ fn calls_may_overlap_on_one_pool() {
 #[test]
 fn neighbouring_seeds_and_shots_are_unrelated() {
     let state = prepare(&build(Builtin::Qaoa, 1, &[]));
-    let run = |seed, first| lines(&state.shadows(Seed::new(seed), first..first + 20_000));
+    let run = |seed, first| lines(&state.shadows(Seed::new(seed), first..first + 20_000).unwrap());
     // |+> gives `X 0` with probability 1/3 and four other lines with 1/6 each.
     let chance: f64 = 1.0 / 9.0 + 4.0 / 36.0;
     let sigma = (chance * (1.0 - chance) / 20_000.0).sqrt();
@@ -147,18 +165,24 @@ fn neighbouring_seeds_and_shots_are_unrelated() {
 
 #[test]
 fn memory_is_about_two_states_and_saturates() {
-    let needed = |width| Engine::Statevector.memory_needed(width);
+    let needed = |width| {
+        Engine::Statevector.memory_needed(&Circuit::new(width).unwrap(), &NoiseModel::default())
+    };
     assert!(needed(3) < 16 << 20);
     assert!((32 << 28..10_000_000_000).contains(&needed(28)));
     assert!((1..200).all(|width| needed(width) >= 32u64.saturating_mul(1 << width.min(63))));
-    assert_eq!(needed(usize::MAX), u64::MAX);
+    assert_eq!(needed(Circuit::MAX_QUBITS), u64::MAX);
+
+    let dynamic = circuit(28, [run("h 0; reset 0")]);
+    let needed = Engine::Statevector.memory_needed(&dynamic, &NoiseModel::default());
+    assert!((48 << 28..68 << 28).contains(&needed));
 }
 
 #[test]
 fn a_state_that_cannot_be_allocated_is_an_error() {
     for width in [56, 60, 63, 64, 1000] {
         let circuit = build(Builtin::Ghz, width, &[]);
-        let result = Prepared::new(&circuit, &NoiseModel::default(), Engine::Statevector);
+        let result = Prepared::new(&circuit, None, &NoiseModel::default(), Engine::Statevector);
         assert!(matches!(result, Err(SimError::OutOfMemory { .. })));
     }
 }
