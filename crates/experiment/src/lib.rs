@@ -23,10 +23,13 @@ mod keyword;
 pub mod limits;
 mod number;
 mod observables;
+mod origin;
 mod overrides;
 mod plan;
+mod preparation;
 mod printable;
 mod run;
+mod simulation;
 mod slug;
 mod source;
 mod yaml;
@@ -37,8 +40,13 @@ pub use file::{Experiment, RejectedRun};
 pub use limits::Limits;
 pub use observables::{PauliOrder, parse_observable, read_observables};
 pub use overrides::Overrides;
-pub use plan::{Backend, Difference, Mitigation, Plan, PlanError, Scheme, Variant};
+pub use plan::{
+    Backend, Difference, InitialState, Mitigation, NpyError, Plan, PlanError, Program, Scheme,
+    Variant,
+};
+pub use preparation::parse_parameter;
 pub use printable::escaped;
 pub use run::{Labels, Run};
+pub use simulation::{Simulation, SimulationRequest};
 pub use slug::{Slug, SlugError};
 pub use source::Source;

@@ -31,8 +31,20 @@ pub const MAX_MEM_SHOTS: u64 = 1_000_000;
 /// Qubits in one circuit, whatever the engine.
 pub const MAX_QUBITS: usize = shotbook_circuit::Circuit::MAX_QUBITS;
 
-/// Bytes in any one file that a user names.
+/// Bytes in any one file that a user names, other than a circuit or an initial state.
 pub const MAX_FILE_BYTES: u64 = 16 << 20;
+
+/// Bytes in an OpenQASM file, and in a plan's canonical text.
+pub const MAX_CIRCUIT_BYTES: u64 = shotbook_qasm::limits::MAX_FILE_BYTES as u64;
+
+/// Qubits in an initial state, which travels in the plan.
+pub const MAX_STATE_QUBITS: usize = 24;
+
+/// Bytes in the file of an initial state: its amplitudes, and room for any header.
+pub const MAX_STATE_BYTES: u64 = (16 << MAX_STATE_QUBITS) + (1 << 16);
+
+/// Bytes of initial states after which an experiment loads no further run.
+pub const MAX_TOTAL_STATE_BYTES: u64 = 1 << 30;
 
 /// Lists and mappings inside one another, counted through aliases.
 pub const MAX_NESTING: usize = 32;
@@ -50,7 +62,7 @@ pub const MAX_OBSERVABLES: usize = 100_000;
 /// Observables in all the runs of an experiment together.
 pub const MAX_TOTAL_OBSERVABLES: usize = 1_000_000;
 
-/// Gates in all the runs of an experiment together.
+/// Gates after which an experiment loads no further run.
 pub const MAX_TOTAL_GATES: usize = 5_000_000;
 
 /// Tags on one run, the experiment's default tags included.

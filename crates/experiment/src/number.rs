@@ -1,5 +1,9 @@
 //! Numbers as people write them. Whole numbers never pass through a float, so seeds stay exact.
 
+use std::f64::consts::{PI, TAU};
+
+pub(crate) const ANGLE_HELP: &str = "write a finite number, as in `0.3`, `2e-2` or `-3*pi/4`";
+
 /// Why text is not a count or a seed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum NotWhole {
@@ -55,6 +59,33 @@ pub(crate) fn real(text: &str) -> Option<f64> {
     text.parse().ok().filter(|value: &f64| value.is_finite())
 }
 
+/// Reads a product or quotient of real numbers, `pi` and `tau`, from left to right. This is not
+/// left to OpenQASM's expressions, in which `1/2` is 0.
+pub(crate) fn angle(text: &str) -> Option<f64> {
+    let mut value = 1.0;
+    let mut divides = false;
+    for piece in text.split_inclusive(['*', '/']) {
+        let factor = factor(piece.strip_suffix(['*', '/']).unwrap_or(piece))?;
+        value = if divides { value / factor } else { value * factor };
+        divides = piece.ends_with('/');
+    }
+    let is_whole = !text.is_empty() && !text.ends_with(['*', '/']);
+    (is_whole && value.is_finite()).then_some(value)
+}
+
+fn factor(text: &str) -> Option<f64> {
+    let text = text.trim();
+    let (sign, name) = match text.strip_prefix(['-', '\u{2212}']) {
+        Some(name) => (-1.0, name),
+        None => (1.0, text.strip_prefix('+').unwrap_or(text)),
+    };
+    match name.to_ascii_lowercase().as_str() {
+        "pi" | "π" => Some(sign * PI),
+        "tau" | "τ" => Some(sign * TAU),
+        _ => real(text),
+    }
+}
+
 fn is_grouped(text: &str) -> bool {
     let mut groups = text.split([',', '.', ' ', '\'']);
     let first = groups.next().unwrap_or_default();
@@ -73,6 +104,18 @@ fn is_digits(text: &str) -> bool {
 mod tests {
     use super::NotWhole::*;
     use super::*;
+
+    #[test]
+    fn angles_are_products_and_quotients() {
+        for (text, expected) in
+            [("0.3", 0.3), ("1/2", 0.5), ("-π", -PI), (" 3 * Pi / 4 ", 3.0 * PI / 4.0)]
+        {
+            assert_eq!(angle(text), Some(expected), "{text}");
+        }
+        for text in ["", "pi/", "/2", "2**3", "1/0", "1/2pi", "pi+1", "0,5", "nan"] {
+            assert_eq!(angle(text), None, "{text}");
+        }
+    }
 
     #[test]
     fn whole_numbers_are_exact_in_every_notation() {

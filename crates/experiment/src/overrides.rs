@@ -1,10 +1,13 @@
 //! Command-line flags that take the place of a file's values.
 
+use std::collections::BTreeMap;
+
 use shotbook_shadows::Estimator;
 
+use crate::origin::Origin;
 use crate::plan::{check_mem_shots, check_shots};
 use crate::run::check_label;
-use crate::{Backend, Diagnostic, Variant};
+use crate::{Backend, Diagnostic, PlanError, Variant};
 
 /// Values that replace the file's in every run.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,6 +22,8 @@ pub struct Overrides {
     pub mem_shots: Option<u64>,
     /// `--seed`
     pub seed: Option<u64>,
+    /// `--param`, which applies to every run whose circuit has such a parameter.
+    pub parameters: BTreeMap<String, f64>,
     /// `--estimator`
     pub estimator: Option<Estimator>,
 }
@@ -36,10 +41,13 @@ impl Overrides {
         if let Some(shots) = self.mem_shots {
             blame("--mem-shots", check_mem_shots(shots))?;
         }
+        if let Some((name, _)) = self.parameters.iter().find(|(_, value)| !value.is_finite()) {
+            blame("--param", Err(PlanError::Parameter(name.clone())))?;
+        }
         Ok(())
     }
 }
 
-fn blame<T>(flag: &str, result: Result<T, impl Into<Diagnostic>>) -> Result<T, Diagnostic> {
-    result.map_err(|error| error.into().about(&format!("`{flag}`")))
+fn blame<T>(flag: &'static str, result: Result<T, impl Into<Diagnostic>>) -> Result<T, Diagnostic> {
+    result.map_err(|error| Origin::Flag(flag).blame(error))
 }

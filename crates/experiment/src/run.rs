@@ -8,7 +8,7 @@ use shotbook_shadows::{Estimator, Observable};
 
 use crate::limits::{MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
 use crate::printable::is_control;
-use crate::{Limits, Plan, PlanError, Slug};
+use crate::{Limits, Plan, PlanError, Scheme, Slug};
 
 /// One entry of an experiment, with every file that it names read in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -39,10 +39,12 @@ pub struct Labels {
     pub phase: String,
     /// The run's name.
     pub run_name: String,
-    /// The circuit, as it is named in the file.
+    /// The circuit, as it is named in the file. Empty where an initial state stands alone.
     pub circuit: String,
     /// The values from which the circuit was built, defaults included.
     pub parameters: BTreeMap<String, f64>,
+    /// For a circuit on physical qubits, the label of each qubit: 5 for `$5`.
+    pub physical_qubits: Vec<u64>,
     /// The backend, as the user spelt it.
     pub backend_descriptor: String,
     /// The experiment's default tags and then the run's own, without repeats.
@@ -50,10 +52,19 @@ pub struct Labels {
 }
 
 impl Run {
-    /// Checks all that the types do not, for a run that may have come from anywhere.
-    pub fn validate(&self, limits: &Limits) -> Result<(), PlanError> {
-        self.plan.validate(limits)?;
-        self.labels.validate()?;
+    /// Settles the plan and checks all that the types do not, for a run that may have come from
+    /// anywhere. See [`Plan::settle`].
+    pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
+        self.plan = self.plan.settle(limits)?;
+        self.labels.check(self.plan.num_qubits())?;
+        self.check_questions()?;
+        Ok(self)
+    }
+
+    fn check_questions(&self) -> Result<(), PlanError> {
+        if self.estimator != Estimator::Matched && self.plan.scheme != Scheme::Uniform {
+            return Err(PlanError::Estimator(self.estimator));
+        }
         if self.observables.len() > MAX_OBSERVABLES {
             return Err(PlanError::TooManyObservables);
         }
@@ -76,7 +87,11 @@ impl Run {
 }
 
 impl Labels {
-    fn validate(&self) -> Result<(), PlanError> {
+    fn check(&self, num_qubits: usize) -> Result<(), PlanError> {
+        let labels = self.physical_qubits.len();
+        if labels != 0 && labels != num_qubits {
+            return Err(PlanError::PhysicalQubits { labels, num_qubits });
+        }
         if self.tags.len() > MAX_TAGS {
             return Err(PlanError::TooManyTags);
         }

@@ -24,7 +24,7 @@ pub struct Source {
 impl Source {
     /// Reads a file or a pipe of at most [`MAX_FILE_BYTES`].
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
-        Self::decode(path.display().to_string(), &read_bytes(path)?)
+        Self::decode(path.display().to_string(), &read_bytes(path, MAX_FILE_BYTES)?)
     }
 
     /// Decodes UTF-8, UTF-16 or UTF-32. Other code pages cannot be told apart, so they are refused.
@@ -43,13 +43,17 @@ impl Source {
 
     /// Takes text that is already in memory.
     pub fn new(name: impl Into<String>, text: &str) -> Self {
-        // No-break spaces come with text copied from web pages, and byte-order marks in the middle
-        // with files that were joined.
-        let text = text
-            .replace("\r\n", "\n")
-            .replace('\r', "\n")
-            .replace(['\u{a0}', '\u{2007}', '\u{202f}'], " ")
-            .replace('\u{feff}', "");
+        // A circuit can be very long, and nearly always needs no mending.
+        let text = if text.is_ascii() && !text.contains('\r') {
+            text.to_owned()
+        } else {
+            // No-break spaces come with text copied from web pages, and byte-order marks in the
+            // middle with files that were joined.
+            text.replace("\r\n", "\n")
+                .replace('\r', "\n")
+                .replace(['\u{a0}', '\u{2007}', '\u{202f}'], " ")
+                .replace('\u{feff}', "")
+        };
         Self { name: name.into(), text: without_code_fence(&text).unwrap_or(text) }
     }
 
@@ -91,7 +95,7 @@ impl Source {
     }
 }
 
-pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Diagnostic> {
     let unreadable = |error: io::Error| {
         let reason = match error.kind() {
             io::ErrorKind::NotFound => "there is no such file".to_owned(),
@@ -101,19 +105,19 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
         Diagnostic::new(format!("cannot read `{}`: {reason}", path.display()))
     };
     let too_big = || {
-        let limit = ByteSize(MAX_FILE_BYTES);
+        let limit = ByteSize(limit);
         Diagnostic::new(format!("`{}` is larger than {limit}", path.display()))
             .with_help("check that this is the right file, or split it")
     };
 
     let file = File::open(path).map_err(unreadable)?;
-    if file.metadata().map_err(unreadable)?.len() > MAX_FILE_BYTES {
+    if file.metadata().map_err(unreadable)?.len() > limit {
         return Err(too_big());
     }
     // A pipe reports no length, so the read itself is bounded too.
     let mut bytes = Vec::new();
-    let length = file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes);
-    if length.map_err(unreadable)? as u64 > MAX_FILE_BYTES {
+    let length = file.take(limit + 1).read_to_end(&mut bytes);
+    if length.map_err(unreadable)? as u64 > limit {
         return Err(too_big());
     }
     Ok(bytes)

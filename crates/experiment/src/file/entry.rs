@@ -2,11 +2,12 @@
 
 use shotbook_shadows::Estimator;
 
-use super::circuit::CircuitEntry;
 use super::noise::NoiseEntry;
 use crate::limits::MAX_TAGS;
 use crate::observables::ObservableList;
-use crate::yaml::{Keys, Node, Placed, Value};
+use crate::origin::{Given, Origin};
+use crate::preparation::{Binding, Request};
+use crate::yaml::{Keys, Mapping, Node, Placed, Value};
 use crate::{Diagnostic, PauliOrder, PlanError, Scheme, Variant, keyword};
 
 pub(super) const KEY_NAMES: &[&str] = &[
@@ -15,8 +16,10 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "circuit",
     "num_qubits",
     "parameters",
+    "initial_state",
     "variant",
     "shadow_size",
+    "shots",
     "mem_shots",
     "random_seed",
     "scheme",
@@ -29,18 +32,19 @@ pub(super) const KEY_NAMES: &[&str] = &[
 ];
 
 const KEYS: Keys = Keys {
-    planned: &["hamiltonian", "expect", "sweep", "initial_state"],
-    synonyms: &[("shots", "shadow_size"), ("num_shots", "shadow_size"), ("params", "parameters")],
+    planned: &["hamiltonian", "expect", "sweep"],
+    synonyms: &[("num_shots", "shadow_size"), ("params", "parameters")],
     misplaced: (super::KEY_NAMES, "it belongs at the top, beside `runs`"),
     ..Keys::new("a run", KEY_NAMES)
 };
 
 /// A run as written. `None` is a key that was left out.
+#[derive(Default)]
 pub(super) struct Entry {
-    pub node: Node,
+    pub origin: Origin,
     pub name: Option<String>,
     pub slug: Option<Placed<String>>,
-    pub circuit: CircuitEntry,
+    pub preparation: Request,
     pub variant: Option<Variant>,
     pub shadow_size: Option<Placed<u64>>,
     pub mem_shots: Option<Placed<u64>>,
@@ -54,14 +58,21 @@ pub(super) struct Entry {
     pub estimator: Option<Estimator>,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) enum Observables {
+    #[default]
     Default,
     List(ObservableList),
     File(Node),
 }
 
 impl Entry {
+    /// The run that has nothing but this circuit file.
+    pub(super) fn of_circuit(file: String) -> Self {
+        let circuit = Some(Origin::Argument.give(file));
+        Self { preparation: Request { circuit, ..Request::default() }, ..Self::default() }
+    }
+
     pub(super) fn read(
         node: &Node,
         previous: Option<&Entry>,
@@ -92,12 +103,12 @@ impl Entry {
             },
         };
         Ok(Self {
-            node: node.clone(),
+            origin: Origin::File(node.clone()),
             name: fields.read("name", Node::label)?,
             slug: fields.placed("reference_slug", Node::text)?,
-            circuit: CircuitEntry::read(&fields)?,
+            preparation: preparation(&fields)?,
             variant: fields.read("variant", |node| node.keyword(str::parse))?,
-            shadow_size: fields.placed("shadow_size", Node::whole)?,
+            shadow_size: shadow_size(&fields)?,
             mem_shots: fields.placed("mem_shots", Node::whole)?,
             random_seed: fields.read("random_seed", Node::whole)?,
             scheme: fields.read("scheme", |node| node.keyword(scheme))?,
@@ -119,6 +130,36 @@ pub(super) fn tags(node: &Node) -> Result<Vec<String>, Diagnostic> {
     items.iter().map(Node::label).collect()
 }
 
+fn preparation(fields: &Mapping) -> Result<Request, Diagnostic> {
+    let binding = |(name, value): (Placed<String>, Node)| {
+        Ok(Binding { name: name.into(), value: value.placed(Node::angle)?.into() })
+    };
+    let parameters = fields.read("parameters", |node| {
+        node.names("a mapping of parameters")?.entries.into_iter().map(binding).collect()
+    })?;
+    let path = |node: &Node| match node.value {
+        Value::List(_) => Err(node
+            .expected("the name of a `.npy` file")
+            .with_help("save the amplitudes with `numpy.save`")),
+        _ => Ok(node.text()?.into()),
+    };
+    Ok(Request {
+        circuit: fields.placed("circuit", Node::text)?.map(Given::from),
+        num_qubits: fields.placed("num_qubits", Node::whole)?.map(Given::from),
+        parameters: parameters.unwrap_or_default(),
+        initial_state: fields.placed("initial_state", path)?.map(Given::from),
+    })
+}
+
+fn shadow_size(fields: &Mapping) -> Result<Option<Placed<u64>>, Diagnostic> {
+    match (fields.placed("shadow_size", Node::whole)?, fields.placed("shots", Node::whole)?) {
+        (Some(_), Some(shots)) => Err((shots.node)
+            .error("this run has both `shots` and `shadow_size`")
+            .with_help("they are two names for one key: keep one")),
+        (size, shots) => Ok(size.or(shots)),
+    }
+}
+
 /// JSON has no aliases, so there it is a string.
 fn is_same_as_above(node: &Node) -> bool {
     match &node.value {
@@ -133,7 +174,7 @@ fn scheme(word: &str) -> Result<Scheme, Diagnostic> {
         return Err(Diagnostic::new("the `tailored` scheme is not supported yet")
             .with_help("use `uniform`, which serves every observable"));
     }
-    keyword::choose("scheme", word, &[(Scheme::Uniform.name(), Scheme::Uniform)])
+    keyword::choose("scheme", word, &[Scheme::Uniform, Scheme::Counts].map(|s| (s.name(), s)))
 }
 
 fn estimator(word: &str) -> Result<Estimator, Diagnostic> {

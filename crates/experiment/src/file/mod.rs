@@ -4,7 +4,6 @@
 //! the whole file was misread, so nothing runs. The second, in [`resolve`], gives each entry its
 //! meaning, and a fault there costs that run alone.
 
-mod circuit;
 mod entry;
 mod noise;
 mod resolve;
@@ -16,9 +15,12 @@ use crate::printable::is_control;
 use crate::yaml::{self, Keys, Node, Placed};
 use crate::{Diagnostic, Limits, Overrides, Run, Slug, Source};
 use entry::Entry;
+pub(crate) use noise::noise_from_flag;
 use resolve::Resolver;
 
 const REFERENCE: &str = include_str!("../../phase1-reference.yml");
+
+const CIRCUIT_EXTENSIONS: &[&str] = &["qasm", "qasm2", "qasm3", "openqasm"];
 
 const KEY_NAMES: &[&str] = &["experiment_name", "phase", "default_tags", "runs"];
 const KEYS: Keys = Keys {
@@ -47,9 +49,22 @@ pub struct RejectedRun {
 }
 
 impl Experiment {
-    /// Reads a YAML or JSON experiment, and every file that it names.
+    /// Reads a YAML or JSON experiment, and every file that it names. An OpenQASM file is read as
+    /// an experiment of one run, with every default.
     pub fn load(path: &Path, overrides: &Overrides, limits: &Limits) -> Result<Self, Diagnostic> {
-        Self::parse(Source::read(path)?, path, overrides, limits)
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if !CIRCUIT_EXTENSIONS.iter().any(|&known| extension == known) {
+            let source = Source::read(path)?;
+            // A pipe cannot be read a second time.
+            if !(path.is_file() && source.text().lines().any(is_qasm_header)) {
+                return Self::parse(source, path, overrides, limits);
+            }
+        }
+        overrides.check()?;
+        let header = Header { experiment: name_from(path), phase: None, default_tags: Vec::new() };
+        let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Resolver::new(&header, folder_of(path), overrides, limits)
+            .experiment(&[Entry::of_circuit(file)], Vec::new())
     }
 
     /// The Phase 1 reference experiment: a three-qubit GHZ state, without and with mitigation.
@@ -67,9 +82,7 @@ impl Experiment {
         overrides.check()?;
         let mut notes = Vec::new();
         let (header, entries) = read_shape(&yaml::parse(source)?, path, &mut notes)?;
-        let folder = path.parent().unwrap_or(Path::new(""));
-        let runs = Resolver::new(&header, folder, overrides, limits).runs(&entries, &mut notes);
-        Ok(Self { runs, notes })
+        Resolver::new(&header, folder_of(path), overrides, limits).experiment(&entries, notes)
     }
 }
 
@@ -118,6 +131,14 @@ fn read_shape(
         entries.push(Entry::read(node, entries.last(), notes)?);
     }
     Ok((header, entries))
+}
+
+fn is_qasm_header(line: &str) -> bool {
+    line.starts_with("OPENQASM ")
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
 }
 
 fn name_from(path: &Path) -> String {

@@ -4,8 +4,10 @@ use std::path::Path;
 
 use shotbook_sim::{NoiseModel, Probability, ReadoutError};
 
+use crate::limits::MAX_FILE_BYTES;
+use crate::origin::Origin;
 use crate::yaml::{self, Keys, Node, Placed, Value};
-use crate::{Diagnostic, keyword};
+use crate::{Diagnostic, Source, keyword, source};
 
 const FLIPS: &[&str] = &["flip_0_to_1", "flip_1_to_0"];
 const KEYS: Keys = Keys {
@@ -30,6 +32,17 @@ pub(super) enum Chances {
     Zero,
     Shared(Placed<f64>),
     PerQubit(Placed<Vec<Placed<f64>>>),
+}
+
+/// The model that `--noise` names.
+pub(crate) fn noise_from_flag(name: &str, num_qubits: usize) -> Result<NoiseModel, Diagnostic> {
+    if keyword::fold(name) == "none" {
+        return Ok(NoiseModel::default());
+    }
+    let bytes = source::read_bytes(Path::new(name), MAX_FILE_BYTES)
+        .map_err(|error| Origin::Flag("--noise").blame(error))?;
+    let root = yaml::parse(Source::decode(name, &bytes)?)?;
+    NoiseEntry::read_model(&root)?.resolve(num_qubits, Path::new(""))
 }
 
 impl NoiseEntry {

@@ -1,33 +1,38 @@
 //! Gives entries their meaning: flags and defaults are applied, files read and limits checked.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
-use std::sync::Arc;
 
-use shotbook_circuit::Circuit;
 use shotbook_shadows::Observable;
 
-use super::circuit::NamedCircuit;
 use super::entry::{Entry, Observables};
-use super::{Header, RejectedRun};
-use crate::limits::{MAX_TOTAL_GATES, MAX_TOTAL_OBSERVABLES};
+use super::{Experiment, Header, RejectedRun};
+use crate::limits::MAX_TOTAL_OBSERVABLES;
+use crate::origin::Origin;
+use crate::preparation::{Loader, NamedCircuit, Preparation, unknown_parameter};
+use crate::printable::{escaped, quoted};
 use crate::yaml::Placed;
 use crate::{
-    Backend, Diagnostic, Labels, Limits, Mitigation, Overrides, Plan, PlanError, Run, Slug,
+    Backend, Diagnostic, Labels, Limits, Mitigation, Overrides, Plan, PlanError, Run, Scheme, Slug,
     SlugError, Variant, observables,
 };
 
 const DEFAULT_SHADOW_SIZE: u64 = 4096;
 /// Not `phase1`, so that a quick trial never takes the slug of a reference dataset.
 const DEFAULT_PHASE: &str = "adhoc";
+/// The most characters of a file's name in a slug, which leaves room for the other parts.
+const STEM_CHARS: usize = 60;
 
 pub(super) struct Resolver<'a> {
     header: &'a Header,
     folder: &'a Path,
     overrides: &'a Overrides,
     limits: &'a Limits,
-    // Rejected runs count too, since the totals bound the time as well as the memory.
-    gates: usize,
+    loader: Loader<'a>,
+    notes: Vec<String>,
+    /// The parameters that the circuits have, as long as every circuit could be read.
+    parameters: Option<BTreeSet<String>>,
+    // Rejected runs count too, since the total bounds the time as well as the memory.
     observables: usize,
 }
 
@@ -38,56 +43,94 @@ impl<'a> Resolver<'a> {
         overrides: &'a Overrides,
         limits: &'a Limits,
     ) -> Self {
-        Self { header, folder, overrides, limits, gates: 0, observables: 0 }
+        Self {
+            header,
+            folder,
+            overrides,
+            limits,
+            loader: Loader::new(folder, &overrides.parameters),
+            notes: Vec::new(),
+            parameters: Some(BTreeSet::new()),
+            observables: 0,
+        }
     }
 
-    pub(super) fn runs(
+    pub(super) fn experiment(
         mut self,
         entries: &[Entry],
-        notes: &mut Vec<String>,
-    ) -> Vec<Result<Run, RejectedRun>> {
+        notes: Vec<String>,
+    ) -> Result<Experiment, Diagnostic> {
+        self.notes = notes;
         let mut runs: Vec<Result<Run, RejectedRun>> = Vec::new();
+        let mut unused: BTreeSet<&String> = self.overrides.parameters.keys().collect();
         for entry in entries {
-            notes.extend(self.unused_mem_shots(entry));
-            let circuit = entry.circuit.name(&entry.node);
+            self.notes.extend(self.unused_mem_shots(entry));
+            let loaded = self.preparation(entry);
+            if let Ok(Preparation { circuit, .. }) = &loaded {
+                unused.retain(|name| !circuit.has_parameter(name));
+            }
             let slug = match &entry.slug {
                 Some(slug) => given_slug(slug),
-                None => (circuit.as_ref().map_err(Diagnostic::clone))
-                    .and_then(|circuit| self.conventional_slug(entry, circuit)),
+                None => (loaded.as_ref().map_err(Diagnostic::clone))
+                    .and_then(|loaded| self.conventional_slug(entry, &loaded.circuit)),
             };
             let name = (entry.name.clone())
                 .or_else(|| slug.as_ref().ok().map(Slug::to_string))
                 .unwrap_or_else(|| format!("run {}", runs.len() + 1));
             let run = slug.clone().and_then(|slug| {
-                let run = self.run(entry, &circuit?, &name, slug)?;
+                let run = self.run(entry, &loaded?, &name, slug)?;
                 check_slug_is_free(entry, &run, runs.iter().flatten())?;
                 Ok(run)
             });
             let slug = slug.ok();
             runs.push(run.map_err(|error| RejectedRun { name, slug, error }));
         }
-        runs
+        if let (Some(name), Some(known)) = (unused.first(), self.parameters) {
+            let message = format!("no run has a parameter {}", quoted(name));
+            let error = unknown_parameter(message, name, &Vec::from_iter(known));
+            return Err(Origin::Flag("--param").blame(error));
+        }
+        // Runs that share a file would each repeat what there is to say about it.
+        let mut seen = HashSet::new();
+        self.notes.retain(|note| seen.insert(note.clone()));
+        Ok(Experiment { runs, notes: self.notes })
+    }
+
+    fn preparation(&mut self, entry: &Entry) -> Result<Preparation, Diagnostic> {
+        let loaded = (self.check_total(entry))
+            .and_then(|()| self.loader.load(&entry.preparation, &entry.origin));
+        match (&loaded, &mut self.parameters) {
+            (Ok(loaded), Some(known)) => known.extend(loaded.circuit.parameters.keys().cloned()),
+            _ => self.parameters = None,
+        }
+        loaded
     }
 
     fn run(
         &mut self,
         entry: &Entry,
-        named: &NamedCircuit,
+        loaded: &Preparation,
         name: &str,
         slug: Slug,
     ) -> Result<Run, Diagnostic> {
-        self.check_totals(entry)?;
-        let (circuit, parameters) = named.build()?;
-        self.gates += circuit.instructions().len();
-
+        let (circuit, placed) = (&loaded.circuit, |error| place(error, entry, loaded));
+        self.notes.extend_from_slice(&circuit.notes);
         let (backend, backend_descriptor) = self.backend(entry)?;
-        let plan = self.plan(entry, circuit, backend)?;
         // Before the observables, whose defaults grow with the square of the width.
-        (plan.validate(self.limits)).map_err(|error| place(error, entry, named))?;
+        let plan = self.plan(entry, loaded, backend)?.settle(self.limits).map_err(placed)?;
+        if plan.scheme == Scheme::Uniform
+            && circuit.program.has_final_measurements().map_err(placed)?
+        {
+            self.notes.push(format!(
+                "{}: final measurements are dropped, since shadows measure in random bases; \
+                 `scheme: counts` keeps them",
+                escaped(&circuit.name)
+            ));
+        }
 
-        let observables = self.observables(entry, named.num_qubits)?;
+        let observables = self.observables(entry, plan.num_qubits())?;
         self.observables += observables.len();
-        self.check_totals(entry)?;
+        self.check_total(entry)?;
 
         let mut seen = HashSet::new();
         let tags = self.header.default_tags.iter().chain(&entry.tags);
@@ -97,8 +140,9 @@ impl<'a> Resolver<'a> {
                 experiment: self.header.experiment.clone(),
                 phase: self.phase().to_owned(),
                 run_name: name.to_owned(),
-                circuit: named.builtin.name().to_owned(),
-                parameters,
+                circuit: circuit.name.clone(),
+                parameters: circuit.parameters.clone(),
+                physical_qubits: circuit.physical_qubits.clone(),
                 backend_descriptor,
                 tags: tags.filter(|&tag| seen.insert(tag)).cloned().collect(),
             },
@@ -106,15 +150,20 @@ impl<'a> Resolver<'a> {
             observables,
             estimator: (self.overrides.estimator.or(entry.estimator)).unwrap_or_default(),
         };
-        (run.validate(self.limits)).map_err(|error| place(error, entry, named))?;
-        Ok(run)
+        run.settle(self.limits).map_err(placed)
     }
 
-    fn plan(&self, entry: &Entry, circuit: Circuit, backend: Backend) -> Result<Plan, Diagnostic> {
+    fn plan(
+        &self,
+        entry: &Entry,
+        loaded: &Preparation,
+        backend: Backend,
+    ) -> Result<Plan, Diagnostic> {
         let mem_shots = self.overrides.mem_shots.or(value(&entry.mem_shots));
         Ok(Plan {
-            noise: entry.noise.resolve(circuit.num_qubits(), self.folder)?,
-            circuit: Arc::new(circuit),
+            circuit: loaded.circuit.program.clone(),
+            initial_state: loaded.initial_state.clone(),
+            noise: entry.noise.resolve(loaded.circuit.program.num_qubits(), self.folder)?,
             scheme: entry.scheme.clone().unwrap_or_default(),
             shadow_size: self.shadow_size(entry),
             random_seed: (self.overrides.seed.or(entry.random_seed)).unwrap_or(Plan::DEFAULT_SEED),
@@ -159,21 +208,22 @@ impl<'a> Resolver<'a> {
     }
 
     fn conventional_slug(&self, entry: &Entry, named: &NamedCircuit) -> Result<Slug, Diagnostic> {
+        let stem = Slug::prefix_from(&named.stem);
         let slug = format!(
-            "{}-{}-{}-n{}-s{}",
+            "{}-{:.STEM_CHARS$}-{}-n{}-s{}{}",
             Slug::prefix_from(self.phase()),
-            named.builtin,
+            if stem.is_empty() { "circuit" } else { &stem },
             self.variant(entry),
-            named.num_qubits,
+            named.program.num_qubits(),
             self.shadow_size(entry),
+            if entry.scheme == Some(Scheme::Counts) { "-counts" } else { "" },
         );
         slug.parse().map_err(|error| {
             let reason = match error {
                 SlugError::TooLong(_) => "is too long",
                 _ => "has no ASCII letter or digit",
             };
-            (self.header.phase.as_ref())
-                .map_or(&entry.node, |phase| &phase.node)
+            origin_of(self.header.phase.as_ref(), entry)
                 .error(format!("a slug cannot be made from this phase, which {reason}"))
                 .with_help("change the phase, or give each run a `reference_slug`")
         })
@@ -188,16 +238,13 @@ impl<'a> Resolver<'a> {
         })
     }
 
-    fn check_totals(&self, entry: &Entry) -> Result<(), Diagnostic> {
-        let (limit, what) = if self.gates > MAX_TOTAL_GATES {
-            (MAX_TOTAL_GATES, "gates")
-        } else if self.observables > MAX_TOTAL_OBSERVABLES {
-            (MAX_TOTAL_OBSERVABLES, "observables")
-        } else {
+    fn check_total(&self, entry: &Entry) -> Result<(), Diagnostic> {
+        if self.observables <= MAX_TOTAL_OBSERVABLES {
             return Ok(());
-        };
-        Err((entry.node)
-            .error(format!("the runs up to here have more than {limit} {what} in all"))
+        }
+        let limit = MAX_TOTAL_OBSERVABLES;
+        Err((entry.origin)
+            .error(format!("the runs up to here have more than {limit} observables in all"))
             .with_help("move this run and the later ones to another file"))
     }
 
@@ -226,14 +273,19 @@ fn given_slug(slug: &Placed<String>) -> Result<Slug, Diagnostic> {
 }
 
 /// The flags have been checked already, so a value at fault is one from the file.
-fn place(error: PlanError, entry: &Entry, named: &NamedCircuit) -> Diagnostic {
+fn place(error: PlanError, entry: &Entry, loaded: &Preparation) -> Diagnostic {
     let number = match error {
         PlanError::NoShots | PlanError::TooManyShots(_) => entry.shadow_size.as_ref(),
         PlanError::MemShots(_) => entry.mem_shots.as_ref(),
-        PlanError::TooBig { .. } => return named.width_node.place(error),
+        PlanError::TooBig { .. } => return loaded.width_origin.blame(error),
         _ => None,
     };
-    number.map_or(&entry.node, |n| &n.node).place(error)
+    origin_of(number, entry).blame(error)
+}
+
+/// The place of a value, or that of its run if it was left out.
+fn origin_of<T>(value: Option<&Placed<T>>, entry: &Entry) -> Origin {
+    value.map_or_else(|| entry.origin.clone(), |value| Origin::File(value.node.clone()))
 }
 
 /// Under `--force`, two plans with one slug would each displace the other, on every run of the file.
@@ -255,8 +307,7 @@ fn check_slug_is_free<'a>(
         "an earlier run has the slug `{slug}` too, but differs in `{}`",
         fields.join("`, `")
     );
-    Err((entry.slug.as_ref())
-        .map_or(&entry.node, |slug| &slug.node)
+    Err(origin_of(entry.slug.as_ref(), entry)
         .error(message)
         .with_help("give this run a `reference_slug` of its own"))
 }

@@ -21,18 +21,17 @@ pub enum Backend {
     Engine(Engine),
 }
 
-const NAMES: &[(&str, Backend)] = &[
-    ("simulator", Backend::Simulator),
-    ("aer_simulator", Backend::Simulator),
-    ("auto", Backend::Simulator),
-    ("statevector", Backend::Engine(Engine::Statevector)),
-];
+fn names() -> Vec<(&'static str, Backend)> {
+    let any = ["simulator", "aer_simulator", "auto"].map(|name| (name, Backend::Simulator));
+    let engines = Engine::ALL.iter().map(|&engine| (engine.name(), Backend::Engine(engine)));
+    any.into_iter().chain(engines).collect()
+}
 
 impl FromStr for Backend {
     type Err = Diagnostic;
 
     fn from_str(text: &str) -> Result<Self, Diagnostic> {
-        keyword::choose("backend", text, NAMES)
+        keyword::choose("backend", text, &names())
     }
 }
 
@@ -65,7 +64,7 @@ impl JsonSchema for Backend {
     }
 
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
-        let names: Vec<&str> = NAMES.iter().map(|&(name, _)| name).collect();
+        let names: Vec<&str> = names().iter().map(|&(name, _)| name).collect();
         json_schema!({
             "description": "The simulator with its own choice of engine, or one engine by name.",
             "type": "string",

@@ -1,11 +1,15 @@
 //! Why a plan or a run is refused before any shot is drawn.
 
 use bytesize::ByteSize;
-use shotbook_sim::{Engine, NoiseError};
+use shotbook_circuit::{Circuit, CircuitError};
+use shotbook_shadows::Estimator;
+use shotbook_sim::{AmplitudesError, Engine, NoiseError, NoiseModel, SimError};
 
-use crate::Diagnostic;
-use crate::limits::{MAX_LABEL_CHARS, MAX_MEM_SHOTS, MAX_OBSERVABLES, MAX_SHOTS, MAX_TAGS};
-use crate::printable::quoted;
+use crate::limits::{
+    MAX_CIRCUIT_BYTES, MAX_LABEL_CHARS, MAX_MEM_SHOTS, MAX_OBSERVABLES, MAX_SHOTS, MAX_TAGS,
+};
+use crate::printable::{escaped, quoted};
+use crate::{Diagnostic, Digest, NpyError};
 
 /// A plan or a run that makes no sense, or asks for too much.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -20,6 +24,57 @@ pub enum PlanError {
     /// `mem_shots` is 0 or above [`MAX_MEM_SHOTS`].
     #[error("readout cannot be calibrated with {0} shots for each basis state")]
     MemShots(u64),
+    /// The plan's text is not OpenQASM that can be run.
+    #[error("line {line} of the circuit: {}", escaped(.message))]
+    Qasm {
+        /// The line, from 1.
+        line: usize,
+        /// What is wrong there.
+        message: String,
+        /// What to do about it.
+        help: Option<String>,
+    },
+    /// The text is not as wide as the plan says.
+    #[error("the circuit has {actual} qubits, but its `num_qubits` is {declared}")]
+    Width {
+        /// By the plan.
+        declared: usize,
+        /// By the text.
+        actual: usize,
+    },
+    /// The canonical text has this many bytes, which is above [`MAX_CIRCUIT_BYTES`].
+    #[error(
+        "written out, the circuit takes {}, but the limit is {}",
+        ByteSize(*.0),
+        ByteSize(MAX_CIRCUIT_BYTES)
+    )]
+    TextTooLong(u64),
+    /// The circuit cannot take the measurements that the scheme adds.
+    #[error(transparent)]
+    Circuit(#[from] CircuitError),
+    /// The initial state's file does not hold a state vector.
+    #[error(transparent)]
+    Npy(#[from] NpyError),
+    /// The initial state's values are not those of a state.
+    #[error(transparent)]
+    Amplitudes(#[from] AmplitudesError),
+    /// The plan has only this hash of its initial state.
+    #[error("the plan lacks the amplitudes of its initial state, {0}")]
+    NoAmplitudes(Digest),
+    /// The initial state's bytes do not have this hash, which the plan gives for them.
+    #[error("the bytes of the initial state do not have the hash {0}")]
+    StateHash(Digest),
+    /// The initial state is not as wide as the circuit.
+    #[error("the initial state is on {width} qubits, but the circuit has {num_qubits}")]
+    StateWidth {
+        /// The state's width.
+        width: usize,
+        /// The circuit's width.
+        num_qubits: usize,
+    },
+    /// The simulator refuses the circuit or its initial state.
+    #[error(transparent)]
+    Sim(#[from] SimError),
     /// The noise does not fit the circuit.
     #[error(transparent)]
     Noise(#[from] NoiseError),
@@ -38,6 +93,17 @@ pub enum PlanError {
         needed: u64,
         /// Bytes allowed.
         limit: u64,
+    },
+    /// This estimator would be biased under the plan's scheme.
+    #[error("the {0} estimator needs shots in uniformly random bases")]
+    Estimator(Estimator),
+    /// The labels of physical qubits are not one for each qubit.
+    #[error("there are {labels} labels of physical qubits, but the circuit has {num_qubits}")]
+    PhysicalQubits {
+        /// How many labels there are.
+        labels: usize,
+        /// The circuit's width.
+        num_qubits: usize,
     },
     /// There are more than [`MAX_OBSERVABLES`].
     #[error("there are more than {MAX_OBSERVABLES} observables")]
@@ -75,10 +141,24 @@ impl PlanError {
         match self {
             Self::NoShots | Self::TooManyShots(_) => format!("ask for 1 to {MAX_SHOTS} shots"),
             Self::MemShots(_) => format!("ask for 1 to {MAX_MEM_SHOTS}, or use variant `v0`"),
+            Self::Qasm { help, .. } => escaped(help.as_deref().unwrap_or("correct that line")),
+            Self::Width { actual, .. } => format!("set `num_qubits` to {actual}"),
+            Self::TextTooLong(_) => {
+                "use fewer gates, or `shotbook sample`, which stores none".into()
+            }
+            Self::Circuit(error) => error.help(),
+            Self::Npy(error) => error.help().into(),
+            Self::Amplitudes(error) => error.help(),
+            Self::NoAmplitudes(_) | Self::StateHash(_) => {
+                "send the `.npy` file as `npy`, and its hash as `sha256`".into()
+            }
+            Self::StateWidth { num_qubits, .. } => format!("give 2^{num_qubits} amplitudes"),
+            Self::Sim(error) => error.help(),
             Self::Noise(error) => error.help(),
-            Self::TooBig { engine, limit, .. } => {
-                let fits = |&qubits: &usize| engine.memory_needed(qubits) < limit.saturating_add(1);
-                let fewer = match (1..=crate::limits::MAX_QUBITS).take_while(fits).last() {
+            Self::Estimator(_) => "use the `matched` estimator, or `scheme: uniform`".into(),
+            Self::PhysicalQubits { .. } => "give one for each qubit, or none".into(),
+            Self::TooBig { engine, num_qubits, limit, .. } => {
+                let fewer = match most_qubits(*engine, *num_qubits, *limit) {
                     Some(qubits) => format!("use at most {qubits} qubits, or "),
                     None => String::new(),
                 };
@@ -98,6 +178,15 @@ impl From<PlanError> for Diagnostic {
     fn from(error: PlanError) -> Self {
         Self::new(error.to_string()).with_help(error.help())
     }
+}
+
+/// The widest state below `num_qubits` that fits, before a circuit asks for anything more.
+fn most_qubits(engine: Engine, num_qubits: usize, limit: u64) -> Option<usize> {
+    let fits = |&qubits: &usize| {
+        let needed = |idle| engine.memory_needed(&idle, &NoiseModel::default());
+        Circuit::new(qubits).map(needed).is_ok_and(|needed| needed < limit.saturating_add(1))
+    };
+    (1..num_qubits).take_while(fits).last()
 }
 
 fn amount(bytes: u64) -> String {

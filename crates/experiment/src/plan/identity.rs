@@ -5,10 +5,9 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
-use shotbook_circuit::Circuit;
 use shotbook_sim::{Engine, NoiseModel, Probability};
 
-use crate::{Digest, Plan, Scheme};
+use crate::{Digest, InitialState, Plan, Scheme};
 
 const VERSION: &str = "shotbook-plan/1";
 
@@ -16,6 +15,7 @@ const VERSION: &str = "shotbook-plan/1";
 const FIELDS: &[&str] = &[
     "circuit",
     "num_qubits",
+    "initial_state",
     "scheme",
     "shadow_size",
     "random_seed",
@@ -54,10 +54,11 @@ impl Plan {
                 found.push(Difference { field, ours, theirs });
             }
         };
-        if self.circuit.instructions() != other.circuit.instructions() {
-            compare("circuit", &|plan| show_circuit(&plan.circuit));
-        }
+        compare("circuit", &|plan| abbreviated(plan.circuit.sha256()));
         compare("num_qubits", &|plan| plan.num_qubits().to_string());
+        compare("initial_state", &|plan| {
+            plan.initial_state.as_ref().map_or("none".into(), |state| abbreviated(state.sha256()))
+        });
         compare("scheme", &|plan| plan.scheme.name().to_owned());
         compare("shadow_size", &|plan| plan.shadow_size.to_string());
         compare("random_seed", &|plan| plan.random_seed.to_string());
@@ -72,11 +73,20 @@ impl Plan {
 
     fn identity(&self) -> Identity<'_> {
         // No `..`, so that a new field cannot be forgotten here.
-        let Self { circuit, scheme, shadow_size, random_seed, noise, backend: _, mitigation } =
-            self;
+        let Self {
+            circuit,
+            initial_state,
+            scheme,
+            shadow_size,
+            random_seed,
+            noise,
+            backend: _,
+            mitigation,
+        } = self;
         Identity {
             version: VERSION,
-            circuit,
+            circuit: CircuitIdentity { num_qubits: circuit.num_qubits(), sha256: circuit.sha256() },
+            initial_state: initial_state.as_ref().map(InitialState::sha256),
             scheme,
             shadow_size: shadow_size.to_string(),
             random_seed: random_seed.to_string(),
@@ -109,7 +119,9 @@ impl<'de> Deserialize<'de> for Difference {
 #[derive(Serialize)]
 struct Identity<'a> {
     version: &'static str,
-    circuit: &'a Circuit,
+    circuit: CircuitIdentity,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    initial_state: Option<Digest>,
     scheme: &'a Scheme,
     shadow_size: String,
     random_seed: String,
@@ -119,9 +131,15 @@ struct Identity<'a> {
     mem_shots: Option<String>,
 }
 
+#[derive(Serialize)]
+struct CircuitIdentity {
+    num_qubits: usize,
+    sha256: Digest,
+}
+
 fn digest_of(value: &impl Serialize) -> Digest {
     let json = serde_json_canonicalizer::to_vec(value)
-        .expect("angles and probabilities are finite by construction, and every key is text");
+        .expect("probabilities are finite by construction, and every key is text");
     Digest::of(&json)
 }
 
@@ -130,10 +148,8 @@ fn fingerprint(value: &impl Serialize) -> String {
     digest_of(value).hex()[..16].to_owned()
 }
 
-fn show_circuit(circuit: &Circuit) -> String {
-    let gates = circuit.instructions().len();
-    let plural = if gates == 1 { "" } else { "s" };
-    format!("{gates} gate{plural} ({})", fingerprint(circuit))
+fn abbreviated(digest: Digest) -> String {
+    format!("sha256:{}", &digest.hex()[..16])
 }
 
 fn show_noise(noise: &NoiseModel) -> String {

@@ -3,19 +3,25 @@
 mod backend;
 mod error;
 mod identity;
+mod initial_state;
+mod measurements;
+mod npy;
+mod program;
+mod settle;
 mod variant;
-
-use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_circuit::Circuit;
-use shotbook_sim::{Engine, NoiseModel};
+use shotbook_sim::NoiseModel;
 
-use crate::limits::{Limits, MAX_MEM_SHOTS, MAX_SHOTS};
+use crate::limits::MAX_SHOTS;
 pub use backend::Backend;
 pub use error::PlanError;
 pub use identity::Difference;
+pub use initial_state::InitialState;
+pub use npy::NpyError;
+pub use program::Program;
+pub(crate) use settle::{check_mem_shots, check_shots};
 pub use variant::{Mitigation, Variant};
 
 /// A self-contained description of shots to draw. It names no files.
@@ -23,7 +29,10 @@ pub use variant::{Mitigation, Variant};
 #[serde(deny_unknown_fields)]
 pub struct Plan {
     /// Prepares the state, with all parameters bound.
-    pub circuit: Arc<Circuit>,
+    pub circuit: Program,
+    /// The state before the circuit, if it is not all zeros.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub initial_state: Option<InitialState>,
     /// How the measurement bases are chosen.
     #[serde(default)]
     pub scheme: Scheme,
@@ -52,6 +61,8 @@ pub enum Scheme {
     /// X, Y or Z with equal chances, for each qubit and shot independently.
     #[default]
     Uniform,
+    /// The circuit's own measurements, or every qubit in Z if it has none.
+    Counts,
 }
 
 impl Plan {
@@ -59,9 +70,10 @@ impl Plan {
     pub const DEFAULT_SEED: u64 = 42;
 
     /// Noiseless, unmitigated shots on the simulator, with the default seed.
-    pub fn new(circuit: impl Into<Arc<Circuit>>, shadow_size: u64) -> Self {
+    pub fn new(circuit: impl Into<Program>, shadow_size: u64) -> Self {
         Self {
             circuit: circuit.into(),
+            initial_state: None,
             scheme: Scheme::default(),
             shadow_size,
             random_seed: Self::DEFAULT_SEED,
@@ -76,14 +88,6 @@ impl Plan {
         self.circuit.num_qubits()
     }
 
-    /// The engine that draws the shots.
-    pub fn engine(&self) -> Engine {
-        match self.backend {
-            Backend::Simulator => Engine::choose(&self.circuit, &self.noise),
-            Backend::Engine(engine) => engine,
-        }
-    }
-
     /// `v1` if readout error is mitigated, else `v0`.
     pub fn variant(&self) -> Variant {
         match self.mitigation {
@@ -92,25 +96,12 @@ impl Plan {
         }
     }
 
-    /// Checks that the plan makes sense and fits the `limits`. It allocates nothing large.
-    pub fn validate(&self, limits: &Limits) -> Result<(), PlanError> {
-        check_shots(self.shadow_size)?;
-        if let Some(mitigation) = &self.mitigation {
-            check_mem_shots(mitigation.mem_shots)?;
-        }
-        let (engine, num_qubits) = (self.engine(), self.num_qubits());
-        self.noise.check(num_qubits)?;
-        let needed = engine.memory_needed(num_qubits);
-        // The need saturates, and then no limit is high enough.
-        if needed > limits.memory.as_u64() || needed == u64::MAX {
-            return Err(PlanError::TooBig {
-                engine,
-                num_qubits,
-                needed,
-                limit: limits.memory.as_u64(),
-            });
-        }
-        Ok(())
+    /// The plan as a manifest keeps it: with only the hash of its initial state. The digest is the
+    /// same.
+    #[must_use]
+    pub fn without_amplitudes(&self) -> Self {
+        let initial_state = self.initial_state.as_ref().map(InitialState::without_amplitudes);
+        Self { initial_state, ..self.clone() }
     }
 }
 
@@ -119,22 +110,8 @@ impl Scheme {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Uniform => "uniform",
+            Self::Counts => "counts",
         }
-    }
-}
-
-pub(crate) fn check_shots(shots: u64) -> Result<(), PlanError> {
-    match shots {
-        0 => Err(PlanError::NoShots),
-        1..=MAX_SHOTS => Ok(()),
-        _ => Err(PlanError::TooManyShots(shots)),
-    }
-}
-
-pub(crate) fn check_mem_shots(shots: u64) -> Result<(), PlanError> {
-    match shots {
-        1..=MAX_MEM_SHOTS => Ok(()),
-        _ => Err(PlanError::MemShots(shots)),
     }
 }
 

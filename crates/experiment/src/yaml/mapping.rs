@@ -33,6 +33,15 @@ impl Keys {
 impl Node {
     /// A mapping with any keys.
     pub(crate) fn mapping(&self, what: &str) -> Result<Mapping, Diagnostic> {
+        self.mapping_by(what, keyword::fold)
+    }
+
+    /// A mapping whose keys are the user's own names, in which letter case counts.
+    pub(crate) fn names(&self, what: &str) -> Result<Mapping, Diagnostic> {
+        self.mapping_by(what, str::to_owned)
+    }
+
+    fn mapping_by(&self, what: &str, spell: fn(&str) -> String) -> Result<Mapping, Diagnostic> {
         let Value::Mapping(pairs) = &self.value else {
             if let Some(comment) = syntax_error::slash_comment(&self.source) {
                 return Err(comment);
@@ -47,7 +56,7 @@ impl Node {
         let mut written = HashMap::new();
         let mut merges: &[Node] = &[];
         for (key, value) in pairs.iter() {
-            let name = keyword::fold(key.scalar("a key")?);
+            let name = spell(key.scalar("a key")?);
             if let Some(first) = written.insert(name.clone(), key) {
                 let help = format!("remove this one or the one on line {}", first.line());
                 let message = format!("duplicate key {}", quoted(&name));
@@ -62,7 +71,7 @@ impl Node {
         // By YAML's rule a mapping's own keys win, and then those of the earlier merge.
         let mut taken: HashSet<String> = written.into_keys().collect();
         for merge in merges {
-            let merged = merge.mapping("a mapping to merge")?.entries.into_iter();
+            let merged = merge.mapping_by("a mapping to merge", spell)?.entries.into_iter();
             entries.extend(merged.filter(|(key, _)| taken.insert(key.value.clone())));
         }
         Ok(Mapping { entries })

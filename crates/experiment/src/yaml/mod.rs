@@ -11,7 +11,9 @@ use std::ops::Range;
 use std::path::Path;
 use std::rc::Rc;
 
+use crate::limits::MAX_FILE_BYTES;
 use crate::number::{self, NotWhole};
+use crate::origin::Origin;
 use crate::printable::{escaped, quoted};
 use crate::{Diagnostic, Source, run, source};
 pub(crate) use mapping::{Keys, Mapping};
@@ -124,6 +126,13 @@ impl Node {
         })
     }
 
+    /// The value of a parameter, which may be written like `pi/2`.
+    pub(crate) fn angle(&self) -> Result<f64, Diagnostic> {
+        const WHAT: &str = "a number";
+        number::angle(self.scalar(WHAT)?)
+            .ok_or_else(|| self.expected(WHAT).with_help(number::ANGLE_HELP))
+    }
+
     pub(crate) fn list(&self, what: &str) -> Result<&[Node], Diagnostic> {
         match &self.value {
             Value::List(items) => Ok(items),
@@ -136,12 +145,8 @@ impl Node {
     /// Reads the file that this node names, relative to `folder`.
     pub(crate) fn read_file(&self, folder: &Path) -> Result<Source, Diagnostic> {
         let path = folder.join(self.scalar("a file name")?);
-        let bytes = source::read_bytes(&path).map_err(|error| match error.help() {
-            Some(_) => self.place(error),
-            None => self
-                .place(error)
-                .with_help("text here names a file, relative to the experiment file"),
-        })?;
+        let bytes = source::read_bytes(&path, MAX_FILE_BYTES)
+            .map_err(|error| Origin::File(self.clone()).unreadable(error))?;
         Source::decode(path.display().to_string(), &bytes)
     }
 

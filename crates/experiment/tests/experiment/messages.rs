@@ -80,7 +80,7 @@ fn control_characters_are_never_printed() {
 fn misspellings_get_a_suggestion() {
     check(&bell("shadow_sise: 1"), "file 3:5 unknown key `shadow_sise` in a run // did you mean `shadow_size`?");
     check(&bell("seed: 1"), "file 3:5 unknown key `seed` in a run // did you mean `random_seed`?");
-    check(&bell("shots: 1"), "file 3:5 unknown key `shots` in a run // did you mean `shadow_size`?");
+    check(&bell("num_shots: 1"), "file 3:5 unknown key `num_shots` in a run // did you mean `shadow_size`?");
     check(&bell("phase: p"), "file 3:5 unknown key `phase` in a run // it belongs at the top, beside `runs`");
     check("defaults: {}", "file 1:1 unknown key `defaults` in an experiment // write `x-defaults: &defaults`, and `<<: *defaults` in each run");
     check("circuit: ghz", "file 1:1 unknown key `circuit` in an experiment // it belongs in a run, under `runs`");
@@ -125,13 +125,31 @@ fn faults_of_syntax_name_their_cause() {
 #[rustfmt::skip]
 #[test]
 fn features_to_come_are_refused_by_name() {
-    for key in ["hamiltonian", "expect", "sweep", "initial_state"] {
+    for key in ["hamiltonian", "expect", "sweep"] {
         check(&bell(&format!("{key}: x")), &format!("file 3:5 `{key}` is not supported yet"));
     }
     check(&bell("noise: {depolarizing: {}}"), "file 3:13 `depolarizing` is not supported yet");
     check(&bell("noise: warm.yml"), "run warm.yml:1:1 `thermal` is not supported yet");
     check(&bell("scheme: tailored"), "file 3:13 the `tailored` scheme is not supported yet");
-    check("runs: [{circuit: a.qasm}]", "run 1:18 circuit files such as `a.qasm` are not supported yet");
+}
+
+#[rustfmt::skip]
+#[test]
+fn faults_of_a_circuit_file_are_shown_where_they_are() {
+    check("runs: [{circuit: a.qasm}]", "run 1:18 cannot read `a.qasm`: there is no such file");
+    check("runs: [{circuit: OPENQASM 3.0; qubit q;}]", "run 1:18 expected the name of a circuit or of its file, found its text");
+    check("runs: [{circuit: pair.qasm, num_qubits: 3}]", "run 1:41 the circuit has 2 qubits, not 3");
+    check("runs: [{circuit: turn.qasm, parameters: {Theta: 1, theta: 1, phi: 1}}]", "run 1:62 `turn.qasm` has no input `phi` // remove it, or use `Theta` or `theta`");
+    check("runs: [{circuit: pair.qasm, scheme: counts, estimator: inverse}]", "run 1:8 the inverse estimator needs shots in uniformly random bases");
+    check(&bell("shadow_size: 1\nshots: 1"), "file 4:12 this run has both `shots` and `shadow_size`");
+    check(&bell("initial_state: [1, 0]"), "file 3:20 expected the name of a `.npy` file, found a list");
+    for (keys, parts) in [
+        ("circuit: broken.qasm", ["broken.qasm:2:", "h q[2];", "^"]),
+        ("circuit: turn.qasm, parameters: {Theta: 1, thetta: 1}", ["turn.qasm:2:", "`thetta`", "^"]),
+    ] {
+        let (_, text) = render(&format!("runs: [{{{keys}}}]"));
+        assert!(parts.iter().all(|part| text.contains(part)), "{text}");
+    }
 }
 
 #[rustfmt::skip]

@@ -51,12 +51,15 @@ fn seeds_beyond_a_double_stay_distinct() {
 /// Stored datasets are found by this digest: if it changes, none of them replays.
 #[test]
 fn the_digest_is_that_of_the_documented_json() {
+    let plan = run("circuit: bell, variant: v1").plan;
+    let text = "OPENQASM 3.0;\ninclude \"stdgates.inc\";\nqubit[2] q;\nh q[0];\ncx q[0], q[1];\n";
+    assert_eq!(plan.circuit.qasm(), text);
     let json = concat!(
-        r#"{"circuit":{"instructions":[{"gate":"h","qubits":[0]},{"gate":"cx","qubits":[0,1]}],"#,
-        r#""num_qubits":2},"engine":"statevector","mem_shots":"512","noise":{},"#,
+        r#"{"circuit":{"num_qubits":2,"sha256":"TEXT"},"#,
+        r#""engine":"statevector","mem_shots":"512","noise":{},"#,
         r#""random_seed":"42","scheme":"uniform","shadow_size":"4096","version":"shotbook-plan/1"}"#,
     );
-    let plan = run("circuit: bell, variant: v1").plan;
+    let json = json.replace("TEXT", &Digest::of(text.as_bytes()).to_string());
     assert_eq!(plan.digest(), Digest::of(json.as_bytes()));
 }
 
@@ -74,20 +77,20 @@ fn a_run_survives_json_and_messagepack() {
 #[test]
 fn a_run_written_by_hand_needs_few_fields() {
     let json = r#"{"slug": "a", "plan": {"shadow_size": 5,
-        "circuit": {"num_qubits": 1, "instructions": []}}}"#;
+        "circuit": {"num_qubits": 1, "qasm": "qubit q;"}}}"#;
     let run: Run = serde_json::from_str(json).unwrap();
     assert_eq!(run.plan, Plan::new(run.plan.circuit.clone(), 5));
-    assert_eq!(run.validate(&limits()), Ok(()));
+    assert!(run.settle(&limits()).is_ok());
     let misspelt = json.replace("5,", "5, \"seed\": 1,");
     assert!(serde_json::from_str::<Run>(&misspelt).is_err());
 }
 
 #[test]
-fn a_run_from_elsewhere_is_validated() {
+fn a_run_from_elsewhere_is_checked() {
     let refusal = |spoil: &dyn Fn(&mut Run)| {
         let mut bell = run("circuit: bell");
         spoil(&mut bell);
-        bell.validate(&limits()).unwrap_err()
+        bell.settle(&limits()).unwrap_err()
     };
     let wide = run("circuit: w, num_qubits: 3, noise: {readout: {flip_0_to_1: 0.1}}");
     assert!(matches!(

@@ -179,6 +179,7 @@ fn flags_replace_the_values_of_the_file() {
         shadow_size: Some(7),
         mem_shots: Some(8),
         seed: Some(9),
+        parameters: Default::default(),
         estimator: Some("inverse".parse().unwrap()),
     };
     let file = bell("backend: elsewhere\nshadow_size: 0\nmem_shots: 1\nrandom_seed: 1");

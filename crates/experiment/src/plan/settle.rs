@@ -1,0 +1,87 @@
+//! From a plan that may have come from anywhere to one that can run.
+
+use shotbook_sim::{Engine, Prepared};
+
+use super::{Backend, InitialState, Plan, PlanError};
+use crate::limits::{Limits, MAX_CIRCUIT_BYTES, MAX_MEM_SHOTS, MAX_SHOTS};
+
+impl Plan {
+    /// Checks that the plan makes sense and fits the `limits`, and puts it in its one form: the
+    /// canonical text, the measurements that its scheme wants, and its engine by name. Settling it
+    /// again changes nothing.
+    pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
+        check_shots(self.shadow_size)?;
+        if let Some(mitigation) = &self.mitigation {
+            check_mem_shots(mitigation.mem_shots)?;
+        }
+        self.circuit = self.circuit.for_scheme(&self.scheme)?;
+        self.settle_state()?;
+        self.backend = Backend::Engine(self.engine());
+        self.check_fit(limits)?;
+        // Gate definitions and loops are written out, so this can be far longer than the file.
+        match self.circuit.qasm().len() as u64 {
+            ..=MAX_CIRCUIT_BYTES => Ok(self),
+            bytes => Err(PlanError::TextTooLong(bytes)),
+        }
+    }
+
+    /// The engine that draws the shots. A settled plan names it, and any other parses its circuit.
+    pub fn engine(&self) -> Engine {
+        match self.backend {
+            Backend::Engine(engine) => engine,
+            // A circuit that does not parse never runs, so any engine will do for it.
+            Backend::Simulator => self.circuit.circuit().map_or(Engine::Statevector, |circuit| {
+                Engine::choose(circuit, self.initial_state.is_some(), &self.noise)
+            }),
+        }
+    }
+
+    /// An upper bound on the engine's memory, in bytes. It saturates at `u64::MAX`.
+    pub fn memory_needed(&self) -> Result<u64, PlanError> {
+        Ok(self.engine().memory_needed(self.circuit.circuit()?, &self.noise))
+    }
+
+    /// Does the work that all shots share. Settle the plan first: this checks no limits.
+    pub fn prepare(&self) -> Result<Prepared, PlanError> {
+        let start = self.initial_state.as_ref().map(InitialState::amplitudes).transpose()?;
+        Ok(Prepared::new(self.circuit.circuit()?, start.as_ref(), &self.noise, self.engine())?)
+    }
+
+    pub(crate) fn check_fit(&self, limits: &Limits) -> Result<(), PlanError> {
+        let num_qubits = self.num_qubits();
+        self.noise.check(num_qubits)?;
+        let (needed, limit) = (self.memory_needed()?, limits.memory.as_u64());
+        // The need saturates, and then no limit is high enough.
+        if needed > limit || needed == u64::MAX {
+            return Err(PlanError::TooBig { engine: self.engine(), num_qubits, needed, limit });
+        }
+        Ok(())
+    }
+
+    fn settle_state(&mut self) -> Result<(), PlanError> {
+        let Some(state) = &self.initial_state else {
+            return Ok(());
+        };
+        let (state, width) = state.settled()?;
+        if width != self.num_qubits() {
+            return Err(PlanError::StateWidth { width, num_qubits: self.num_qubits() });
+        }
+        self.initial_state = Some(state);
+        Ok(())
+    }
+}
+
+pub(crate) fn check_shots(shots: u64) -> Result<(), PlanError> {
+    match shots {
+        0 => Err(PlanError::NoShots),
+        1..=MAX_SHOTS => Ok(()),
+        _ => Err(PlanError::TooManyShots(shots)),
+    }
+}
+
+pub(crate) fn check_mem_shots(shots: u64) -> Result<(), PlanError> {
+    match shots {
+        1..=MAX_MEM_SHOTS => Ok(()),
+        _ => Err(PlanError::MemShots(shots)),
+    }
+}

@@ -1,0 +1,111 @@
+//! A circuit that is simulated here and now, from a command's arguments. Nothing is stored, so its
+//! canonical text is never printed.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use shotbook_sim::{Engine, NoiseModel, Prepared};
+
+use crate::origin::Origin;
+use crate::preparation::{Binding, Loader, Request};
+use crate::{Backend, Diagnostic, Limits, Plan, PlanError, Scheme, file};
+
+/// The arguments of a command that simulates a circuit.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct SimulationRequest<'a> {
+    /// An OpenQASM file, or the name of a built-in circuit.
+    pub circuit: &'a str,
+    /// `--qubits`
+    pub num_qubits: Option<usize>,
+    /// `--param`
+    pub parameters: BTreeMap<String, f64>,
+    /// `--initial-state`
+    pub initial_state: Option<PathBuf>,
+    /// `--noise`: a file.
+    pub noise: Option<String>,
+    /// `--backend`
+    pub backend: Option<String>,
+}
+
+/// A circuit with its measurements as they were written, ready to be simulated.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    /// Its number of shots and its seed are not used.
+    plan: Plan,
+    limits: Limits,
+    notes: Vec<String>,
+}
+
+impl Simulation {
+    /// Reads every file that the `request` names, and checks that the state fits the `limits`.
+    pub fn load(request: &SimulationRequest, limits: &Limits) -> Result<Self, Diagnostic> {
+        let backend = request.backend.as_deref().map(str::parse::<Backend>).transpose();
+        let backend = backend.map_err(|error| Origin::Flag("--backend").blame(error))?;
+        let wanted = Request {
+            circuit: Some(Origin::Argument.give(request.circuit.to_owned())),
+            num_qubits: request.num_qubits.map(|n| Origin::Flag("--qubits").give(n as u64)),
+            parameters: Binding::flags(&request.parameters).collect(),
+            initial_state: (request.initial_state.clone())
+                .map(|path| Origin::Flag("--initial-state").give(path)),
+        };
+        let loaded =
+            Loader::new(Path::new(""), &BTreeMap::new()).load(&wanted, &Origin::Argument)?;
+        let noise = match &request.noise {
+            Some(name) => file::noise_from_flag(name, loaded.circuit.program.num_qubits())?,
+            None => NoiseModel::default(),
+        };
+        let plan = Plan {
+            initial_state: loaded.initial_state,
+            noise,
+            backend: backend.unwrap_or_default(),
+            ..Plan::new(loaded.circuit.program, 1)
+        };
+        plan.check_fit(limits).map_err(|error| loaded.width_origin.blame(error))?;
+        Ok(Self { plan, limits: *limits, notes: loaded.circuit.notes })
+    }
+
+    /// The circuit's width.
+    pub fn num_qubits(&self) -> usize {
+        self.plan.num_qubits()
+    }
+
+    /// The classical bits that each shot has.
+    pub fn output_bits(&self) -> usize {
+        let registers = self.plan.circuit.circuit().map_or(&[][..], |circuit| circuit.registers());
+        let outputs = registers.iter().filter(|register| register.is_output());
+        outputs.map(|register| register.width as usize).sum()
+    }
+
+    /// What was assumed, for the user to see. Each is one printable line.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The engine that simulates it.
+    pub fn engine(&self) -> Engine {
+        self.plan.engine()
+    }
+
+    /// If the circuit measures nothing, measures every qubit into a register `meas`.
+    #[must_use]
+    pub fn measuring_all_if_none(mut self) -> Self {
+        self.plan.scheme = Scheme::Counts;
+        // A circuit with no room for the register meets the same error again in `prepare`.
+        if let Ok(measured) = self.plan.circuit.for_scheme(&Scheme::Counts) {
+            self.plan.circuit = measured;
+        }
+        self
+    }
+
+    /// Does the work that all shots share.
+    pub fn prepare(&self) -> Result<Prepared, Diagnostic> {
+        let prepare = || -> Result<_, PlanError> {
+            if self.plan.scheme == Scheme::Counts {
+                self.plan.circuit.for_scheme(&Scheme::Counts)?;
+            }
+            self.plan.check_fit(&self.limits)?;
+            self.plan.prepare()
+        };
+        Ok(prepare()?)
+    }
+}

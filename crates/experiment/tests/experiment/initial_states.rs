@@ -1,0 +1,125 @@
+//! Amplitude files, as NumPy writes them.
+
+use proptest::prelude::*;
+use shotbook_experiment::{Digest, Experiment, InitialState, Plan, PlanError, RejectedRun, Run};
+
+use crate::{expectation, folder_with, limits};
+
+fn npy(descr: &str, shape: &str, data: impl IntoIterator<Item = u8>) -> Vec<u8> {
+    let header = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': {shape}, }}");
+    let head = [b"\x93NUMPY\x01\x00\x76\x00", format!("{header:117}\n").as_bytes()].concat();
+    head.into_iter().chain(data).collect()
+}
+
+fn doubles(descr: &str, shape: &str, values: &[f64]) -> Vec<u8> {
+    npy(descr, shape, values.iter().flat_map(|value| value.to_le_bytes()))
+}
+
+/// Qubit 0 is 1, and qubit 1 is 0.6 |0> + 0.8i |1>.
+fn tilted() -> Vec<u8> {
+    doubles("<c16", "(4,)", &[0.0, 0.0, 0.6, 0.0, 0.0, 0.0, 0.0, 0.8])
+}
+
+fn run(keys: &str) -> Result<Run, RejectedRun> {
+    let folder = folder_with("study.yml", format!("runs: [{{{keys}}}]"));
+    std::fs::write(folder.path().join("start.npy"), tilted()).unwrap();
+    let path = folder.path().join("study.yml");
+    Experiment::load(&path, &Default::default(), &limits()).unwrap().runs.remove(0)
+}
+
+#[test]
+fn a_state_stands_in_place_of_a_circuit_and_bit_k_is_qubit_k() {
+    let run = run("initial_state: start.npy").unwrap();
+    assert_eq!(run.slug.as_str(), "adhoc-start-v0-n2-s4096");
+    for (pauli, expected) in [("ZI", -1.0), ("IZ", -0.28), ("IY", 0.96)] {
+        assert!((expectation(&run.plan, pauli) - expected).abs() < 1e-12, "{pauli}");
+    }
+}
+
+#[test]
+fn a_state_beside_a_circuit_comes_first_and_must_be_as_wide() {
+    let plan = run("initial_state: start.npy, circuit: ghz").unwrap().plan;
+    // The circuit turns Z0 into X0 X1.
+    assert!((expectation(&plan, "XX") + 1.0).abs() < 1e-12);
+    let differences = plan.differences(&run("circuit: bell").unwrap().plan);
+    assert_eq!(Vec::from_iter(differences.iter().map(|d| d.field)), ["initial_state"]);
+
+    let error = run("initial_state: start.npy, circuit: w, num_qubits: 3").unwrap_err().error;
+    assert_eq!(error.message(), "the initial state is on 2 qubits, but the circuit has 3");
+    let error = run("initial_state: start.npy, num_qubits: 3").unwrap_err().error;
+    assert_eq!(error.message(), "the initial state has 2 qubits, not 3");
+}
+
+#[test]
+fn every_way_to_save_a_state_gives_the_canonical_file() {
+    let canonical = doubles("<c16", "(2,)", &[0.0, 0.0, -1.0, 0.0]);
+    let mut version_2 = canonical.clone();
+    version_2.splice(6..10, [2, 0, 0x76, 0, 0, 0]);
+    for file in [
+        canonical.clone(),
+        version_2,
+        doubles("<f8", "(2, 1)", &[-0.0, -1.0]),
+        npy(">f8", "(1, 2)", [0.0, -1.0].into_iter().flat_map(f64::to_be_bytes)),
+        npy("<f4", "(2L,)", [0.0, -1.0].into_iter().flat_map(f32::to_le_bytes)),
+        npy(">c8", "(2,)", [0.0, 0.0, -1.0, 0.0].into_iter().flat_map(f32::to_be_bytes)),
+        npy("<i8", "(2,)", [0, -1].into_iter().flat_map(i64::to_le_bytes)),
+        npy(">i4", "(2,)", [0, -1].into_iter().flat_map(i32::to_be_bytes)),
+    ] {
+        let state = InitialState::from_npy(&file).unwrap();
+        assert_eq!((state.npy(), state.sha256()), (Some(&canonical[..]), Digest::of(&canonical)));
+    }
+}
+
+#[test]
+fn what_is_not_a_state_is_refused_by_name() {
+    for (file, expected) in [
+        (b"0.6 0.8".to_vec(), "not a `.npy` file"),
+        (b"PK\x03\x04".to_vec(), "`.npz` archive"),
+        (b"\x80\x04K\x01.".to_vec(), "pickled"),
+        (npy("|O", "()", []), "pickled"),
+        (npy("<U3", "(2,)", []), "type `<U3`"),
+        (tilted()[..40].to_vec(), "header"),
+        (tilted()[..140].to_vec(), "12 bytes of values, but its header promises 64"),
+        (doubles("<f8", "(3,)", &[1.0, 0.0, 0.0]), "length 3"),
+        (doubles("<f8", "(2, 2)", &[1.0, 0.0, 0.0, 0.0]), "density matrix"),
+        (npy("<f8", "(2, 2, 2)", []), "shape `(2, 2, 2)`"),
+        (npy("<f8", "(33554432,)", []), "25 qubits, but the limit is 24"),
+        (doubles("<f8", "(2,)", &[3.0, 4.0]), "norm 5"),
+        (doubles("<f8", "(2,)", &[1.0, f64::NAN]), "not a finite number"),
+    ] {
+        let message = InitialState::from_npy(&file).unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn the_amplitudes_travel_with_the_plan_and_are_checked_against_their_hash() {
+    let plan = run("initial_state: start.npy").unwrap().plan;
+    let mut packed = rmp_serde::to_vec_named(&plan).unwrap();
+    let arrive = |packed: &[u8]| rmp_serde::from_slice::<Plan>(packed).unwrap();
+    assert_eq!(arrive(&packed).settle(&limits()).as_ref(), Ok(&plan));
+
+    // The sign of the last amplitude: still a state, but another one.
+    let start = packed.windows(6).position(|bytes| bytes == b"\x93NUMPY").unwrap();
+    packed[start + tilted().len() - 1] ^= 0x80;
+    assert!(matches!(arrive(&packed).settle(&limits()), Err(PlanError::StateHash(_))));
+    assert!(matches!(arrive(&packed).prepare(), Err(PlanError::StateHash(_))));
+
+    let stored = plan.without_amplitudes();
+    assert_eq!(stored.digest(), plan.digest());
+    assert!(!serde_json::to_string(&stored).unwrap().contains("npy"));
+    assert!(matches!(stored.settle(&limits()), Err(PlanError::NoAmplitudes(_))));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn no_damage_panics(at in 0..192usize, byte: u8, length in 0..=192usize) {
+        let mut file = tilted();
+        file[at] = byte;
+        for file in [&file[..], &file[..length]] {
+            let _ = InitialState::from_npy(file).map_err(|error| error.to_string());
+        }
+    }
+}
