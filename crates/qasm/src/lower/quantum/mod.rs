@@ -1,0 +1,9 @@
+//! Qubits and what is done to them.
+
+mod call;
+mod definition;
+mod nonunitary;
+mod qubits;
+
+pub(super) use definition::Gates;
+pub(super) use qubits::{QubitTable, Qubits};

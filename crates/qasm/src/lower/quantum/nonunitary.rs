@@ -1,0 +1,99 @@
+//! Measurements, resets, barriers and delays.
+
+use std::collections::HashSet;
+
+use shotbook_circuit::{Clbit, Duration, Operation, Qubit, TimeUnit};
+
+use crate::error::{Result, Span, counted};
+use crate::lower::Lowering;
+use crate::lower::classical::{Time, Value};
+use crate::syntax::Expression;
+
+impl Lowering<'_> {
+    pub(in crate::lower) fn measure(
+        &mut self,
+        operand: &Expression,
+        bits: Option<&[Clbit]>,
+        span: Span,
+    ) -> Result<()> {
+        let qubits = self.operand(operand)?;
+        self.measure_qubits(qubits.as_slice(), bits, span)
+    }
+
+    pub(in crate::lower) fn measure_qubits(
+        &mut self,
+        qubits: &[Qubit],
+        bits: Option<&[Clbit]>,
+        span: Span,
+    ) -> Result<()> {
+        if let Some(bits) = bits.filter(|bits| bits.len() != qubits.len()) {
+            let (qubits, bits) = (counted(qubits.len(), "qubit"), counted(bits.len(), "bit"));
+            return Err(span.fault(format!("cannot measure {qubits} into {bits}")));
+        }
+        qubits.iter().enumerate().try_for_each(|(at, &qubit)| {
+            self.emit(Operation::Measure { qubit, bit: bits.map(|bits| bits[at]) }, span)
+        })
+    }
+
+    pub(in crate::lower) fn reset(&mut self, operands: &[Expression]) -> Result<()> {
+        let Some(first) = operands.first() else { return Ok(()) };
+        let qubits = self.distinct_qubits(operands)?;
+        qubits.into_iter().try_for_each(|qubit| self.emit(Operation::Reset(qubit), first.span))
+    }
+
+    pub(in crate::lower) fn barrier(&mut self, operands: &[Expression], span: Span) -> Result<()> {
+        self.across(operands, span, Operation::Barrier)
+    }
+
+    pub(in crate::lower) fn delay(
+        &mut self,
+        length: &Expression,
+        operands: &[Expression],
+        span: Span,
+    ) -> Result<()> {
+        match self.value_for(length, true)? {
+            Value::Time(time) => self.wait(time, operands, span),
+            other => Err(other.unfit("a duration, such as `100ns`", length.span)),
+        }
+    }
+
+    /// Qiskit writes a delay in OpenQASM 2 as an opaque gate, whose angle counts in `dt`.
+    pub(super) fn delay_gate(
+        &mut self,
+        length: &Expression,
+        operands: &[Expression],
+        span: Span,
+    ) -> Result<()> {
+        let value = self.angle(length)?;
+        self.wait(Time { value, unit: TimeUnit::Dt }, operands, span)
+    }
+
+    fn wait(&mut self, time: Time, operands: &[Expression], span: Span) -> Result<()> {
+        let duration = Duration::new(time.value, time.unit).map_err(|error| span.fault(error))?;
+        self.across(operands, span, |qubits| Operation::Delay { qubits, duration })
+    }
+
+    /// Emits an operation on the operands, or on all qubits if there are no operands.
+    fn across(
+        &mut self,
+        operands: &[Expression],
+        span: Span,
+        operation: impl FnOnce(Vec<Qubit>) -> Operation,
+    ) -> Result<()> {
+        let qubits = self.distinct_qubits(operands)?;
+        if operands.is_empty() {
+            self.qubits.uses_of_all += 1;
+        } else if qubits.is_empty() {
+            return Ok(());
+        }
+        self.emit(operation(qubits), span)
+    }
+
+    fn distinct_qubits(&mut self, operands: &[Expression]) -> Result<Vec<Qubit>> {
+        let (mut qubits, mut seen) = (Vec::new(), HashSet::new());
+        for operand in operands {
+            qubits.extend(self.operand(operand)?.as_slice().iter().filter(|&&q| seen.insert(q)));
+        }
+        Ok(qubits)
+    }
+}
