@@ -11,9 +11,11 @@ test-compose: tools
 	.venv/bin/python -m tests.compose $(or $(BINARY),target/debug/shotbook)
 
 # `make soak ONLY=node_loss` runs one scenario: node_loss, cut_off or random_kills.
+# Without ONLY, the OpenQASM reader is also fuzzed for a minute.
 soak: tools
 	$(if $(BINARY),,cargo build --release --locked)
 	.venv/bin/python -m tests.soak $(or $(BINARY),target/release/shotbook) $(ONLY)
+	$(if $(ONLY),,cargo run --release --locked -p shotbook-qasm --example fuzz -- 60 1)
 
 lint: tools
 	cargo fmt --all --check

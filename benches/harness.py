@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import statistics
 import subprocess
 import tempfile
@@ -74,6 +75,15 @@ def run_fresh(run: dict[str, Any] | None, repeats: int) -> tuple[Process, Any]:
             manifest = (folder / processes[-1].result["runs"][0]["manifest"]).read_text()
     median = statistics.median_low(process.seconds for process in processes)
     return next(p for p in processes if p.seconds == median), json.loads(manifest)
+
+
+def gates_of(qasm: str) -> list[tuple[str, list[int], list[float]]]:
+    """The name, qubits and angles of each gate in the canonical text of a static circuit."""
+    gates = []
+    for name, angles, operands in re.findall(r"^(\w+)(?:\((.*)\))? (q\[.*);$", qasm, re.MULTILINE):
+        qubits = [int(index) for index in re.findall(r"\d+", operands)]
+        gates.append((name, qubits, [float(angle) for angle in angles.split(",") if angle]))
+    return gates
 
 
 def timed(work: Callable[[], T]) -> tuple[float, T]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import qulacs
 
-from benches.harness import Row, agrees, named, run_fresh, speedup, timed
+from benches.harness import Row, agrees, gates_of, named, run_fresh, speedup, timed
 
 QUBITS, LAYERS, SHOTS = 20, 8, 10_000
 
@@ -23,7 +23,8 @@ def measure() -> list[Row]:
         "observables": observables,
     }
     ours, manifest = run_fresh(run, repeats=7)
-    evolving, state = timed(lambda: evolve(manifest["plan"]["circuit"]))
+    gates = gates_of(manifest["plan"]["circuit"]["qasm"])
+    evolving, state = timed(lambda: evolve(gates))
     sampling, _ = timed(lambda: sample(state))
     for estimate in ours.result["runs"][0]["estimates"]:
         pauli = qulacs.Observable(QUBITS)
@@ -34,11 +35,11 @@ def measure() -> list[Row]:
     return [speedup(work, ours.seconds, named("qulacs", "Qulacs"), theirs, 200)]
 
 
-def evolve(circuit: Any) -> Any:
-    gates = {"ry": qulacs.gate.RotY, "rz": qulacs.gate.RotZ, "cx": qulacs.gate.CNOT}
+def evolve(gates: list[tuple[str, list[int], list[float]]]) -> Any:
+    kinds = {"ry": qulacs.gate.RotY, "rz": qulacs.gate.RotZ, "cx": qulacs.gate.CNOT}
     state = qulacs.QuantumState(QUBITS)
-    for step in circuit["instructions"]:
-        gates[step["gate"]](*step["qubits"], *step.get("params", [])).update_quantum_state(state)
+    for name, qubits, angles in gates:
+        kinds[name](*qubits, *angles).update_quantum_state(state)
     return state
 
 

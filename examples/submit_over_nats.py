@@ -25,7 +25,7 @@ CALL_SECONDS, RUN_SECONDS = 10, 60
 PLAN = {
     "circuit": {
         "num_qubits": 2,
-        "instructions": [{"gate": "h", "qubits": [0]}, {"gate": "cx", "qubits": [0, 1]}],
+        "qasm": 'OPENQASM 3.0; include "stdgates.inc"; qubit[2] q; h q[0]; cx q[0], q[1];',
     },
     "shadow_size": 4096,
     "random_seed": 42,

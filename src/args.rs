@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{Parser, Subcommand};
-use shotbook_experiment::Diagnostic;
+use shotbook_experiment::{Diagnostic, parse_parameter};
 
 use crate::commands::{
-    cancel, estimate, keygen, list, run, serve, show, status, verify, wait, watch,
+    cancel, counts, estimate, exact, keygen, list, run, sample, serve, show, status, verify, wait,
+    watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
@@ -25,6 +26,7 @@ const EXAMPLES: &str = "\
 Examples:
   shotbook run                                   the Phase 1 reference datasets
   shotbook run experiment.yml                    your own runs
+  shotbook sample bell.qasm --shots 1000         counts of an OpenQASM file
   shotbook estimate phase1-ghz-v0-n3-s4096 XXX   a new question to stored shots
 
 Exit status: 0 done, 1 a run or a verification failed, 2 bad input or usage.";
@@ -33,8 +35,14 @@ Exit status: 0 done, 1 a run or a verification failed, 2 bad input or usage.";
 pub(crate) enum Command {
     /// Generate an experiment's datasets, or replay those that are stored
     Run(run::Options),
-    /// Estimate observables from a dataset's stored shots
+    /// Estimate observables from a dataset's stored shots (by default, those of its run)
     Estimate(estimate::Options),
+    /// Count the values of a dataset's classical registers
+    Counts(counts::Options),
+    /// Simulate a circuit and print its counts; nothing is stored
+    Sample(sample::Options),
+    /// Compute a circuit's exact expectation values; nothing is stored
+    Exact(exact::Options),
     /// List the stored datasets
     List(list::Options),
     /// Show a dataset's manifest
@@ -102,10 +110,19 @@ pub(crate) struct SettingFlags {
 
 /// Parses an option's value with one of our own parsers. clap adds the word `error` by itself.
 pub(crate) fn keyword<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, String> {
-    text.parse().map_err(|error: Diagnostic| match error.help() {
+    text.parse().map_err(in_one_line)
+}
+
+/// The same for `NAME=VALUE`.
+pub(crate) fn parameter(text: &str) -> Result<(String, f64), String> {
+    parse_parameter(text).map_err(in_one_line)
+}
+
+fn in_one_line(error: Diagnostic) -> String {
+    match error.help() {
         Some(help) => format!("{}; {help}", error.message()),
         None => error.message().into(),
-    })
+    }
 }
 
 impl Args {

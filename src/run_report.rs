@@ -1,5 +1,7 @@
 //! The result of `run` and `wait`.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use shotbook_dataset::Id;
 use shotbook_experiment::{Digest, Slug, escaped};
@@ -57,6 +59,8 @@ pub(crate) struct RunReport {
     digest: Option<Digest>,
     engine: Option<String>,
     estimates: Vec<Estimate>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    counts: Option<BTreeMap<String, u64>>,
     notes: Vec<String>,
     error: Option<String>,
     #[serde(skip)]
@@ -99,6 +103,7 @@ impl RunReport {
             digest: Some(summary.digest),
             engine: Some(summary.engine),
             estimates: answer.estimates,
+            counts: answer.counts,
             notes: answer.notes,
             ..Self::default()
         }
@@ -119,6 +124,8 @@ impl RunReport {
             ("digest", self.digest.map(|digest| digest.to_string())),
         ];
         let fields = tables::fields(fields.map(|(name, value)| (name, value.unwrap_or_default())));
-        format!("{heading} {slug}@{version}\n{fields}\n\n{}", tables::estimates(&self.estimates))
+        let counts = self.counts.as_ref().map(|counts| format!("\n\n{}", tables::counts(counts)));
+        let (counts, estimates) = (counts.unwrap_or_default(), tables::estimates(&self.estimates));
+        format!("{heading} {slug}@{version}\n{fields}{counts}\n\n{estimates}")
     }
 }

@@ -28,9 +28,7 @@ impl Actor {
             }
             Role::Estimator => shotbook_estimator::start(&endpoint).await?,
             Role::Calibrator => shotbook_calibrator::start(&endpoint).await?,
-            Role::Simulator => {
-                shotbook_simulator::start(&endpoint, workers, settings.limits.clone())
-            }
+            Role::Simulator => shotbook_simulator::start(&endpoint, workers, settings.limits),
             Role::Planner => shotbook_planner::start(&endpoint, settings.shard_size).await?,
         }
         let memory = settings.limits.memory.as_u64();

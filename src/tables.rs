@@ -1,5 +1,7 @@
 //! Results as text for people.
 
+use std::collections::BTreeMap;
+
 use comfy_table::{CellAlignment, Table, presets};
 use shotbook_experiment::escaped;
 use shotbook_shadows::Estimate;
@@ -24,15 +26,16 @@ pub(crate) fn fields<'a>(pairs: impl IntoIterator<Item = (&'a str, String)>) -> 
     render(plain(pairs.into_iter().map(|(name, value)| [name.into(), value])))
 }
 
+pub(crate) fn term(coefficient: f64, label: &str) -> String {
+    if coefficient == 1.0 { label.into() } else { format!("{coefficient} {label}") }
+}
+
 pub(crate) fn estimates(estimates: &[Estimate]) -> String {
     let row = |estimate: &Estimate| {
         let [low, high] = estimate.ci;
         let decimals = decimals(high - low);
         [
-            match estimate.coefficient {
-                1.0 => estimate.observable.clone(),
-                factor => format!("{factor} {}", estimate.observable),
-            },
+            term(estimate.coefficient, &estimate.observable),
             estimate.value.map_or("no data".into(), |value| format!("{value:+.decimals$}")),
             estimate.stderr.map_or(String::new(), |error| format!("{error:.decimals$}")),
             format!("[{low:+.decimals$}, {high:+.decimals$}]"),
@@ -45,6 +48,24 @@ pub(crate) fn estimates(estimates: &[Estimate]) -> String {
         table += "\n  Values are not clipped to their physical range, which would bias them. Go by the interval.";
     }
     table
+}
+
+/// In the order of their keys, or only the commonest if there are many.
+pub(crate) fn counts(counts: &BTreeMap<String, u64>) -> String {
+    const SHOWN: usize = 64;
+    let total: u64 = counts.values().sum();
+    let mut rows: Vec<_> = counts.iter().collect();
+    if rows.len() > SHOWN {
+        rows.sort_by_key(|(_, count)| std::cmp::Reverse(**count));
+    }
+    let row = |(key, count): (&String, &u64)| {
+        [key.clone(), count.to_string(), format!("{:.4}", *count as f64 / total as f64)]
+    };
+    let table = columns(["outcome", ">count", ">frequency"], rows.into_iter().take(SHOWN).map(row));
+    match counts.len().saturating_sub(SHOWN) {
+        0 => table,
+        more => format!("{table}\n  and {more} rarer outcomes; --json has them all"),
+    }
 }
 
 /// Four, or as many as show two digits of the interval's width.

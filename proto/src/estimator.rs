@@ -1,5 +1,7 @@
 //! Making numbers from shots, and checking stored ones.
 
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::DatasetRef;
@@ -9,6 +11,7 @@ use crate::registry::ShotSource;
 
 crate::calls! { "estimator":
     EstimateShots => Vec<Estimate>, "estimate";
+    CountShots => BTreeMap<String, u64>, "count";
     Verify => Vec<Finding>, "verify";
 }
 
@@ -27,6 +30,13 @@ pub struct EstimateShots {
     pub calibration: Option<ReadoutCalibration>,
 }
 
+/// Asks how often each value of the classical registers occurs. Keys are as in Qiskit's counts.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct CountShots {
+    /// The dataset.
+    pub dataset: DatasetRef,
+}
+
 /// Asks for every check of a dataset that needs no new shots.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Verify {
@@ -37,7 +47,7 @@ pub struct Verify {
 /// The result of one check. Checks that depend on a failed one are not made.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Finding {
-    /// What was checked: `manifest`, `shot_file`, `digest`, `estimates` or `regenerate`.
+    /// What was checked: `manifest`, `shot_file`, `digest`, `estimates`, `initial_state` or `regenerate`.
     pub check: String,
     /// Whether it holds.
     pub ok: bool,

@@ -1,5 +1,7 @@
 //! Submitting a run, and following it to its end.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -168,6 +170,9 @@ pub struct Answer {
     pub dataset: Listed,
     /// One for each observable of the run, in order.
     pub estimates: Vec<Estimate>,
+    /// For `scheme: counts`: how often each value of the classical registers occurs.
+    #[serde(default)]
+    pub counts: Option<BTreeMap<String, u64>>,
     /// What the user should know besides.
     pub notes: Vec<String>,
 }

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::Fault;
 use shotbook_dataset::{Calibration, CalibrationUse, DatasetRef, Id, Manifest, ShotFile, Summary};
-use shotbook_experiment::{Digest, Plan, Run, Slug};
+use shotbook_experiment::{Digest, InitialState, Plan, Run, Slug};
 use shotbook_shadows::{Estimate, ShotBlock};
 
 crate::calls! { "registry":
@@ -15,6 +15,7 @@ crate::calls! { "registry":
     Describe => Stored, "read.describe";
     OpenShots => OpenedShots, "read.open";
     ReadShots => ShotBlock, "read.shots";
+    ReadState => InitialState, "read.state";
     StageShots => bool, "stage";
     FindCalibration => Option<Calibration>, "calibration.find";
     StoreCalibration => (), "calibration.store";
@@ -90,6 +91,8 @@ pub struct OpenedShots {
     pub source: ShotSource,
     /// What was recorded about it.
     pub file: ShotFile,
+    /// Whether each basis was drawn uniformly, as the estimators that scale by 3^weight assume.
+    pub uniform: bool,
     /// The number of groups to read.
     pub groups: usize,
 }
@@ -101,6 +104,13 @@ pub struct ReadShots {
     pub source: ShotSource,
     /// From 0.
     pub group: usize,
+}
+
+/// Asks for an initial state's amplitudes, of which a manifest has only the hash.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ReadState {
+    /// That hash.
+    pub sha256: Digest,
 }
 
 /// Hands over a shard's shots. The reply is false if the run no longer takes any.

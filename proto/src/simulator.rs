@@ -6,7 +6,7 @@ use shotbook_bus::{Job, Notice};
 use shotbook_dataset::Id;
 use shotbook_experiment::Digest;
 
-/// The most that a shard may hold, in shots times qubits. It bounds every service's memory.
+/// The most that a shard may hold, in shots times qubits and classical bits. It bounds every service's memory.
 pub const MAX_SHARD_BITS: u64 = 1 << 23;
 
 /// Asks for a range of a run's shots. The plan is in the run's [`Task`](crate::planner::Task).

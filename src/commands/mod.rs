@@ -1,13 +1,18 @@
 //! One module for each command.
 
 pub(crate) mod cancel;
+pub(crate) mod counts;
 mod dataset;
 pub(crate) mod estimate;
+pub(crate) mod exact;
 pub(crate) mod keygen;
 pub(crate) mod list;
+mod observables;
 pub(crate) mod run;
+pub(crate) mod sample;
 pub(crate) mod serve;
 pub(crate) mod show;
+mod simulation;
 pub(crate) mod status;
 pub(crate) mod verify;
 pub(crate) mod wait;
@@ -32,6 +37,12 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
             let settings = options.dataset.locate(settings);
             in_session(&settings, async |bus| estimate::execute(bus, options).await).await
         }
+        Command::Counts(options) => {
+            let settings = options.dataset.locate(settings);
+            in_session(&settings, async |bus| counts::execute(bus, options).await).await
+        }
+        Command::Sample(options) => sample::execute(&options, &settings),
+        Command::Exact(options) => exact::execute(&options, &settings),
         Command::Show(options) => {
             let settings = options.dataset.locate(settings);
             in_session(&settings, async |bus| show::execute(bus, options).await).await

@@ -9,7 +9,7 @@ use shotbook_proto::planner::{RunState, Task};
 use shotbook_shadows::Estimator;
 use tracing::{Instrument, Span};
 
-use crate::args::keyword;
+use crate::args::{keyword, parameter};
 use crate::client::{self, Follower};
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
@@ -18,7 +18,7 @@ use crate::settings::Settings;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// An experiment file, YAML or JSON [default: the Phase 1 reference experiment]
+    /// An experiment file (YAML or JSON), or an OpenQASM file [default: the Phase 1 reference experiment]
     file: Option<PathBuf>,
 
     /// Another way to name the experiment file
@@ -34,7 +34,7 @@ pub(crate) struct Options {
     variant: Option<Variant>,
 
     /// The shots of every run
-    #[arg(long, value_name = "SHOTS")]
+    #[arg(long, visible_alias = "shots", value_name = "SHOTS")]
     shadow_size: Option<u64>,
 
     /// Calibration shots for each prepared state [default: 512]
@@ -44,6 +44,10 @@ pub(crate) struct Options {
     /// The random seed of every run [default: 42]
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+
+    /// The value of a circuit's parameter, in every run that has it; repeat it for several
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
+    parameters: Vec<(String, f64)>,
 
     /// matched, inverse or median-of-means [default: matched]
     #[arg(long, value_name = "NAME")]
@@ -148,6 +152,7 @@ fn load(options: &Options, settings: &Settings) -> Result<Experiment, Failure> {
         shadow_size: options.shadow_size,
         mem_shots: options.mem_shots,
         seed: options.seed,
+        parameters: options.parameters.iter().cloned().collect(),
         estimator: options.estimator,
     };
     // On a cluster it is the simulators' memory that counts, and the planner knows it.

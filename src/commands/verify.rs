@@ -5,7 +5,7 @@ use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::planner::{Outcome, Task};
-use shotbook_proto::registry::Describe;
+use shotbook_proto::registry::{Describe, ReadState};
 
 use super::dataset::DatasetArg;
 use crate::client::{self, Follower};
@@ -47,7 +47,10 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
 }
 
 async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault> {
-    let manifest = *bus.call(&Describe { dataset }).await?.manifest;
+    let mut manifest = *bus.call(&Describe { dataset }).await?.manifest;
+    if let Some(state) = &mut manifest.plan.initial_state {
+        *state = bus.call(&ReadState { sha256: state.sha256() }).await?;
+    }
     let recorded = manifest.shot_data.digest;
     let run =
         client::submit(bus, Task::Redraw { slug: manifest.slug, plan: manifest.plan }).await?;

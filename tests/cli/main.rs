@@ -1,6 +1,7 @@
 //! End-to-end tests, through the real binary. They share one test program to spare the linker.
 
 mod calibration;
+mod circuits;
 mod cluster;
 mod crashes;
 mod damage;

@@ -4,7 +4,8 @@ use sha2::{Digest as _, Sha256};
 use shotbook_experiment::Digest;
 use shotbook_shadows::ShotBlock;
 
-/// The SHA-256 of the lines `BASES OUTCOMES\n`, in shot order.
+/// The SHA-256 of the lines `BASES OUTCOMES\n`, in shot order. Shots with classical registers have
+/// the lines `BASES OUTCOMES REGISTERS\n`.
 #[derive(Clone, Default)]
 pub struct ContentDigest(Sha256);
 
@@ -15,7 +16,7 @@ impl ContentDigest {
     /// Adds the next shots.
     pub fn add(&mut self, block: &ShotBlock) {
         let (bases, outcomes) = block.to_text();
-        self.add_text(block.num_qubits(), &bases, &outcomes);
+        self.add_columns(block.len(), &[&bases, &outcomes, block.registers().text()]);
     }
 
     /// The digest of all shots so far.
@@ -23,12 +24,18 @@ impl ContentDigest {
         Digest::from(<[u8; 32]>::from(self.0.finalize()))
     }
 
-    pub(crate) fn add_text(&mut self, num_qubits: usize, bases: &[u8], outcomes: &[u8]) {
-        let mut lines = Vec::with_capacity(PIECE + 2 * num_qubits + 2);
-        for (bases, outcomes) in bases.chunks(num_qubits).zip(outcomes.chunks(num_qubits)) {
-            lines.extend_from_slice(bases);
-            lines.push(b' ');
-            lines.extend_from_slice(outcomes);
+    /// Each column has cells of one length, one for each shot. An empty column is left out.
+    pub(crate) fn add_columns(&mut self, shots: usize, columns: &[&[u8]]) {
+        let filled = columns.iter().filter(|column| !column.is_empty());
+        let mut columns: Vec<_> =
+            filled.map(|column| column.chunks(column.len() / shots)).collect();
+        let mut lines = Vec::with_capacity(2 * PIECE);
+        for _ in 0..shots {
+            for cell in columns.iter_mut().filter_map(Iterator::next) {
+                lines.extend_from_slice(cell);
+                lines.push(b' ');
+            }
+            lines.pop();
             lines.push(b'\n');
             if lines.len() >= PIECE {
                 self.0.update(&lines);

@@ -30,7 +30,8 @@ pub enum DatasetError {
 }
 
 impl DatasetError {
-    pub(crate) fn compare(what: &'static str, found: Digest, recorded: Digest) -> Result<(), Self> {
+    /// Fails unless the hash that was found is the one that was recorded.
+    pub fn compare(what: &'static str, found: Digest, recorded: Digest) -> Result<(), Self> {
         if found == recorded { Ok(()) } else { Err(Self::Mismatch { what, found, recorded }) }
     }
 }

@@ -4,6 +4,7 @@
 //! them when, is the registry's business.
 
 mod calibration;
+mod circuit_summary;
 mod content;
 mod document;
 mod error;
@@ -13,12 +14,11 @@ mod reference;
 mod shot_file;
 
 pub use calibration::{Calibration, CalibrationUse};
+pub use circuit_summary::CircuitSummary;
 pub use content::ContentDigest;
 pub use error::DatasetError;
 pub use id::Id;
-pub use manifest::{
-    CircuitSummary, Findings, Manifest, Metadata, Origin, ReferenceDataset, Software, Summary,
-};
+pub use manifest::{Findings, Manifest, Metadata, Origin, ReferenceDataset, Software, Summary};
 pub use reference::{DatasetRef, DatasetRefError, VersionName};
 pub use shot_file::{ShotFile, ShotReader, ShotWriter};
 

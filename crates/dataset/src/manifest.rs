@@ -1,14 +1,15 @@
 //! The manifest: all that is known about one version of a dataset.
 
-use std::collections::BTreeMap;
-
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_experiment::{Digest, Plan, Run, Slug, Variant};
 use shotbook_shadows::{Estimate, Estimator, Observable};
 
-use crate::{CalibrationUse, DatasetError, FORMAT_VERSION, Id, ShotFile, VersionName, document};
+use crate::{
+    CalibrationUse, CircuitSummary, DatasetError, FORMAT_VERSION, Id, ShotFile, VersionName,
+    document,
+};
 
 /// The tag that every manifest has.
 const MARKER_TAG: &str = "reference-dataset";
@@ -41,7 +42,7 @@ pub struct Manifest {
     pub circuit: CircuitSummary,
     /// The digest of `plan`.
     pub plan_digest: Digest,
-    /// All that is needed to draw the shots again.
+    /// All that is needed to draw the shots again. An initial state is named by its hash.
     pub plan: Plan,
 }
 
@@ -121,20 +122,6 @@ pub struct Findings {
     pub estimates: Vec<Estimate>,
 }
 
-/// A circuit at a glance.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct CircuitSummary {
-    /// As the experiment file names it.
-    pub name: String,
-    /// The parameters that the experiment file gave it.
-    pub parameters: BTreeMap<String, f64>,
-    /// The longest chain of gates.
-    pub depth: usize,
-    /// How often each gate occurs.
-    pub gate_counts: BTreeMap<String, usize>,
-}
-
 /// A manifest as one line of a list.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -174,8 +161,9 @@ impl Manifest {
         shot_data: ShotFile,
         calibration: Option<CalibrationUse>,
         estimates: Vec<Estimate>,
-    ) -> Self {
+    ) -> Result<Self, DatasetError> {
         let Run { slug, labels, plan, observables, estimator, .. } = run;
+        let circuit = CircuitSummary::of(&plan.circuit, &labels)?;
         let now = Utc::now();
         let mut tags = labels.tags.clone();
         tags.push(MARKER_TAG.into());
@@ -196,8 +184,7 @@ impl Manifest {
             last_used_at: now,
             tags: labels.tags,
         };
-        let gate_counts = plan.circuit.gate_counts().into_iter();
-        Self {
+        Ok(Self {
             format_version: FORMAT_VERSION,
             id: Id::random(),
             slug,
@@ -216,15 +203,10 @@ impl Manifest {
             shot_data,
             findings: Findings { estimator, observables, estimates },
             calibration,
-            circuit: CircuitSummary {
-                name: labels.circuit,
-                parameters: labels.parameters,
-                depth: plan.circuit.depth(),
-                gate_counts: gate_counts.map(|(gate, count)| (gate.to_string(), count)).collect(),
-            },
+            circuit,
             plan_digest: plan.digest(),
-            plan,
-        }
+            plan: plan.without_amplitudes(),
+        })
     }
 
     /// `slug@version`.

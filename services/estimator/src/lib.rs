@@ -7,8 +7,8 @@ mod stream;
 mod verify;
 
 use shotbook_bus::{Endpoint, Fault};
-use shotbook_proto::estimator::{EstimateShots, Verify};
-use shotbook_proto::registry::OpenShots;
+use shotbook_proto::estimator::{CountShots, EstimateShots, Verify};
+use shotbook_proto::registry::{OpenShots, ShotSource};
 
 /// More than one, so that a large dataset does not hold up a small one.
 const SLOTS: usize = 4;
@@ -24,6 +24,12 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
         }
     };
     endpoint.serve(SLOTS, estimate).await?;
+    let bus = endpoint.clone();
+    let count = move |CountShots { dataset }| {
+        let (bus, source) = (bus.clone(), ShotSource::Dataset(dataset));
+        async move { stream::count(&bus, &bus.call(&OpenShots { source }).await?).await }
+    };
+    endpoint.serve(SLOTS, count).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |Verify { dataset }| verify::verify(bus.clone(), dataset)).await
 }

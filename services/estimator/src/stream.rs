@@ -1,13 +1,20 @@
 //! One pass over a shot file.
 
+use std::collections::BTreeMap;
+
 use futures::{StreamExt, TryStreamExt};
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::ContentDigest;
 use shotbook_proto::registry::{OpenedShots, ReadShots};
-use shotbook_shadows::{Estimate, Estimator, Observable, ReadoutCalibration, Tally};
+use shotbook_shadows::{
+    Counts, Estimate, Estimator, Observable, ReadoutCalibration, ShotBlock, Tally,
+};
 
 /// How many groups are on their way from the registry while one is counted.
 const READ_AHEAD: usize = 2;
+
+/// The most different values of the registers that are counted.
+const MAX_OUTCOMES: usize = 1 << 20;
 
 pub(crate) async fn estimate(
     bus: &Endpoint,
@@ -22,24 +29,63 @@ pub(crate) async fn estimate(
         let cause = format!("{:?} is for {qubits} qubits, but the shots have {width}", wrong.label);
         return Err(FaultKind::BadInput.because(cause));
     }
+    if estimator != Estimator::Matched && !shots.uniform {
+        let cause = format!("the {estimator} estimator needs shots in uniformly random bases");
+        return Err(FaultKind::BadInput.because(cause).with_help("use the matched estimator"));
+    }
     let tally = blocking(move || {
         Tally::new(&observables, estimator, calibration.as_ref(), total)
             .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))
-    })
-    .await?;
+    });
+    let add = |tally: &mut Tally, block: &ShotBlock| {
+        tally.try_add(block).map_err(|error| FaultKind::Damaged.because(error))
+    };
+    let tally = fold(bus, shots, tally.await?, add).await?;
+    blocking(move || Ok(tally.finish())).await
+}
 
+pub(crate) async fn count(
+    bus: &Endpoint,
+    shots: &OpenedShots,
+) -> Result<BTreeMap<String, u64>, Fault> {
+    if shots.file.register_widths.is_empty() {
+        return Err(FaultKind::BadInput
+            .because("these shots have no classical registers")
+            .with_help("a run with `scheme: counts` stores a circuit's own measurements"));
+    }
+    let add = |counts: &mut Counts, block: &ShotBlock| {
+        counts.add(block.registers());
+        if counts.distinct() <= MAX_OUTCOMES {
+            return Ok(());
+        }
+        Err(FaultKind::BadInput
+            .because(format!(
+                "the registers take more than the limit of {MAX_OUTCOMES} different values"
+            ))
+            .with_help("read the column `classical_registers` of the shot file"))
+    };
+    let counts = fold(bus, shots, Counts::default(), add).await?;
+    blocking(move || Ok(counts.finish())).await
+}
+
+/// Shows every shot to `add`, and gives the result only if those shots have the recorded digest.
+async fn fold<T: Send + 'static>(
+    bus: &Endpoint,
+    shots: &OpenedShots,
+    start: T,
+    add: fn(&mut T, &ShotBlock) -> Result<(), Fault>,
+) -> Result<T, Fault> {
     let read = |group| {
         let call = ReadShots { source: shots.source.clone(), group };
         async move { bus.call(&call).await }
     };
-    let (tally, content) = futures::stream::iter(0..shots.groups)
+    let (result, content) = futures::stream::iter(0..shots.groups)
         .map(read)
         .buffered(READ_AHEAD)
-        .try_fold((tally, ContentDigest::default()), |(mut tally, mut content), block| {
+        .try_fold((start, ContentDigest::default()), |(mut so_far, mut content), block| {
             blocking(move || {
                 content.add(&block);
-                tally.try_add(&block).map_err(|error| FaultKind::Damaged.because(error))?;
-                Ok((tally, content))
+                add(&mut so_far, &block).map(|()| (so_far, content))
             })
         })
         .await?;
@@ -50,5 +96,5 @@ pub(crate) async fn estimate(
         let cause = format!("the shots in {path} have digest {found}, but {recorded} was recorded");
         return Err(FaultKind::Damaged.because(cause).with_help("restore the file from a backup"));
     }
-    blocking(move || Ok(tally.finish())).await
+    Ok(result)
 }

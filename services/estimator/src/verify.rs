@@ -3,7 +3,7 @@
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
 use shotbook_proto::estimator::Finding;
-use shotbook_proto::registry::{Describe, OpenShots, ShotSource};
+use shotbook_proto::registry::{Describe, OpenShots, ReadState, ShotSource};
 use shotbook_shadows::Estimate;
 
 use crate::stream;
@@ -19,6 +19,11 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
         return Ok(findings.0);
     };
     let manifest = *stored.manifest;
+
+    if let Some(state) = &manifest.plan.initial_state {
+        let read = bus.call(&ReadState { sha256: state.sha256() }).await;
+        findings.add("initial_state", read, |state| state.sha256().to_string())?;
+    }
 
     let source = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
     let opened = bus.call(&OpenShots { source }).await;

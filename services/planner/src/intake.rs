@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use bytesize::ByteSize;
-use shotbook_bus::{Fault, FaultKind};
+use shotbook_bus::{Fault, FaultKind, blocking};
 use shotbook_dataset::Id;
-use shotbook_experiment::Limits;
+use shotbook_experiment::{Limits, PlanError};
 use shotbook_proto::planner::{Drive, RunState, Stage, Submit, Task};
 
 use crate::{Planner, state};
@@ -15,11 +15,14 @@ pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunSta
     // It is the simulators' memory that counts. Before the first one comes, any plan may wait.
     let capacity = planner.workforce.capacity(bus).await?;
     let limits = capacity.map_or_else(Limits::none, |all| Limits::new(ByteSize::b(all.memory)));
-    let valid = match &task {
-        Task::Run { run, .. } => run.validate(&limits),
-        Task::Redraw { plan, .. } => plan.validate(&limits),
+    let settle = move || match task {
+        Task::Run { run, force, calibration } => {
+            Ok(Task::Run { run: Box::new(run.settle(&limits)?), force, calibration })
+        }
+        Task::Redraw { slug, plan } => Ok(Task::Redraw { slug, plan: plan.settle(&limits)? }),
     };
-    valid.map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))?;
+    let refused = |error: PlanError| FaultKind::BadInput.because(&error).with_help(error.help());
+    let task = blocking(move || settle().map_err(refused)).await?;
 
     let (runs, key) = (bus.table::<RunState>(), id.to_string());
     let state = match runs.get(&key).await? {

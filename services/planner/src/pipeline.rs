@@ -1,12 +1,12 @@
 //! The way of a run, from the top. Each step costs little when it has been done before.
 
-use shotbook_bus::Fault;
+use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{CalibrationUse, DatasetRef};
-use shotbook_experiment::Run;
+use shotbook_experiment::{Run, Scheme};
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
-use shotbook_proto::estimator::EstimateShots;
+use shotbook_proto::estimator::{CountShots, EstimateShots};
 use shotbook_proto::planner::{Answer, Outcome, Stage, Task};
-use shotbook_proto::registry::{Found, Lookup, Register, Registered, ShotSource, Touch};
+use shotbook_proto::registry::{Found, Listed, Lookup, Register, Registered, ShotSource, Touch};
 use shotbook_shadows::Estimate;
 
 use crate::sampling::Keep;
@@ -36,7 +36,7 @@ impl Pipeline<'_> {
     async fn go(&self, planner: &Planner) -> Result<Outcome, Fault> {
         let (bus, run_id, force) = (&self.charge.bus, self.charge.run, self.force);
         let (slug, plan) = (&self.run.slug, &self.run.plan);
-        let lookup = Lookup { run_id, slug: slug.clone(), plan: plan.clone(), force };
+        let lookup = Lookup { run_id, slug: slug.clone(), plan: plan.without_amplitudes(), force };
         if let Some(found) = bus.call(&lookup).await? {
             return self.replay(found).await;
         }
@@ -65,7 +65,7 @@ impl Pipeline<'_> {
                 dataset
             }
         };
-        Ok(Outcome::Generated(Box::new(Answer { dataset, estimates: register.estimates, notes })))
+        self.answer(dataset, register.estimates, notes).await.map(Outcome::Generated)
     }
 
     async fn replay(&self, Found { stored, latest }: Found) -> Result<Outcome, Fault> {
@@ -86,8 +86,26 @@ impl Pipeline<'_> {
             notes.push("a replay keeps its calibration; add --force to measure anew".into());
         }
         let dataset = self.charge.bus.call(&Touch { dataset: name }).await?;
-        let answer = Box::new(Answer { dataset, estimates, notes });
+        let answer = self.answer(dataset, estimates, notes).await?;
         Ok(if is_ours { Outcome::Generated(answer) } else { Outcome::Replayed(answer) })
+    }
+
+    async fn answer(
+        &self,
+        dataset: Listed,
+        estimates: Vec<Estimate>,
+        notes: Vec<String>,
+    ) -> Result<Box<Answer>, Fault> {
+        let count = CountShots { dataset: DatasetRef::Version(dataset.summary.name()) };
+        let mut answer = Answer { dataset, estimates, counts: None, notes };
+        if self.run.plan.scheme == Scheme::Counts {
+            match self.charge.bus.call(&count).await {
+                // The dataset is good, though there are too many counts to print.
+                Err(fault) if fault.kind == FaultKind::BadInput => answer.notes.push(fault.message),
+                counts => answer.counts = Some(counts?),
+            }
+        }
+        Ok(Box::new(answer))
     }
 
     async fn calibrate(&self) -> Result<Option<CalibrationUse>, Fault> {
@@ -95,7 +113,7 @@ impl Pipeline<'_> {
             return Ok(None);
         }
         self.charge.enter(Stage::Calibrating).await?;
-        let (run_id, plan) = (self.charge.run, self.run.plan.clone());
+        let (run_id, plan) = (self.charge.run, self.run.plan.without_amplitudes());
         self.charge.bus.call(&Calibrate { run_id, plan, policy: self.policy }).await.map(Some)
     }
 

@@ -9,7 +9,7 @@ use std::num::NonZeroU64;
 use std::time::Duration;
 
 use futures::StreamExt;
-use shotbook_bus::{Fault, FaultKind, Job, QueueDepth};
+use shotbook_bus::{Fault, FaultKind, Job, QueueDepth, blocking};
 use shotbook_dataset::{Id, ShotFile};
 use shotbook_experiment::{Digest, Plan, Slug};
 use shotbook_proto::planner::{RunState, Sharding, Stage, Task};
@@ -55,7 +55,8 @@ pub(crate) async fn draw(
 ) -> Result<ShotFile, Fault> {
     let (shots, num_qubits) = (plan.shadow_size, plan.num_qubits());
     let workers = planner.workforce.workers(&charge.bus).await?;
-    let size = shard_size(shots, num_qubits, planner.shard_size, workers);
+    let (bits, digest) = measure(plan.clone()).await?;
+    let size = shard_size(shots, bits, planner.shard_size, workers);
     let quick = shots <= *SHARD_SHOTS.end() && num_qubits <= QUICK_QUBITS;
     let start = |state: &mut RunState| {
         state.stage = Stage::Sampling;
@@ -65,7 +66,7 @@ pub(crate) async fn draw(
         let sharding =
             charge.advance(start).await?.sharding.unwrap_or(Sharding { size, dispatched: 0 });
         let ledger = Ledger { shots, sharding, out: BTreeSet::new(), lost: BTreeSet::new() };
-        Sampler { charge, planner, plan: plan.digest(), quick, keep, ledger }.finish().await?;
+        Sampler { charge, planner, plan: digest, quick, keep, ledger }.finish().await?;
 
         let store = |state: &mut RunState| (state.stage, state.drawn) = (Stage::Storing, shots);
         charge.advance(store).await?;
@@ -83,9 +84,20 @@ pub(crate) fn expired() -> Fault {
     FaultKind::Failed.because("the run was not done within a week, and its request has expired")
 }
 
+/// The bits of one shot, and the plan's digest. Both can take a while for a long circuit.
+async fn measure(plan: Plan) -> Result<(usize, Digest), Fault> {
+    blocking(move || {
+        let circuit = plan.circuit.circuit().map_err(|error| FaultKind::Failed.because(error))?;
+        let outputs = circuit.registers().iter().filter(|register| register.is_output());
+        let classical: usize = outputs.map(|register| register.width as usize).sum();
+        Ok((plan.num_qubits() + classical, plan.digest()))
+    })
+    .await
+}
+
 /// Equal shards, as many as gives every worker the same number.
-fn shard_size(shots: u64, num_qubits: usize, wanted: Option<NonZeroU64>, workers: usize) -> u64 {
-    let largest = (MAX_SHARD_BITS / num_qubits as u64).max(1);
+fn shard_size(shots: u64, bits: usize, wanted: Option<NonZeroU64>, workers: usize) -> u64 {
+    let largest = (MAX_SHARD_BITS / bits as u64).max(1);
     if let Some(size) = wanted {
         return size.get().min(largest);
     }

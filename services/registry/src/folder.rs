@@ -48,6 +48,10 @@ impl Folder {
         self.root.join("calibrations").join(short(key))
     }
 
+    pub(crate) fn state(&self, sha256: Digest) -> PathBuf {
+        self.root.join("states").join(format!("{}.npy", sha256.hex()))
+    }
+
     pub(crate) fn all_staging(&self) -> PathBuf {
         self.root.join("staging")
     }

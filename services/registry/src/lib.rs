@@ -15,6 +15,7 @@ mod readers;
 mod reference_index;
 mod register;
 mod staging;
+mod states;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -25,8 +26,8 @@ use shotbook_bus::{Call, Endpoint, Fault, blocking};
 use shotbook_dataset::Id;
 use shotbook_proto::events::Event;
 use shotbook_proto::registry::{
-    Describe, Discard, FindCalibration, List, Lookup, OpenShots, OpenStaging, ReadShots, Register,
-    Registered, Seal, StageShots, StoreCalibration, Touch,
+    Describe, Discard, FindCalibration, List, Lookup, OpenShots, OpenStaging, ReadShots, ReadState,
+    Register, Registered, Seal, StageShots, StoreCalibration, Touch,
 };
 
 use folder::Folder;
@@ -50,6 +51,7 @@ pub async fn start(endpoint: &Endpoint, data_dir: PathBuf) -> Result<(), Fault> 
     on.call(|r, Describe { dataset }| manifests::describe(&r.folder, &dataset)).await?;
     on.call(|r, OpenShots { source }| r.readers.open(&r.folder, &source)).await?;
     on.call(|r, ReadShots { source, group }| r.readers.read(&r.folder, &source, group)).await?;
+    on.call(|r, ReadState { sha256 }| states::read(&r.folder, sha256)).await?;
     on.call(|r, call: StageShots| staging::stage(&r.folder, &call)).await?;
     on.call(|r, FindCalibration { key }| calibrations::newest(&r.folder, key)).await?;
     on.call(|r, call: StoreCalibration| calibrations::store(&r.folder, &call.calibration)).await?;

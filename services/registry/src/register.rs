@@ -4,13 +4,13 @@ use std::fs;
 
 use chrono::Utc;
 use shotbook_bus::Fault;
-use shotbook_dataset::{CalibrationUse, DatasetRef, Manifest, ShotFile, ShotReader};
+use shotbook_dataset::{CalibrationUse, DatasetRef, Manifest, ShotFile, ShotReader, VersionName};
 use shotbook_proto::registry::{Listed, Lookup, Register, Registered};
 
 use crate::disk::WriteLock;
 use crate::faults::{cannot, unreadable, unwritable};
 use crate::folder::Folder;
-use crate::{manifests, reference_index, staging};
+use crate::{manifests, reference_index, staging, states};
 
 pub(crate) fn register(folder: &Folder, call: Register) -> Result<Registered, Fault> {
     let lock = folder.lock()?;
@@ -36,7 +36,8 @@ pub(crate) fn touch(folder: &Folder, dataset: &DatasetRef) -> Result<Listed, Fau
 fn add_version(folder: &Folder, lock: &WriteLock, call: Register) -> Result<Registered, Fault> {
     let Register { run_id, run, force, calibration, estimates } = call;
     // The planner asked before it drew the shots, but only under the lock does the answer last.
-    let again = Lookup { run_id, slug: run.slug.clone(), plan: run.plan.clone(), force };
+    let again =
+        Lookup { run_id, slug: run.slug.clone(), plan: run.plan.without_amplitudes(), force };
     match manifests::lookup(folder, &again)? {
         Some(found) if found.stored.manifest.origin.run_id == run_id => {
             return Ok(Registered::Created(found.stored.listed));
@@ -47,6 +48,9 @@ fn add_version(folder: &Folder, lock: &WriteLock, call: Register) -> Result<Regi
 
     let (sealed_path, shots) = staging::sealed(folder, run_id)?;
     let shot_path = folder.shot_file(&shots)?;
+    if let Some(state) = &run.plan.initial_state {
+        states::keep(folder, lock, state)?;
+    }
     let latest = manifests::versions(folder, &run.slug)?.into_iter().next();
     if let Some(old) = latest.as_ref().and_then(|name| manifests::load(folder, name).ok())
         && old.plan_digest == run.plan.digest()
@@ -62,8 +66,9 @@ fn add_version(folder: &Folder, lock: &WriteLock, call: Register) -> Result<Regi
     }
 
     let version = latest.map_or(1, |name| name.version.saturating_add(1));
-    let manifest = Manifest::new(run_id, run, version, shots, calibration, estimates);
-    let path = folder.manifest(&manifest.name());
+    let path = folder.manifest(&VersionName { slug: run.slug.clone(), version });
+    let manifest = Manifest::new(run_id, run, version, shots, calibration, estimates)
+        .map_err(unwritable(&path))?;
     if path.exists() {
         return Err(cannot("write", &path)(std::io::ErrorKind::AlreadyExists.into()));
     }

@@ -11,7 +11,7 @@ use std::time::Duration;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{Id, ShotFile, ShotReader, ShotWriter};
+use shotbook_dataset::{DatasetError, Id, ShotFile, ShotReader, ShotWriter};
 use shotbook_experiment::Digest;
 use shotbook_proto::registry::{OpenStaging, Seal, Sealed, StageShots};
 use shotbook_shadows::ShotBlock;
@@ -66,18 +66,14 @@ pub(crate) fn seal(folder: &Folder, run: &Seal) -> Result<Sealed, Fault> {
     }
     let path = folder.staging(run.run_id).join(SHOTS);
     let unfinished = unfinished(&path);
-    let output = if_exists(File::create(&unfinished)).map_err(cannot("write", &path))?;
-    let Some(output) = output else { return Ok(Sealed::Incomplete) };
-    let mut writer =
-        ShotWriter::new(BufWriter::new(output), run.num_qubits).map_err(unwritable(&path))?;
-    let mut complete = true;
+    let (mut writer, mut complete) = (None, true);
     for first in (0..run.shots).step_by(run.shard_size as usize) {
         let shard = shard_path(folder, run.run_id, first);
         let shape = (run.shard_size.min(run.shots - first), run.num_qubits);
         match read_checked::<ShotBlock>(&shard) {
             Some(block) if (block.len() as u64, block.num_qubits()) == shape => {
                 if complete {
-                    writer.write(&block).map_err(unwritable(&path))?;
+                    write_into(&mut writer, &unfinished, &block).map_err(unwritable(&path))?;
                 }
             }
             // Going on finds every bad shard, so that one more round of sampling is enough.
@@ -87,15 +83,28 @@ pub(crate) fn seal(folder: &Folder, run: &Seal) -> Result<Sealed, Fault> {
             }
         }
     }
-    if !complete {
+    let Some(writer) = writer.filter(|_| complete) else {
         fs::remove_file(&unfinished).ok();
         return Ok(Sealed::Incomplete);
-    }
+    };
     let file = writer.finish(|sha256| shot_path(&run.slug, sha256)).map_err(unwritable(&path))?;
     fs::rename(&unfinished, &path)
         .and_then(|()| write_checked(&path.with_file_name(RECEIPT), &file))
         .map_err(cannot("write", &path))?;
     Ok(Sealed::File(file))
+}
+
+/// The first block starts the file, and gives it its columns.
+fn write_into(
+    writer: &mut Option<ShotWriter<BufWriter<File>>>,
+    path: &Path,
+    block: &ShotBlock,
+) -> Result<(), DatasetError> {
+    match writer {
+        Some(writer) => writer,
+        None => writer.insert(ShotWriter::new(BufWriter::new(File::create(path)?), block)?),
+    }
+    .write(block)
 }
 
 /// The shot file that a run has sealed. If it is gone, the planner can still start over.

@@ -49,12 +49,15 @@ impl Simulator {
         let Err(mut fault) = result else { return Verdict::Done };
         tracing::info!(run = %shard.run_id, first = shard.first, attempt, %fault, "a shard failed");
         let again = Verdict::Retry(RETRY_PAUSE * attempt.min(ATTEMPTS));
-        if attempt < ATTEMPTS || fault.is_transient() {
-            return again;
+        // A fault of the circuit itself, such as a loop that never ends, is the same on every worker.
+        if fault.kind != FaultKind::BadInput {
+            if attempt < ATTEMPTS || fault.is_transient() {
+                return again;
+            }
+            fault.message =
+                format!("the shard at shot {} failed {ATTEMPTS} times: {fault}", shard.first);
         }
         fault.kind = FaultKind::Failed;
-        fault.message =
-            format!("the shard at shot {} failed {ATTEMPTS} times: {fault}", shard.first);
         match self.bus.call(&Abandon { id: shard.run_id, cause: fault }).await {
             Err(fault) if fault.is_transient() => again,
             _ => Verdict::Done,
@@ -68,7 +71,7 @@ impl Simulator {
             Some(state) if tasks.contains(&run).await? => state,
             Some(_) => return Ok(()),
             None => match tasks.get(&run).await? {
-                Some(task) => self.states.add(task.plan())?,
+                Some(task) => self.states.add(task.plan().clone()).await?,
                 None => return Ok(()),
             },
         };

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use shotbook_bus::{Fault, FaultKind, blocking};
-use shotbook_experiment::{Digest, Limits, Plan};
+use shotbook_experiment::{Digest, Limits, Plan, PlanError, Scheme};
 use shotbook_proto::simulator::{MAX_SHARD_BITS, Shard};
 use shotbook_shadows::ShotBlock;
 use shotbook_sim::{Prepared, Seed};
@@ -42,17 +42,18 @@ impl States {
     }
 
     /// Makes room for a plan's state. The first shard that needs it prepares it.
-    pub(crate) fn add(&self, plan: &Plan) -> Result<Arc<State>, Fault> {
-        plan.validate(&self.limits)
-            .map_err(|e| FaultKind::Failed.because(&e).with_help(e.help()))?;
-        let digest = plan.digest();
+    pub(crate) async fn add(&self, plan: Plan) -> Result<Arc<State>, Fault> {
+        let limits = self.limits;
+        let (digest, needed, plan) = blocking(move || {
+            let plan = plan.settle(&limits).map_err(failed)?;
+            Ok((plan.digest(), mebibytes(plan.memory_needed().map_err(failed)?), plan))
+        })
+        .await?;
         let mut kept = self.kept();
         if let Some((state, _)) = kept.iter().find(|(state, _)| state.digest == digest) {
             return Ok(state.clone());
         }
-        let needed = mebibytes(plan.engine().memory_needed(plan.num_qubits()));
-        let state =
-            State { digest, plan: plan.clone(), mebibytes: needed, prepared: OnceLock::new() };
+        let state = State { digest, plan, mebibytes: needed, prepared: OnceLock::new() };
         let state = Arc::new(state);
         kept.push((state.clone(), Instant::now()));
         let limit = u64::from(mebibytes(self.limits.memory.as_u64()));
@@ -73,7 +74,7 @@ impl States {
         }
         let _memory = self.memory.acquire_many(state.mebibytes).await;
         let drawing = state.clone();
-        let drawn = blocking(move || drawing.shadows(shots)).await;
+        let drawn = blocking(move || drawing.draw(shots)).await;
         let mut kept = self.kept();
         if let Some(place) = kept.iter().position(|(other, _)| Arc::ptr_eq(other, &state)) {
             kept.remove(place);
@@ -100,14 +101,23 @@ impl States {
 }
 
 impl State {
-    fn shadows(&self, shots: std::ops::Range<u64>) -> Result<ShotBlock, Fault> {
+    fn draw(&self, shots: std::ops::Range<u64>) -> Result<ShotBlock, Fault> {
         let plan = &self.plan;
-        let prepared = self.prepared.get_or_init(|| {
-            Prepared::new(&plan.circuit, &plan.noise, plan.engine())
-                .map_err(|error| FaultKind::Failed.because(&error).with_help(error.help()))
-        });
-        Ok(prepared.as_ref().map_err(Fault::clone)?.shadows(Seed::new(plan.random_seed), shots))
+        let prepared = self.prepared.get_or_init(|| plan.prepare().map_err(failed));
+        let (prepared, seed) =
+            (prepared.as_ref().map_err(Fault::clone)?, Seed::new(plan.random_seed));
+        match plan.scheme {
+            Scheme::Counts => prepared.counts(seed, shots),
+            _ => prepared.shadows(seed, shots),
+        }
+        .map_err(|error| failed(PlanError::Sim(error)))
     }
+}
+
+fn failed(error: PlanError) -> Fault {
+    let is_hopeless = matches!(&error, PlanError::Sim(error) if error.is_the_circuits_fault());
+    let kind = if is_hopeless { FaultKind::BadInput } else { FaultKind::Failed };
+    kind.because(&error).with_help(error.help())
 }
 
 fn mebibytes(bytes: u64) -> u32 {

@@ -6,7 +6,7 @@ use std::net::TcpListener;
 use serde_json::json;
 
 use super::rig::{Cluster, LONG_SHARDS};
-use crate::lab::{Done, Lab, eventually, text};
+use crate::lab::{Done, Lab, ROOT, eventually, text};
 use crate::reference::{V0, V1, column};
 
 const ALL_BUT_SIMULATORS: &str = "registry estimator calibrator planner";
@@ -50,7 +50,7 @@ fn shards_plans_and_results_past_the_message_limit_go_through_and_are_cleared() 
     let (cluster, laptop) = (Cluster::new(), Lab::new());
     let _services = cluster.serve("all --shard-size 1000000");
     let run = json!({
-        "circuit": "hardware_efficient", "num_qubits": 3, "parameters": {"layers": 1500},
+        "circuit": "hardware_efficient", "num_qubits": 3, "parameters": {"layers": 1600},
         "shadow_size": 300_000,
     });
     let many: String = (0..8000).map(|k| format!("{k} XYZ\n")).collect();
@@ -188,4 +188,27 @@ fn the_client_says_that_the_server_is_too_old() {
     });
     socket.write_all(b"PONG\r\n").unwrap();
     Done::from(command).exits(1).says(&["2.9.10", "2.12 or later"]);
+}
+
+#[test]
+fn dynamic_circuits_counts_and_initial_states_are_the_laptops_too() {
+    let (cluster, laptop) = (Cluster::new(), Lab::new());
+    let _services = [cluster.serve("all --shard-size 700"), cluster.serve("simulator")];
+    let [ours, theirs] = [&*cluster, &laptop].map(|lab| {
+        lab.write("one.npy", crate::circuits::npy(&[0.0, 0.6, 0.0, 0.0, 0.0, 0.0, 0.0, 0.8]));
+        let run = json!({
+            "circuit": format!("{ROOT}/examples/teleport.qasm"), "parameters": {"theta": 1},
+            "initial_state": "one.npy",
+        });
+        let mut counts = run.clone();
+        counts["scheme"] = "counts".into();
+        lab.write("two.json", json!({"runs": [run, counts]}).to_string());
+        let runs = lab.json("run two.json")["runs"].take();
+        assert_eq!(
+            lab.json(&format!("verify {} --regenerate", text(&runs[0]["slug"])))["ok"],
+            true
+        );
+        ["digest", "estimates", "counts"].map(|field| column(&runs, field))
+    });
+    assert_eq!(ours, theirs);
 }

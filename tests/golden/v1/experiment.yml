@@ -16,3 +16,5 @@ runs:
     estimator: median-of-means
     noise: {readout: {flip_0_to_1: 0.01, flip_1_to_0: 0.03}}
     observables: [Z0, X0 X8]
+  - {reference_slug: d-dynamic, circuit: feedback.qasm, shadow_size: 200, initial_state: start.npy}
+  - {reference_slug: e-counts, circuit: feedback.qasm, shadow_size: 200, scheme: counts}

@@ -14,6 +14,7 @@ const SHADOW_INDEX: &str = "shadow_index";
 const NUM_QUBITS: &str = "num_qubits";
 const BASES: &str = "measurement_bases";
 const OUTCOMES: &str = "measurement_outcomes";
+const REGISTERS: &str = "classical_registers";
 
 /// What a manifest records about its shot file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -31,4 +32,7 @@ pub struct ShotFile {
     pub shots: u64,
     /// The width of a shot.
     pub num_qubits: usize,
+    /// The widths of the classical registers beside each shot, in the order of declaration.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub register_widths: Vec<u32>,
 }

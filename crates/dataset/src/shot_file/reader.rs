@@ -12,9 +12,9 @@ use parquet::arrow::arrow_reader::{
 };
 use sha2::{Digest as _, Sha256};
 use shotbook_experiment::Digest;
-use shotbook_shadows::ShotBlock;
+use shotbook_shadows::{RegisterRows, ShotBlock};
 
-use super::{BASES, OUTCOMES, ShotFile};
+use super::{BASES, OUTCOMES, REGISTERS, ShotFile};
 use crate::DatasetError;
 
 /// Rows decoded at a time: few enough to stay in the cache, and a multiple of a plane's word.
@@ -28,6 +28,8 @@ pub struct ShotReader {
     path: PathBuf,
     metadata: ArrowReaderMetadata,
     num_qubits: usize,
+    /// The registers' shape, with no shots.
+    registers: RegisterRows,
 }
 
 impl ShotReader {
@@ -39,7 +41,8 @@ impl ShotReader {
         let found = Digest::from(<[u8; 32]>::from(hash.finalize()));
         DatasetError::compare("SHA-256", found, recorded.sha256)?;
         let metadata = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
-        Ok(Self { path: path.into(), metadata, num_qubits: recorded.num_qubits })
+        let registers = RegisterRows::new(recorded.register_widths.clone());
+        Ok(Self { path: path.into(), metadata, num_qubits: recorded.num_qubits, registers })
     }
 
     /// The path that was opened.
@@ -57,7 +60,8 @@ impl ShotReader {
         if group >= self.groups() {
             return Err(DatasetError::Malformed(format!("it has no row group {group}")));
         }
-        let columns = ProjectionMask::columns(self.metadata.parquet_schema(), [BASES, OUTCOMES]);
+        let columns =
+            ProjectionMask::columns(self.metadata.parquet_schema(), [BASES, OUTCOMES, REGISTERS]);
         let file = File::open(&self.path)?;
         let batches =
             ParquetRecordBatchReaderBuilder::new_with_metadata(file, self.metadata.clone())
@@ -68,26 +72,27 @@ impl ShotReader {
         let mut block = ShotBlock::new(self.num_qubits);
         for batch in batches {
             let batch = batch?;
-            let (bases, outcomes) = (self.letters(&batch, BASES)?, self.letters(&batch, OUTCOMES)?);
-            let shots = ShotBlock::from_text(self.num_qubits, bases, outcomes)
+            let (width, key_len) = (self.num_qubits, self.registers.key_len());
+            let (bases, outcomes) = (cells(&batch, BASES, width)?, cells(&batch, OUTCOMES, width)?);
+            let keys = if key_len > 0 { cells(&batch, REGISTERS, key_len)? } else { &[] };
+            let shots = RegisterRows::from_text(self.registers.widths().into(), keys.into())
+                .and_then(|rows| ShotBlock::from_text(width, bases, outcomes)?.with_registers(rows))
                 .map_err(|error| DatasetError::Malformed(error.to_string()))?;
             block.append(&shots);
         }
         Ok(block)
     }
+}
 
-    /// A text column as one run of letters.
-    fn letters<'a>(&self, batch: &'a RecordBatch, name: &str) -> Result<&'a [u8], DatasetError> {
-        let column = batch.column_by_name(name).and_then(|column| column.as_string_opt::<i32>());
-        match column {
-            Some(text) if text.offsets().lengths().all(|length| length == self.num_qubits) => {
-                let start = text.value_offsets()[0] as usize;
-                Ok(&text.value_data()[start..start + batch.num_rows() * self.num_qubits])
-            }
-            _ => Err(DatasetError::Malformed(format!(
-                "`{name}` is not a column of strings of length {}",
-                self.num_qubits
-            ))),
+/// A text column whose cells all have one length, as one run of letters.
+fn cells<'a>(batch: &'a RecordBatch, name: &str, length: usize) -> Result<&'a [u8], DatasetError> {
+    match batch.column_by_name(name).and_then(|column| column.as_string_opt::<i32>()) {
+        Some(text) if text.offsets().lengths().all(|found| found == length) => {
+            let start = text.value_offsets()[0] as usize;
+            Ok(&text.value_data()[start..start + batch.num_rows() * length])
         }
+        _ => Err(DatasetError::Malformed(format!(
+            "`{name}` is not a column of strings of length {length}"
+        ))),
     }
 }

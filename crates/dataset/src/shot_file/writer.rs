@@ -15,7 +15,7 @@ use sha2::{Digest as _, Sha256};
 use shotbook_experiment::Digest;
 use shotbook_shadows::ShotBlock;
 
-use super::{BASES, NUM_QUBITS, OUTCOMES, SHADOW_INDEX, ShotFile};
+use super::{BASES, NUM_QUBITS, OUTCOMES, REGISTERS, SHADOW_INDEX, ShotFile};
 use crate::{ContentDigest, DatasetError, FORMAT_VERSION};
 
 /// A row group holds at most this many shots, and this many letters in each text column.
@@ -30,9 +30,11 @@ pub struct ShotWriter<W: Write + Send> {
     parquet: ArrowWriter<Hashing<W>>,
     schema: SchemaRef,
     num_qubits: usize,
-    group_letters: usize,
-    bases: Vec<u8>,
-    outcomes: Vec<u8>,
+    register_widths: Vec<u32>,
+    group_shots: usize,
+    /// For each text column, the length of a cell and the cells of the next row group.
+    texts: Vec<(usize, Vec<u8>)>,
+    pending: usize,
     shots: u64,
     content: ContentDigest,
 }
@@ -44,17 +46,18 @@ struct Hashing<W> {
 }
 
 impl<W: Write + Send> ShotWriter<W> {
-    /// Starts a file of shots of the given width.
-    pub fn new(output: W, num_qubits: usize) -> Result<Self, DatasetError> {
+    /// Starts a file of shots that have the width and the registers of those in `like`.
+    pub fn new(output: W, like: &ShotBlock) -> Result<Self, DatasetError> {
+        let (num_qubits, key_len) = (like.num_qubits(), like.registers().key_len());
         if num_qubits == 0 {
             return Err(DatasetError::Malformed("a shot needs at least one qubit".into()));
         }
-        let schema = Arc::new(Schema::new(vec![
-            Field::new(SHADOW_INDEX, DataType::Int64, false),
-            Field::new(NUM_QUBITS, DataType::Int64, false),
-            Field::new(BASES, DataType::Utf8, false),
-            Field::new(OUTCOMES, DataType::Utf8, false),
-        ]));
+        let texts = [(BASES, num_qubits), (OUTCOMES, num_qubits), (REGISTERS, key_len)];
+        let texts = texts.into_iter().filter(|(_, length)| *length > 0);
+        let numbers =
+            [SHADOW_INDEX, NUM_QUBITS].map(|name| Field::new(name, DataType::Int64, false));
+        let strings = texts.clone().map(|(name, _)| Field::new(name, DataType::Utf8, false));
+        let schema = Arc::new(Schema::new(Vec::from_iter(numbers.into_iter().chain(strings))));
         let version = KeyValue::new("shotbook.format_version".into(), FORMAT_VERSION.to_string());
         let properties = WriterProperties::builder()
             .set_compression(Compression::ZSTD(ZstdLevel::default()))
@@ -75,9 +78,10 @@ impl<W: Write + Send> ShotWriter<W> {
             parquet: ArrowWriter::try_new_with_options(output, schema.clone(), options)?,
             schema,
             num_qubits,
-            group_letters: (GROUP_LETTERS / num_qubits).clamp(1, GROUP_SHOTS) * num_qubits,
-            bases: Vec::new(),
-            outcomes: Vec::new(),
+            register_widths: like.registers().widths().into(),
+            group_shots: (GROUP_LETTERS / num_qubits.max(key_len)).clamp(1, GROUP_SHOTS),
+            texts: texts.map(|(_, length)| (length, Vec::new())).collect(),
+            pending: 0,
             shots: 0,
             content: ContentDigest::default(),
         })
@@ -85,19 +89,22 @@ impl<W: Write + Send> ShotWriter<W> {
 
     /// Adds the next shots.
     pub fn write(&mut self, block: &ShotBlock) -> Result<(), DatasetError> {
-        if block.num_qubits() != self.num_qubits {
-            let (found, expected) = (block.num_qubits(), self.num_qubits);
-            let cause = format!("shots of {found} qubits among shots of {expected}");
-            return Err(DatasetError::Malformed(cause));
+        if (block.num_qubits(), block.registers().widths())
+            != (self.num_qubits, &self.register_widths)
+        {
+            return Err(DatasetError::Malformed("the shots are not all of one shape".into()));
         }
         let (bases, outcomes) = block.to_text();
-        self.content.add_text(self.num_qubits, &bases, &outcomes);
+        let columns = [&bases, &outcomes, block.registers().text()];
+        self.content.add_columns(block.len(), &columns);
         let mut start = 0;
-        while start < bases.len() {
-            let end = bases.len().min(start + self.group_letters - self.bases.len());
-            self.bases.extend_from_slice(&bases[start..end]);
-            self.outcomes.extend_from_slice(&outcomes[start..end]);
-            if self.bases.len() == self.group_letters {
+        while start < block.len() {
+            let end = block.len().min(start + self.group_shots - self.pending);
+            for ((length, cells), column) in self.texts.iter_mut().zip(columns) {
+                cells.extend_from_slice(&column[start * *length..end * *length]);
+            }
+            self.pending += end - start;
+            if self.pending == self.group_shots {
                 self.write_group()?;
             }
             start = end;
@@ -107,7 +114,7 @@ impl<W: Write + Send> ShotWriter<W> {
 
     /// Ends the file. `path` makes its place in the data folder from its hash.
     pub fn finish(mut self, path: impl FnOnce(Digest) -> String) -> Result<ShotFile, DatasetError> {
-        if !self.bases.is_empty() {
+        if self.pending > 0 {
             self.write_group()?;
         }
         let mut file = self.parquet.into_inner()?;
@@ -120,21 +127,24 @@ impl<W: Write + Send> ShotWriter<W> {
             digest: self.content.finish(),
             shots: self.shots,
             num_qubits: self.num_qubits,
+            register_widths: self.register_widths,
         })
     }
 
     fn write_group(&mut self) -> Result<(), DatasetError> {
-        let rows = self.bases.len() / self.num_qubits;
-        let offsets = OffsetBuffer::from_repeated_length(self.num_qubits, rows);
-        let strings = |letters: &mut Vec<u8>| {
-            StringArray::try_new(offsets.clone(), std::mem::take(letters).into(), None)
-        };
-        let columns: Vec<ArrayRef> = vec![
+        let rows = std::mem::take(&mut self.pending);
+        let mut columns: Vec<ArrayRef> = vec![
             Arc::new(Int64Array::from_iter_values((self.shots as i64..).take(rows))),
             Arc::new(Int64Array::from_value(self.num_qubits as i64, rows)),
-            Arc::new(strings(&mut self.bases)?),
-            Arc::new(strings(&mut self.outcomes)?),
         ];
+        for (length, cells) in &mut self.texts {
+            let offsets = OffsetBuffer::from_repeated_length(*length, rows);
+            columns.push(Arc::new(StringArray::try_new(
+                offsets,
+                std::mem::take(cells).into(),
+                None,
+            )?));
+        }
         self.parquet.write(&RecordBatch::try_new(self.schema.clone(), columns)?)?;
         self.parquet.flush()?;
         self.shots += rows as u64;

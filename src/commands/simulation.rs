@@ -1,0 +1,58 @@
+//! The arguments of the commands that simulate a circuit here and now, and store nothing.
+
+use std::path::PathBuf;
+
+use shotbook_experiment::{Diagnostic, Simulation, SimulationRequest};
+use shotbook_sim::SimError;
+
+use crate::args::parameter;
+use crate::failure::Failure;
+use crate::output;
+use crate::settings::Settings;
+
+#[derive(clap::Args)]
+pub(crate) struct SimulationArgs {
+    /// An OpenQASM 2 or 3 file, or the name of a built-in circuit
+    circuit: String,
+
+    /// The width of a built-in circuit
+    #[arg(long, value_name = "N")]
+    qubits: Option<usize>,
+
+    /// The value of one of the circuit's parameters; repeat it for several
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
+    parameters: Vec<(String, f64)>,
+
+    /// Start from the amplitudes in this .npy file, in which bit k of the index is qubit k
+    #[arg(long, value_name = "FILE")]
+    initial_state: Option<PathBuf>,
+
+    /// A noise file
+    #[arg(long, value_name = "FILE")]
+    noise: Option<String>,
+
+    /// An engine [default: the one that suits the circuit]
+    #[arg(long, value_name = "NAME")]
+    backend: Option<String>,
+}
+
+impl SimulationArgs {
+    pub(super) fn load(&self, settings: &Settings) -> Result<Simulation, Diagnostic> {
+        let request = SimulationRequest {
+            circuit: &self.circuit,
+            num_qubits: self.qubits,
+            parameters: self.parameters.iter().cloned().collect(),
+            initial_state: self.initial_state.clone(),
+            noise: self.noise.clone(),
+            backend: self.backend.clone(),
+        };
+        let simulation = Simulation::load(&request, &settings.limits)?;
+        simulation.notes().iter().for_each(|note| output::note(note));
+        Ok(simulation)
+    }
+
+    /// What goes wrong only once the circuit runs is still the circuit's fault, or the machine's.
+    pub(super) fn failure(&self, error: &SimError) -> Failure {
+        Diagnostic::new(format!("{}: {error}", self.circuit)).with_help(error.help()).into()
+    }
+}
