@@ -61,7 +61,7 @@ impl Lowering<'_> {
             Kind::Barrier(operands) => self.barrier(operands, span),
             Kind::Delay(duration, operands) => self.delay(duration, operands, span),
             Kind::Assign { target, operator, value } => self.assign(target, *operator, value, span),
-            Kind::Measure(qubits) => self.measure(qubits, None, span),
+            Kind::Measure(qubits) => self.measure_unkept(qubits),
             Kind::End => self.end(span),
             _ => unreachable!("`run` keeps control flow and gates for itself"),
         }

@@ -29,8 +29,9 @@ impl Lowering<'_> {
         };
         if let (ExpressionKind::Measure(qubits), None, true) = (&source.kind, operator, takes_bits)
         {
+            let qubits = self.operand(qubits)?;
             let bits = self.bits(target, false)?;
-            return self.measure(qubits, Some(&bits), span);
+            return self.measure(qubits.as_slice(), Some(&bits), span);
         }
         let is_real = ty.as_ref().is_some_and(Ty::is_real);
         let mut value = self.value_for(source, is_real)?;

@@ -196,7 +196,7 @@ impl Lowering<'_> {
         let register =
             self.registers.working(Purpose::Copy(0), kind.ty(), span, self.scopes.calls)?;
         let bits: Vec<_> = (0..kind.width()).map(|at| register.bit(at)).collect();
-        self.measure_qubits(qubits.as_slice(), Some(&bits), span)?;
+        self.measure(qubits.as_slice(), Some(&bits), span)?;
         Ok(Integer::measured(self.registers.read(register, span)?, kind).into())
     }
 }

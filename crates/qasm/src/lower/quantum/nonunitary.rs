@@ -10,17 +10,12 @@ use crate::lower::classical::{Time, Value};
 use crate::syntax::Expression;
 
 impl Lowering<'_> {
-    pub(in crate::lower) fn measure(
-        &mut self,
-        operand: &Expression,
-        bits: Option<&[Clbit]>,
-        span: Span,
-    ) -> Result<()> {
+    pub(in crate::lower) fn measure_unkept(&mut self, operand: &Expression) -> Result<()> {
         let qubits = self.operand(operand)?;
-        self.measure_qubits(qubits.as_slice(), bits, span)
+        self.measure(qubits.as_slice(), None, operand.span)
     }
 
-    pub(in crate::lower) fn measure_qubits(
+    pub(in crate::lower) fn measure(
         &mut self,
         qubits: &[Qubit],
         bits: Option<&[Clbit]>,

@@ -84,7 +84,7 @@ impl Lowering<'_> {
         self.bind(name, Entity::Fixed(Value::Qubits(qubits))).map(drop)
     }
 
-    pub(super) fn operand(&mut self, operand: &Expression) -> Result<Qubits> {
+    pub(in crate::lower) fn operand(&mut self, operand: &Expression) -> Result<Qubits> {
         // Nearly every operand of a long file is `q[7]`, which needs no general evaluation.
         if let ExpressionKind::Index(index) = &operand.kind
             && let (Expression { kind: ExpressionKind::Name(name), .. }, Selector::One(at)) =
