@@ -5,7 +5,17 @@ import sys
 
 from benches.harness import machine, table
 
-BENCHMARKS = ["reference", "shadows", "dynamic", "memory", "cluster"]
+BENCHMARKS = [
+    "reference",
+    "statevector",
+    "roofline",
+    "shadows",
+    "stabilizer",
+    "noisy",
+    "dynamic",
+    "memory",
+    "cluster",
+]
 
 
 def main() -> int:

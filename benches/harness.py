@@ -17,7 +17,13 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 ROOT = Path(__file__).resolve().parent.parent
-BINARY = ROOT / "target/release/shotbook"
+BINARY = Path(os.environ.get("SHOTBOOK_BINARY") or ROOT / "target/release/shotbook").resolve()
+
+# Shotbook takes a thread for each core, so each peer is given as many.
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+# A gate's name, qubits and angles.
+Gate = tuple[str, list[int], list[float]]
 
 
 @dataclass
@@ -73,11 +79,25 @@ def run_fresh(run: dict[str, Any] | None, repeats: int) -> tuple[Process, Any]:
             (folder / "experiment.json").write_text(json.dumps({"runs": [run]}))
             processes.append(shotbook(folder, "run", *(["experiment.json"] if run else [])))
             manifest = (folder / processes[-1].result["runs"][0]["manifest"]).read_text()
-    median = statistics.median_low(process.seconds for process in processes)
-    return next(p for p in processes if p.seconds == median), json.loads(manifest)
+    return median(processes), json.loads(manifest)
 
 
-def gates_of(qasm: str) -> list[tuple[str, list[int], list[float]]]:
+def median(processes: list[Process]) -> Process:
+    seconds = statistics.median_low(process.seconds for process in processes)
+    return next(process for process in processes if process.seconds == seconds)
+
+
+def on_file(qasm: str, command: str, *arguments: str, repeats: int = 1) -> Process:
+    """The median of a command that takes a circuit and stores nothing: `sample` or `exact`."""
+    with scratch() as name:
+        folder = Path(name)
+        (folder / "circuit.qasm").write_text(qasm)
+        return median(
+            [shotbook(folder, command, "circuit.qasm", *arguments) for _ in range(repeats)]
+        )
+
+
+def gates_of(qasm: str) -> list[Gate]:
     """The name, qubits and angles of each gate in the canonical text of a static circuit."""
     gates = []
     for name, angles, operands in re.findall(r"^(\w+)(?:\((.*)\))? (q\[.*);$", qasm, re.MULTILINE):
@@ -101,6 +121,18 @@ def speedup(work: str, ours: float, peer: str, theirs: float, target: float | No
     return row
 
 
+def tenfold(work: str, run: dict[str, Any], before: Process) -> Row:
+    """How the time grows when `run`, which took `before`, draws ten times the shots."""
+    shots = run["shadow_size"]
+    after, _ = run_fresh({**run, "shadow_size": 10 * shots}, repeats=3)
+    return Row(
+        f"{work}, {10 * shots:,} shadow shots",
+        duration(after.seconds),
+        f"{shots:,} shots: {duration(before.seconds)}",
+        f"{after.seconds / before.seconds:.1f}x the time",
+    )
+
+
 def agrees(estimate: dict[str, Any], exact: float) -> None:
     """Fail unless the value is within twice its interval: a fast wrong answer is no result."""
     low, high = estimate["ci"]
@@ -120,7 +152,7 @@ def machine() -> str:
     cpuinfo = Path("/proc/cpuinfo")
     lines = cpuinfo.read_text().splitlines() if cpuinfo.exists() else []
     models = (line.split(":")[1].strip() for line in lines if line.startswith("model name"))
-    return f"{next(models, platform.processor())}, {os.cpu_count()} cores, {platform.system()}"
+    return f"{next(models, platform.processor())}, {CORES} cores, {platform.system()}"
 
 
 def table(rows: list[Row]) -> str:

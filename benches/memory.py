@@ -1,4 +1,4 @@
-"""Peak memory of a whole run at a million shots and at ten million."""
+"""Peak memory of a whole run: as the shots grow tenfold, and with a large state."""
 
 import multiprocessing
 
@@ -6,6 +6,8 @@ from benches.harness import Row, duration, run_fresh
 
 # Ten times the shots may take this much more memory and still count as flat.
 FLAT = 1.25
+
+WIDE_QUBITS, WIDE_SHOTS, WIDE_BYTES = 28, 100, 10e9
 
 
 def measure() -> list[Row]:
@@ -29,4 +31,24 @@ def measure() -> list[Row]:
                     growth <= FLAT,
                 )
             )
+        rows.append(fresh.apply(wide))
     return rows
+
+
+def wide() -> Row:
+    run = {
+        "circuit": "hardware_efficient",
+        "num_qubits": WIDE_QUBITS,
+        "parameters": {"layers": 1},
+        "shadow_size": WIDE_SHOTS,
+    }
+    ours, _ = run_fresh(run, repeats=1)
+    state = 16 * 2**WIDE_QUBITS
+    return Row(
+        f"`hardware_efficient`, {WIDE_QUBITS} qubits, one layer, {WIDE_SHOTS} shadow shots",
+        f"{ours.peak_bytes / 1e9:.2f} GB, {duration(ours.seconds)}",
+        f"the amplitudes alone: {state / 1e9:.2f} GB",
+        f"{ours.peak_bytes / state:.2f}x the memory",
+        f"at most {WIDE_BYTES / 1e9:g} GB",
+        ours.peak_bytes <= WIDE_BYTES,
+    )

@@ -1,16 +1,17 @@
-"""Shadow shots of a 20-qubit circuit, beside Qulacs rotating a copy of the state for each."""
+"""Shadow shots of a 20-qubit circuit, beside Qulacs and PennyLane."""
 
 import random
 from typing import Any
 
+import pennylane
 import qulacs
 
-from benches.harness import Row, agrees, gates_of, named, run_fresh, speedup, timed
+from benches.harness import Gate, Row, agrees, gates_of, named, run_fresh, speedup, tenfold, timed
 
 QUBITS, LAYERS, SHOTS = 20, 8, 10_000
 
-# Every shot costs Qulacs the same, so it draws this many and its time is scaled up.
-PEER_SHOTS = 500
+# Every shot costs a peer the same, so it draws this many and its time is scaled up.
+QULACS_SHOTS, PENNYLANE_SHOTS = 500, 50
 
 
 def measure() -> list[Row]:
@@ -30,12 +31,41 @@ def measure() -> list[Row]:
         pauli = qulacs.Observable(QUBITS)
         pauli.add_operator(1.0, f"{estimate['observable'][0]} {estimate['observable'][1:]}")
         agrees(estimate, pauli.get_expectation_value(state))
-    theirs = evolving + sampling * SHOTS / PEER_SHOTS
-    work = f"{QUBITS} qubits, {LAYERS} layers, {SHOTS:,} shadow shots"
-    return [speedup(work, ours.seconds, named("qulacs", "Qulacs"), theirs, 200)]
+    theirs = evolving + sampling * SHOTS / QULACS_SHOTS
+    circuit = f"{QUBITS} qubits, {LAYERS} layers"
+    work = f"{circuit}, {SHOTS:,} shadow shots"
+    lightning = f"{named('pennylane', 'PennyLane')} with Lightning"
+    return [
+        speedup(work, ours.seconds, named("qulacs", "Qulacs"), theirs, 300),
+        speedup(work, ours.seconds, lightning, pennylane_seconds(gates), None),
+        tenfold(circuit, run, ours),
+    ]
 
 
-def evolve(gates: list[tuple[str, list[int], list[float]]]) -> Any:
+def pennylane_seconds(gates: list[Gate]) -> float:
+    """Lightning evolves the state once, then loads, rotates and measures it for each shot.
+
+    It refuses `classical_shadow`. `default.qubit` takes that, but is slower even for a few shots.
+    """
+    kinds = {"ry": pennylane.RY, "rz": pennylane.RZ, "cx": pennylane.CNOT}
+    operations = [kinds[name](*angles, wires=qubits) for name, qubits, angles in gates]
+    device = pennylane.device("lightning.qubit", wires=QUBITS, seed=42)
+    script = pennylane.tape.QuantumScript
+    evolving, state = timed(lambda: device.execute(script(operations, [pennylane.state()])))
+    load = pennylane.StatePrep(state, wires=range(QUBITS))
+    draw = random.Random(42)
+    shots = []
+    for _ in range(PENNYLANE_SHOTS):
+        bases = draw.choices([pennylane.X, pennylane.Y, pennylane.Z], k=QUBITS)
+        turns = [
+            gate for qubit, basis in enumerate(bases) for gate in basis(qubit).diagonalizing_gates()
+        ]
+        shots.append(script([load, *turns], [pennylane.sample()], shots=1))
+    sampling, _ = timed(lambda: device.execute(shots))
+    return evolving + sampling * SHOTS / PENNYLANE_SHOTS
+
+
+def evolve(gates: list[Gate]) -> Any:
     kinds = {"ry": qulacs.gate.RotY, "rz": qulacs.gate.RotZ, "cx": qulacs.gate.CNOT}
     state = qulacs.QuantumState(QUBITS)
     for name, qubits, angles in gates:
@@ -44,6 +74,7 @@ def evolve(gates: list[tuple[str, list[int], list[float]]]) -> Any:
 
 
 def sample(state: Any) -> None:
+    """Qulacs rotates a copy of the state for each shot."""
     half = 0.5**0.5
     y_to_z = [[half, -half * 1j], [half, half * 1j]]
     gates = [
@@ -52,7 +83,7 @@ def sample(state: Any) -> None:
     ]
     draw = random.Random(42)
     copy = qulacs.QuantumState(QUBITS)
-    for shot in range(PEER_SHOTS):
+    for shot in range(QULACS_SHOTS):
         copy.load(state)
         for qubit, basis in enumerate(draw.choices("XYZ", k=QUBITS)):
             if basis != "Z":
