@@ -141,6 +141,10 @@ pub(crate) enum ExpressionKind {
     Integer(u64),
     WideInteger(Box<BigInt>),
     Real(f64),
+    /// `2im`, or Python's `2j`. It may stand only where its value is not needed.
+    Imaginary,
+    /// A lone `+` or `-` as an argument: Qiskit's label for a state.
+    Sign,
     Bool(bool),
     /// A string of bits: its value and its length.
     Bits(Box<BigInt>, u32),
@@ -250,6 +254,30 @@ impl Expression {
         }
     }
 
+    /// Shows `see` this expression and every one inside it.
+    pub(crate) fn visit(&self, see: &mut dyn FnMut(&ExpressionKind)) {
+        see(&self.kind);
+        match &self.kind {
+            ExpressionKind::Unary(_, inner) | ExpressionKind::Measure(inner) => inner.visit(see),
+            ExpressionKind::Call(_, items) | ExpressionKind::Array(items) => {
+                items.iter().for_each(|item| item.visit(see));
+            }
+            ExpressionKind::Chain(first, rest) => {
+                first.visit(see);
+                rest.iter().for_each(|link| link.1.visit(see));
+            }
+            ExpressionKind::Index(index) => {
+                index.0.visit(see);
+                index.1.visit(see);
+            }
+            ExpressionKind::Cast(cast) => {
+                cast.0.visit(see);
+                cast.1.visit(see);
+            }
+            _ => {}
+        }
+    }
+
     pub(crate) fn mentions(&self, symbol: Symbol) -> bool {
         let any = |items: &[Self]| items.iter().any(|item| item.mentions(symbol));
         match &self.kind {
@@ -266,6 +294,22 @@ impl Expression {
             }
             _ => false,
         }
+    }
+}
+
+impl Selector {
+    pub(crate) fn visit(&self, see: &mut dyn FnMut(&ExpressionKind)) {
+        match self {
+            Self::One(index) => index.visit(see),
+            Self::Set(items) => items.iter().for_each(|item| item.visit(see)),
+            Self::Range(range) => range.iter().flatten().for_each(|part| part.visit(see)),
+        }
+    }
+}
+
+impl TypeName {
+    pub(crate) fn visit(&self, see: &mut dyn FnMut(&ExpressionKind)) {
+        self.dimensions.iter().flatten().chain(&self.width).for_each(|size| size.visit(see));
     }
 }
 

@@ -15,6 +15,12 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn angle(&mut self) -> Result<Expression> {
+        if matches!(self.at.token, Token::Operator | Token::Minus)
+            && matches!(self.at.text(), "+" | "-")
+            && matches!(self.at.peek(), Token::Comma | Token::CloseParen)
+        {
+            return Ok(Expression { kind: Kind::Sign, span: self.at.advance() });
+        }
         self.caret_is_power = self.version == Version::Two;
         let angle = self.expression();
         self.caret_is_power = false;
@@ -221,7 +227,10 @@ impl Parser<'_, '_> {
             "us" | "\u{b5}s" | "\u{3bc}s" => TimeUnit::Microseconds,
             "ms" => TimeUnit::Milliseconds,
             "s" => TimeUnit::Seconds,
-            "im" => return Err(self.at.span.fault("`complex` numbers are not supported")),
+            "im" | "j" => {
+                self.at.advance();
+                return Ok(Kind::Imaginary);
+            }
             _ => return Ok(kind),
         };
         self.at.advance();

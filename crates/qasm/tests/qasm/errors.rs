@@ -4,7 +4,7 @@ use crate::load;
 
 /// Each case is a text, the part that is pointed at, and words of the message or its help.
 #[track_caller]
-fn check(cases: &[(&str, &str, &str)]) {
+pub(crate) fn check(cases: &[(&str, &str, &str)]) {
     for (text, pointed, words) in cases {
         let text = format!("qubit[2] q; bit[2] c;\n{text}");
         let Err(error) = load(&text) else { panic!("accepted: {text}") };
@@ -47,7 +47,7 @@ fn names() {
         ("include \"stdgates.inc\"; gate cp(t) a, b {}", "cp", "already defined by `stdgates.inc`"),
         ("gate g a { g a; }", "g", "in terms of itself"),
         ("gate g a { x q; }", "q", "not one of the qubits of `g`"),
-        ("gate g a { reset a; }", "reset a", "only gates"),
+        ("gate g a { measure a; }", "measure a", "only gates"),
         ("input float theta;", "theta", "--param theta="),
         ("include \"gone.inc\";", "include \"gone.inc\"", "`gone.inc`: no such file"),
     ]);

@@ -7,6 +7,7 @@ mod gates;
 mod mutation;
 mod printing;
 mod programs;
+mod qiskit;
 mod robustness;
 mod statements;
 

@@ -82,6 +82,12 @@ impl Lowering<'_> {
             Syntax::Physical(label) => {
                 Value::Qubits(Qubits::One(self.qubits.physical(*label, span)?))
             }
+            Syntax::Imaginary => {
+                return Err(span.fault("`complex` numbers are not supported").help(
+                    "one may only be passed to a gate whose body does not use that parameter",
+                ));
+            }
+            Syntax::Sign => return Err(span.fault("expected a value, found only a sign")),
             Syntax::Name(symbol) => return self.named(*symbol, span),
             _ => unreachable!("`value_for` keeps what has operands for itself"),
         })

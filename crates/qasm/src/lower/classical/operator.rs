@@ -109,8 +109,9 @@ impl Lowering<'_> {
                 span.fault("this division of integer literals is taken as real, as in OpenQASM 2")
                     .help("other tools may round it down: write `1.0 / 2` for `1 / 2`")
             } else {
-                span.fault("this division of integers drops the remainder")
-                    .help("for a real quotient, cast an operand: `float(i) / n`")
+                span.fault("this division of integers drops the remainder").help(
+                    "Qiskit means real division here: to get it, write `i / 2.0` or `float(i) / n`",
+                )
             });
         }
         let is_fraction = (is_inexact && (is_bare || self.version == Version::Two))

@@ -39,7 +39,7 @@ impl Lowering<'_> {
         let callee = self.callee(call.name).ok_or_else(|| self.unknown_gate(call.name))?;
         let modifiers = self.modifiers(&call.modifiers)?;
         self.check_arity(call, &callee, modifiers.controls.len())?;
-        let angles: Vec<_> = call.arguments.iter().map(|a| self.angle(a)).collect::<Result<_>>()?;
+        let angles = self.angles(call, &callee)?;
         let operands: Vec<_> =
             call.operands.iter().map(|o| self.operand(o)).collect::<Result<_>>()?;
 
@@ -207,7 +207,8 @@ impl Lowering<'_> {
                 Operation::Gate(_) | Operation::Barrier(_) | Operation::Delay { .. }
             )
         }) {
-            return Err(span.fault("a modifier applies only to a gate that is unitary"));
+            let fault = span.fault("a modifier applies only to a gate that is unitary");
+            return Err(fault.help("move any `reset` out of the gate"));
         }
         for &exponent in &by.exponents {
             phase = self.raise(&mut operations, phase, exponent, span)?;

@@ -54,6 +54,8 @@ pub(super) struct Defined {
     size: usize,
     /// Whether its matrix is an analytic function of its angles.
     is_analytic: bool,
+    /// Whether the body does without each parameter.
+    unused: Vec<bool>,
     /// Our gate of the same name, if it is the same gate, and whether its phase is the same too.
     pub(super) twin: Option<(Builtin, bool)>,
 }
@@ -65,6 +67,10 @@ impl Callee {
             Self::Builtin(builtin) => builtin.arity(),
             Self::Defined(gate) => (gate.syntax.parameters.len(), gate.syntax.qubits.len()),
         }
+    }
+
+    pub(super) fn ignores(&self, parameter: usize) -> bool {
+        matches!(self, Self::Defined(gate) if gate.unused.get(parameter) == Some(&true))
     }
 
     pub(super) fn size(&self) -> usize {
@@ -118,8 +124,15 @@ impl Lowering<'_> {
         let arity = (syntax.parameters.len(), syntax.qubits.len());
         let ours = Builtin::from_name(name).filter(|ours| ours.arity() == arity);
         let rank = self.gates.defined.len();
-        let mut gate =
-            Defined { syntax: syntax.clone(), rank, size: 0, is_analytic: true, twin: None };
+        let unused = self.unused_parameters(syntax);
+        let mut gate = Defined {
+            syntax: syntax.clone(),
+            rank,
+            size: 0,
+            is_analytic: true,
+            unused,
+            twin: None,
+        };
         self.survey(syntax.body.as_deref().unwrap_or_default(), &mut gate)?;
         gate.size = gate.size.max(1);
         gate.twin = match ours {
@@ -142,6 +155,8 @@ impl Lowering<'_> {
                 }
                 StatementKind::Gate(GateCall { operands, .. })
                 | StatementKind::Barrier(operands)
+                // Not in the language, but Qiskit writes `initialize` so.
+                | StatementKind::Reset(operands)
                 | StatementKind::Delay(_, operands) => {
                     gate.is_analytic = false;
                     gate.size = gate.size.saturating_add(1);
@@ -157,7 +172,7 @@ impl Lowering<'_> {
                 }
                 StatementKind::Annotation(_) => continue,
                 _ => {
-                    let message = "a gate may hold only gates, barriers, delays and `for` loops";
+                    let message = "a gate may hold only gates, resets, barriers, delays and `for` loops";
                     return Err(statement.span.fault(message).help("use a subroutine: `def`"));
                 }
             };

@@ -4,6 +4,7 @@ mod call;
 mod definition;
 mod nonunitary;
 mod qubits;
+mod unused;
 
 pub(super) use definition::Gates;
 pub(super) use qubits::{QubitTable, Qubits};
