@@ -13,7 +13,7 @@ use super::Lowering;
 use super::classical::{Integer, Kind, Knowledge, Raw};
 use super::jump::Flow;
 use super::scope::SlotId;
-use crate::error::{Result, Span};
+use crate::error::{Fault, Result, Span};
 use crate::limits::MAX_EXPANDED_BITS;
 use crate::syntax::{Block, Expression, Statement, StatementKind};
 
@@ -140,7 +140,8 @@ impl Lowering<'_> {
         self.expansion.assumed_bits += bits;
         for value in 0..1 << bits {
             self.expansion.assumed.push((leaf.clone(), value));
-            let body = self.path(&mut fork, |this| this.statement(statement))?;
+            let body = self.path(&mut fork, |this| this.statement(statement));
+            let body = body.map_err(|fault| blame_value(fault, value))?;
             self.expansion.assumed.pop();
             cases.push(Case { values: vec![value.into()], body });
         }
@@ -228,4 +229,17 @@ impl Lowering<'_> {
         self.emit(operation, fork.span)?;
         Ok(Flow::Next)
     }
+}
+
+/// Explains a fault that came of assuming `value`. One met at the first value is most likely a
+/// fault for all values, unless it is an index out of range.
+fn blame_value(fault: Fault, value: u64) -> Fault {
+    if value == 0 && !fault.message().contains("out of range") {
+        return fault;
+    }
+    fault.help(
+        "the statement depends on measured bits, and every value of those bits is tried, even \
+         one that an `if` rules out; make it valid for all (an index can take `% size`), or \
+         write the cases out with `switch`",
+    )
 }

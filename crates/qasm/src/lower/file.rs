@@ -40,6 +40,7 @@ impl Lowering<'_> {
                     self.include(path, statement.span, includes)?;
                     continue;
                 }
+                _ if self.lacks_input(&statement) => continue,
                 StatementKind::Annotation(text) if text == print::RUNTIME => at_runtime = true,
                 StatementKind::Declare(declared) if annotated => self.declare(declared, true)?,
                 _ => drop(self.statement(&statement)?),

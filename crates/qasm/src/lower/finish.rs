@@ -28,6 +28,13 @@ impl Lowering<'_> {
         }
         self.budget.spend(self.qubits.uses_of_all.saturating_mul(count), whole_file)?;
         let registers = self.registers.take();
+        if let Some(span) = self.first_measurement
+            && !registers.iter().any(|register| register.is_output())
+        {
+            let message = "this result will not appear in counts: the file has no output bits";
+            let help = "keep it in a global bit, as in `bit c; c = measure q;`";
+            self.warn(span.fault(message).help(help));
+        }
         let is_settled = self.qubits.uses_of_all == 0 && order.is_sorted();
         if is_settled { Ok(()) } else { settle(&mut operations, &order) }
             .and_then(|()| Circuit::from_parts(count, registers, operations))

@@ -129,8 +129,11 @@ impl Lowering<'_> {
                     return Err(span.fault("the range of a loop needs its first and last value"));
                 };
                 let (first, last) = (self.small(first)?, self.small(last)?);
-                let range = self.progression(first, step.as_ref(), last)?;
-                return Ok(Box::new(range.map(|value| Integer::literal(value).into())));
+                let values = self.progression(first, step.as_ref(), last)?;
+                if values.len() == 0 {
+                    self.warn_of_empty(range);
+                }
+                return Ok(Box::new(values.map(|value| Integer::literal(value).into())));
             }
             Selector::Set(items) => {
                 items.iter().map(|item| self.value(item)).collect::<Result<_>>()?

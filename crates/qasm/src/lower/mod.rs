@@ -9,6 +9,7 @@ mod budget;
 mod classical;
 mod file;
 mod finish;
+mod inputs;
 mod jump;
 mod loops;
 mod quantum;
@@ -20,9 +21,9 @@ use std::collections::{BTreeMap, HashSet};
 
 use shotbook_circuit::Operation;
 
-use crate::error::{Fault, QasmError, Warning};
+use crate::error::{Fault, QasmError, Span, Warning};
 use crate::names::Names;
-use crate::syntax::Version;
+use crate::syntax::{Name, Version};
 use crate::{Includes, Parsed, limits};
 
 pub(crate) fn load(
@@ -47,10 +48,14 @@ pub(crate) fn load(
         operations: Vec::new(),
         end: None,
         inputs: Vec::new(),
+        missing_inputs: Vec::new(),
+        first_measurement: None,
         warnings: Vec::new(),
         warned: HashSet::new(),
     };
-    let circuit = lowering.file(name.to_owned(), text, includes).and_then(|()| lowering.finish());
+    let read = lowering.file(name.to_owned(), text, includes);
+    // A missing input stands earlier in the text than any fault met while looking for more.
+    let circuit = lowering.require_inputs().and(read).and_then(|()| lowering.finish());
     let Lowering { files, warnings, inputs, qubits, .. } = lowering;
     Ok(Parsed {
         circuit: circuit.map_err(|fault| QasmError(fault.report(&files.names)))?,
@@ -80,6 +85,8 @@ struct Lowering<'a> {
     /// How many operations came before `end`.
     end: Option<usize>,
     inputs: Vec<String>,
+    missing_inputs: Vec<Name>,
+    first_measurement: Option<Span>,
     warnings: Vec<Fault>,
     warned: HashSet<String>,
 }

@@ -180,6 +180,10 @@ impl Parser<'_, '_> {
     fn parenthesised(&mut self) -> Result<Expression> {
         self.at.expect(Token::OpenParen, "`(`")?;
         let inner = self.expression()?;
+        if self.at.text() == "in" {
+            let fault = self.at.span.fault("testing membership with `in` is not supported");
+            return Err(fault.help("write `i == 1 || i == 2`, or a `switch` with `case 1, 2`"));
+        }
         self.at.expect(Token::CloseParen, "`)`")?;
         Ok(inner)
     }

@@ -1,5 +1,6 @@
 //! The reader and the printer, through their public interface.
 
+mod advice;
 mod classical;
 mod errors;
 mod files;

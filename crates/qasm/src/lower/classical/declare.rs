@@ -180,8 +180,7 @@ impl Lowering<'_> {
     fn input(&mut self, name: Name, ty: &Ty) -> Result<Value> {
         let (text, span) = (self.names.text(name.symbol).to_owned(), name.span);
         let Some(&given) = self.parameters.get(&text) else {
-            let help = format!("set it under `parameters:`, or with `--param {text}=VALUE`");
-            return Err(span.fault(format!("the input `{text}` has no value")).help(help));
+            return Err(self.no_value(name, &[]));
         };
         let unfit = |wanted: &str| {
             span.fault(format!("the input `{text}` must be {wanted}, but is {given}"))

@@ -131,7 +131,11 @@ impl Lowering<'_> {
         let last = last.as_ref().map(&mut place).transpose()?.map(|at| at as i64);
         let step = self.step(step.as_ref())?;
         let ends = if step > 0 { (0, length as i64 - 1) } else { (length as i64 - 1, 0) };
+        let written = range;
         let range = stepping(first.unwrap_or(ends.0), step, last.unwrap_or(ends.1));
+        if range.len() == 0 && length > 0 {
+            self.warn_of_empty(written);
+        }
         self.budget.spend(range.len(), span)?;
         Ok(Picked::Many(range.map(|at| at as usize).collect()))
     }
@@ -144,6 +148,22 @@ impl Lowering<'_> {
         last: i64,
     ) -> Result<impl ExactSizeIterator<Item = i64> + use<>> {
         Ok(stepping(first, self.step(step)?, last))
+    }
+
+    /// A range that follows a variable is let be: `[0:i - 1]` is meant to start out empty.
+    pub(in crate::lower) fn warn_of_empty(&mut self, range: &[Option<Expression>; 3]) {
+        let mut varies = false;
+        for part in range.iter().flatten() {
+            part.visit(&mut |kind| {
+                varies |= matches!(kind, ExpressionKind::Name(name)
+                    if matches!(self.scopes.entity(*name), Some(Entity::Variable(_) | Entity::Bits(_))));
+            });
+        }
+        let span = range.iter().flatten().map(|part| part.span).reduce(Span::to);
+        if let Some(span) = span.filter(|_| !varies) {
+            let help = "a range is `first:step:last`, so `[3:-1:0]` counts down from 3 to 0";
+            self.warn(span.fault("this range is empty").help(help));
+        }
     }
 
     fn step(&mut self, step: Option<&Expression>) -> Result<i64> {

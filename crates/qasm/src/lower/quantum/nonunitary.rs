@@ -25,6 +25,7 @@ impl Lowering<'_> {
             let (qubits, bits) = (counted(qubits.len(), "qubit"), counted(bits.len(), "bit"));
             return Err(span.fault(format!("cannot measure {qubits} into {bits}")));
         }
+        self.first_measurement.get_or_insert(span);
         qubits.iter().enumerate().try_for_each(|(at, &qubit)| {
             self.emit(Operation::Measure { qubit, bit: bits.map(|bits| bits[at]) }, span)
         })
