@@ -33,6 +33,7 @@ fn main() -> ExitCode {
 fn execute(args: Args) -> Result<Status, Failure> {
     let settings = Settings::load(&args)?;
     let _telemetry = telemetry::init(&settings, &args.command)?;
+    shotbook_sim::use_portable_kernels(settings.portable);
     if let Some(threads) = settings.threads {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get());
         pool.build_global()

@@ -62,9 +62,11 @@ pub(crate) fn counts(counts: &BTreeMap<String, u64>) -> String {
         [key.clone(), count.to_string(), format!("{:.4}", *count as f64 / total as f64)]
     };
     let table = columns(["outcome", ">count", ">frequency"], rows.into_iter().take(SHOWN).map(row));
+    let table =
+        table + "\n  As in Qiskit, bit 0 is rightmost and the last-declared register comes first.";
     match counts.len().saturating_sub(SHOWN) {
         0 => table,
-        more => format!("{table}\n  and {more} rarer outcomes; --json has them all"),
+        more => format!("{table}\n  There are {more} rarer outcomes; --json has them all"),
     }
 }
 

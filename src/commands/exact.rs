@@ -31,7 +31,7 @@ struct Exact<'a> {
 }
 
 pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, Failure> {
-    let simulation = options.simulation.load(settings)?;
+    let simulation = options.simulation.load(settings, true)?;
     let observables = options.asked.read(simulation.num_qubits())?.ok_or_else(|| {
         Diagnostic::new("no observable was named")
             .with_help("add one, such as Z0, or pass --observables FILE")

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use shotbook_bus::Endpoint;
-use shotbook_experiment::{Experiment, Limits, Overrides, RejectedRun, Run, Variant};
+use shotbook_experiment::{Experiment, Limits, Overrides, RejectedRun, Run, Scheme, Slug, Variant};
 use shotbook_proto::calibrator::CalibrationPolicy;
 use shotbook_proto::planner::{RunState, Task};
 use shotbook_shadows::Estimator;
@@ -25,9 +25,21 @@ pub(crate) struct Options {
     #[arg(long, value_name = "FILE", conflicts_with = "file")]
     config: Option<PathBuf>,
 
-    /// The backend of every run: simulator (or aer_simulator), or an engine's name
+    /// The backend of every run: simulator (or aer_simulator), statevector, stabilizer or density_matrix
     #[arg(long, value_name = "NAME")]
     backend: Option<String>,
+
+    /// The noise of every run: a profile such as depol_medium, a noise file, or a device's calibration
+    #[arg(long)]
+    noise: Option<String>,
+
+    /// uniform for shadows, or counts for the circuit's own measurements [default: uniform]
+    #[arg(long, value_parser = keyword::<Scheme>)]
+    scheme: Option<Scheme>,
+
+    /// The dataset's name, for an experiment of one run
+    #[arg(long)]
+    slug: Option<Slug>,
 
     /// The variant of every run: v0, or v1 to correct readout error
     #[arg(long, value_parser = keyword::<Variant>)]
@@ -148,6 +160,9 @@ fn misleading_tail(run: &Run) -> Option<String> {
 fn load(options: &Options, settings: &Settings) -> Result<Experiment, Failure> {
     let overrides = Overrides {
         backend: options.backend.clone(),
+        noise: options.noise.clone(),
+        scheme: options.scheme.clone(),
+        slug: options.slug.clone(),
         variant: options.variant,
         shadow_size: options.shadow_size,
         mem_shots: options.mem_shots,

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use shotbook_experiment::Plan;
 use shotbook_experiment::limits::MAX_SHOTS;
+use shotbook_experiment::{Diagnostic, Plan};
 use shotbook_shadows::Counts;
 use shotbook_sim::{Engine, Seed};
 
@@ -41,7 +41,7 @@ struct Sample {
 }
 
 pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, Failure> {
-    let simulation = options.simulation.load(settings)?.measuring_all_if_none();
+    let simulation = options.simulation.load(settings, false)?.measuring_all_if_none();
     let prepared = simulation.prepare()?;
     let draw = |shots| {
         prepared.counts(Seed::new(options.seed), shots).map_err(|e| options.simulation.failure(&e))
@@ -52,6 +52,12 @@ pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, 
     let mut counts = Counts::default();
     for first in (0..options.shots).step_by(batch) {
         counts.add(draw(first..options.shots.min(first + batch as u64))?.registers());
+    }
+    if counts.distinct() == 0 {
+        let error = Diagnostic::new("the circuit keeps no measurement in a global bit register");
+        return Err(error
+            .with_help("declare one, as in `bit[2] c;`, and write `c = measure q;`")
+            .into());
     }
     let sample = Sample { counts: counts.finish(), engine: simulation.engine() };
     options.format.print(&sample, || tables::counts(&sample.counts))?;

@@ -30,8 +30,16 @@ fn text(Stored { listed, manifest }: &Stored) -> String {
     let (record, origin) = (&manifest.metadata.reference_dataset, &manifest.origin);
     let (circuit, software) = (&manifest.circuit, &origin.software);
     let gates: usize = circuit.gate_counts.values().sum();
-    let noise =
-        if manifest.plan.noise.is_noiseless() { "none" } else { "see `plan.noise` with --json" };
+    let noise = match (&manifest.noise_source.profile, &manifest.noise_source.device) {
+        _ if manifest.plan.noise.is_noiseless() => "none".into(),
+        (Some(profile), _) => profile.clone(),
+        (_, Some(device)) => {
+            let [name, time] = [&device.name, &device.calibrated_at]
+                .map(|text| text.as_deref().unwrap_or("unknown"));
+            format!("qubits {:?} of {name}, calibrated {time}", device.qubits)
+        }
+        _ => "see `plan.noise` with --json".into(),
+    };
     let fields = tables::fields([
         ("id", manifest.id.to_string()),
         ("run", format!("{} of {}, {}", record.run_name, record.experiment, record.phase)),
@@ -46,7 +54,7 @@ fn text(Stored { listed, manifest }: &Stored) -> String {
         ("shadow size", record.shadow_size.to_string()),
         ("seed", format!("{} ({})", manifest.plan.random_seed, origin.generator)),
         ("engine", format!("{} of {} {}", origin.engine, software.name, software.version)),
-        ("noise", noise.into()),
+        ("noise", noise),
         ("variant", manifest.calibration.as_ref().map_or(record.variant.to_string(), calibration)),
         ("registered", record.registered_at.format(TIME).to_string()),
         ("last used", record.last_used_at.format(TIME).to_string()),

@@ -27,17 +27,17 @@ pub(crate) struct SimulationArgs {
     #[arg(long, value_name = "FILE")]
     initial_state: Option<PathBuf>,
 
-    /// A noise file
-    #[arg(long, value_name = "FILE")]
+    /// A noise profile such as depol_medium, a noise file, or a device's calibration
+    #[arg(long, value_name = "NOISE")]
     noise: Option<String>,
 
-    /// An engine [default: the one that suits the circuit]
+    /// statevector, stabilizer or density_matrix [default: the one that suits the circuit]
     #[arg(long, value_name = "NAME")]
     backend: Option<String>,
 }
 
 impl SimulationArgs {
-    pub(super) fn load(&self, settings: &Settings) -> Result<Simulation, Diagnostic> {
+    pub(super) fn load(&self, settings: &Settings, exact: bool) -> Result<Simulation, Diagnostic> {
         let request = SimulationRequest {
             circuit: &self.circuit,
             num_qubits: self.qubits,
@@ -45,6 +45,7 @@ impl SimulationArgs {
             initial_state: self.initial_state.clone(),
             noise: self.noise.clone(),
             backend: self.backend.clone(),
+            exact,
         };
         let simulation = Simulation::load(&request, &settings.limits)?;
         simulation.notes().iter().for_each(|note| output::note(note));

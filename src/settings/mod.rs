@@ -20,6 +20,7 @@ const MAX_PARALLEL: usize = 4096;
 pub(crate) struct Settings {
     pub(crate) data_dir: PathBuf,
     pub(crate) threads: Option<NonZeroUsize>,
+    pub(crate) portable: bool,
     pub(crate) workers: NonZeroUsize,
     pub(crate) shard_size: Option<NonZeroU64>,
     pub(crate) limits: Limits,
@@ -56,6 +57,13 @@ impl Settings {
             data_dir: layers
                 .get("data_dir", "a folder", |text| parsed(text).filter(|_| !text.is_empty()))?,
             threads: layers.get("threads", &format!("{counts}, or auto"), or_auto(count))?,
+            portable: layers
+                .get(
+                    "simd",
+                    "auto or portable",
+                    or_auto(|text| text.eq_ignore_ascii_case("portable").then_some(())),
+                )?
+                .is_some(),
             workers: layers.get("workers", &counts, count)?,
             shard_size: layers.get(
                 "shard_size",

@@ -165,3 +165,14 @@ fn a_loop_that_never_ends_stops_at_its_limit() {
     let done = lab.shotbook("run loop.qasm --shots 10").exits(1).says(&["limit"]);
     assert!(!done.stderr.contains("times"), "no other worker would fare better");
 }
+
+#[test]
+fn a_circuit_file_runs_with_flags_alone_and_counts_need_a_register() {
+    let lab = teleport();
+    let run = lab.run("teleport.qasm --param theta=0 --scheme counts --slug zero");
+    assert_eq!(run["slug"], "zero");
+    assert!(run["counts"].as_object().unwrap().keys().all(|key| key.starts_with("0 ")));
+    lab.shotbook("run --slug both").exits(2).says(&["--slug"]);
+    lab.write("lost.qasm", "qubit q; measure q;");
+    lab.shotbook("sample lost.qasm").exits(2).says(&["bit register"]);
+}

@@ -83,3 +83,22 @@ fn regenerating_gives_the_stored_digest_and_stores_nothing() {
     lab.write("data/staging", "");
     assert_eq!(lab.json(&format!("verify {} --regenerate", text(&slug)))["ok"], true);
 }
+
+#[test]
+fn engines_and_kernels_agree_on_the_digest() {
+    let mut lab = Lab::new();
+    lab.write(
+        "clifford.yml",
+        "runs: [{circuit: random_clifford, num_qubits: 7, shadow_size: 2000}]",
+    );
+    let chosen = lab.run("clifford.yml");
+    assert_eq!(chosen["engine"], "stabilizer");
+    for engine in ["statevector", "density_matrix"] {
+        let named = lab.run(&format!("clifford.yml --backend {engine} --slug {engine}"));
+        assert_eq!((text(&named["engine"]), &named["digest"]), (engine, &chosen["digest"]));
+    }
+    lab.write("noisy.yml", NOISY);
+    let fastest = lab.run("noisy.yml");
+    lab.variables.push(("SHOTBOOK_SIMD", "portable".into()));
+    assert_eq!(lab.run("noisy.yml --slug portable")["digest"], fastest["digest"]);
+}

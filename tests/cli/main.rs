@@ -9,6 +9,7 @@ mod determinism;
 mod estimates;
 mod golden;
 mod lab;
+mod noise;
 mod reference;
 mod refusals;
 mod settings;

@@ -48,9 +48,9 @@ impl Calibration {
         })
     }
 
-    /// Readout error belongs to the backend, so neither the circuit nor the seed is in the key.
+    /// Readout error belongs to the backend, so circuit, seed and gate noise are not in the key.
     pub fn key_for(plan: &Plan) -> Result<Digest, DatasetError> {
-        let decisive = ("simulator", plan.num_qubits(), &plan.noise, &plan.mitigation);
+        let decisive = ("simulator", plan.num_qubits(), plan.noise.readout(), &plan.mitigation);
         Ok(Digest::of(&serde_json_canonicalizer::to_vec(&decisive)?))
     }
 

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, Plan, Run, Slug, Variant};
+use shotbook_experiment::{Digest, NoiseSource, Plan, Run, Slug, Variant};
 use shotbook_shadows::{Estimate, Estimator, Observable};
 
 use crate::{
@@ -38,6 +38,8 @@ pub struct Manifest {
     pub findings: Findings,
     /// The readout calibration, for variant v1.
     pub calibration: Option<CalibrationUse>,
+    /// Where the plan's noise model came from: a profile, or a device's calibration.
+    pub noise_source: NoiseSource,
     /// The circuit at a glance.
     pub circuit: CircuitSummary,
     /// The digest of `plan`.
@@ -203,6 +205,7 @@ impl Manifest {
             shot_data,
             findings: Findings { estimator, observables, estimates },
             calibration,
+            noise_source: labels.noise,
             circuit,
             plan_digest: plan.digest(),
             plan: plan.without_amplitudes(),

@@ -21,6 +21,7 @@ mod encoding;
 mod file;
 mod keyword;
 pub mod limits;
+mod noise;
 mod number;
 mod observables;
 mod origin;
@@ -38,6 +39,7 @@ pub use diagnostic::Diagnostic;
 pub use digest::{Digest, DigestError};
 pub use file::{Experiment, RejectedRun};
 pub use limits::Limits;
+pub use noise::{DeviceSnapshot, NoiseSource};
 pub use observables::{PauliOrder, parse_observable, read_observables};
 pub use overrides::Overrides;
 pub use plan::{

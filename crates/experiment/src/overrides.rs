@@ -7,13 +7,19 @@ use shotbook_shadows::Estimator;
 use crate::origin::Origin;
 use crate::plan::{check_mem_shots, check_shots};
 use crate::run::check_label;
-use crate::{Backend, Diagnostic, PlanError, Variant};
+use crate::{Backend, Diagnostic, PlanError, Scheme, Slug, Variant};
 
 /// Values that replace the file's in every run.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Overrides {
     /// `--backend`
     pub backend: Option<String>,
+    /// `--noise`: a profile or a file.
+    pub noise: Option<String>,
+    /// `--scheme`
+    pub scheme: Option<Scheme>,
+    /// `--slug`, for an experiment of one run.
+    pub slug: Option<Slug>,
     /// `--variant`
     pub variant: Option<Variant>,
     /// `--shadow-size`

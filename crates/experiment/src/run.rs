@@ -8,7 +8,7 @@ use shotbook_shadows::{Estimator, Observable};
 
 use crate::limits::{MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
 use crate::printable::is_control;
-use crate::{Limits, Plan, PlanError, Scheme, Slug};
+use crate::{Limits, NoiseSource, Plan, PlanError, Scheme, Slug};
 
 /// One entry of an experiment, with every file that it names read in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -45,6 +45,8 @@ pub struct Labels {
     pub parameters: BTreeMap<String, f64>,
     /// For a circuit on physical qubits, the label of each qubit: 5 for `$5`.
     pub physical_qubits: Vec<u64>,
+    /// Where the noise model came from.
+    pub noise: NoiseSource,
     /// The backend, as the user spelt it.
     pub backend_descriptor: String,
     /// The experiment's default tags and then the run's own, without repeats.

@@ -4,11 +4,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use shotbook_sim::{Engine, NoiseModel, Prepared};
+use shotbook_sim::{Engine, Prepared};
 
+use crate::noise::{self, Subject};
 use crate::origin::Origin;
 use crate::preparation::{Binding, Loader, Request};
-use crate::{Backend, Diagnostic, Limits, Plan, PlanError, Scheme, file};
+use crate::{Backend, Diagnostic, Limits, Plan, PlanError, Scheme};
 
 /// The arguments of a command that simulates a circuit.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -21,10 +22,12 @@ pub struct SimulationRequest<'a> {
     pub parameters: BTreeMap<String, f64>,
     /// `--initial-state`
     pub initial_state: Option<PathBuf>,
-    /// `--noise`: a file.
+    /// `--noise`: a profile or a file.
     pub noise: Option<String>,
     /// `--backend`
     pub backend: Option<String>,
+    /// Whether exact values are wanted, which under gate noise take the density matrix.
+    pub exact: bool,
 }
 
 /// A circuit with its measurements as they were written, ready to be simulated.
@@ -50,18 +53,24 @@ impl Simulation {
         };
         let loaded =
             Loader::new(Path::new(""), &BTreeMap::new()).load(&wanted, &Origin::Argument)?;
-        let noise = match &request.noise {
-            Some(name) => file::noise_from_flag(name, loaded.circuit.program.num_qubits())?,
-            None => NoiseModel::default(),
+        let subject = Subject {
+            circuit: loaded.circuit.program.circuit()?,
+            physical_qubits: &loaded.circuit.physical_qubits,
         };
-        let plan = Plan {
+        let name = request.noise.as_deref().unwrap_or("none");
+        let noise = noise::named(name, &Origin::Flag("--noise"), subject, Path::new(""))?;
+        let needs_matrix = request.exact && noise.model.gates().is_some();
+        let backend = backend.filter(|backend| *backend != Backend::Simulator);
+        let backend = backend.or(needs_matrix.then_some(Backend::Engine(Engine::DensityMatrix)));
+        let mut plan = Plan {
             initial_state: loaded.initial_state,
-            noise,
+            noise: noise.model,
             backend: backend.unwrap_or_default(),
             ..Plan::new(loaded.circuit.program, 1)
         };
+        plan.backend = Backend::Engine(plan.engine());
         plan.check_fit(limits).map_err(|error| loaded.width_origin.blame(error))?;
-        Ok(Self { plan, limits: *limits, notes: loaded.circuit.notes })
+        Ok(Self { plan, limits: *limits, notes: [loaded.circuit.notes, noise.notes].concat() })
     }
 
     /// The circuit's width.

@@ -24,7 +24,7 @@ impl Batching {
         Self { shots: OUTCOMES_PER_BATCH.div_ceil(width.max(1)).next_multiple_of(64), at_once: 32 }
     }
 
-    /// No more shots at a time than have 2^24 classical bits in all, for shots of `num_bits` each.
+    /// No more shots at a time than have 2^24 bits in all, for shots of `num_bits` each.
     pub(crate) fn with_bits(self, num_bits: usize) -> Self {
         let fitting = (1 << 24) / self.at_once / num_bits.max(1);
         Self { shots: self.shots.min(fitting).max(1), ..self }

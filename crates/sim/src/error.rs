@@ -11,6 +11,14 @@ pub enum SimError {
     /// The noise model does not fit the circuit.
     #[error(transparent)]
     Noise(#[from] NoiseError),
+    /// The engine that was named cannot run this plan.
+    #[error("the {engine} engine cannot simulate {what}")]
+    Unsuited {
+        /// The engine.
+        engine: Engine,
+        /// What it cannot do.
+        what: String,
+    },
     /// The initial state does not fit the circuit.
     #[error("the initial state has {found} qubits, but the circuit has {num_qubits}")]
     InitialStateWidth {
@@ -62,6 +70,7 @@ impl SimError {
     pub fn help(&self) -> String {
         match self {
             Self::Noise(error) => return error.help(),
+            Self::Unsuited { .. } => "name no backend, and one that suits is chosen",
             Self::InitialStateWidth { .. } => "give 2^n amplitudes for a circuit of n qubits",
             Self::ObservableWidth { .. } => "write one letter per qubit",
             Self::TooManyTurns { .. } => {

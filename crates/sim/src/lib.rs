@@ -19,22 +19,27 @@
 
 mod amplitudes;
 mod batch;
+mod cpu;
+mod density;
 mod dynamic;
 mod ending;
 mod engine;
 mod error;
+mod local;
 mod noise;
 mod outputs;
 mod prepared;
 mod readout;
+mod stabilizer;
 mod state;
 mod statevector;
 mod stream;
 
 pub use amplitudes::{Amplitudes, AmplitudesError};
+pub use cpu::use_portable_kernels;
 pub use engine::Engine;
 pub use error::SimError;
-pub use noise::{NoiseError, NoiseModel, Probability, ReadoutError};
+pub use noise::{GateNoise, NoiseError, NoiseModel, Probability, Rates, ReadoutError, Thermal};
 pub use prepared::Prepared;
 pub use readout::calibration_shots;
 pub use stream::{GENERATOR, Seed};

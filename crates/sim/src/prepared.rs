@@ -6,9 +6,11 @@ use std::ops::Range;
 use shotbook_circuit::Circuit;
 use shotbook_shadows::{PauliString, ShotBlock};
 
+use crate::density::DensityMatrix;
 use crate::dynamic::{Checkpoint, Simulation};
 use crate::ending::{Ending, Scheme};
 use crate::outputs::Outputs;
+use crate::stabilizer::Tableau;
 use crate::statevector::Statevector;
 use crate::{Amplitudes, Engine, NoiseModel, Seed, SimError};
 
@@ -42,8 +44,13 @@ impl Prepared {
             return Err(SimError::InitialStateWidth { found, num_qubits });
         }
         let (body, final_measurements) = circuit.split_final_measurements();
-        let simulation = match engine {
-            Engine::Statevector => Box::new(Checkpoint::<Statevector>::new(&body, initial)?),
+        engine.check(&body, initial.is_some(), noise)?;
+        let simulation: Box<dyn Simulation> = match engine {
+            Engine::Statevector => Box::new(Checkpoint::<Statevector>::new(&body, initial, noise)?),
+            Engine::Stabilizer => Box::new(Checkpoint::<Tableau>::new(&body, initial, noise)?),
+            Engine::DensityMatrix => {
+                Box::new(Checkpoint::<DensityMatrix>::new(&body, initial, noise)?)
+            }
         };
         Ok(Self {
             num_qubits,
@@ -84,7 +91,7 @@ impl Prepared {
     /// The exact expectation values before the final measurements, without readout error.
     ///
     /// For a dynamic circuit they are those of the mixture over all branches. What is cut off
-    /// from it has a probability below 10^-12.
+    /// from it has a probability below 10^-12. Under gate noise only the density matrix has them.
     pub fn expectations(&self, paulis: &[PauliString]) -> Result<Vec<f64>, SimError> {
         let num_qubits = self.num_qubits;
         match paulis.iter().map(PauliString::num_qubits).find(|&found| found != num_qubits) {

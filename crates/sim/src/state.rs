@@ -5,7 +5,7 @@ use shotbook_shadows::{Basis, PauliString};
 
 use crate::batch::Batching;
 use crate::stream::Draw;
-use crate::{Amplitudes, Engine, SimError};
+use crate::{Amplitudes, Engine, NoiseModel, SimError};
 
 /// The quantum state of a simulation.
 ///
@@ -14,11 +14,11 @@ use crate::{Amplitudes, Engine, SimError};
 pub(crate) trait State: Sized + Send + Sync + 'static {
     const ENGINE: Engine;
 
-    /// An upper bound on what one gate adds to [`Self::Gates`].
+    /// An upper bound on what one gate adds to a compiled run.
     const BYTES_PER_GATE: u64;
 
-    /// A run of gates, in the form that the engine applies fastest.
-    type Gates: Send + Sync;
+    /// A gate, in the form that the engine applies fastest.
+    type Gate: Send + Sync;
 
     /// An upper bound on the memory of one state while it is measured. It saturates.
     fn bytes(num_qubits: usize) -> u64;
@@ -29,7 +29,13 @@ pub(crate) trait State: Sized + Send + Sync + 'static {
     /// How many shots to hand to [`Self::measure`] together, and how many such calls may overlap.
     fn batching(num_qubits: usize) -> Batching;
 
-    fn compile(num_qubits: usize, gates: &[&Instruction]) -> Self::Gates;
+    /// One gate for each instruction. Only a mixed state includes the `noise`.
+    fn compile(num_qubits: usize, gates: &[&Instruction], noise: &NoiseModel) -> Vec<Self::Gate>;
+
+    /// diag(1, sqrt(1 - decay)) on one qubit, if a pure state of this type can take it.
+    fn no_decay(_num_qubits: usize, _qubit: usize, _decay: f64) -> Option<Self::Gate> {
+        None
+    }
 
     /// `initial`, which has this width, or else |0...0>.
     fn new(num_qubits: usize, initial: Option<&Amplitudes>) -> Result<Self, SimError>;
@@ -39,10 +45,10 @@ pub(crate) trait State: Sized + Send + Sync + 'static {
     /// Becomes a copy of `other` without allocating.
     fn copy_from(&mut self, other: &Self);
 
-    fn apply(&mut self, gates: &Self::Gates);
+    fn apply(&mut self, gates: &[Self::Gate]);
 
     /// The probabilities that `qubit` reads 0 and 1 in the Z basis. Each is computed by itself, so
-    /// that a tiny one keeps its precision, and their sum is 1 only up to rounding.
+    /// that a tiny one keeps its precision, and only their ratio counts.
     fn chances(&self, qubit: usize) -> [f64; 2];
 
     /// Projects `qubit` onto `outcome`, given the state's [`Self::chances`], and then sets it to

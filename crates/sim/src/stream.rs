@@ -48,6 +48,7 @@ pub(crate) enum Purpose {
     Calibration,
     MidCircuit,
     MidCircuitReadout,
+    GateNoise,
 }
 
 impl Purpose {
@@ -59,6 +60,7 @@ impl Purpose {
             Self::Calibration => "calibration",
             Self::MidCircuit => "midcircuit",
             Self::MidCircuitReadout => "midcircuit-readout",
+            Self::GateNoise => "gate-noise",
         }
     }
 }

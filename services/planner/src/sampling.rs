@@ -23,7 +23,7 @@ use crate::state::{Charge, POLL};
 /// Larger shards share more work, and smaller ones spread better and lose less when a worker dies.
 const SHARD_SHOTS: std::ops::RangeInclusive<u64> = 4096..=65_536;
 
-/// A run of one shard's size and at most this width takes a fraction of a second.
+/// A run of one shard's size, with no gate noise and at most this width takes a fraction of a second.
 const QUICK_QUBITS: usize = 12;
 
 /// One shard for each worker to draw, and one for it to take next.
@@ -57,7 +57,8 @@ pub(crate) async fn draw(
     let workers = planner.workforce.workers(&charge.bus).await?;
     let (bits, digest) = measure(plan.clone()).await?;
     let size = shard_size(shots, bits, planner.shard_size, workers);
-    let quick = shots <= *SHARD_SHOTS.end() && num_qubits <= QUICK_QUBITS;
+    let quick =
+        shots <= *SHARD_SHOTS.end() && num_qubits <= QUICK_QUBITS && plan.noise.gates().is_none();
     let start = |state: &mut RunState| {
         state.stage = Stage::Sampling;
         state.sharding.get_or_insert(Sharding { size, dispatched: 0 });

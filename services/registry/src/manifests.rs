@@ -91,7 +91,7 @@ fn taken(run: &Lookup, stored: &Manifest) -> Fault {
     let cause =
         format!("the slug {} is taken by a different plan: {}", run.slug, fields.join("; "));
     FaultKind::Conflict.because(cause).with_help(
-        "give the run another `reference_slug`, or pass --force to store it as a new version",
+        "give the run another `reference_slug` (--slug), or pass --force to store it as a new version",
     )
 }
 

@@ -212,3 +212,22 @@ fn dynamic_circuits_counts_and_initial_states_are_the_laptops_too() {
     });
     assert_eq!(ours, theirs);
 }
+
+#[test]
+fn every_engine_gives_the_laptops_noisy_dynamic_shots() {
+    let (cluster, laptop) = (Cluster::new(), Lab::new());
+    let _services = [cluster.serve("all --shard-size 300"), cluster.serve("simulator")];
+    let engines = ["statevector", "stabilizer", "density_matrix"];
+    let [ours, theirs] = [&*cluster, &laptop].map(|lab| {
+        let runs = engines.map(|engine| {
+            json!({
+                "circuit": format!("{ROOT}/examples/teleport.qasm"), "parameters": {"theta": "pi/2"},
+                "noise": "depol_high", "shots": 1000, "backend": engine, "reference_slug": engine,
+            })
+        });
+        lab.write("engines.json", json!({ "runs": runs }).to_string());
+        lab.json("run engines.json")["runs"].take()
+    });
+    assert_eq!(column(&ours, "engine"), json!(engines));
+    assert_eq!(column(&ours, "digest"), column(&theirs, "digest"));
+}

@@ -18,3 +18,13 @@ runs:
     observables: [Z0, X0 X8]
   - {reference_slug: d-dynamic, circuit: feedback.qasm, shadow_size: 200, initial_state: start.npy}
   - {reference_slug: e-counts, circuit: feedback.qasm, shadow_size: 200, scheme: counts}
+  - {reference_slug: f-stabilizer, circuit: ghz, num_qubits: 70, shadow_size: 100, noise: depol_high, observables: [Z0]}
+  - {reference_slug: g-density-matrix, circuit: w, num_qubits: 3, shadow_size: 200, noise: depol_high}
+  - reference_slug: h-trajectories
+    circuit: feedback.qasm
+    shadow_size: 200
+    backend: statevector
+    noise:
+      depolarizing: {one_qubit: 0.1, two_qubit: 0.2}
+      pauli: {one_qubit: {Y: 0.05}}
+      thermal: {t1_seconds: 1e-4, t2_seconds: 8e-5, one_qubit_gate_seconds: 2e-5}

@@ -2,8 +2,8 @@
 
 use shotbook_shadows::Estimator;
 
-use super::noise::NoiseEntry;
 use crate::limits::MAX_TAGS;
+use crate::noise::NoiseEntry;
 use crate::observables::ObservableList;
 use crate::origin::{Given, Origin};
 use crate::preparation::{Binding, Request};

@@ -5,7 +5,6 @@
 //! meaning, and a fault there costs that run alone.
 
 mod entry;
-mod noise;
 mod resolve;
 
 use std::path::Path;
@@ -15,7 +14,6 @@ use crate::printable::is_control;
 use crate::yaml::{self, Keys, Node, Placed};
 use crate::{Diagnostic, Limits, Overrides, Run, Slug, Source};
 use entry::Entry;
-pub(crate) use noise::noise_from_flag;
 use resolve::Resolver;
 
 const REFERENCE: &str = include_str!("../../phase1-reference.yml");

@@ -4,10 +4,12 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
 use shotbook_shadows::Observable;
+use shotbook_sim::NoiseModel;
 
 use super::entry::{Entry, Observables};
 use super::{Experiment, Header, RejectedRun};
 use crate::limits::MAX_TOTAL_OBSERVABLES;
+use crate::noise::{self, Noise, Subject};
 use crate::origin::Origin;
 use crate::preparation::{Loader, NamedCircuit, Preparation, unknown_parameter};
 use crate::printable::{escaped, quoted};
@@ -60,6 +62,12 @@ impl<'a> Resolver<'a> {
         entries: &[Entry],
         notes: Vec<String>,
     ) -> Result<Experiment, Diagnostic> {
+        if self.overrides.slug.is_some() && entries.len() > 1 {
+            let error = Diagnostic::new("one slug cannot name several runs");
+            return Err(
+                Origin::Flag("--slug").blame(error.with_help("give each run a `reference_slug`"))
+            );
+        }
         self.notes = notes;
         let mut runs: Vec<Result<Run, RejectedRun>> = Vec::new();
         let mut unused: BTreeSet<&String> = self.overrides.parameters.keys().collect();
@@ -69,9 +77,10 @@ impl<'a> Resolver<'a> {
             if let Ok(Preparation { circuit, .. }) = &loaded {
                 unused.retain(|name| !circuit.has_parameter(name));
             }
-            let slug = match &entry.slug {
-                Some(slug) => given_slug(slug),
-                None => (loaded.as_ref().map_err(Diagnostic::clone))
+            let slug = match (&self.overrides.slug, &entry.slug) {
+                (Some(slug), _) => Ok(slug.clone()),
+                (None, Some(slug)) => given_slug(slug),
+                (None, None) => (loaded.as_ref().map_err(Diagnostic::clone))
                     .and_then(|loaded| self.conventional_slug(entry, &loaded.circuit)),
             };
             let name = (entry.name.clone())
@@ -117,13 +126,16 @@ impl<'a> Resolver<'a> {
         self.notes.extend_from_slice(&circuit.notes);
         let (backend, backend_descriptor) = self.backend(entry)?;
         // Before the observables, whose defaults grow with the square of the width.
-        let plan = self.plan(entry, loaded, backend)?.settle(self.limits).map_err(placed)?;
+        let noise = self.noise(entry, circuit)?;
+        self.notes.extend(noise.notes);
+        let plan =
+            self.plan(entry, loaded, backend, noise.model).settle(self.limits).map_err(placed)?;
         if plan.scheme == Scheme::Uniform
             && circuit.program.has_final_measurements().map_err(placed)?
         {
             self.notes.push(format!(
                 "{}: final measurements are dropped, since shadows measure in random bases; \
-                 `scheme: counts` keeps them",
+                 `scheme: counts` (--scheme counts) keeps them",
                 escaped(&circuit.name)
             ));
         }
@@ -143,6 +155,7 @@ impl<'a> Resolver<'a> {
                 circuit: circuit.name.clone(),
                 parameters: circuit.parameters.clone(),
                 physical_qubits: circuit.physical_qubits.clone(),
+                noise: noise.source,
                 backend_descriptor,
                 tags: tags.filter(|&tag| seen.insert(tag)).cloned().collect(),
             },
@@ -158,13 +171,14 @@ impl<'a> Resolver<'a> {
         entry: &Entry,
         loaded: &Preparation,
         backend: Backend,
-    ) -> Result<Plan, Diagnostic> {
+        noise: NoiseModel,
+    ) -> Plan {
         let mem_shots = self.overrides.mem_shots.or(value(&entry.mem_shots));
-        Ok(Plan {
+        Plan {
             circuit: loaded.circuit.program.clone(),
             initial_state: loaded.initial_state.clone(),
-            noise: entry.noise.resolve(loaded.circuit.program.num_qubits(), self.folder)?,
-            scheme: entry.scheme.clone().unwrap_or_default(),
+            noise,
+            scheme: self.scheme(entry),
             shadow_size: self.shadow_size(entry),
             random_seed: (self.overrides.seed.or(entry.random_seed)).unwrap_or(Plan::DEFAULT_SEED),
             backend,
@@ -175,7 +189,20 @@ impl<'a> Resolver<'a> {
                         .map_or_else(Mitigation::default, |mem_shots| Mitigation { mem_shots }),
                 ),
             },
-        })
+        }
+    }
+
+    fn noise(&self, entry: &Entry, named: &NamedCircuit) -> Result<Noise, Diagnostic> {
+        let subject =
+            Subject { circuit: named.program.circuit()?, physical_qubits: &named.physical_qubits };
+        match &self.overrides.noise {
+            Some(name) => noise::named(name, &Origin::Flag("--noise"), subject, Path::new("")),
+            None => entry.noise.resolve(subject, self.folder),
+        }
+    }
+
+    fn scheme(&self, entry: &Entry) -> Scheme {
+        self.overrides.scheme.clone().or(entry.scheme.clone()).unwrap_or_default()
     }
 
     fn backend(&self, entry: &Entry) -> Result<(Backend, String), Diagnostic> {
@@ -216,7 +243,7 @@ impl<'a> Resolver<'a> {
             self.variant(entry),
             named.program.num_qubits(),
             self.shadow_size(entry),
-            if entry.scheme == Some(Scheme::Counts) { "-counts" } else { "" },
+            if self.scheme(entry) == Scheme::Counts { "-counts" } else { "" },
         );
         slug.parse().map_err(|error| {
             let reason = match error {

@@ -156,6 +156,9 @@ fn show_noise(noise: &NoiseModel) -> String {
     if noise.is_noiseless() {
         return "none".to_owned();
     }
+    if noise.gates().is_some() {
+        return format!("gate noise ({})", fingerprint(noise));
+    }
     let readout = noise.readout();
     if readout.len() > SHOWN_QUBITS {
         let qubits = readout.len();

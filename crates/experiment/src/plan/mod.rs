@@ -115,6 +115,18 @@ impl Scheme {
     }
 }
 
+impl std::str::FromStr for Scheme {
+    type Err = crate::Diagnostic;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        crate::keyword::choose(
+            "scheme",
+            text,
+            &[Self::Uniform, Self::Counts].map(|s| (s.name(), s)),
+        )
+    }
+}
+
 fn default_seed() -> u64 {
     Plan::DEFAULT_SEED
 }

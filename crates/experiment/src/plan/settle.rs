@@ -50,6 +50,7 @@ impl Plan {
     pub(crate) fn check_fit(&self, limits: &Limits) -> Result<(), PlanError> {
         let num_qubits = self.num_qubits();
         self.noise.check(num_qubits)?;
+        self.engine().check(self.circuit.circuit()?, self.initial_state.is_some(), &self.noise)?;
         let (needed, limit) = (self.memory_needed()?, limits.memory.as_u64());
         // The need saturates, and then no limit is high enough.
         if needed > limit || needed == u64::MAX {

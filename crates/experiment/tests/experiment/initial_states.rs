@@ -42,7 +42,7 @@ fn a_state_beside_a_circuit_comes_first_and_must_be_as_wide() {
     // The circuit turns Z0 into X0 X1.
     assert!((expectation(&plan, "XX") + 1.0).abs() < 1e-12);
     let differences = plan.differences(&run("circuit: bell").unwrap().plan);
-    assert_eq!(Vec::from_iter(differences.iter().map(|d| d.field)), ["initial_state"]);
+    assert_eq!(Vec::from_iter(differences.iter().map(|d| d.field)), ["initial_state", "backend"]);
 
     let error = run("initial_state: start.npy, circuit: w, num_qubits: 3").unwrap_err().error;
     assert_eq!(error.message(), "the initial state is on 2 qubits, but the circuit has 3");

@@ -128,8 +128,8 @@ fn features_to_come_are_refused_by_name() {
     for key in ["hamiltonian", "expect", "sweep"] {
         check(&bell(&format!("{key}: x")), &format!("file 3:5 `{key}` is not supported yet"));
     }
-    check(&bell("noise: {depolarizing: {}}"), "file 3:13 `depolarizing` is not supported yet");
-    check(&bell("noise: warm.yml"), "run warm.yml:1:1 `thermal` is not supported yet");
+    check(&bell("noise: {depolarising: {}}"), "file 3:13 unknown key `depolarising` in a noise model");
+    check(&bell("noise: warm.yml"), "run warm.yml:1:10 `thermal` has no `t2_seconds`");
     check(&bell("scheme: tailored"), "file 3:13 the `tailored` scheme is not supported yet");
 }
 

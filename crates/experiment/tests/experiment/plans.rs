@@ -25,7 +25,10 @@ fn only_what_decides_the_shots_tells_plans_apart() {
     for (keys, expected) in [
         ("name: a, tags: [b], observables: [XX]", &[][..]),
         ("backend: aer_simulator, estimator: inverse", &[]),
-        ("backend: statevector, mem_shots: 9", &[]),
+        ("backend: stabilizer, mem_shots: 9", &[]),
+        ("backend: statevector", &["backend"]),
+        ("noise: {depolarizing: {one_qubit: [0, 0], two_qubit: {0-1: 0}}}", &[]),
+        ("noise: depol_low", &["noise"]),
         ("noise: {readout: {flip_0_to_1: -0.0}}", &[]),
         ("noise: {readout: {flip_0_to_1: 1e-300}}", &["noise"]),
         ("shadow_size: 1, random_seed: 1", &["shadow_size", "random_seed"]),
@@ -34,7 +37,7 @@ fn only_what_decides_the_shots_tells_plans_apart() {
         check("circuit: bell", &format!("circuit: bell, {keys}"), expected);
     }
     check("circuit: bell", "circuit: ghz, num_qubits: 2", &[]);
-    check("circuit: bell", "circuit: w, num_qubits: 2", &["circuit"]);
+    check("circuit: bell", "circuit: w, num_qubits: 2", &["circuit", "backend"]);
     check("circuit: bell", "circuit: ghz, num_qubits: 3", &["circuit", "num_qubits"]);
     check("circuit: bell, variant: v1", "circuit: bell, variant: v1, mem_shots: 1", &["mem_shots"]);
 }
@@ -56,7 +59,7 @@ fn the_digest_is_that_of_the_documented_json() {
     assert_eq!(plan.circuit.qasm(), text);
     let json = concat!(
         r#"{"circuit":{"num_qubits":2,"sha256":"TEXT"},"#,
-        r#""engine":"statevector","mem_shots":"512","noise":{},"#,
+        r#""engine":"stabilizer","mem_shots":"512","noise":{},"#,
         r#""random_seed":"42","scheme":"uniform","shadow_size":"4096","version":"shotbook-plan/1"}"#,
     );
     let json = json.replace("TEXT", &Digest::of(text.as_bytes()).to_string());

@@ -181,6 +181,7 @@ fn flags_replace_the_values_of_the_file() {
         seed: Some(9),
         parameters: Default::default(),
         estimator: Some("inverse".parse().unwrap()),
+        ..Overrides::default()
     };
     let file = bell("backend: elsewhere\nshadow_size: 0\nmem_shots: 1\nrandom_seed: 1");
     assert_has(

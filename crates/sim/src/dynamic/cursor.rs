@@ -4,6 +4,7 @@ use shotbook_circuit::Target;
 use shotbook_circuit::classical::{Memory, Value};
 
 use super::program::{Collapse, Program, Step};
+use super::trajectory::Progress;
 use crate::SimError;
 use crate::state::State;
 
@@ -17,6 +18,7 @@ pub(super) struct Cursor {
     memory: Memory,
     turns: u32,
     collapses: u64,
+    pub noise: Progress,
 }
 
 /// Why a cursor has stopped.
@@ -24,6 +26,8 @@ pub(super) struct Cursor {
 pub(super) enum Stop {
     /// It stays here until [`Cursor::resolve`] is given an outcome.
     Collapse(Collapse),
+    /// It stays at a noisy run of gates until [`Cursor::leave_run`].
+    Noise,
     /// A loop is about to test its condition again.
     Turn,
     End,
@@ -31,7 +35,7 @@ pub(super) enum Stop {
 
 impl Cursor {
     pub(super) fn new(memory: Memory) -> Self {
-        Self { place: 0, memory, turns: 0, collapses: 0 }
+        Self { place: 0, memory, turns: 0, collapses: 0, noise: Progress::START }
     }
 
     pub(super) fn place(&self) -> usize {
@@ -65,6 +69,7 @@ impl Cursor {
             let mut next = self.place + 1;
             match step {
                 Step::Gates(gates) => state.apply(gates),
+                Step::Noisy(_) => return Ok(Stop::Noise),
                 Step::Collapse(collapse) => return Ok(Stop::Collapse(*collapse)),
                 Step::Store(target, value) => self.memory.store(*target, value)?,
                 Step::Jump(place) => next = *place,
@@ -87,6 +92,10 @@ impl Cursor {
             self.place = next;
         }
         Ok(Stop::End)
+    }
+
+    pub(super) fn leave_run(&mut self) {
+        self.place += 1;
     }
 
     /// Passes the collapse at which the cursor has stopped. The state follows the true `outcome`,

@@ -2,12 +2,14 @@
 //!
 //! [`program`] compiles the circuit and [`cursor`] interprets it up to each point where chance
 //! decides. There [`sample`] draws an outcome for each shot, and [`exact`] follows both. A static
-//! circuit is the case in which there is no such point.
+//! circuit is the case in which there is no such point. Gate noise on a pure state adds points of its
+//! own, which [`trajectory`] describes.
 
 mod cursor;
 mod exact;
 mod program;
 mod sample;
+mod trajectory;
 
 use std::ops::Range;
 
@@ -18,9 +20,9 @@ use shotbook_shadows::{PauliString, ShotBlock};
 use crate::batch::Batching;
 use crate::ending::Ending;
 use crate::state::State;
-use crate::{Amplitudes, SimError};
+use crate::{Amplitudes, Engine, NoiseModel, SimError};
 use cursor::{Cursor, Stop};
-use program::{Collapse, Program};
+use program::{Collapse, Program, Step};
 
 /// The gates before the first step run only once, so they are compiled this many at a time.
 const GATES_AT_ONCE: usize = 1 << 14;
@@ -44,13 +46,21 @@ pub(crate) trait Simulation: Send + Sync {
 
 impl<S: State> Checkpoint<S> {
     /// `circuit` has had its final measurements removed.
-    pub(crate) fn new(circuit: &Circuit, initial: Option<&Amplitudes>) -> Result<Self, SimError> {
+    pub(crate) fn new(
+        circuit: &Circuit,
+        initial: Option<&Amplitudes>,
+        noise: &NoiseModel,
+    ) -> Result<Self, SimError> {
         let num_qubits = circuit.num_qubits();
         let mut state = S::new(num_qubits, initial)?;
-        let (gates, rest) = program::leading_gates(circuit.operations());
-        gates.chunks(GATES_AT_ONCE).for_each(|gates| state.apply(&S::compile(num_qubits, gates)));
-
-        let program = Program::compile(num_qubits, rest);
+        let (gates, rest) = match needs_trajectories::<S>(noise) {
+            true => (Vec::new(), circuit.operations()),
+            false => program::leading_gates(circuit.operations()),
+        };
+        gates
+            .chunks(GATES_AT_ONCE)
+            .for_each(|gates| state.apply(&S::compile(num_qubits, gates, noise)));
+        let program = Program::compile(num_qubits, rest, noise);
         let mut cursor = Cursor::new(circuit.memory());
         loop {
             match cursor.advance(&program, &mut state)? {
@@ -64,14 +74,14 @@ impl<S: State> Checkpoint<S> {
                         _ => break,
                     }
                 }
-                Stop::Collapse(_) | Stop::End => break,
+                Stop::Collapse(_) | Stop::Noise | Stop::End => break,
             }
         }
         Ok(Self { num_qubits, program, state, cursor, room: Self::room(circuit) })
     }
 
     /// See [`Engine::memory_needed`](crate::Engine::memory_needed).
-    pub(crate) fn memory_needed(circuit: &Circuit) -> u64 {
+    pub(crate) fn memory_needed(circuit: &Circuit, noise: &NoiseModel) -> u64 {
         /// Alignment, lists of batches and other small change.
         const SLACK: u64 = 1 << 20;
         /// What [`exact`] notes about its branches, or the scratch of small states in [`sample`].
@@ -79,10 +89,12 @@ impl<S: State> Checkpoint<S> {
         /// A step, its entries in the compiler's tables, and the spare capacity of their vectors.
         const BYTES_PER_STEP: u64 = 384;
 
-        let (num_qubits, is_dynamic) = (circuit.num_qubits(), circuit.is_dynamic());
-        let num_bits = circuit.registers().iter().map(|register| register.width as usize).sum();
+        let (num_qubits, is_noisy) = (circuit.num_qubits(), needs_trajectories::<S>(noise));
+        let is_dynamic = is_noisy || circuit.is_dynamic();
+        let num_bits: usize =
+            circuit.registers().iter().map(|register| register.width as usize).sum();
         let batching = if is_dynamic { Batching::LARGE } else { S::batching(num_qubits) };
-        let Batching { shots, at_once } = batching.with_bits(num_bits);
+        let Batching { shots, at_once } = batching.with_bits(num_qubits + num_bits);
         // Bases, draws, outcomes and bits, as they are drawn, as they are gathered and packed.
         let shot = 10 * num_qubits + 6 * num_bits + 40;
         let batch = (shots as u64).saturating_mul(shot as u64).saturating_add(S::bytes(num_qubits));
@@ -92,7 +104,14 @@ impl<S: State> Checkpoint<S> {
         let size = circuit.size() as u64;
         let (compiled, branches) = if is_dynamic {
             let branches = Self::branch_bytes(circuit).saturating_mul(Self::room(circuit) as u64);
-            (size * (S::BYTES_PER_GATE + BYTES_PER_STEP), branches.saturating_add(BRANCHING_SLACK))
+            // Under noise, each qubit of a gate can add sites and a gate of its own.
+            let operands =
+                circuit.walk().map(|step| step.qubits().len() as u64).filter(|_| is_noisy);
+            let pieces = size + 2 * operands.sum::<u64>();
+            (
+                pieces * (S::BYTES_PER_GATE + BYTES_PER_STEP),
+                branches.saturating_add(BRANCHING_SLACK),
+            )
         } else {
             (size.min(GATES_AT_ONCE as u64) * S::BYTES_PER_GATE, Self::memory_bytes(circuit))
         };
@@ -137,7 +156,7 @@ impl<S: State> Simulation for Checkpoint<S> {
     fn shots(&self, ending: &Ending, shots: Range<u64>) -> Result<ShotBlock, SimError> {
         let width = self.num_qubits;
         let batching = if self.has_ended() { S::batching(width) } else { Batching::LARGE };
-        batching.with_bits(ending.num_bits()).collect(width, shots, |batch| {
+        batching.with_bits(width + ending.num_bits()).collect(width, shots, |batch| {
             let count = batch.size_hint().0 as u64;
             let rows = if self.has_ended() {
                 ending.measure(&self.state, self.cursor.memory(), batch)?
@@ -154,6 +173,17 @@ impl<S: State> Simulation for Checkpoint<S> {
         if self.has_ended() {
             return Ok(self.expectations_of(&self.state, paulis));
         }
+        if self.program.steps.iter().any(|step| matches!(step, Step::Noisy(_))) {
+            return Err(SimError::Unsuited {
+                engine: S::ENGINE,
+                what: "exact values under gate noise".into(),
+            });
+        }
         exact::expectations(self, paulis)
     }
+}
+
+/// A density matrix has gate noise in its gates. On a pure state it is left to chance.
+fn needs_trajectories<S: State>(noise: &NoiseModel) -> bool {
+    noise.gates().is_some() && S::ENGINE != Engine::DensityMatrix
 }

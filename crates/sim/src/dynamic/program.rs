@@ -8,10 +8,13 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use shotbook_circuit::classical::{Expr, Leaf, Value};
 use shotbook_circuit::{Clbit, Instruction, Operation, Target};
 
+use super::needs_trajectories;
+use super::trajectory::NoisyRun;
+use crate::NoiseModel;
 use crate::state::State;
 
 pub(super) struct Program<S: State> {
-    pub steps: Vec<Step<S::Gates>>,
+    pub steps: Vec<Step<S::Gate>>,
     /// Everything that an expression reads, with the last place from which that can still happen.
     /// The latest comes first.
     last_reads: Vec<(usize, Target)>,
@@ -19,7 +22,8 @@ pub(super) struct Program<S: State> {
 
 /// Each number is a place in the list of steps. All jumps go forward but the one after a `Turn`.
 pub(super) enum Step<G> {
-    Gates(G),
+    Gates(Vec<G>),
+    Noisy(NoisyRun<G>),
     Collapse(Collapse),
     Store(Target, Expr),
     Jump(usize),
@@ -45,8 +49,8 @@ pub(super) struct Collapse {
 const LATER: usize = usize::MAX;
 
 impl<S: State> Program<S> {
-    pub(super) fn compile(num_qubits: usize, operations: &[Operation]) -> Self {
-        let mut compiler = Compiler::<S> { num_qubits, steps: Vec::new() };
+    pub(super) fn compile(num_qubits: usize, operations: &[Operation], noise: &NoiseModel) -> Self {
+        let mut compiler = Compiler::<S> { num_qubits, noise, steps: Vec::new() };
         compiler.block(operations, &mut Exits::default());
         Self { last_reads: last_reads(&compiler.steps), steps: compiler.steps }
     }
@@ -64,15 +68,32 @@ pub(super) fn leading_gates(operations: &[Operation]) -> (Vec<&Instruction>, &[O
         match operation {
             Operation::Gate(instruction) => gates.push(instruction),
             Operation::Barrier(_) | Operation::Delay { .. } => {}
-            _ => return (gates, &operations[at..]),
+            _ => return (light_cone_order(gates), &operations[at..]),
         }
     }
-    (gates, &[])
+    (light_cone_order(gates), &[])
 }
 
-struct Compiler<S: State> {
+/// The same circuit, with the gates that depend only on the last qubits first. A statevector pays
+/// only for the qubits that have been reached, and in this order they are reached late.
+fn light_cone_order(gates: Vec<&Instruction>) -> Vec<&Instruction> {
+    let width = gates.iter().flat_map(|gate| gate.qubits()).max().map_or(0, |last| last.0 + 1);
+    // The first qubit in each one's past. It only falls along the circuit, so sorting by it is safe.
+    let mut first: Vec<u32> = (0..width).collect();
+    let key = |gate: &Instruction| {
+        let reach = gate.qubits().iter().map(|qubit| first[qubit.index()]).min().unwrap_or(0);
+        gate.qubits().iter().for_each(|qubit| first[qubit.index()] = reach);
+        std::cmp::Reverse(reach)
+    };
+    let mut keyed: Vec<_> = gates.iter().copied().map(key).zip(gates.iter().copied()).collect();
+    keyed.sort_by_key(|(key, _)| *key);
+    keyed.into_iter().map(|(_, gate)| gate).collect()
+}
+
+struct Compiler<'a, S: State> {
+    noise: &'a NoiseModel,
     num_qubits: usize,
-    steps: Vec<Step<S::Gates>>,
+    steps: Vec<Step<S::Gate>>,
 }
 
 /// The jumps out of the body of the innermost loop.
@@ -82,13 +103,18 @@ struct Exits {
     continues: Vec<usize>,
 }
 
-impl<S: State> Compiler<S> {
+impl<S: State> Compiler<'_, S> {
     /// This recurses once for each level of nesting, which a circuit bounds.
     fn block(&mut self, mut operations: &[Operation], exits: &mut Exits) {
         loop {
             let (gates, rest) = leading_gates(operations);
             if !gates.is_empty() {
-                self.steps.push(Step::Gates(S::compile(self.num_qubits, &gates)));
+                self.steps.push(match needs_trajectories::<S>(self.noise) {
+                    true => {
+                        Step::Noisy(NoisyRun::compile::<S>(self.num_qubits, &gates, self.noise))
+                    }
+                    false => Step::Gates(S::compile(self.num_qubits, &gates, self.noise)),
+                });
             }
             let [operation, rest @ ..] = rest else { return };
             self.operation(operation, exits);
@@ -152,7 +178,7 @@ impl<S: State> Compiler<S> {
     }
 
     /// Adds a step, and gives its place.
-    fn push(&mut self, step: Step<S::Gates>) -> usize {
+    fn push(&mut self, step: Step<S::Gate>) -> usize {
         self.steps.push(step);
         self.steps.len() - 1
     }

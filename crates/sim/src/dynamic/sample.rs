@@ -1,7 +1,7 @@
 //! Takes many shots through a dynamic circuit, sharing the work that they have in common.
 //!
 //! Shots that agree on every outcome so far have the same state and the same memory, so they travel
-//! as one branch, which splits where a measurement or reset tells them apart. The smallest part
+//! as one branch, which splits where a measurement, a reset or an error tells them apart. The smallest part
 //! goes on and the others wait. What goes on is at most half of what came, so no more than
 //! log2(shots) splits have parts waiting, however many measurements there are.
 //!
@@ -9,6 +9,7 @@
 //! Otherwise it keeps only its shots and later starts over from the checkpoint, where the same
 //! draws lead it along the same path.
 
+use std::collections::BTreeMap;
 use std::mem;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -19,7 +20,7 @@ use rayon::prelude::*;
 
 use super::Checkpoint;
 use super::cursor::{Cursor, Stop};
-use super::program::Collapse;
+use super::program::{Collapse, Step};
 use crate::ending::{Ending, Rows};
 use crate::state::State;
 use crate::stream::{Draw, Purpose, Streams};
@@ -45,6 +46,7 @@ pub(super) fn sample<S: State>(
         first_shot: shots.start,
         for_outcomes: Streams::new(ending.seed, Purpose::MidCircuit),
         for_readout: Streams::new(ending.seed, Purpose::MidCircuitReadout),
+        for_noise: Streams::new(ending.seed, Purpose::GateNoise),
         room: AtomicUsize::new(start.room.min(MAX_STATES) - 1),
         rows: Mutex::new(ending.blank(count)),
         failure: OnceLock::new(),
@@ -64,6 +66,7 @@ struct Walk<'a, S: State> {
     first_shot: u64,
     for_outcomes: Streams,
     for_readout: Streams,
+    for_noise: Streams,
     /// How many more branches may have a state.
     room: AtomicUsize,
     rows: Mutex<Rows>,
@@ -81,6 +84,9 @@ enum Waiting<S> {
     Kept(Branch<S>),
     StartsOver(Vec<u32>),
 }
+
+/// The way of a branch's own shots, and the other shots by their ways, the largest part first.
+type Parts<Way> = (Way, Vec<(Way, Vec<u32>)>);
 
 /// What a measurement or reset gave.
 #[derive(Clone, Copy, PartialEq)]
@@ -118,43 +124,100 @@ impl<S: State> Walk<'_, S> {
         waiting: &mut Vec<Waiting<S>>,
     ) -> Result<(), SimError> {
         while self.failure.get().is_none() {
-            let collapse = match branch.cursor.advance(&self.start.program, &mut branch.state)? {
-                Stop::Collapse(collapse) => collapse,
-                Stop::Turn => continue,
-                Stop::End => return self.end(branch),
-            };
-            let chances = branch.state.chances(collapse.qubit);
-            let take = |branch: &mut Branch<S>, Reading { outcome, recorded }| {
-                branch.cursor.resolve(collapse, &mut branch.state, chances, outcome, recorded);
-            };
-            let (reading, others) = self.split(branch, collapse, chances);
-            for (reading, shots) in others {
-                let Some(state) = self.copy(&branch.state) else {
-                    waiting.push(Waiting::StartsOver(shots));
-                    continue;
-                };
-                let mut other = Branch { shots, state, cursor: branch.cursor.clone() };
-                take(&mut other, reading);
-                let bytes = S::bytes(self.start.num_qubits);
-                if bytes.saturating_mul(other.shots.len() as u64) >= WORTH_SHARING {
-                    scope.spawn(move |scope| self.work(scope, other));
-                } else {
-                    waiting.push(Waiting::Kept(other));
+            match branch.cursor.advance(&self.start.program, &mut branch.state)? {
+                Stop::Collapse(collapse) => {
+                    let chances = branch.state.chances(collapse.qubit);
+                    let parts = self.split(branch, collapse, chances);
+                    self.fork(
+                        scope,
+                        branch,
+                        waiting,
+                        parts,
+                        |branch, Reading { outcome, recorded }| {
+                            branch.cursor.resolve(
+                                collapse,
+                                &mut branch.state,
+                                chances,
+                                outcome,
+                                recorded,
+                            );
+                        },
+                    );
                 }
+                Stop::Noise => self.meet_noise(scope, branch, waiting),
+                Stop::Turn => {}
+                Stop::End => return self.end(branch),
             }
-            take(branch, reading);
         }
         Ok(())
     }
 
-    /// Leaves `branch` with the shots of its rarest reading. Returns that reading, and the other
-    /// shots by their readings, the largest part first.
+    /// Takes `branch` one way, and sends the other shots their ways.
+    fn fork<'s, Way>(
+        &'s self,
+        scope: &Scope<'s>,
+        branch: &mut Branch<S>,
+        waiting: &mut Vec<Waiting<S>>,
+        (way, others): Parts<Way>,
+        take: impl Fn(&mut Branch<S>, Way),
+    ) {
+        for (way, shots) in others {
+            let Some(state) = self.copy(&branch.state) else {
+                waiting.push(Waiting::StartsOver(shots));
+                continue;
+            };
+            let mut other = Branch { shots, state, cursor: branch.cursor.clone() };
+            take(&mut other, way);
+            let bytes = S::bytes(self.start.num_qubits);
+            if bytes.saturating_mul(other.shots.len() as u64) >= WORTH_SHARING {
+                scope.spawn(move |scope| self.work(scope, other));
+            } else {
+                waiting.push(Waiting::Kept(other));
+            }
+        }
+        take(branch, way);
+    }
+
+    /// Takes a branch through a noisy run of gates, as far as the first event of any of its shots.
+    fn meet_noise<'s>(
+        &'s self,
+        scope: &Scope<'s>,
+        branch: &mut Branch<S>,
+        waiting: &mut Vec<Waiting<S>>,
+    ) {
+        let Step::Noisy(run) = &self.start.program.steps[branch.cursor.place()] else {
+            unreachable!("the cursor has stopped at noise");
+        };
+        let progress = &mut branch.cursor.noise;
+        let [when, what] = progress.draws().map(|position| {
+            let column = self.for_noise.column(position);
+            move |shot: u32| column(self.first_shot + u64::from(shot))
+        });
+        let highest = branch.shots.iter().map(|&shot| when(shot).uniform()).fold(0.0, f64::max);
+        if !progress.advance(run, &mut branch.state, highest) {
+            return branch.cursor.leave_run();
+        }
+        let chances = progress.chances(run, &branch.state);
+        let mut parts = BTreeMap::<_, Vec<_>>::new();
+        for &shot in &branch.shots {
+            parts
+                .entry(progress.event(run, chances, when(shot), || what(shot)))
+                .or_default()
+                .push(shot);
+        }
+        let parts = keep_rarest(branch, parts.into_iter().collect());
+        self.fork(scope, branch, waiting, parts, |branch, event| {
+            branch.cursor.noise.resolve(self.start.num_qubits, &mut branch.state, chances, &event);
+        });
+    }
+
+    /// Leaves `branch` with the shots of its rarest reading.
     fn split(
         &self,
         branch: &mut Branch<S>,
         collapse: Collapse,
         [zero, one]: [f64; 2],
-    ) -> (Reading, Vec<(Reading, Vec<u32>)>) {
+    ) -> Parts<Reading> {
         let chance_of_zero = zero / (zero + one);
         let error = (self.ending.readout.get(collapse.qubit))
             .filter(|&&error| collapse.bit.is_some() && error != ReadoutError::NONE);
@@ -183,11 +246,7 @@ impl<S: State> Walk<'_, S> {
             let Reading { outcome, recorded } = read(shot);
             parts[2 * usize::from(outcome) + usize::from(recorded)].1.push(shot);
         }
-        let mut parts: Vec<_> = parts.into_iter().filter(|(_, shots)| !shots.is_empty()).collect();
-        parts.sort_by_key(|(_, shots)| usize::MAX - shots.len());
-        let (rarest, shots) = parts.pop().expect("the shots went two ways at least");
-        branch.shots = shots;
-        (rarest, parts)
+        keep_rarest(branch, parts.into_iter().filter(|(_, shots)| !shots.is_empty()).collect())
     }
 
     fn end(&self, branch: &Branch<S>) -> Result<(), SimError> {
@@ -216,4 +275,11 @@ impl<S: State> Walk<'_, S> {
         drop(branch);
         self.room.fetch_add(1, Ordering::Relaxed);
     }
+}
+
+fn keep_rarest<S, Way>(branch: &mut Branch<S>, mut parts: Vec<(Way, Vec<u32>)>) -> Parts<Way> {
+    parts.sort_by_key(|(_, shots)| usize::MAX - shots.len());
+    let (rarest, shots) = parts.pop().expect("a branch has shots");
+    branch.shots = shots;
+    (rarest, parts)
 }

@@ -12,14 +12,24 @@ use crate::stream::Draw;
 /// The nodes of one level that are worth a task.
 const RUN: usize = 1 << 14;
 
+/// From this width on, a leaf is a block of amplitudes, so that the tree is small beside the state.
+const BLOCKED_QUBITS: usize = 14;
+const BLOCK: usize = 16;
+
 /// The outcome for each draw, with a row per shot and a column per qubit. `scratch` is as long as
 /// the state.
 pub(super) fn measure(state: &[Complex64], draws: &[Draw], scratch: &mut [Complex64]) -> Vec<bool> {
     // The root is node 1, and the children of node k are 2k and 2k + 1.
-    let tree: &mut [f64] = bytemuck::cast_slice_mut(scratch);
-    fill(&mut tree[state.len()..], state, Complex64::norm_sqr);
     let width = state.len().ilog2() as usize;
-    for level in (0..width).rev() {
+    let (height, block) =
+        if width < BLOCKED_QUBITS { (width, 1) } else { (width - BLOCK.ilog2() as usize, BLOCK) };
+    let tree: &mut [f64] = bytemuck::cast_slice_mut(scratch);
+    let leaves = &mut tree[1 << height..2 << height];
+    match block {
+        1 => fill(leaves, state, Complex64::norm_sqr),
+        _ => fill(leaves, state.as_chunks::<BLOCK>().0, |block| weight(block)),
+    }
+    for level in (0..height).rev() {
         let (parents, children) = tree[1 << level..4 << level].split_at_mut(1 << level);
         fill(parents, children.as_chunks().0, |[left, right]| left + right);
     }
@@ -30,8 +40,17 @@ pub(super) fn measure(state: &[Complex64], draws: &[Draw], scratch: &mut [Comple
         let mut nodes = vec![1; draws.len() / width];
         for qubit in 0..width {
             for (shot, node) in nodes.iter_mut().enumerate() {
+                let (whole, left) = if qubit < height {
+                    (tree[*node], tree[2 * *node])
+                } else {
+                    let len = 1 << (width - qubit);
+                    let (left, right) =
+                        state[(*node - (1 << qubit)) * len..][..len].split_at(len / 2);
+                    let left = weight(left);
+                    (left + weight(right), left)
+                };
                 let at = shot * width + qubit;
-                outcomes[at] = draws[at].uniform() * tree[*node] >= tree[2 * *node];
+                outcomes[at] = draws[at].uniform() * whole >= left;
                 *node = 2 * *node + usize::from(outcomes[at]);
             }
         }
@@ -43,6 +62,12 @@ pub(super) fn measure(state: &[Complex64], draws: &[Draw], scratch: &mut [Comple
         outcomes.par_chunks_mut(cells).zip(draws.par_chunks(cells)).for_each(descend);
     }
     outcomes
+}
+
+#[inline(always)]
+fn weight(amplitudes: &[Complex64]) -> f64 {
+    let squares = |sum: [f64; 2], z: &Complex64| [sum[0] + z.re * z.re, sum[1] + z.im * z.im];
+    amplitudes.iter().fold([0.0; 2], squares).iter().sum()
 }
 
 fn fill<T: Sync>(level: &mut [f64], sources: &[T], value: impl Fn(&T) -> f64 + Sync) {

@@ -1,112 +1,87 @@
-//! Turns a run of gates into few passes over the state.
+//! Multiplies neighbouring gates together, where one matrix costs less than its parts.
 //!
-//! One-qubit gates wait, multiplied together, until a wider gate touches their qubit, and are then
-//! folded into its matrix. A dense two-qubit pass does the arithmetic of two one-qubit passes, but
-//! reads and writes the state only once. Gates on more qubits keep their controls out of the
-//! matrix, so that each control halves their cost.
+//! One-qubit gates wait, multiplied together, until a wider gate touches their qubit. They join a
+//! two-qubit gate, and that joins the one before it on the same pair, unless the product would be
+//! dense and the parts are not: a Hadamard and a controlled phase are cheaper apart.
 
-use std::array;
+use super::unitary::{Unitary, bits_of};
 
-use num_complex::Complex64;
-use shotbook_circuit::{Base, Instruction};
-
-use super::mask_of;
-
-/// A gate gives at most one [`Unitary`], of at most 16 entries.
-pub(super) const BYTES_PER_GATE: u64 = 512;
-
-/// A matrix on some bits of the amplitude index.
-pub(crate) struct Unitary {
-    /// Bit `k` of a row or column number stands for the index bit `masks[k]`.
-    pub(super) masks: Vec<usize>,
-    /// Row by row.
-    pub(super) entries: Vec<Complex64>,
-    pub(super) controls: Controls,
-}
-
-/// The matrix acts on the amplitudes with `index & mask == value`.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Controls {
-    pub mask: usize,
-    pub value: usize,
-}
-
-type OneQubit = [[Complex64; 2]; 2];
-
-/// Unitaries that, in this order, have the effect of the gates.
-pub(super) fn fuse(num_qubits: usize, gates: &[&Instruction]) -> Vec<Unitary> {
-    let mut unitaries = Vec::new();
-    let mut waiting: Vec<Option<OneQubit>> = vec![None; num_qubits];
-    let alone = |qubit: usize, matrix: OneQubit| {
-        Unitary::plain(vec![mask_of(qubit, num_qubits)], matrix.concat())
-    };
-    for instruction in gates {
-        let (base, qubits) = (instruction.base(), instruction.qubits());
-        let mut unitary = Unitary::of(&base, num_qubits);
-        if let ([_], [_]) = (&base.controls[..], base.targets) {
-            unitary = unitary.with_control_in_matrix();
-        }
-        for qubit in qubits.iter().map(|qubit| qubit.index()) {
-            let Some(earlier) = waiting[qubit].take() else { continue };
-            match unitary.masks.iter().position(|&mask| mask == mask_of(qubit, num_qubits)) {
-                Some(operand) if unitary.controls.mask == 0 => {
-                    unitary.precede_with(operand, earlier)
-                }
-                _ => unitaries.push(alone(qubit, earlier)),
+/// Matrices that, in this order, have the effect of the gates up to a global phase.
+pub(super) fn fuse(gates: &[Unitary], num_qubits: usize) -> Vec<Unitary> {
+    let mut fuser =
+        Fuser { blocks: Vec::new(), waiting: vec![None; num_qubits], last: vec![None; num_qubits] };
+    for gate in gates {
+        match (gate.controls.mask, gate.targets) {
+            (0, [bit, 0]) => {
+                let waiting = &mut fuser.waiting[position(bit)];
+                *waiting = Some(waiting.map_or(*gate, |earlier| earlier.then(gate)));
             }
+            (0, pair) => fuser.add_pair(gate, pair),
+            _ => fuser.push(*gate),
         }
-        if let [qubit] = qubits {
-            let entry = |row, column| unitary.entries[2 * row + column];
-            waiting[qubit.index()] = Some(array::from_fn(|r| array::from_fn(|c| entry(r, c))));
+    }
+    (0..num_qubits).for_each(|bit| fuser.flush(bit));
+    let mut fused = Vec::with_capacity(fuser.blocks.len());
+    fuser.blocks.iter().for_each(|block| block.specialise(&mut |part| fused.push(part)));
+    fused
+}
+
+/// Both lists have an entry for each bit of the index.
+struct Fuser {
+    blocks: Vec<Unitary>,
+    waiting: Vec<Option<Unitary>>,
+    /// The last block that touches the bit.
+    last: Vec<Option<usize>>,
+}
+
+impl Fuser {
+    fn add_pair(&mut self, gate: &Unitary, pair: [usize; 2]) {
+        let [a, b] = pair.map(position);
+        let (mut product, mut apart) = (*gate, gate.cost());
+        for earlier in [&self.waiting[a], &self.waiting[b]].into_iter().flatten() {
+            (product, apart) = (earlier.then(&product), apart + earlier.cost());
+        }
+        let joined = self.last[a] == self.last[b] && self.join_last(a, &product, apart);
+        if joined || product.cost() <= apart {
+            (self.waiting[a], self.waiting[b]) = (None, None);
+            if !joined {
+                self.push(product);
+            }
         } else {
-            unitaries.push(unitary);
+            self.push(*gate);
         }
     }
-    let left = waiting.into_iter().enumerate();
-    unitaries.extend(left.filter_map(|(qubit, matrix)| Some(alone(qubit, matrix?))));
-    unitaries
+
+    /// Multiplies `later` into the bit's last block if that adds no more than `apart` to its cost.
+    fn join_last(&mut self, bit: usize, later: &Unitary, apart: f64) -> bool {
+        let Some(block) = self.last[bit].map(|at| &mut self.blocks[at]) else { return false };
+        if block.controls.mask != 0 {
+            return false;
+        }
+        let product = block.then(later);
+        let pays = product.cost() <= block.cost() + apart;
+        if pays {
+            *block = product;
+        }
+        pays
+    }
+
+    fn flush(&mut self, bit: usize) {
+        if let Some(waiting) = self.waiting[bit].take()
+            && !self.join_last(bit, &waiting, waiting.cost())
+        {
+            self.push(waiting);
+        }
+    }
+
+    fn push(&mut self, block: Unitary) {
+        let bits = || bits_of(block.target_bits() | block.controls.mask).map(position);
+        bits().for_each(|bit| self.flush(bit));
+        bits().for_each(|bit| self.last[bit] = Some(self.blocks.len()));
+        self.blocks.push(block);
+    }
 }
 
-impl Unitary {
-    /// A matrix without controls.
-    pub(super) fn plain(masks: Vec<usize>, entries: Vec<Complex64>) -> Self {
-        Self { masks, entries, controls: Controls::default() }
-    }
-
-    fn of(Base { controls: qubits, targets, matrix }: &Base, num_qubits: usize) -> Self {
-        let side = matrix.dimension();
-        let mut controls = Controls::default();
-        for control in qubits {
-            let mask = mask_of(control.qubit.index(), num_qubits);
-            controls.mask |= mask;
-            controls.value |= if control.positive { mask } else { 0 };
-        }
-        Self {
-            masks: targets.iter().map(|q| mask_of(q.index(), num_qubits)).collect(),
-            entries: (0..side * side).map(|at| matrix[(at / side, at % side)]).collect(),
-            controls,
-        }
-    }
-
-    /// The same gate, of one control and one target, as a matrix on both.
-    fn with_control_in_matrix(self) -> Self {
-        let active = usize::from(self.controls.value != 0);
-        let entry = |row: usize, column: usize| match [row % 2, column % 2] == [active; 2] {
-            true => self.entries[row / 2 * 2 + column / 2],
-            false => f64::from(row == column).into(),
-        };
-        let entries = (0..16).map(|at| entry(at / 4, at % 4)).collect();
-        Self::plain(vec![self.controls.mask, self.masks[0]], entries)
-    }
-
-    /// Multiplies from the right by `earlier` on one operand, which mixes pairs of columns.
-    fn precede_with(&mut self, operand: usize, earlier: OneQubit) {
-        let stride = 1 << operand;
-        for columns in self.entries.chunks_exact_mut(2 * stride) {
-            let (zeros, ones) = columns.split_at_mut(stride);
-            for (zero, one) in zeros.iter_mut().zip(ones) {
-                [*zero, *one] = array::from_fn(|c| *zero * earlier[0][c] + *one * earlier[1][c]);
-            }
-        }
-    }
+fn position(bit: usize) -> usize {
+    bit.trailing_zeros() as usize
 }

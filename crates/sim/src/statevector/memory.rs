@@ -4,45 +4,79 @@ use std::ops::{Deref, DerefMut, Range};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
+use memmap2::MmapMut;
 use num_complex::Complex64;
 
 pub(super) const AMPLITUDE_BYTES: u64 = size_of::<Complex64>() as u64;
 
+const CACHE_LINE: usize = 64;
+const PADDING: usize = CACHE_LINE / size_of::<Complex64>();
+
+/// How much scratch that is not in use may be kept, beyond one vector.
+const KEPT_AMPLITUDES: usize = 1 << 19;
+
 /// Amplitudes that start on a cache line, so that no SIMD load straddles two.
-pub(super) struct Aligned {
-    storage: Vec<Complex64>,
-    aligned: Range<usize>,
+pub(super) enum Aligned {
+    Heap(Vec<Complex64>, Range<usize>),
+    /// On huge pages where the system has them: a tile's runs lie on hundreds of ordinary ones.
+    Mapped(MmapMut),
 }
 
 impl Aligned {
     /// Zeroes, or `None` if the memory is refused.
     pub(super) fn zeroed(len: usize) -> Option<Self> {
-        const CACHE_LINE: usize = 64;
-        const PADDING: usize = CACHE_LINE / size_of::<Complex64>();
-        let storage: Vec<Complex64> = bytemuck::try_zeroed_vec(len.checked_add(PADDING)?).ok()?;
-        let start = storage.as_ptr().align_offset(CACHE_LINE).min(PADDING);
-        Some(Self { storage, aligned: start..start + len })
+        const WORTH_MAPPING: usize = 4 << 20;
+        let bytes = len.checked_mul(size_of::<Complex64>())?;
+        if bytes >= WORTH_MAPPING {
+            let pages = MmapMut::map_anon(bytes).ok()?;
+            #[cfg(target_os = "linux")]
+            pages.advise(memmap2::Advice::HugePage).ok();
+            return Some(Self::Mapped(pages));
+        }
+        let storage: Vec<Complex64> = bytemuck::try_zeroed_vec(len + PADDING).ok()?;
+        let start = padding_before(&storage);
+        Some(Self::Heap(storage, start..start + len))
     }
 
     /// A copy, or `None` if the memory is refused.
     pub(super) fn try_clone(&self) -> Option<Self> {
+        if let Self::Heap(storage, _) = self {
+            // Writing zeroes first would double the cost.
+            let mut copy: Vec<Complex64> = Vec::new();
+            copy.try_reserve_exact(storage.len()).ok()?;
+            let start = padding_before(&copy);
+            copy.resize(start, Complex64::ZERO);
+            copy.extend_from_slice(self);
+            copy.resize(storage.len(), Complex64::ZERO);
+            return Some(Self::Heap(copy, start..start + self.len()));
+        }
         let mut copy = Self::zeroed(self.len())?;
         copy.copy_from_slice(self);
         Some(copy)
     }
 }
 
+fn padding_before(storage: &[Complex64]) -> usize {
+    storage.as_ptr().align_offset(CACHE_LINE).min(PADDING)
+}
+
 impl Deref for Aligned {
     type Target = [Complex64];
 
     fn deref(&self) -> &[Complex64] {
-        &self.storage[self.aligned.clone()]
+        match self {
+            Self::Heap(storage, aligned) => &storage[aligned.clone()],
+            Self::Mapped(pages) => bytemuck::cast_slice(pages),
+        }
     }
 }
 
 impl DerefMut for Aligned {
     fn deref_mut(&mut self) -> &mut [Complex64] {
-        &mut self.storage[self.aligned.clone()]
+        match self {
+            Self::Heap(storage, aligned) => &mut storage[aligned.clone()],
+            Self::Mapped(pages) => bytemuck::cast_slice_mut(pages),
+        }
     }
 }
 
@@ -50,7 +84,7 @@ impl DerefMut for Aligned {
 /// allowance from which other threads borrow, however many of them there are.
 pub(super) struct Workspace {
     len: usize,
-    reserved: Mutex<Option<Aligned>>,
+    reserved: Mutex<Vec<Aligned>>,
     spare_bytes: AtomicU64,
 }
 
@@ -59,7 +93,7 @@ impl Workspace {
     pub(super) fn new(len: usize) -> Option<Self> {
         Some(Self {
             len,
-            reserved: Mutex::new(Some(Aligned::zeroed(len)?)),
+            reserved: Mutex::new(vec![Aligned::zeroed(len)?]),
             spare_bytes: AtomicU64::new(Self::spare_bytes(len as u64 * AMPLITUDE_BYTES)),
         })
     }
@@ -75,10 +109,14 @@ impl Workspace {
     /// start a second walk on the very thread that is in the middle of the first.
     pub(super) fn with_scratch<T>(&self, work: impl FnOnce(&mut [Complex64]) -> T) -> Option<T> {
         let reserved = || self.reserved.lock().unwrap_or_else(PoisonError::into_inner);
-        let free = reserved().take();
+        let free = reserved().pop();
         let mut scratch = free.or_else(|| Aligned::zeroed(self.len))?;
         let result = work(&mut scratch);
-        *reserved() = Some(scratch);
+        let mut free = reserved();
+        // Small ones are kept for the next branch, since allocating costs as much as sampling.
+        if free.is_empty() || (free.len() + 1) * self.len <= KEPT_AMPLITUDES {
+            free.push(scratch);
+        }
         Some(result)
     }
 

@@ -3,17 +3,23 @@
 //! Inside this module qubit 0 is the *highest* bit of an amplitude's index. Qubits are measured in
 //! the order 0, 1, 2, ..., so each measurement then combines the two contiguous halves of a vector.
 //! That order shows nowhere outside.
+//!
+//! Gates go through [`fuse`], which multiplies neighbours together, [`schedule`], which groups them
+//! into passes, and [`tile`], which takes each cache-sized piece of the state through the [`kernel`]s.
 
-mod apply;
 mod collapse;
 mod compare;
 mod counts;
 mod expectation;
 mod fuse;
+mod kernel;
 mod memory;
 mod project;
+mod schedule;
 mod simd;
+mod tile;
 mod tree;
+mod unitary;
 
 use std::sync::Arc;
 
@@ -24,9 +30,9 @@ use shotbook_shadows::{Basis, PauliString};
 use crate::batch::Batching;
 use crate::state::State;
 use crate::stream::Draw;
-use crate::{Amplitudes, Engine, SimError};
-use fuse::Unitary;
+use crate::{Amplitudes, Engine, NoiseModel, SimError};
 use memory::{Aligned, Workspace};
+use unitary::Unitary;
 
 /// The widest state whose memory can be counted in a `u64`.
 const MAX_QUBITS: usize = 58;
@@ -34,6 +40,8 @@ const MAX_QUBITS: usize = 58;
 pub(crate) struct Statevector {
     num_qubits: usize,
     amplitudes: Aligned,
+    /// Every amplitude whose index has a bit outside this mask is zero.
+    live: usize,
     /// Shared with all copies of the state.
     workspace: Arc<Workspace>,
 }
@@ -41,9 +49,10 @@ pub(crate) struct Statevector {
 impl State for Statevector {
     const ENGINE: Engine = Engine::Statevector;
 
-    const BYTES_PER_GATE: u64 = fuse::BYTES_PER_GATE;
+    /// The gate, and the lists of its fused and specialised forms with their spare capacity.
+    const BYTES_PER_GATE: u64 = 12 * size_of::<Unitary>() as u64;
 
-    type Gates = Vec<Unitary>;
+    type Gate = Unitary;
 
     fn bytes(num_qubits: usize) -> u64 {
         match num_qubits {
@@ -54,8 +63,8 @@ impl State for Statevector {
 
     fn shared_bytes(num_qubits: usize) -> u64 {
         let vector = Self::bytes(num_qubits) / 2;
-        let tile_lists = vector / 1024;
-        Workspace::spare_bytes(vector) + tile_lists
+        let tiles_and_their_lists = vector.saturating_mul(64).min(32 << 20) + vector / 1024;
+        Workspace::spare_bytes(vector) + tiles_and_their_lists
     }
 
     /// The shots of one batch share work, which pays once vectors cost more than bookkeeping.
@@ -66,8 +75,15 @@ impl State for Statevector {
         }
     }
 
-    fn compile(num_qubits: usize, gates: &[&Instruction]) -> Self::Gates {
-        fuse::fuse(num_qubits, gates)
+    fn compile(num_qubits: usize, gates: &[&Instruction], _noise: &NoiseModel) -> Vec<Unitary> {
+        gates.iter().map(|gate| Unitary::of(&gate.base(), num_qubits)).collect()
+    }
+
+    fn no_decay(num_qubits: usize, qubit: usize, decay: f64) -> Option<Unitary> {
+        let entries = [[1.0, 0.0], [0.0, (1.0 - decay).sqrt()]];
+        Some(Unitary::plain([mask_of(qubit, num_qubits), 0], |row, column| {
+            entries[row][column].into()
+        }))
     }
 
     fn new(num_qubits: usize, initial: Option<&Amplitudes>) -> Result<Self, SimError> {
@@ -84,21 +100,27 @@ impl State for Statevector {
                 slots.for_each(|(k, slot)| *slot = values[reversed(k)]);
             }
         }
-        Ok(Self { num_qubits, amplitudes, workspace })
+        let live = if initial.is_some() { amplitudes.len() - 1 } else { 0 };
+        Ok(Self { num_qubits, amplitudes, live, workspace })
     }
 
     fn try_clone(&self) -> Result<Self, SimError> {
         let num_qubits = self.num_qubits;
         let amplitudes = self.amplitudes.try_clone().ok_or(out_of_memory(num_qubits))?;
-        Ok(Self { num_qubits, amplitudes, workspace: self.workspace.clone() })
+        Ok(Self { num_qubits, amplitudes, live: self.live, workspace: self.workspace.clone() })
     }
 
     fn copy_from(&mut self, other: &Self) {
         self.amplitudes.copy_from_slice(&other.amplitudes);
+        self.live = other.live;
     }
 
-    fn apply(&mut self, gates: &Self::Gates) {
-        gates.iter().for_each(|unitary| apply::apply(unitary, &mut self.amplitudes));
+    fn apply(&mut self, gates: &[Unitary]) {
+        let fused = fuse::fuse(gates, self.num_qubits);
+        let mut pending = fused.iter().collect();
+        while let Some(pass) = schedule::next_pass(&mut pending, &mut self.live) {
+            tile::run(&pass, &mut self.amplitudes);
+        }
     }
 
     fn chances(&self, qubit: usize) -> [f64; 2] {
@@ -107,7 +129,7 @@ impl State for Statevector {
 
     fn collapse(&mut self, qubit: usize, chances: [f64; 2], outcome: bool, value: bool) {
         let mask = mask_of(qubit, self.num_qubits);
-        project::project(&mut self.amplitudes, mask, chances, outcome, value);
+        self.apply(project::projector(mask, chances, outcome, value).as_slice());
     }
 
     fn measure(&self, bases: Option<&[Basis]>, draws: &[Draw]) -> Result<Vec<bool>, SimError> {

@@ -2,8 +2,7 @@
 
 use num_complex::Complex64;
 
-use super::apply::apply;
-use super::fuse::Unitary;
+use super::unitary::Unitary;
 
 /// The longest run of a sum that is not split further, whatever the number of threads.
 const LEAF: usize = 1 << 14;
@@ -38,19 +37,14 @@ fn weights_from(run: &[Complex64], first: usize, mask: usize) -> [f64; 2] {
     weights
 }
 
-/// Applies |value><outcome| to the bit `mask`, and restores the norm to 1.
-pub(super) fn project(
-    state: &mut [Complex64],
+/// |value><outcome| on the bit `mask`, scaled to restore the norm to 1, unless it would do nothing.
+pub(super) fn projector(
     mask: usize,
     weights: [f64; 2],
     outcome: bool,
     value: bool,
-) {
-    if weights[usize::from(!outcome)] == 0.0 && value == outcome {
-        return;
-    }
-    let (row, column) = (usize::from(value), usize::from(outcome));
-    let mut entries = vec![Complex64::ZERO; 4];
-    entries[2 * row + column].re = weights[column].sqrt().recip();
-    apply(&Unitary::plain(vec![mask], entries), state);
+) -> Option<Unitary> {
+    let place = (usize::from(value), usize::from(outcome));
+    let entry = |row, column| (f64::from((row, column) == place) / weights[place.1].sqrt()).into();
+    (weights[1 - place.1] != 0.0 || value != outcome).then(|| Unitary::plain([mask, 0], entry))
 }

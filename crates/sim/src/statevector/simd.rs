@@ -1,13 +1,93 @@
 //! Runs a kernel with the widest vectors that both the CPU and its data allow.
 
-use pulp::{Arch, Scalar128b, Simd, WithSimd};
+use bytemuck::cast;
+use num_complex::Complex64;
+use pulp::{Scalar128b, Simd, WithSimd};
+
+use super::kernel::Cell;
+use crate::cpu::arch;
+
+/// Four lanes. The gate kernels use this width on every CPU, so all run the gates in one order.
+pub(super) type Quad = [f64; 4];
+
+/// The instructions that the gate kernels are written in. The defaults are the portable ones.
+pub(super) trait Lanes: Copy {
+    #[inline(always)]
+    fn add(self, a: Quad, b: Quad) -> Quad {
+        [a[0] + b[0], a[1] + b[1], a[2] + b[2], a[3] + b[3]]
+    }
+
+    /// `a * b + c`.
+    #[inline(always)]
+    fn mul_add(self, a: Quad, b: Quad, c: Quad) -> Quad {
+        self.add([a[0] * b[0], a[1] * b[1], a[2] * b[2], a[3] * b[3]], c)
+    }
+
+    #[inline(always)]
+    fn split(self, [a, b, c, d]: [Complex64; 4]) -> Cell {
+        Cell { re: [a.re, b.re, c.re, d.re], im: [a.im, b.im, c.im, d.im] }
+    }
+
+    #[inline(always)]
+    fn join(self, Cell { re, im }: Cell) -> [Complex64; 4] {
+        let z = Complex64::new;
+        [z(re[0], im[0]), z(re[1], im[1]), z(re[2], im[2]), z(re[3], im[3])]
+    }
+}
+
+impl Lanes for Scalar128b {}
+
+/// AVX2 and FMA.
+#[cfg(target_arch = "x86_64")]
+impl Lanes for pulp::x86::V3 {
+    #[inline(always)]
+    fn add(self, a: Quad, b: Quad) -> Quad {
+        cast(self.add_f64x4(cast(a), cast(b)))
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: Quad, b: Quad, c: Quad) -> Quad {
+        cast(self.mul_add_f64x4(cast(a), cast(b), cast(c)))
+    }
+
+    #[inline(always)]
+    fn split(self, [a, b, c, d]: [Complex64; 4]) -> Cell {
+        let (even, odd) = (cast([a, c]), cast([b, d]));
+        let (re, im) =
+            (self.avx._mm256_unpacklo_pd(even, odd), self.avx._mm256_unpackhi_pd(even, odd));
+        Cell { re: cast(re), im: cast(im) }
+    }
+
+    #[inline(always)]
+    fn join(self, Cell { re, im }: Cell) -> [Complex64; 4] {
+        let [a, c]: [Complex64; 2] = cast(self.avx._mm256_unpacklo_pd(cast(re), cast(im)));
+        let [b, d]: [Complex64; 2] = cast(self.avx._mm256_unpackhi_pd(cast(re), cast(im)));
+        [a, b, c, d]
+    }
+}
+
+/// Work that is compiled once for each kind of [`Lanes`].
+pub(super) trait LaneKernel {
+    fn run(self, lanes: impl Lanes);
+}
+
+pub(super) fn with_lanes(kernel: impl LaneKernel) {
+    #[cfg(target_arch = "x86_64")]
+    if let pulp::Arch::V3(lanes) = arch() {
+        return lanes.vectorize(
+            #[inline(always)]
+            || kernel.run(lanes),
+        );
+    }
+    kernel.run(Scalar128b);
+}
 
 /// Runs a kernel whose data come in runs of `run` adjacent amplitudes, a power of two.
 ///
 /// The kernel is given vectors that hold a whole number of amplitudes and that divide `run`, so it
 /// needs no code for a remainder, and may cast between `c64s` and `f64s`.
 pub(super) fn dispatch<K: WithSimd>(run: usize, kernel: K) -> K::Output {
-    Arch::new().dispatch(Fitted { run, kernel })
+    arch().dispatch(Fitted { run, kernel })
 }
 
 struct Fitted<K> {
@@ -41,7 +121,7 @@ impl<S: Simd> Factor<S> {
     pub(super) fn new(simd: S, value: pulp::c64) -> Self {
         Self {
             straight: simd.splat_f64s(value.re),
-            crossed: bytemuck::cast(simd.splat_c64s(pulp::c64::new(-value.im, value.im))),
+            crossed: cast(simd.splat_c64s(pulp::c64::new(-value.im, value.im))),
         }
     }
 
@@ -56,7 +136,7 @@ impl<S: Simd> Factor<S> {
 /// Exchanges the real and imaginary part of each amplitude.
 #[inline(always)]
 pub(super) fn swap_parts<S: Simd>(simd: S, amplitudes: S::f64s) -> S::f64s {
-    bytemuck::cast(simd.swap_re_im_c64s(bytemuck::cast(amplitudes)))
+    cast(simd.swap_re_im_c64s(cast(amplitudes)))
 }
 
 /// The amplitudes as vectors of alternating real and imaginary parts.

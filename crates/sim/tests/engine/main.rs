@@ -1,5 +1,6 @@
 //! The engine against analytic values and against a plain simulator. One binary links once.
 
+mod agreement;
 mod builtins;
 mod dynamic;
 mod gates;
@@ -11,9 +12,19 @@ mod random;
 mod sampling;
 mod script;
 
+use std::sync::{RwLock, RwLockReadGuard};
+
 use shotbook_circuit::{Builtin, Circuit};
 use shotbook_shadows::{PauliString, ShotBlock};
 use shotbook_sim::{Engine, NoiseModel, Prepared, Probability, ReadoutError};
+
+/// The kind of kernel is one switch for the whole process. A test that turns it takes this lock to
+/// write, and one that compares results to the last bit takes it to read.
+static KERNELS: RwLock<()> = RwLock::new(());
+
+fn same_kernels_throughout() -> RwLockReadGuard<'static, ()> {
+    KERNELS.read().unwrap()
+}
 
 fn build(builtin: Builtin, width: usize, values: &[(&str, f64)]) -> Circuit {
     let values = values.iter().map(|&(name, value)| (name.to_owned(), value));

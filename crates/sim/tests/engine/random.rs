@@ -94,6 +94,7 @@ fn shadows_agree_with_the_exact_mixture() {
 
 #[test]
 fn threads_and_shards_change_no_shot_and_no_exact_value() {
+    let _kernels = crate::same_kernels_throughout();
     for (width, statements, total) in [(3, 3, 270_000), (4, 10, 5000), (15, 3, 60)] {
         let circuit = Writer::circuit(width.into(), width, statements);
         assert!(circuit.is_dynamic());

@@ -125,6 +125,7 @@ fn shards_join_into_the_whole_run_and_a_short_run_is_a_prefix() {
 
 #[test]
 fn the_number_of_threads_changes_no_bit() {
+    let _kernels = crate::same_kernels_throughout();
     for (width, shots) in [(4, 30_000), (16, 1500)] {
         let pauli = PauliString::parse("X0 Y1 Z3", width).unwrap();
         let [one, two, many] = [1, 2, 13].map(|threads| {

@@ -1,9 +1,15 @@
 //! What can go wrong in a simulated device.
 
+mod gates;
+
 use std::fmt;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use shotbook_circuit::Instruction;
+
+pub(crate) use gates::Channel;
+pub use gates::{GateNoise, Rates, Thermal};
 
 /// The errors of a simulated device. The default is noiseless.
 ///
@@ -14,9 +20,26 @@ use serde::{Deserialize, Serialize};
 pub struct NoiseModel {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     readout: Vec<ReadoutError>,
+    #[serde(default, skip_serializing_if = "gates::is_default")]
+    gates: GateNoise,
 }
 
 impl NoiseModel {
+    /// Sets the noise that follows gates.
+    #[must_use]
+    pub fn with_gates(self, gates: GateNoise) -> Self {
+        Self { gates: gates.normalised(), ..self }
+    }
+
+    /// The noise that follows gates, unless there is none.
+    pub fn gates(&self) -> Option<&GateNoise> {
+        Some(&self.gates).filter(|gates| !gates::is_default(*gates))
+    }
+
+    pub(crate) fn after(&self, gate: &Instruction) -> Channel {
+        self.gates.after(gate)
+    }
+
     /// Sets the readout errors, one per qubit. Errors that are all zero are the same as none.
     #[must_use]
     pub fn with_readout(mut self, readout: Vec<ReadoutError>) -> Self {
@@ -32,13 +55,13 @@ impl NoiseModel {
 
     /// Whether the model has no effect.
     pub fn is_noiseless(&self) -> bool {
-        self.readout.is_empty()
+        self.readout.is_empty() && self.gates().is_none()
     }
 
     /// Checks that the model describes a device of this width.
     pub fn check(&self, num_qubits: usize) -> Result<(), NoiseError> {
         match self.readout.len() {
-            found if found == 0 || found == num_qubits => Ok(()),
+            found if found == 0 || found == num_qubits => self.gates.check(num_qubits),
             found => Err(NoiseError::ReadoutWidth { found, num_qubits }),
         }
     }
@@ -51,11 +74,14 @@ struct UncheckedNoiseModel {
     /// One entry per qubit; absent if readout is perfect.
     #[serde(default)]
     readout: Vec<ReadoutError>,
+    /// Absent if gates are perfect.
+    #[serde(default)]
+    gates: GateNoise,
 }
 
 impl From<UncheckedNoiseModel> for NoiseModel {
     fn from(unchecked: UncheckedNoiseModel) -> Self {
-        Self::default().with_readout(unchecked.readout)
+        Self::default().with_readout(unchecked.readout).with_gates(unchecked.gates)
     }
 }
 
@@ -126,6 +152,50 @@ pub enum NoiseError {
         /// The number that was given.
         value: f64,
     },
+    /// A time is negative or not finite, or T1 or T2 is zero.
+    #[error("{value} seconds is not a possible time")]
+    NotATime {
+        /// The number that was given.
+        value: f64,
+    },
+    /// No physical process keeps coherence for longer than twice T1.
+    #[error("qubit {qubit} has T2 = {t2:e} s, which is more than twice its T1 = {t1:e} s")]
+    T2TooLong {
+        /// The first such qubit.
+        qubit: usize,
+        /// Its T1 in seconds.
+        t1: f64,
+        /// Its T2 in seconds.
+        t2: f64,
+    },
+    /// A Pauli error has the wrong letters for its gates.
+    #[error("{letters:?} is not a Pauli error for gates of that width")]
+    NotAPauliError {
+        /// The start of what was given.
+        letters: String,
+    },
+    /// The Pauli errors of one gate exclude each other.
+    #[error("the chances of the Pauli errors after one gate add up to {total}")]
+    PaulisExceedOne {
+        /// Their sum.
+        total: f64,
+    },
+    /// A pair is not two of the circuit's qubits.
+    #[error("{}-{} is not a pair of the circuit's {num_qubits} qubits", pair[0], pair[1])]
+    NoSuchPair {
+        /// The pair that was given.
+        pair: [u32; 2],
+        /// The circuit's width.
+        num_qubits: usize,
+    },
+    /// A list of gate noise is not as long as the circuit is wide.
+    #[error("a list in the noise model has length {found}, but the circuit has width {num_qubits}")]
+    ListWidth {
+        /// The length of the list.
+        found: usize,
+        /// The circuit's width.
+        num_qubits: usize,
+    },
     /// The list of readout errors is not as long as the circuit is wide.
     #[error(
         "the list of readout errors has length {found}, but the circuit has width {num_qubits}"
@@ -143,6 +213,20 @@ impl NoiseError {
     pub fn help(&self) -> String {
         match self {
             Self::NotAProbability { .. } => "use a number from 0 to 1: 2% is 0.02".into(),
+            Self::NotATime { .. } => {
+                "give times in seconds, with T1 and T2 above 0: 50 us is 5e-5".into()
+            }
+            Self::T2TooLong { .. } => {
+                "add `clamp_t2: true` to the noise to lower such a T2 to 2 T1".into()
+            }
+            Self::NotAPauliError { .. } => {
+                "use X, Y or Z for one qubit, and two letters such as ZI for two".into()
+            }
+            Self::PaulisExceedOne { .. } => {
+                "at most one of them happens, so their sum can be 1 at most".into()
+            }
+            Self::NoSuchPair { .. } => "name two different qubits, counted from 0".into(),
+            Self::ListWidth { .. } => "give one number for each qubit, or one for all".into(),
             Self::ReadoutWidth { .. } => "give one readout error for each qubit".into(),
         }
     }
