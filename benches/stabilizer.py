@@ -56,7 +56,7 @@ def compare(title: str, run: dict[str, Any]) -> list[Row]:
     circuit = f"{title}, {run['num_qubits']:,} qubits"
     work = f"{circuit}, {run['shadow_size']:,} shadow shots"
     rows = []
-    for how, rate, target in [("one process", alone, None), (f"{CORES} processes", together, 15)]:
+    for how, rate, target in [("one process", alone, 15), (f"{CORES} processes", together, None)]:
         theirs = preparing + run["shadow_size"] / rate
         rows.append(speedup(work, ours.seconds, f"{named('stim', 'Stim')}, {how}", theirs, target))
     return [*rows, tenfold(circuit, run, ours)]

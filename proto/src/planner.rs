@@ -48,7 +48,7 @@ pub enum Task {
         /// The dataset that is being verified.
         slug: Slug,
         /// Its plan.
-        plan: Plan,
+        plan: Box<Plan>,
     },
 }
 

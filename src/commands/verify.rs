@@ -53,7 +53,8 @@ async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault
     }
     let recorded = manifest.shot_data.digest;
     let run =
-        client::submit(bus, Task::Redraw { slug: manifest.slug, plan: manifest.plan }).await?;
+        client::submit(bus, Task::Redraw { slug: manifest.slug, plan: Box::new(manifest.plan) })
+            .await?;
     match Follower::impatient().follow(bus, run.id).await?.outcome {
         Some(Outcome::Redrawn(digest)) if digest == recorded => {
             Ok("the plan gives the same shots".into())

@@ -19,7 +19,9 @@ pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunSta
         Task::Run { run, force, calibration } => {
             Ok(Task::Run { run: Box::new(run.settle(&limits)?), force, calibration })
         }
-        Task::Redraw { slug, plan } => Ok(Task::Redraw { slug, plan: plan.settle(&limits)? }),
+        Task::Redraw { slug, plan } => {
+            Ok(Task::Redraw { slug, plan: Box::new(plan.settle(&limits)?) })
+        }
     };
     let refused = |error: PlanError| FaultKind::BadInput.because(&error).with_help(error.help());
     let task = blocking(move || settle().map_err(refused)).await?;

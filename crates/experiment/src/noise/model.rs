@@ -150,7 +150,7 @@ impl Reader {
             for (name, chance) in listed.mapping("a mapping from Pauli errors to chances")?.entries
             {
                 let letters = name.value.to_uppercase();
-                if letters.len() != k + 1 || letters.trim_matches(['I', 'X', 'Y', 'Z']) != "" {
+                if letters.len() != k + 1 || !letters.chars().all(|c| "IXYZ".contains(c)) {
                     let error =
                         NoiseError::NotAPauliError { letters: letters.chars().take(8).collect() };
                     return Err(name.node.error(error.to_string()).with_help(error.help()));
