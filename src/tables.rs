@@ -44,7 +44,14 @@ pub(crate) fn estimates(estimates: &[Estimate]) -> String {
     };
     let header = ["observable", ">value", ">stderr", ">95% interval", ">shots"];
     let mut table = columns(header, estimates.iter().map(row));
-    if estimates.iter().any(|e| e.value.is_some_and(|value| value.abs() > e.coefficient.abs())) {
+    for terms in estimates.iter().filter_map(|e| e.terms).filter(|terms| terms.unmeasured > 0) {
+        table += &format!(
+            "\n  No shot measured {} of the {} terms. They count as 0, and widen the interval by {:.4}.",
+            terms.unmeasured, terms.total, terms.unmeasured_weight
+        );
+    }
+    let mut single = estimates.iter().filter(|e| e.terms.is_none());
+    if single.any(|e| e.value.is_some_and(|value| value.abs() > e.coefficient.abs())) {
         table += "\n  Values are not clipped to their physical range, which would bias them. Go by the interval.";
     }
     table

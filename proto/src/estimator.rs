@@ -15,13 +15,16 @@ crate::calls! { "estimator":
     Verify => Vec<Finding>, "verify";
 }
 
-/// Asks for one estimate for each observable, in order.
+/// Asks for one estimate for each observable, in order, and then for the energy.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct EstimateShots {
     /// The shots.
     pub source: ShotSource,
     /// The questions.
     pub observables: Vec<Observable>,
+    /// The terms of a Hamiltonian, if there is one.
+    #[serde(default)]
+    pub hamiltonian: Vec<Observable>,
     /// The method.
     #[serde(default)]
     pub estimator: Estimator,

@@ -9,7 +9,7 @@ use shotbook_proto::registry::{Describe, ShotSource};
 use shotbook_shadows::{Estimator, Observable};
 
 use super::dataset::DatasetArg;
-use super::observables::ObservableArgs;
+use super::observables::{ObservableArgs, Questions};
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
 use crate::tables;
@@ -42,20 +42,22 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         let ours = parse_observable(&stored.label, width, PauliOrder::default());
         ours.is_ok_and(|ours| ours.pauli != stored.pauli)
     };
-    if asked.is_some()
+    let stored = manifest.findings;
+if asked.is_some()
         && options.asked.pauli_order.is_none()
-        && manifest.findings.observables.iter().any(is_mirrored)
+        && stored.observables.iter().chain(&stored.hamiltonian).any(is_mirrored)
     {
         output::note(
             "the leftmost letter is qubit 0 here; pass --pauli-order qiskit for the order of the dataset's run",
         );
     }
-    let observables = asked.unwrap_or(manifest.findings.observables);
+    let Questions { observables, hamiltonian } = asked.unwrap_or(Questions { observables: stored.observables, hamiltonian: stored.hamiltonian });
     let calibration = manifest.calibration.filter(|_| !options.no_mitigation);
     let mitigated = calibration.is_some();
     let call = EstimateShots {
         source: ShotSource::Dataset(DatasetRef::Version(name.clone())),
         observables,
+        hamiltonian,
         estimator: options.estimator,
         calibration: calibration.map(|used| used.measured.readout),
     };

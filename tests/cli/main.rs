@@ -8,6 +8,7 @@ mod damage;
 mod determinism;
 mod estimates;
 mod golden;
+mod hamiltonians;
 mod lab;
 mod noise;
 mod reference;

@@ -120,7 +120,10 @@ pub struct Findings {
     pub estimator: Estimator,
     /// The questions.
     pub observables: Vec<Observable>,
-    /// The answers, in the same order.
+    /// The terms of the Hamiltonian, if there is one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub hamiltonian: Vec<Observable>,
+    /// The answers, in the same order, and then the energy.
     pub estimates: Vec<Estimate>,
 }
 
@@ -164,7 +167,7 @@ impl Manifest {
         calibration: Option<CalibrationUse>,
         estimates: Vec<Estimate>,
     ) -> Result<Self, DatasetError> {
-        let Run { slug, labels, plan, observables, estimator, .. } = run;
+        let Run { slug, labels, plan, observables, hamiltonian, estimator, .. } = run;
         let circuit = CircuitSummary::of(&plan.circuit, &labels)?;
         let now = Utc::now();
         let mut tags = labels.tags.clone();
@@ -203,7 +206,7 @@ impl Manifest {
                 },
             },
             shot_data,
-            findings: Findings { estimator, observables, estimates },
+            findings: Findings { estimator, observables, hamiltonian, estimates },
             calibration,
             noise_source: labels.noise,
             circuit,

@@ -59,6 +59,9 @@ pub const MAX_RUNS: usize = 1_000;
 /// Observables in one run or one file.
 pub const MAX_OBSERVABLES: usize = 100_000;
 
+/// The sum of a Hamiltonian's absolute coefficients, so that the cube of its error stays finite.
+pub const MAX_HAMILTONIAN_WEIGHT: f64 = 1e50;
+
 /// Observables in all the runs of an experiment together.
 pub const MAX_TOTAL_OBSERVABLES: usize = 1_000_000;
 

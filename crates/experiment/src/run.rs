@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_shadows::{Estimator, Observable};
 
-use crate::limits::{MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
+use crate::limits::{MAX_HAMILTONIAN_WEIGHT, MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
 use crate::printable::is_control;
 use crate::{Limits, NoiseSource, Plan, PlanError, Scheme, Slug};
 
@@ -24,6 +24,9 @@ pub struct Run {
     /// What to estimate, in the order of the answers.
     #[serde(default)]
     pub observables: Vec<Observable>,
+    /// The terms of a Hamiltonian, whose energy is the last answer.
+    #[serde(default)]
+    pub hamiltonian: Vec<Observable>,
     /// How to estimate it.
     #[serde(default)]
     pub estimator: Estimator,
@@ -67,11 +70,11 @@ impl Run {
         if self.estimator != Estimator::Matched && self.plan.scheme != Scheme::Uniform {
             return Err(PlanError::Estimator(self.estimator));
         }
-        if self.observables.len() > MAX_OBSERVABLES {
+        if self.observables.len().max(self.hamiltonian.len()) > MAX_OBSERVABLES {
             return Err(PlanError::TooManyObservables);
         }
         let num_qubits = self.plan.num_qubits();
-        for observable in &self.observables {
+        for observable in self.observables.iter().chain(&self.hamiltonian) {
             check_printable(&observable.label)?;
             if observable.pauli.num_qubits() != num_qubits {
                 return Err(PlanError::ObservableWidth {
@@ -84,8 +87,15 @@ impl Run {
                 return Err(PlanError::Coefficient(observable.label.clone()));
             }
         }
-        Ok(())
+        check_weight(&self.hamiltonian)
     }
+}
+
+pub(crate) fn check_weight(hamiltonian: &[Observable]) -> Result<(), PlanError> {
+    if hamiltonian.iter().map(|term| term.coefficient.abs()).sum::<f64>() > MAX_HAMILTONIAN_WEIGHT {
+        return Err(PlanError::HamiltonianWeight);
+    }
+    Ok(())
 }
 
 impl Labels {

@@ -21,6 +21,21 @@ pub struct Estimate {
     pub ci: [f64; 2],
     /// The number of shots that were measured in the observable's bases.
     pub shots: u64,
+    /// For an energy, the terms behind it. Its `shots` are those that measured any of them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub terms: Option<TermCount>,
+}
+
+/// How much of a Hamiltonian the shots have measured.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct TermCount {
+    /// The Hamiltonian's terms.
+    pub total: usize,
+    /// Those without data, which count as 0.
+    pub unmeasured: usize,
+    /// The sum of their absolute coefficients, by which the interval is wider at each end.
+    pub unmeasured_weight: f64,
 }
 
 impl Estimate {
@@ -33,6 +48,7 @@ impl Estimate {
             stderr: None,
             ci: [0.0 - coefficient.abs(), coefficient.abs()],
             shots,
+            terms: None,
         }
     }
 
@@ -57,6 +73,9 @@ struct Unchecked {
     ci: [f64; 2],
     /// The number of shots that were measured in the observable's bases.
     shots: u64,
+    /// For an energy, the terms behind it.
+    #[serde(default)]
+    terms: Option<TermCount>,
 }
 
 impl TryFrom<Unchecked> for Estimate {
@@ -70,6 +89,7 @@ impl TryFrom<Unchecked> for Estimate {
             stderr: fields.stderr,
             ci: fields.ci,
             shots: fields.shots,
+ terms: fields.terms,
         };
         if !estimate.is_finite() {
             Err("an estimate's numbers must be finite")

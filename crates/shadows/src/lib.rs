@@ -27,10 +27,10 @@ mod shots;
 mod tally;
 
 pub use basis::Basis;
-pub use estimate::Estimate;
+pub use estimate::{Estimate, TermCount};
 pub use estimator::{Estimator, UnknownEstimator};
 pub use observable::Observable;
 pub use pauli::{PauliError, PauliString};
 pub use readout::{CalibrationError, ReadoutCalibration};
 pub use shots::{Counts, RegisterRows, ShotBlock, ShotError};
-pub use tally::{EstimateError, Tally};
+pub use tally::{EnergyTally, EstimateError, Tally};

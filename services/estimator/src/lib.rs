@@ -19,8 +19,8 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
     let estimate = move |call: EstimateShots| {
         let bus = bus.clone();
         async move {
-            let shots = bus.call(&OpenShots { source: call.source }).await?;
-            stream::estimate(&bus, &shots, call.observables, call.estimator, call.calibration).await
+            let shots = bus.call(&OpenShots { source: call.source.clone() }).await?;
+            stream::estimate(&bus, &shots, call).await
         }
     };
     endpoint.serve(SLOTS, estimate).await?;

@@ -1,13 +1,14 @@
-//! One pass over a shot file.
+//! Passes over a shot file.
 
 use std::collections::BTreeMap;
 
 use futures::{StreamExt, TryStreamExt};
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::ContentDigest;
+use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::registry::{OpenedShots, ReadShots};
 use shotbook_shadows::{
-    Counts, Estimate, Estimator, Observable, ReadoutCalibration, ShotBlock, Tally,
+    Counts, EnergyTally, Estimate, EstimateError, Estimator, ShotBlock, Tally,
 };
 
 /// How many groups are on their way from the registry while one is counted.
@@ -19,12 +20,11 @@ const MAX_OUTCOMES: usize = 1 << 20;
 pub(crate) async fn estimate(
     bus: &Endpoint,
     shots: &OpenedShots,
-    observables: Vec<Observable>,
-    estimator: Estimator,
-    calibration: Option<ReadoutCalibration>,
+    call: EstimateShots,
 ) -> Result<Vec<Estimate>, Fault> {
+    let EstimateShots { observables, hamiltonian, estimator, calibration, .. } = call;
     let (total, width) = (shots.file.shots, shots.file.num_qubits);
-    if let Some(wrong) = observables.iter().find(|o| o.pauli.num_qubits() != width) {
+    if let Some(wrong) = observables.iter().chain(&hamiltonian).find(|o| o.pauli.num_qubits() != width) {
         let qubits = wrong.pauli.num_qubits();
         let cause = format!("{:?} is for {qubits} qubits, but the shots have {width}", wrong.label);
         return Err(FaultKind::BadInput.because(cause));
@@ -33,15 +33,29 @@ pub(crate) async fn estimate(
         let cause = format!("the {estimator} estimator needs shots in uniformly random bases");
         return Err(FaultKind::BadInput.because(cause).with_help("use the matched estimator"));
     }
-    let tally = blocking(move || {
-        Tally::new(&observables, estimator, calibration.as_ref(), total)
-            .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))
+    let tallies = blocking(move || {
+        let tally = |observables| {
+            Tally::new(observables, estimator, calibration.as_ref(), total)
+                .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))
+        };
+        let terms = (!hamiltonian.is_empty()).then(|| tally(&hamiltonian)).transpose()?;
+        Ok((tally(&observables)?, terms))
     });
-    let add = |tally: &mut Tally, block: &ShotBlock| {
-        tally.try_add(block).map_err(|error| FaultKind::Damaged.because(error))
+    let add = |(tally, terms): &mut (Tally, Option<Tally>), block: &ShotBlock| {
+        std::iter::once(tally).chain(terms).try_for_each(|t| t.try_add(block)).map_err(damaged)
     };
-    let tally = fold(bus, shots, tally.await?, add).await?;
-    blocking(move || Ok(tally.finish())).await
+    let (tally, terms) = fold(bus, shots, tallies.await?, add).await?;
+    let (mut estimates, energy) =
+        blocking(move || Ok((tally.finish(), terms.map(EnergyTally::new)))).await?;
+    if let Some(energy) = energy {
+        let add = |energy: &mut EnergyTally, block: &ShotBlock| energy.try_add(block).map_err(damaged);
+        estimates.push(fold(bus, shots, energy, add).await?.finish());
+    }
+    Ok(estimates)
+}
+
+fn damaged(error: EstimateError) -> Fault {
+    FaultKind::Damaged.because(error)
 }
 
 pub(crate) async fn count(

@@ -2,7 +2,7 @@
 
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
-use shotbook_proto::estimator::Finding;
+use shotbook_proto::estimator::{EstimateShots, Finding};
 use shotbook_proto::registry::{Describe, OpenShots, ReadState, ShotSource};
 use shotbook_shadows::Estimate;
 
@@ -32,9 +32,14 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
     };
 
     let recorded = manifest.findings;
-    let calibration = manifest.calibration.map(|used| used.measured.readout);
-    let read =
-        stream::estimate(&bus, &shots, recorded.observables, recorded.estimator, calibration);
+    let call = EstimateShots {
+        source: shots.source.clone(),
+        observables: recorded.observables,
+        hamiltonian: recorded.hamiltonian,
+        estimator: recorded.estimator,
+        calibration: manifest.calibration.map(|used| used.measured.readout),
+    };
+    let read = stream::estimate(&bus, &shots, call);
     if let Some(again) = findings.add("digest", read.await, |_| shots.file.digest.to_string())? {
         findings.0.push(Finding::new("estimates", compare(&recorded.estimates, &again)));
     }

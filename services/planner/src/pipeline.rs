@@ -126,7 +126,8 @@ impl Pipeline<'_> {
         let call = EstimateShots {
             source,
             observables: self.run.observables.clone(),
-            estimator: self.run.estimator,
+            hamiltonian: self.run.hamiltonian.clone(),
+estimator: self.run.estimator,
             calibration: calibration.map(|used| used.measured.readout.clone()),
         };
         self.charge.bus.call(&call).await

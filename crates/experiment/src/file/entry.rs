@@ -27,12 +27,13 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "noise",
     "tags",
     "observables",
+    "hamiltonian",
     "pauli_order",
     "estimator",
 ];
 
 const KEYS: Keys = Keys {
-    planned: &["hamiltonian", "expect", "sweep"],
+    planned: &["expect", "sweep"],
     synonyms: &[("num_shots", "shadow_size"), ("params", "parameters")],
     misplaced: (super::KEY_NAMES, "it belongs at the top, beside `runs`"),
     ..Keys::new("a run", KEY_NAMES)
@@ -54,6 +55,7 @@ pub(super) struct Entry {
     pub noise: NoiseEntry,
     pub tags: Vec<String>,
     pub observables: Observables,
+ pub hamiltonian: Observables,
     pub pauli_order: Option<PauliOrder>,
     pub estimator: Option<Estimator>,
 }
@@ -64,6 +66,16 @@ pub(super) enum Observables {
     Default,
     List(ObservableList),
     File(Node),
+}
+
+impl Observables {
+    fn read(node: &Node) -> Result<Self, Diagnostic> {
+        if matches!(node.value, Value::Text(_)) {
+            return Ok(Self::File(node.clone()));
+        }
+        let list = ObservableList::read(node)?;
+        Ok(if list.is_empty() { Self::Default } else { Self::List(list) })
+    }
 }
 
 impl Entry {
@@ -96,11 +108,7 @@ impl Entry {
                 pauli_order = pauli_order.or(previous.pauli_order);
                 previous.observables.clone()
             }
-            Some(node) if matches!(node.value, Value::Text(_)) => Observables::File(node.clone()),
-            Some(node) => match ObservableList::read(node)? {
-                list if list.is_empty() => Observables::Default,
-                list => Observables::List(list),
-            },
+            Some(node) => Observables::read(node)?,
         };
         Ok(Self {
             origin: Origin::File(node.clone()),
@@ -116,6 +124,7 @@ impl Entry {
             noise: fields.read("noise", NoiseEntry::read)?.unwrap_or_default(),
             tags: fields.read("tags", tags)?.unwrap_or_default(),
             observables,
+            hamiltonian: fields.read("hamiltonian", Observables::read)?.unwrap_or_default(),
             pauli_order,
             estimator: fields.read("estimator", |node| node.keyword(estimator))?,
         })

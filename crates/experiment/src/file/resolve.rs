@@ -141,7 +141,8 @@ impl<'a> Resolver<'a> {
         }
 
         let observables = self.observables(entry, plan.num_qubits())?;
-        self.observables += observables.len();
+        let hamiltonian = self.hamiltonian(entry, plan.num_qubits())?;
+self.observables += observables.len() + hamiltonian.len();
         self.check_total(entry)?;
 
         let mut seen = HashSet::new();
@@ -161,6 +162,7 @@ impl<'a> Resolver<'a> {
             },
             plan,
             observables,
+            hamiltonian,
             estimator: (self.overrides.estimator.or(entry.estimator)).unwrap_or_default(),
         };
         run.settle(self.limits).map_err(placed)
@@ -216,7 +218,10 @@ impl<'a> Resolver<'a> {
     fn observables(&self, entry: &Entry, width: usize) -> Result<Vec<Observable>, Diagnostic> {
         let order = entry.pauli_order.unwrap_or_default();
         match &entry.observables {
-            Observables::Default => Ok(observables::defaults(width, order)),
+            Observables::Default => Ok(match entry.hamiltonian {
+                Observables::Default => observables::defaults(width, order),
+                _ => Vec::new(),
+            }),
             Observables::List(list) => list.resolve(width, order),
             Observables::File(name) => {
                 let text = name.text()?;
@@ -230,6 +235,17 @@ impl<'a> Resolver<'a> {
                         },
                     )?;
                 observables::from_source(source, width, order)
+            }
+        }
+    }
+
+    fn hamiltonian(&self, entry: &Entry, width: usize) -> Result<Vec<Observable>, Diagnostic> {
+        let order = entry.pauli_order.unwrap_or_default();
+        match &entry.hamiltonian {
+            Observables::Default => Ok(Vec::new()),
+            Observables::List(list) => list.resolve(width, order),
+            Observables::File(name) => {
+                observables::hamiltonian::from_source(name.read_file(self.folder)?, width, order)
             }
         }
     }

@@ -65,6 +65,10 @@ impl Item {
                 let coefficient = fields.written("coefficient").map_or(Ok(1.0), Node::real)?;
                 Ok(Self::Weighted(pauli, coefficient))
             }
+            Value::List(_) => match node.list("a pair")? {
+                [pauli, coefficient] => Ok(Self::Weighted(pauli.placed(Node::text)?, coefficient.real()?)),
+                _ => Err(node.expected("a pair of a Pauli string and its coefficient")),
+            },
             _ => Err(node.expected("a Pauli string or `{pauli, coefficient}`")),
         }
     }

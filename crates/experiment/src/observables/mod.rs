@@ -1,8 +1,10 @@
 //! Observables as users write them: in an experiment, in a file of their own, or as an argument.
 
+pub(crate) mod hamiltonian;
 mod list;
 mod term;
 
+use std::ops::Range;
 use std::path::Path;
 use std::str::FromStr;
 
@@ -34,6 +36,17 @@ pub fn read_observables(
     order: PauliOrder,
 ) -> Result<Vec<Observable>, Diagnostic> {
     from_source(Source::read(path)?, num_qubits, order)
+}
+
+/// Reads the terms of a Hamiltonian, in any of the forms of `docs/experiment-file.md`.
+pub fn read_hamiltonian(
+    path: &Path,
+    num_qubits: usize,
+    order: PauliOrder,
+) -> Result<Vec<Observable>, Diagnostic> {
+    let terms = hamiltonian::from_source(Source::read(path)?, num_qubits, order)?;
+    crate::run::check_weight(&terms).map_err(|error| Diagnostic::from(error).about(&quoted(&path.to_string_lossy())))?;
+    Ok(terms)
 }
 
 /// Reads one observable, such as `ZZI`, `X0 Z2` or `-0.5 ZZI`. Its label is the Pauli string as it
@@ -105,19 +118,23 @@ fn from_lines(
     order: PauliOrder,
 ) -> Result<Vec<Observable>, Diagnostic> {
     let mut observables = Vec::new();
-    let mut offset = 0;
-    for line in source.text().split_inclusive('\n') {
-        let start = offset + line.len() - line.trim_start().len();
-        offset += line.len();
-        let text = line.split('#').next().unwrap_or_default().trim();
-        if text.is_empty() {
-            continue;
-        }
-        let place = |error| source.place(start..start + text.len(), error);
+    for span in lines(source) {
+        let place = |error| source.place(span.clone(), error);
         if observables.len() == MAX_OBSERVABLES {
             return Err(place(PlanError::TooManyObservables.into()));
         }
-        observables.push(term::parse(text, num_qubits, order).map_err(place)?);
+        observables.push(term::parse(&source.text()[span.clone()], num_qubits, order).map_err(place)?);
     }
     Ok(observables)
+}
+
+/// The place of each line that holds more than a comment or a spreadsheet's empty cells.
+fn lines(source: &Source) -> impl Iterator<Item = Range<usize>> {
+    let mut offset = 0;
+    source.text().split_inclusive('\n').filter_map(move |line| {
+        let start = offset + line.len() - line.trim_start().len();
+        offset += line.len();
+        let text = line.split('#').next().unwrap_or_default().trim();
+        text.contains(|c: char| !c.is_whitespace() && !",;".contains(c)).then(|| start..start + text.len())
+    })
 }

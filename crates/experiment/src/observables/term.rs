@@ -6,6 +6,9 @@ use super::PauliOrder;
 use crate::printable::quoted;
 use crate::{Diagnostic, number};
 
+/// An imaginary part up to this is left over from another tool's arithmetic.
+const ROUNDING: f64 = 1e-10;
+
 pub(super) fn parse(
     text: &str,
     num_qubits: usize,
@@ -37,7 +40,7 @@ fn split(text: &str) -> (&str, &str) {
     let text = text.trim_end_matches(is_separator);
     if text.starts_with(begins_number) {
         // No finite number holds a Pauli letter, so the first of them ends the coefficient.
-        let end = text.find(|c| "IXYZixyz".contains(c)).unwrap_or(text.len());
+        let end = text.find(is_letter).unwrap_or(text.len());
         return (text[..end].trim_end_matches(is_separator), &text[end..]);
     }
     let mut neighbours = text.char_indices().zip(text.chars().skip(1));
@@ -50,7 +53,7 @@ fn split(text: &str) -> (&str, &str) {
     }
 }
 
-fn read_coefficient(text: &str) -> Result<f64, Diagnostic> {
+pub(super) fn read_coefficient(text: &str) -> Result<f64, Diagnostic> {
     // A sum that is printed one term a line sets each sign apart from its digits.
     let (sign, magnitude) = match text.strip_prefix(['-', '\u{2212}']) {
         Some(magnitude) => (-1.0, magnitude),
@@ -59,10 +62,31 @@ fn read_coefficient(text: &str) -> Result<f64, Diagnostic> {
     if magnitude.is_empty() {
         return Ok(sign);
     }
-    number::real(magnitude).map(|x| sign * x).ok_or_else(|| {
+    let [real, imaginary] = complex(magnitude).ok_or_else(|| {
         Diagnostic::new(format!("expected a coefficient, found {}", quoted(text)))
             .with_help("write one finite real number with a decimal point, as in `-0.5 ZZI`")
-    })
+    })?;
+    if imaginary.abs() > ROUNDING * real.abs().max(1.0) {
+        return Err(Diagnostic::new(format!("the coefficient {} has an imaginary part", quoted(text)))
+            .with_help("an observable is Hermitian, so its coefficients must be real"));
+    }
+    Ok(sign * real)
+}
+
+/// A real number, or a complex one as Python prints it.
+fn complex(text: &str) -> Option<[f64; 2]> {
+    let Some(parts) = text.trim().strip_suffix(['j', 'J']) else {
+        return Some([number::real(text)?, 0.0]);
+    };
+    let mut signs = parts.rmatch_indices(['+', '-']).map(|(at, _)| at);
+    match signs.find(|&at| at > 0 && !parts[..at].ends_with(['e', 'E'])) {
+        Some(at) => Some([number::real(&parts[..at])?, number::real(&parts[at..])?]),
+        None => Some([0.0, number::real(parts)?]),
+    }
+}
+
+pub(super) fn is_letter(c: char) -> bool {
+    "IXYZixyz".contains(c)
 }
 
 fn is_separator(c: char) -> bool {

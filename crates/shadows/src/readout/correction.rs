@@ -4,6 +4,7 @@
 //! leaves the mean score equal to the mean sign. The score is a product of factors, one for each
 //! confusion matrix: a single factor over all qubits, or one for each qubit of the Pauli string.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{CalibrationError, ConfusionMatrix, ReadoutCalibration};
@@ -35,6 +36,12 @@ pub(crate) struct CorrectedSums {
     /// other factors' product: the derivative of the total score by that one score.
     sensitivities: Vec<f64>,
 }
+
+/// The calibration's error in a sum of estimates, all of which share it.
+///
+/// For each matrix, by its first qubit: the effect of one calibration shot, by state and reading.
+#[derive(Default)]
+pub(crate) struct SharedError(BTreeMap<usize, (Arc<ConfusionMatrix>, Vec<f64>)>);
 
 #[derive(Debug)]
 struct Factor {
@@ -90,18 +97,27 @@ impl CorrectedPauli {
         CorrectedSums { moments: Moments::default(), sensitivities: vec![0.0; readings] }
     }
 
-    /// Adds `count` shots in which `qubits()[i]` read `bit(i)`.
-    pub(crate) fn record(&self, sums: &mut CorrectedSums, count: f64, bit: impl Fn(usize) -> bool) {
-        let readings = self.factors.iter().enumerate().map(|(index, factor)| {
+    /// The score of a shot in which `qubits()[i]` read `bit(i)`.
+    pub(crate) fn score(&self, bit: impl Fn(usize) -> bool) -> f64 {
+        self.readings(bit).map(|(_, score)| score).product()
+    }
+
+    /// For each factor, its reading's place among the sensitivities, and its score.
+    fn readings(&self, bit: impl Fn(usize) -> bool) -> impl Iterator<Item = (usize, f64)> {
+        self.factors.iter().enumerate().map(move |(index, factor)| {
             let bits = (0..factor.width).map(|i| usize::from(bit(index * factor.width + i)) << i);
             let reading: usize = bits.sum();
             (index * factor.scores.len() + reading, factor.scores[reading])
-        });
-        let score: f64 = readings.clone().map(|(_, score)| score).product();
+        })
+    }
+
+    /// Adds `count` shots in which `qubits()[i]` read `bit(i)`.
+    pub(crate) fn record(&self, sums: &mut CorrectedSums, count: f64, bit: impl Fn(usize) -> bool) {
+        let score = self.score(&bit);
         sums.moments.count += count;
         sums.moments.sum += count * score;
         sums.moments.sum_of_squares += count * score * score;
-        for (slot, own) in readings {
+        for (slot, own) in self.readings(&bit) {
             // A full matrix may score a reading 0. One qubit's scores are about 1 or more in size.
             let others = if self.factors.len() == 1 { 1.0 } else { score / own };
             sums.sensitivities[slot] += count * others;
@@ -136,23 +152,16 @@ impl CorrectedPauli {
     fn calibration_error(&self, sums: &CorrectedSums) -> SummedError {
         let mut error = SummedError::default();
         for (index, factor) in self.factors.iter().enumerate() {
-            let size = factor.scores.len();
             let shots = factor.matrix.shots_per_state();
-            let totals = factor.matrix.unfold(&sums.sensitivities[index * size..][..size]);
-            for (total, [mean, variance, third]) in totals.iter().zip(&factor.moments) {
-                let per_shot = -total / sums.moments.count / shots;
-                error.variance += shots * per_shot * per_shot * variance;
-                // Dirichlet weights are as skewed as exponential ones, hence the 2.
-                error.third_cumulant += 2.0 * shots * per_shot * per_shot * per_shot * third;
-                for pull in factor.range.map(|score| per_shot * (score - mean)) {
-                    error.pull = [error.pull[0].max(-pull), error.pull[1].max(pull)];
-                }
+            for (per_shot, &moments) in factor.effects(index, sums).zip(&factor.moments) {
+                add_state(&mut error, shots, per_shot, moments, factor.range);
             }
         }
         error
     }
 
-    fn range(&self) -> [f64; 2] {
+    /// The lowest and the highest score.
+    pub(crate) fn range(&self) -> [f64; 2] {
         self.factors.iter().fold([1.0, 1.0], |[low, high], factor| {
             let [min, max] = factor.range;
             extremes(&[low * min, low * max, high * min, high * max])
@@ -165,12 +174,7 @@ impl Factor {
     fn parity(matrix: Arc<ConfusionMatrix>, subset: usize) -> Arc<Self> {
         let sign = |state: usize| [1.0, -1.0][(state & subset).count_ones() as usize % 2];
         let scores = matrix.scores(&Vec::from_iter((0..matrix.size()).map(sign)));
-        let moments = (0..matrix.size()).map(|state| {
-            let mean = matrix.mean(state, &scores);
-            let deviations = scores.iter().map(|score| score - mean);
-            let (squares, cubes): (Vec<_>, Vec<_>) = deviations.map(|d| (d * d, d * d * d)).unzip();
-            [mean, matrix.mean(state, &squares), matrix.mean(state, &cubes)]
-        });
+        let moments = (0..matrix.size()).map(|state| central_moments(&matrix, state, &scores));
         Arc::new(Self {
             width: matrix.size().ilog2() as usize,
             range: extremes(&scores),
@@ -180,12 +184,64 @@ impl Factor {
         })
     }
 
+    /// For each prepared state, how far one of its calibration shots moves the truth from the
+    /// estimate, for each unit of its score. This is factor `index` of those behind `sums`.
+    fn effects(&self, index: usize, sums: &CorrectedSums) -> impl Iterator<Item = f64> {
+        let size = self.scores.len();
+        let totals = self.matrix.unfold(&sums.sensitivities[index * size..][..size]);
+        totals.into_iter().map(|total| -total / sums.moments.count / self.matrix.shots_per_state())
+    }
+
     /// The relative variance of the amount by which this factor scales a parity up.
     fn scale_variance(&self) -> f64 {
         let states = self.scores.len() as f64;
         let total: f64 = self.moments.iter().map(|[_, variance, _]| variance).sum();
         total / (states * states * self.matrix.shots_per_state())
     }
+}
+
+impl SharedError {
+    pub(crate) fn add(&mut self, pauli: &CorrectedPauli, sums: &CorrectedSums, coefficient: f64) {
+        for (index, factor) in pauli.factors.iter().enumerate() {
+            let size = factor.scores.len();
+            let blank = || (factor.matrix.clone(), vec![0.0; size * size]);
+            let (_, table) = self.0.entry(pauli.qubits[index * factor.width]).or_insert_with(blank);
+            for (per_shot, row) in factor.effects(index, sums).zip(table.chunks_mut(size)) {
+                for (cell, score) in row.iter_mut().zip(&factor.scores) {
+                    *cell += coefficient * per_shot * score;
+                }
+            }
+        }
+    }
+
+    pub(crate) fn sum(&self) -> SummedError {
+        let mut error = SummedError::default();
+        for (matrix, table) in self.0.values() {
+            for (state, row) in table.chunks(matrix.size()).enumerate() {
+                let moments = central_moments(matrix, state, row);
+                add_state(&mut error, matrix.shots_per_state(), 1.0, moments, extremes(row));
+            }
+        }
+        error
+    }
+}
+
+/// Adds the calibration shots of one state, each of which has the effect `per_shot` times its score.
+fn add_state(error: &mut SummedError, shots: f64, per_shot: f64, [mean, variance, third]: [f64; 3], range: [f64; 2]) {
+    error.variance += shots * per_shot * per_shot * variance;
+    // Dirichlet weights are as skewed as exponential ones, hence the 2.
+    error.third_cumulant += 2.0 * shots * per_shot * per_shot * per_shot * third;
+    for pull in range.map(|score| per_shot * (score - mean)) {
+        error.pull = [error.pull[0].max(-pull), error.pull[1].max(pull)];
+    }
+}
+
+/// The mean, the variance and the third central moment of a score by reading, for one state.
+fn central_moments(matrix: &ConfusionMatrix, state: usize, scores: &[f64]) -> [f64; 3] {
+    let mean = matrix.mean(state, scores);
+    let deviations = scores.iter().map(|score| score - mean);
+    let (squares, cubes): (Vec<_>, Vec<_>) = deviations.map(|d| (d * d, d * d * d)).unzip();
+    [mean, matrix.mean(state, &squares), matrix.mean(state, &cubes)]
 }
 
 fn extremes(values: &[f64]) -> [f64; 2] {

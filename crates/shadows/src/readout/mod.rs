@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::ShotBlock;
 use confusion::ConfusionMatrix;
-pub(crate) use correction::{CorrectedPauli, CorrectedSums, Correction};
+pub(crate) use correction::{CorrectedPauli, CorrectedSums, Correction, SharedError};
 pub use error::CalibrationError;
 
 /// The widest register whose full confusion matrix is measured.

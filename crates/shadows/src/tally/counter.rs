@@ -2,7 +2,7 @@
 
 use super::tile::{Selection, Tile};
 use crate::interval::{self, Moments};
-use crate::readout::{CorrectedPauli, CorrectedSums};
+use crate::readout::{CorrectedPauli, CorrectedSums, SharedError};
 
 /// The most qubits whose readings get a histogram, of 2^6 counts.
 const MAX_HISTOGRAM_QUBITS: usize = 6;
@@ -74,6 +74,37 @@ impl Counter {
             Self::Histogram(pauli, histogram) => sum_histogram(pauli, histogram).moments,
             Self::Running(_, sums) => sums.moments,
             Self::Swamped => Moments::default(),
+        }
+    }
+
+    /// The score of one selected shot.
+    pub(super) fn score(&self, tile: &Tile, selection: &Selection, word: usize, bit: u64) -> f64 {
+        match self.correction() {
+            Some(pauli) => pauli.score(|i| tile.outcomes(pauli.qubits()[i])[word] & bit != 0),
+            None => selection.sign(word, bit),
+        }
+    }
+
+    /// The lowest and the highest score.
+    pub(super) fn range(&self) -> [f64; 2] {
+        self.correction().map_or([-1.0, 1.0], CorrectedPauli::range)
+    }
+
+    /// Adds the calibration's effect on `coefficient` times the mean score.
+    pub(super) fn share_calibration_error(&self, coefficient: f64, error: &mut SharedError) {
+        match self {
+            Self::Histogram(pauli, histogram) => {
+                error.add(pauli, &sum_histogram(pauli, histogram), coefficient);
+            }
+            Self::Running(pauli, sums) => error.add(pauli, sums, coefficient),
+            Self::Signs { .. } | Self::Swamped => {}
+        }
+    }
+
+    fn correction(&self) -> Option<&CorrectedPauli> {
+        match self {
+            Self::Histogram(pauli, _) | Self::Running(pauli, _) => Some(pauli),
+            Self::Signs { .. } | Self::Swamped => None,
         }
     }
 

@@ -4,6 +4,7 @@
 //! Threads share out the observables and never the shots, so no sum depends on their number.
 
 mod counter;
+mod energy;
 mod term;
 mod tile;
 
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 
 use crate::readout::Correction;
 use crate::{CalibrationError, Estimate, Estimator, Observable, ReadoutCalibration, ShotBlock};
+pub use energy::EnergyTally;
 use term::Term;
 use tile::{Selection, Tile};
 
@@ -118,10 +120,7 @@ impl Tally {
 
     /// Counts the next shots, unless the block is not as wide as the observables.
     pub fn try_add(&mut self, block: &ShotBlock) -> Result<(), EstimateError> {
-        let found = block.num_qubits();
-        if let Some(expected) = self.num_qubits.filter(|&expected| expected != found) {
-            return Err(EstimateError::ShotWidth { found, expected });
-        }
+        check_block(block, self.num_qubits)?;
         let mut start = 0;
         while start < block.len() {
             let to_group_end = self.group_ends.last().map_or(u64::MAX, |end| end - self.shots);
@@ -141,7 +140,7 @@ impl Tally {
 
     /// The estimates, in the order of the observables.
     pub fn finish(self) -> Vec<Estimate> {
-        let finish = |term: Term| term.finish(self.estimator, self.shots);
+        let finish = |mut term: Term| term.estimate(self.estimator, self.shots);
         if self.terms.len() <= INTERVALS_PER_TASK {
             return self.terms.into_iter().map(finish).collect();
         }
@@ -181,6 +180,14 @@ impl EstimateError {
             Self::Coefficient(_) => "give a number such as `0.5` or `-1.2e-3`".to_owned(),
             Self::Calibration(error) => error.help(),
         }
+    }
+}
+
+fn check_block(block: &ShotBlock, width: Option<usize>) -> Result<(), EstimateError> {
+    let found = block.num_qubits();
+    match width {
+        Some(expected) if expected != found => Err(EstimateError::ShotWidth { found, expected }),
+        _ => Ok(()),
     }
 }
 

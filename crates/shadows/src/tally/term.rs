@@ -7,13 +7,13 @@ use crate::readout::Correction;
 use crate::{Estimate, Estimator, Observable};
 
 /// The standard deviation of the median of ten normal values, over that of their mean.
-const MEDIAN_INEFFICIENCY: f64 = 1.176;
+pub(super) const MEDIAN_INEFFICIENCY: f64 = 1.176;
 
 #[derive(Debug)]
 pub(super) struct Term {
-    observable: Observable,
+    pub(super) observable: Observable,
     matching: u64,
-    counter: Counter,
+    pub(super) counter: Counter,
     /// For the median of means: the shots and the total score up to the end of each group.
     group_ends: Vec<(u64, f64)>,
 }
@@ -50,7 +50,7 @@ impl Term {
     /// Every estimator gets the matched mean's interval, stretched to hold its own value. Given
     /// which shots matched, that interval already covers, and the other estimators add only the
     /// noise in how many did, which says nothing about the state.
-    pub(super) fn finish(mut self, estimator: Estimator, shots: u64) -> Estimate {
+    pub(super) fn estimate(&mut self, estimator: Estimator, shots: u64) -> Estimate {
         let coefficient = self.observable.coefficient;
         let estimate = self.counter.summary().map(|summary| {
             let (value, stderr, interval) = if self.observable.pauli.weight() == 0 {
@@ -68,12 +68,13 @@ impl Term {
                 stderr: Some(coefficient.abs() * stderr),
                 ci: [a.min(b).min(value), a.max(b).max(value)],
                 shots: self.matching,
+terms: None,
             }
         });
         // 3^weight overflows from weight 647 on.
         estimate
             .filter(Estimate::is_finite)
-            .unwrap_or_else(|| Estimate::no_data(self.observable.label, coefficient, self.matching))
+            .unwrap_or_else(|| Estimate::no_data(self.observable.label.clone(), coefficient, self.matching))
     }
 
     fn value_and_stderr(

@@ -126,6 +126,11 @@ impl Selection {
         }
     }
 
+    /// The sign of a shot that [`Self::for_each_shot`] visits.
+    pub(super) fn sign(&self, word: usize, bit: u64) -> f64 {
+        if self.parity[word] & bit == 0 { 1.0 } else { -1.0 }
+    }
+
     /// Visits the selected shots in order, each as its word's index and its one bit in that word.
     pub(super) fn for_each_shot(&self, mut visit: impl FnMut(usize, u64)) {
         for (index, &word) in self.matching.iter().enumerate() {

@@ -2,6 +2,7 @@
 
 mod calibration;
 mod coverage;
+mod energy;
 mod estimators;
 mod lab;
 mod paulis;

@@ -1,0 +1,98 @@
+//! Hamiltonians: their files, and energies from `exact`, `run` and `estimate`.
+
+use serde_json::json;
+
+use crate::estimates::covers;
+use crate::lab::{Lab, text};
+
+/// Qubit 0 is 1, and the other two are a Bell pair. No term but the identity is its own mirror image.
+const STATE: &str = "OPENQASM 3.0; include \"stdgates.inc\"; qubit[3] q; x q[0]; h q[1]; cx q[1], q[2];";
+const LINES: &str = "-2 III\n0.5 ZII\n0.25 IXX\n-1e-1 IYY\n";
+const ENERGY: f64 = -2.0 - 0.5 + 0.25 + 0.1;
+
+fn lab() -> Lab {
+    let lab = Lab::new();
+    lab.write("state.qasm", STATE);
+    lab.write("h.txt", LINES);
+    lab
+}
+
+#[test]
+fn every_form_gives_the_same_energy() {
+    let lab = lab();
+    let qiskit = "--pauli-order qiskit";
+    for (name, flags, content) in [
+        ("h.txt", "", LINES),
+        ("h.txt", "", "\u{feff}# after\r\niii -2\r\nZ0 0.5\r\n\r\nX1 X2\t0.25\r\nIYY -0.1"),
+        ("h.txt", "", "III\n(-2+0j)\nZII\n(0.5-0j)\nIXX\n(0.25+1e-17j)\nIYY\n(-1e-01+0j)\n"),
+        ("h.txt", "", "-2\nIII\n0.5\nZII\n0.25\nIXX\n-0.1\nIYY\n"),
+        ("h.txt", "", "-2 * III\n+ 0.5 * ZII\n+ (0.25+0j) * IXX\n- 0.1 * IYY\n"),
+        ("h.csv", "", "Pauli,Coefficient\n\"III\",-2\n\"ZII\",0.5\n\"X1 X2\",0.25\nIYY,\"-0.1\"\n"),
+        ("h.csv", "", "coeff;term\n-2;III\n0.5;ZII\n;\n0.25;IXX\n-0.1;IYY\n"),
+        ("h.txt", "", "(-2+0j) [] +\n0.5 [Z0] +\n(0.25+0j) [X1 X2] +\n-0.1 [Y1 Y2]\n"),
+        ("h.json", qiskit, r#"[["III", -2], ["IIZ", 0.5], ["XXI", 0.25], ["YYI", -0.1]]"#),
+        (
+            "h.txt",
+            qiskit,
+            "[('III', (-2+0j)), ('IIZ', np.complex128(0.5+0j)),\n ('XXI', 0.25), ('YYI', -0.1)]",
+        ),
+    ] {
+        lab.write(name, content);
+        let found = lab.json(&format!("exact state.qasm Z0 --hamiltonian {name} {flags}"));
+        let energy = &found["estimates"][1];
+        assert_eq!(energy["observable"], "energy");
+        assert!((energy["value"].as_f64().unwrap() - ENERGY).abs() < 1e-12, "{content}: {energy}");
+    }
+}
+
+#[test]
+fn faults_in_a_hamiltonian_have_their_line() {
+    let lab = lab();
+    for (content, said) in [
+        ("1 ZII\n(0.5+0.25j) IXX\n", ["bad.txt:2", "imaginary"]),
+        ("ZII\n0.5\nIXX\nIYY\n0.5\n", ["bad.txt:3", "alternate"]),
+        ("ZII\n0.5\nIXX\n", ["bad.txt:3", "alternate"]),
+        ("1 ZII\n1 IXX\n0,5;IYY\n", ["bad.txt:3", "decimal point"]),
+        ("1 ZII\n1 [X0 X3]\n", ["bad.txt:2", "qubit 3"]),
+        ("[('ZII', 1),\n('IXX', 0.5", ["bad.txt:2", "cut short"]),
+        ("pauli,coefficient\n", ["bad.txt", "no terms"]),
+        ("1e308 ZII\n1e308 IXX\n", ["coefficients", "too large"]),
+    ] {
+        lab.write("bad.txt", content);
+        lab.shotbook("exact state.qasm --hamiltonian bad.txt").exits(2).says(&said);
+    }
+}
+
+#[test]
+fn a_runs_energy_is_stored_verified_and_estimated_again() {
+    let lab = lab();
+    let experiment = |hamiltonian| {
+        let run = json!({
+            "circuit": "state.qasm", "hamiltonian": hamiltonian, "shots": 20_000,
+            "variant": "v1", "noise": "readout_5e-2",
+        });
+        lab.write("e.json", json!({ "runs": [run] }).to_string());
+        lab.run("e.json")
+    };
+    let run = experiment(json!("h.txt"));
+    let (slug, estimates) = (text(&run["slug"]), &run["estimates"]);
+    assert!(covers(&estimates[0], ENERGY) && !covers(&estimates[0], ENERGY + 0.05), "{estimates}");
+    assert_eq!(estimates[0]["terms"], json!({"total": 4, "unmeasured": 0, "unmeasured_weight": 0.0}));
+
+    let inline = json!(["-2 III", ["ZII", 0.5], {"pauli": "X1 X2", "coefficient": 0.25}, "IYY -0.1"]);
+    let replay = experiment(inline);
+    assert_eq!((text(&replay["status"]), &replay["estimates"]), ("replayed", estimates));
+    assert_eq!(lab.json(&format!("estimate {slug}"))["estimates"], *estimates);
+    assert_eq!(lab.json(&format!("estimate {slug} Z0 --hamiltonian h.txt"))["estimates"][1], estimates[0]);
+    assert_eq!(lab.json(&format!("verify {slug}"))["ok"], true);
+}
+
+#[test]
+fn terms_that_no_shot_measured_are_reported() {
+    let lab = lab();
+    let run = lab.run("state.qasm --scheme counts");
+    let found = lab.json(&format!("estimate {} --hamiltonian h.txt", text(&run["slug"])));
+    let energy = &found["estimates"][0];
+    assert_eq!((&energy["value"], &energy["terms"]["unmeasured"]), (&json!(-2.5), &json!(2)));
+    assert!(covers(energy, ENERGY));
+}
