@@ -186,7 +186,10 @@ fn a_calibration_goes_into_the_manifest_and_t2_is_clamped_only_on_request() {
     assert_eq!(source, json!({"device": device, "clamped_t2": [1]}));
 
     lab.write("apart.yml", "{device: props.json, qubits: [0, 2], clamp_t2: true}");
-    lab.shotbook("sample bell --noise apart.yml").exits(0).says(&["median"]);
+    lab.shotbook("sample bell --noise apart.yml").exits(0).says(&["median", "[0, 2]"]);
+
+    lab.write("props.json", file.replace("0.03", "1.0"));
+    lab.shotbook("sample bell --noise props.json").exits(0).says(&["fails", "gates on 0-1"]);
 }
 
 #[test]

@@ -52,9 +52,17 @@ pub(super) fn noise(file: &File, options: &Options, subject: Subject) -> Result<
         errors.sort_by(|a, b| a.infidelity.total_cmp(&b.infidelity));
         (gates.depolarizing.two_qubit, seconds.two_qubit) =
             rates_of(errors.get(errors.len() / 2).copied().unwrap_or_default(), &stray[..2]);
+        let on_device: Vec<_> = stray.iter().map(|&qubit| qubits[qubit]).collect();
         noise.notes.push(format!(
-            "the calibration has no gate on the circuit's qubits {stray:?}; such gates get its median two-qubit error"
+            "gates on qubits that the device does not couple get its median two-qubit error; the first is on its qubits {on_device:?}"
         ));
+    }
+    noise.notes.extend(out_of_service(&device, &qubits, subject));
+    let is_timed = |error: &GateError| error.seconds.is_some();
+    if options.gate_seconds[0].is_some() && device.one_qubit.values().any(is_timed)
+        || options.gate_seconds[1].is_some() && device.two_qubit.values().any(is_timed)
+    {
+        noise.notes.push("the calibration's own gate lengths win over those beside `device`".into());
     }
     if !times.is_empty() && seconds.one_qubit.iter().all(|&length| length == 0.0) {
         noise.notes.push("T1 and T2 need gate lengths, which the calibration lacks; give `one_qubit_gate_seconds` and `two_qubit_gate_seconds` beside `device`".into());
@@ -97,8 +105,11 @@ fn layout(
         {
             Ok(value.clone())
         }
-        Some(Placed { node, .. }) => Err(node
-            .error(format!("these are not {width} different qubits"))
+        Some(Placed { node, value }) => Err(node
+            .error(match value.len() {
+                listed if listed == width => "a qubit is listed twice".into(),
+                listed => format!("the list has length {listed}, but the circuit's width is {width}"),
+            })
             .with_help("name one of the device's qubits for each of the circuit's")),
         None if !subject.physical_qubits.is_empty() => Ok(subject.physical_qubits.into()),
         None if device.active.len() >= width => Ok(device.active[..width].into()),
@@ -120,8 +131,11 @@ impl Chosen<'_> {
     ) -> Result<Vec<&'v T>, Diagnostic> {
         let value = |qubit| {
             values.get(qubit).ok_or_else(|| {
-                (self.file.root.error(format!("the calibration has no {what} for qubit {qubit}")))
-                    .with_help(
+                let message = match values.last_key_value() {
+                    Some((last, _)) if last < qubit => format!("qubit {qubit} is needed, but the calibration ends at qubit {last}"),
+                    _ => format!("the calibration has no {what} for qubit {qubit}"),
+                };
+                self.file.root.error(message).with_help(
                         "choose qubits that it has, as in `noise: {device: FILE, qubits: [0, 1]}`",
                     )
             })
@@ -156,6 +170,30 @@ fn lifetimes(
         return Err(placed[k].node.error(error.to_string()).with_help(help));
     }
     Ok(t1.into_iter().zip(t2).collect())
+}
+
+/// Calibrations keep the parts that are out of service, with an error of about 1.
+fn out_of_service(device: &Calibration, qubits: &[u64], subject: Subject) -> Option<String> {
+    const HOPELESS: f64 = 0.5;
+    let is_dead = |error: Option<&GateError>| error.is_some_and(|e| e.infidelity >= HOPELESS);
+    let unreadable = |qubit: &&u64| device.readout.get(qubit).is_some_and(|[up, down]| up.max(*down) >= HOPELESS);
+    let mut dead: BTreeSet<_> = qubits.iter().filter(unreadable).map(|qubit| format!("readout of {qubit}")).collect();
+    for gate in subject.circuit.walk().filter(|step| matches!(step, Operation::Gate(_))) {
+        match *gate.qubits() {
+            [a] if is_dead(device.one_qubit.get(&qubits[a.index()])) => {
+                dead.insert(format!("gates on {}", qubits[a.index()]));
+            }
+            [a, b] => {
+                let [a, b] = [a, b].map(|qubit| qubits[qubit.index()]);
+                if is_dead(device.two_qubit.get(&[a, b]).or(device.two_qubit.get(&[b, a]))) {
+                    dead.insert(format!("gates on {}-{}", a.min(b), a.max(b)));
+                }
+            }
+            _ => {}
+        }
+    }
+    let dead = Vec::from_iter(dead).join(", ");
+    (!dead.is_empty()).then(|| format!("the device fails half of the time or more at: {dead}; `qubits` beside `device` chooses others"))
 }
 
 /// The qubits of the first gate that the device could not do as it is written.

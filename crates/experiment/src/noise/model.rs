@@ -179,6 +179,10 @@ impl Reader {
         if lengths.iter().all(Option::is_none) {
             return Err(lacks(GATE_TIMES[0]));
         }
+        if let Some(missing) = lengths.iter().position(Option::is_none) {
+            let key = GATE_TIMES[missing];
+            noise.notes.push(format!("`thermal` has no `{key}`, so those gates do not relax"));
+        }
         if clamp || clamps(&fields)? {
             noise.clamp(&t1_seconds, &mut t2_seconds);
         }

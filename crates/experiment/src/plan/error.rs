@@ -165,7 +165,11 @@ impl PlanError {
                     Some(qubits) => format!("use at most {qubits} qubits, or "),
                     None => String::new(),
                 };
-                format!("{fewer}raise `memory_limit` (`--memory-limit`, `SHOTBOOK_MEMORY_LIMIT`)")
+                let wider = match engine {
+                    Engine::Statevector if *num_qubits > 40 => "; thousands of qubits need the stabilizer engine, which takes only Clifford gates and Pauli, depolarizing or readout noise",
+                    _ => "",
+                };
+                format!("{fewer}raise `memory_limit` (`--memory-limit`, `SHOTBOOK_MEMORY_LIMIT`){wider}")
             }
             Self::TooManyObservables => "ask for them in parts: stored shots are replayed".into(),
             Self::HamiltonianWeight => "give them in a larger unit".into(),
