@@ -18,10 +18,15 @@ BENCHMARKS = [
 ]
 
 
+# These need data that is not on PyPI, and run only when they are named.
+ON_REQUEST = ["energy"]
+
+
 def main() -> int:
     names = sys.argv[1:] or BENCHMARKS
-    if unknown := set(names) - set(BENCHMARKS):
-        sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(BENCHMARKS)}")
+    known = BENCHMARKS + ON_REQUEST
+    if unknown := set(names) - set(known):
+        sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(known)}")
     print(machine())
     missed = 0
     for name in names:

@@ -33,7 +33,7 @@ pub(crate) struct Options {
     #[arg(long)]
     noise: Option<String>,
 
-    /// uniform for shadows, or counts for the circuit's own measurements [default: uniform]
+    /// uniform for shadows, tailored for bases that suit the observables, or counts for the circuit's own measurements [default: uniform]
     #[arg(long, value_parser = keyword::<Scheme>)]
     scheme: Option<Scheme>,
 

@@ -96,3 +96,31 @@ fn terms_that_no_shot_measured_are_reported() {
     assert_eq!((&energy["value"], &energy["terms"]["unmeasured"]), (&json!(-2.5), &json!(2)));
     assert!(covers(energy, ENERGY));
 }
+
+#[test]
+fn tailored_shots_all_count_on_every_engine_and_can_be_drawn_again() {
+    let lab = lab();
+    lab.write("e.yml", "runs: [{circuit: state.qasm, hamiltonian: h.txt, shots: 9000}]");
+    let width = |run: &serde_json::Value| {
+        let ci = &run["estimates"][0]["ci"];
+        ci[1].as_f64().unwrap() - ci[0].as_f64().unwrap()
+    };
+    let tailored = lab.run("e.yml --scheme tailored");
+    let (slug, energy) = (text(&tailored["slug"]), &tailored["estimates"][0]);
+    assert!(slug.ends_with("-tailored"));
+    assert!((energy["value"].as_f64().unwrap() - ENERGY).abs() < 1e-12 && energy["shots"] == 9000);
+    assert!(2.0 * width(&tailored) < width(&lab.run("e.yml")));
+
+    for engine in ["statevector", "density_matrix"] {
+        let flags = format!("--backend {engine} --slug {engine} --shard-size 1000");
+        let other = lab.run(&format!("e.yml --scheme tailored {flags}"));
+        assert_eq!(other["digest"], tailored["digest"], "{engine}");
+    }
+    assert_eq!(lab.run("e.yml --scheme tailored")["status"], "replayed");
+    assert_eq!(lab.json(&format!("verify {slug} --regenerate"))["ok"], true);
+    lab.shotbook(&format!("estimate {slug} --estimator inverse")).exits(2).says(&["uniformly"]);
+
+    lab.write("h.txt", "1 XXX");
+    let replay = lab.try_json("run e.yml --scheme tailored");
+    assert!(text(&replay["runs"][0]["error"]).contains("scheme"), "{replay}");
+}

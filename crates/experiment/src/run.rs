@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_shadows::{Estimator, Observable};
+use shotbook_shadows::{BasisCycle, Estimator, Observable};
 
 use crate::limits::{MAX_HAMILTONIAN_WEIGHT, MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
 use crate::printable::is_control;
@@ -58,11 +58,15 @@ pub struct Labels {
 
 impl Run {
     /// Settles the plan and checks all that the types do not, for a run that may have come from
-    /// anywhere. See [`Plan::settle`].
+    /// anywhere, and chooses tailored bases. See [`Plan::settle`].
     pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
         self.plan = self.plan.settle(limits)?;
         self.labels.check(self.plan.num_qubits())?;
         self.check_questions()?;
+        if let Scheme::Tailored(cycle) = &mut self.plan.scheme && cycle.is_empty() {
+            let terms = self.observables.iter().chain(&self.hamiltonian);
+            *cycle = BasisCycle::tailored(self.plan.circuit.num_qubits(), terms, self.plan.shadow_size);
+        }
         Ok(self)
     }
 

@@ -24,6 +24,7 @@ mod observable;
 mod pauli;
 mod readout;
 mod shots;
+mod tailoring;
 mod tally;
 
 pub use basis::Basis;
@@ -33,4 +34,5 @@ pub use observable::Observable;
 pub use pauli::{PauliError, PauliString};
 pub use readout::{CalibrationError, ReadoutCalibration};
 pub use shots::{Counts, RegisterRows, ShotBlock, ShotError};
+pub use tailoring::BasisCycle;
 pub use tally::{EnergyTally, EstimateError, Tally};

@@ -4,7 +4,7 @@ use std::convert::identity;
 use std::ops::Range;
 
 use shotbook_circuit::classical::Memory;
-use shotbook_shadows::{Basis, RegisterRows, ShotBlock};
+use shotbook_shadows::{Basis, BasisCycle, RegisterRows, ShotBlock};
 
 use crate::outputs::Outputs;
 use crate::readout::misread;
@@ -13,17 +13,19 @@ use crate::stream::{Draw, Purpose, Streams};
 use crate::{ReadoutError, Seed, SimError};
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scheme {
+pub(crate) enum Scheme<'a> {
     /// Random bases, in place of the circuit's final measurements.
     Shadows,
-    /// The Z basis, from which the final measurements take their bits.
+    /// Given bases, in their place likewise.
+Tailored(&'a BasisCycle),
+/// The Z basis, from which the final measurements take their bits.
     Counts,
 }
 
 /// How the shots of one run end.
 pub(crate) struct Ending<'a> {
     num_qubits: usize,
-    scheme: Scheme,
+    scheme: Scheme<'a>,
     outputs: &'a Outputs,
     pub readout: &'a [ReadoutError],
     pub seed: Seed,
@@ -42,7 +44,7 @@ pub(crate) struct Rows {
 impl<'a> Ending<'a> {
     pub(crate) fn new(
         num_qubits: usize,
-        scheme: Scheme,
+        scheme: Scheme<'a>,
         outputs: &'a Outputs,
         readout: &'a [ReadoutError],
         seed: Seed,
@@ -66,8 +68,11 @@ impl<'a> Ending<'a> {
         shots: impl Iterator<Item = u64> + Clone,
     ) -> Result<Rows, SimError> {
         let width = self.num_qubits;
-        let bases = (self.scheme == Scheme::Shadows)
-            .then(|| self.for_bases.rows(shots.clone(), width, Draw::basis));
+        let bases = match self.scheme {
+    Scheme::Shadows => Some(self.for_bases.rows(shots.clone(), width, Draw::basis)),
+    Scheme::Tailored(cycle) => Some(shots.clone().flat_map(|shot| cycle.of_shot(shot)).copied().collect()),
+    Scheme::Counts => None,
+};
         let draws = self.for_outcomes.rows(shots.clone(), width, identity);
         let mut outcomes = state.measure(bases.as_deref(), &draws)?;
         let mut bits = self.outputs.read(memory).repeat(outcomes.len() / width);

@@ -35,6 +35,14 @@ pub enum SimError {
         /// The circuit's width.
         num_qubits: usize,
     },
+    /// Given measurement bases do not fit the circuit.
+    #[error("the measurement bases are for {found} qubits, but the circuit has {num_qubits}")]
+    BasesWidth {
+        /// Their width.
+        found: usize,
+        /// The circuit's width.
+        num_qubits: usize,
+    },
     /// A shot does not leave a loop.
     #[error("a loop does not end within the limit of {limit} turns per shot")]
     TooManyTurns {
@@ -72,7 +80,7 @@ impl SimError {
             Self::Noise(error) => return error.help(),
             Self::Unsuited { .. } => "name no backend, and one that suits is chosen",
             Self::InitialStateWidth { .. } => "give 2^n amplitudes for a circuit of n qubits",
-            Self::ObservableWidth { .. } => "write one letter per qubit",
+            Self::ObservableWidth { .. } | Self::BasesWidth { .. } => "write one letter per qubit",
             Self::TooManyTurns { .. } => {
                 "check that the loop's body can change its condition, or count the turns and `break`"
             }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use shotbook_circuit::Circuit;
-use shotbook_shadows::{PauliString, ShotBlock};
+use shotbook_shadows::{BasisCycle, PauliString, ShotBlock};
 
 use crate::density::DensityMatrix;
 use crate::dynamic::{Checkpoint, Simulation};
@@ -71,13 +71,16 @@ impl Prepared {
     /// The circuit's final measurements are ignored. The shots of a dynamic circuit have its output
     /// registers beside them, and those of a static one have none.
     pub fn shadows(&self, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
-        let none = Outputs::default();
-        self.shots(
-            Scheme::Shadows,
-            if self.is_dynamic { &self.outputs } else { &none },
-            seed,
-            shots,
-        )
+        self.shots(Scheme::Shadows, seed, shots)
+    }
+
+    /// Like [`Self::shadows`], but in the bases of `cycle`.
+    pub fn tailored(&self, cycle: &BasisCycle, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
+        let (found, num_qubits) = (cycle.num_qubits(), self.num_qubits);
+        if cycle.is_empty() || found != num_qubits {
+            return Err(SimError::BasesWidth { found, num_qubits });
+        }
+        self.shots(Scheme::Tailored(cycle), seed, shots)
     }
 
     /// The shots with these indices of the circuit as it is written, with its output registers.
@@ -85,7 +88,7 @@ impl Prepared {
     /// Every qubit is measured in the Z basis at the end, with readout error, and the final
     /// measurements take their bits from those outcomes.
     pub fn counts(&self, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
-        self.shots(Scheme::Counts, &self.outputs, seed, shots)
+        self.shots(Scheme::Counts, seed, shots)
     }
 
     /// The exact expectation values before the final measurements, without readout error.
@@ -103,11 +106,12 @@ impl Prepared {
     fn shots(
         &self,
         scheme: Scheme,
-        outputs: &Outputs,
         seed: Seed,
         shots: Range<u64>,
     ) -> Result<ShotBlock, SimError> {
-        let ending = Ending::new(self.num_qubits, scheme, outputs, self.noise.readout(), seed);
+        let none = Outputs::default();
+let outputs = if self.is_dynamic || scheme == Scheme::Counts { &self.outputs } else { &none };
+let ending = Ending::new(self.num_qubits, scheme, outputs, self.noise.readout(), seed);
         self.simulation.shots(&ending, shots)
     }
 }

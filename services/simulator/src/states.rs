@@ -106,7 +106,8 @@ impl State {
         let prepared = self.prepared.get_or_init(|| plan.prepare().map_err(failed));
         let (prepared, seed) =
             (prepared.as_ref().map_err(Fault::clone)?, Seed::new(plan.random_seed));
-        match plan.scheme {
+        match &plan.scheme {
+Scheme::Tailored(cycle) => prepared.tailored(cycle, seed, shots),
             Scheme::Counts => prepared.counts(seed, shots),
             _ => prepared.shadows(seed, shots),
         }

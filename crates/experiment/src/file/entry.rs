@@ -119,7 +119,7 @@ impl Entry {
             shadow_size: shadow_size(&fields)?,
             mem_shots: fields.placed("mem_shots", Node::whole)?,
             random_seed: fields.read("random_seed", Node::whole)?,
-            scheme: fields.read("scheme", |node| node.keyword(scheme))?,
+            scheme: fields.read("scheme", |node| node.keyword(str::parse))?,
             backend: fields.placed("backend", Node::label)?,
             noise: fields.read("noise", NoiseEntry::read)?.unwrap_or_default(),
             tags: fields.read("tags", tags)?.unwrap_or_default(),
@@ -176,14 +176,6 @@ fn is_same_as_above(node: &Node) -> bool {
         Value::Text(text) => keyword::fold(text) == "*same_as_above",
         _ => false,
     }
-}
-
-fn scheme(word: &str) -> Result<Scheme, Diagnostic> {
-    if keyword::fold(word) == "tailored" {
-        return Err(Diagnostic::new("the `tailored` scheme is not supported yet")
-            .with_help("use `uniform`, which serves every observable"));
-    }
-    keyword::choose("scheme", word, &[Scheme::Uniform, Scheme::Counts].map(|s| (s.name(), s)))
 }
 
 fn estimator(word: &str) -> Result<Estimator, Diagnostic> {

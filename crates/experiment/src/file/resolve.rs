@@ -130,7 +130,7 @@ impl<'a> Resolver<'a> {
         self.notes.extend(noise.notes);
         let plan =
             self.plan(entry, loaded, backend, noise.model).settle(self.limits).map_err(placed)?;
-        if plan.scheme == Scheme::Uniform
+        if plan.scheme != Scheme::Counts
             && circuit.program.has_final_measurements().map_err(placed)?
         {
             self.notes.push(format!(
@@ -259,7 +259,7 @@ self.observables += observables.len() + hamiltonian.len();
             self.variant(entry),
             named.program.num_qubits(),
             self.shadow_size(entry),
-            if self.scheme(entry) == Scheme::Counts { "-counts" } else { "" },
+            match self.scheme(entry) { Scheme::Uniform => String::new(), scheme => format!("-{}", scheme.name()) },
         );
         slug.parse().map_err(|error| {
             let reason = match error {

@@ -12,6 +12,7 @@ mod variant;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use shotbook_shadows::BasisCycle;
 use shotbook_sim::NoiseModel;
 
 use crate::limits::MAX_SHOTS;
@@ -61,7 +62,9 @@ pub enum Scheme {
     /// X, Y or Z with equal chances, for each qubit and shot independently.
     #[default]
     Uniform,
-    /// The circuit's own measurements, or every qubit in Z if it has none.
+    /// These bases in turn. If there are none, settling the run chooses them for its observables.
+Tailored(BasisCycle),
+/// The circuit's own measurements, or every qubit in Z if it has none.
     Counts,
 }
 
@@ -110,7 +113,8 @@ impl Scheme {
     pub fn name(&self) -> &'static str {
         match self {
             Self::Uniform => "uniform",
-            Self::Counts => "counts",
+            Self::Tailored(_) => "tailored",
+Self::Counts => "counts",
         }
     }
 }
@@ -122,7 +126,7 @@ impl std::str::FromStr for Scheme {
         crate::keyword::choose(
             "scheme",
             text,
-            &[Self::Uniform, Self::Counts].map(|s| (s.name(), s)),
+            &[Self::Uniform, Self::Tailored(BasisCycle::default()), Self::Counts].map(|s| (s.name(), s)),
         )
     }
 }

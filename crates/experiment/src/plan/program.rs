@@ -82,7 +82,7 @@ impl Program {
     pub(crate) fn for_scheme(&self, scheme: &Scheme) -> Result<Self, PlanError> {
         let circuit = self.shared_circuit()?;
         let adapted = match scheme {
-            Scheme::Uniform => (self.0.for_shadows)
+            Scheme::Uniform | Scheme::Tailored(_) => (self.0.for_shadows)
                 .get_or_init(|| Ok(measurements::without_final(circuit).map(Self::new))),
             Scheme::Counts => (self.0.for_counts)
                 .get_or_init(|| Ok(measurements::all_if_none(circuit)?.map(Self::new))),

@@ -130,7 +130,7 @@ fn features_to_come_are_refused_by_name() {
     }
     check(&bell("noise: {depolarising: {}}"), "file 3:13 unknown key `depolarising` in a noise model");
     check(&bell("noise: warm.yml"), "run warm.yml:1:10 `thermal` has no `t2_seconds`");
-    check(&bell("scheme: tailored"), "file 3:13 the `tailored` scheme is not supported yet");
+    
 }
 
 #[rustfmt::skip]

@@ -4,7 +4,7 @@ use shotbook_shadows::*;
 
 use crate::lab::{LAB, Lab, estimate, rng};
 
-fn terms(terms: &[(&str, f64)]) -> Vec<Observable> {
+pub(crate) fn terms(terms: &[(&str, f64)]) -> Vec<Observable> {
     let term = |&(text, h): &(&str, f64)| {
         Observable::new(text, PauliString::parse(text, text.len()).unwrap(), h)
     };

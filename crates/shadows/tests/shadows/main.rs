@@ -7,3 +7,4 @@ mod estimators;
 mod lab;
 mod paulis;
 mod shot_blocks;
+mod tailoring;
