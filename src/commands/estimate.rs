@@ -43,7 +43,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         ours.is_ok_and(|ours| ours.pauli != stored.pauli)
     };
     let stored = manifest.findings;
-if asked.is_some()
+    if asked.is_some()
         && options.asked.pauli_order.is_none()
         && stored.observables.iter().chain(&stored.hamiltonian).any(is_mirrored)
     {
@@ -51,7 +51,8 @@ if asked.is_some()
             "the leftmost letter is qubit 0 here; pass --pauli-order qiskit for the order of the dataset's run",
         );
     }
-    let Questions { observables, hamiltonian } = asked.unwrap_or(Questions { observables: stored.observables, hamiltonian: stored.hamiltonian });
+    let Questions { observables, hamiltonian } = asked
+        .unwrap_or(Questions { observables: stored.observables, hamiltonian: stored.hamiltonian });
     let calibration = manifest.calibration.filter(|_| !options.no_mitigation);
     let mitigated = calibration.is_some();
     let call = EstimateShots {

@@ -33,12 +33,13 @@ struct Exact<'a> {
 
 pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, Failure> {
     let simulation = options.simulation.load(settings, true)?;
-    let Questions { observables, hamiltonian } = options.asked.read(simulation.num_qubits())?.ok_or_else(|| {
-        Diagnostic::new("no observable was named")
-            .with_help("add one, such as Z0, or pass --observables FILE or --hamiltonian FILE")
-    })?;
+    let Questions { observables, hamiltonian } =
+        options.asked.read(simulation.num_qubits())?.ok_or_else(|| {
+            Diagnostic::new("no observable was named")
+                .with_help("add one, such as Z0, or pass --observables FILE or --hamiltonian FILE")
+        })?;
     let asked = || observables.iter().chain(&hamiltonian);
-let paulis: Vec<_> = asked().map(|observable| observable.pauli.clone()).collect();
+    let paulis: Vec<_> = asked().map(|observable| observable.pauli.clone()).collect();
     let values =
         simulation.prepare()?.expectations(&paulis).map_err(|e| options.simulation.failure(&e))?;
 

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-use shotbook_experiment::{Diagnostic, PauliOrder, parse_observable, read_hamiltonian, read_observables};
+use shotbook_experiment::{
+    Diagnostic, PauliOrder, parse_observable, read_hamiltonian, read_observables,
+};
 use shotbook_shadows::Observable;
 
 use crate::args::keyword;

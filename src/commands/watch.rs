@@ -63,12 +63,11 @@ pub(super) async fn execute(options: Options, settings: &Settings) -> Result<Sta
     let bus = &Session::open(settings).await?.bus;
     let mut signals = Signals::listen()?;
     let key = Digest::of(options.name.as_bytes()).hex();
-    let remember = async |last| bus.table().update(&key, |_| Ok(Cursor { last })).await.map(drop);
-    let mut last = bus.table::<Cursor>().get(&key).await?.map_or(0, |cursor| cursor.last);
-    if options.new {
-        last = bus.last::<Event>().await?;
-        remember(last).await?;
-    }
+    let newest = if options.new { Some(bus.last::<Event>().await?) } else { None };
+    let start = |known: Option<Cursor>| {
+        Ok(Cursor { last: newest.or(known.map(|known| known.last)).unwrap_or(0) })
+    };
+    let mut last = bus.table().update(&key, start).await?.last;
 
     let mut remaining = options.count.unwrap_or(u64::MAX);
     while remaining > 0 {
@@ -85,13 +84,20 @@ pub(super) async fn execute(options: Options, settings: &Settings) -> Result<Sta
             Ok(_) => {}
             Err(fault) => output::note(&format!("event {number} is passed over: {fault}")),
         }
-        last = number;
         // If this fails, the next event's write makes up for it, or the event comes again.
-        if let Err(fault) = remember(last).await {
+        last = remember(bus, &key, number).await.unwrap_or_else(|fault| {
             tracing::warn!(%fault, "the watcher's place was not saved");
-        }
+            number
+        });
     }
     Ok(Status::Done)
+}
+
+/// Saves the watcher's place and returns it. A server that has lost its disk has lost that place
+/// too, and counts from 1 again, so there the place is 0: the old number would pass over new events.
+async fn remember(bus: &Endpoint, key: &str, last: u64) -> Result<u64, Fault> {
+    let place = |known: Option<Cursor>| Ok(Cursor { last: known.map_or(0, |_| last) });
+    Ok(bus.table().update(key, place).await?.last)
 }
 
 impl Options {
@@ -110,9 +116,8 @@ async fn next(
         match bus.read(last + 1).await {
             Ok(None) if !once => {
                 tokio::time::sleep(POLL).await;
-                // A server that has lost its disk has lost our place too, and counts from 1 again.
                 if bus.table::<Cursor>().contains(key).await == Ok(false) {
-                    last = 0;
+                    last = remember(bus, key, last).await.unwrap_or(last);
                 }
             }
             Err(fault) if !once => {

@@ -6,7 +6,8 @@ use crate::estimates::covers;
 use crate::lab::{Lab, text};
 
 /// Qubit 0 is 1, and the other two are a Bell pair. No term but the identity is its own mirror image.
-const STATE: &str = "OPENQASM 3.0; include \"stdgates.inc\"; qubit[3] q; x q[0]; h q[1]; cx q[1], q[2];";
+const STATE: &str =
+    "OPENQASM 3.0; include \"stdgates.inc\"; qubit[3] q; x q[0]; h q[1]; cx q[1], q[2];";
 const LINES: &str = "-2 III\n0.5 ZII\n0.25 IXX\n-1e-1 IYY\n";
 const ENERGY: f64 = -2.0 - 0.5 + 0.25 + 0.1;
 
@@ -77,13 +78,20 @@ fn a_runs_energy_is_stored_verified_and_estimated_again() {
     let run = experiment(json!("h.txt"));
     let (slug, estimates) = (text(&run["slug"]), &run["estimates"]);
     assert!(covers(&estimates[0], ENERGY) && !covers(&estimates[0], ENERGY + 0.05), "{estimates}");
-    assert_eq!(estimates[0]["terms"], json!({"total": 4, "unmeasured": 0, "unmeasured_weight": 0.0}));
+    assert_eq!(
+        estimates[0]["terms"],
+        json!({"total": 4, "unmeasured": 0, "unmeasured_weight": 0.0})
+    );
 
-    let inline = json!(["-2 III", ["ZII", 0.5], {"pauli": "X1 X2", "coefficient": 0.25}, "IYY -0.1"]);
+    let inline =
+        json!(["-2 III", ["ZII", 0.5], {"pauli": "X1 X2", "coefficient": 0.25}, "IYY -0.1"]);
     let replay = experiment(inline);
     assert_eq!((text(&replay["status"]), &replay["estimates"]), ("replayed", estimates));
     assert_eq!(lab.json(&format!("estimate {slug}"))["estimates"], *estimates);
-    assert_eq!(lab.json(&format!("estimate {slug} Z0 --hamiltonian h.txt"))["estimates"][1], estimates[0]);
+    assert_eq!(
+        lab.json(&format!("estimate {slug} Z0 --hamiltonian h.txt"))["estimates"][1],
+        estimates[0]
+    );
     assert_eq!(lab.json(&format!("verify {slug}"))["ok"], true);
 }
 

@@ -63,9 +63,12 @@ impl Run {
         self.plan = self.plan.settle(limits)?;
         self.labels.check(self.plan.num_qubits())?;
         self.check_questions()?;
-        if let Scheme::Tailored(cycle) = &mut self.plan.scheme && cycle.is_empty() {
+        if let Scheme::Tailored(cycle) = &mut self.plan.scheme
+            && cycle.is_empty()
+        {
             let terms = self.observables.iter().chain(&self.hamiltonian);
-            *cycle = BasisCycle::tailored(self.plan.circuit.num_qubits(), terms, self.plan.shadow_size);
+            *cycle =
+                BasisCycle::tailored(self.plan.circuit.num_qubits(), terms, self.plan.shadow_size);
         }
         Ok(self)
     }

@@ -89,7 +89,7 @@ impl TryFrom<Unchecked> for Estimate {
             stderr: fields.stderr,
             ci: fields.ci,
             shots: fields.shots,
- terms: fields.terms,
+            terms: fields.terms,
         };
         if !estimate.is_finite() {
             Err("an estimate's numbers must be finite")

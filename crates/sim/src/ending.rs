@@ -17,8 +17,8 @@ pub(crate) enum Scheme<'a> {
     /// Random bases, in place of the circuit's final measurements.
     Shadows,
     /// Given bases, in their place likewise.
-Tailored(&'a BasisCycle),
-/// The Z basis, from which the final measurements take their bits.
+    Tailored(&'a BasisCycle),
+    /// The Z basis, from which the final measurements take their bits.
     Counts,
 }
 
@@ -69,10 +69,12 @@ impl<'a> Ending<'a> {
     ) -> Result<Rows, SimError> {
         let width = self.num_qubits;
         let bases = match self.scheme {
-    Scheme::Shadows => Some(self.for_bases.rows(shots.clone(), width, Draw::basis)),
-    Scheme::Tailored(cycle) => Some(shots.clone().flat_map(|shot| cycle.of_shot(shot)).copied().collect()),
-    Scheme::Counts => None,
-};
+            Scheme::Shadows => Some(self.for_bases.rows(shots.clone(), width, Draw::basis)),
+            Scheme::Tailored(cycle) => {
+                Some(shots.clone().flat_map(|shot| cycle.of_shot(shot)).copied().collect())
+            }
+            Scheme::Counts => None,
+        };
         let draws = self.for_outcomes.rows(shots.clone(), width, identity);
         let mut outcomes = state.measure(bases.as_deref(), &draws)?;
         let mut bits = self.outputs.read(memory).repeat(outcomes.len() / width);

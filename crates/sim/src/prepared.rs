@@ -75,7 +75,12 @@ impl Prepared {
     }
 
     /// Like [`Self::shadows`], but in the bases of `cycle`.
-    pub fn tailored(&self, cycle: &BasisCycle, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
+    pub fn tailored(
+        &self,
+        cycle: &BasisCycle,
+        seed: Seed,
+        shots: Range<u64>,
+    ) -> Result<ShotBlock, SimError> {
         let (found, num_qubits) = (cycle.num_qubits(), self.num_qubits);
         if cycle.is_empty() || found != num_qubits {
             return Err(SimError::BasesWidth { found, num_qubits });
@@ -103,15 +108,11 @@ impl Prepared {
         }
     }
 
-    fn shots(
-        &self,
-        scheme: Scheme,
-        seed: Seed,
-        shots: Range<u64>,
-    ) -> Result<ShotBlock, SimError> {
+    fn shots(&self, scheme: Scheme, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
         let none = Outputs::default();
-let outputs = if self.is_dynamic || scheme == Scheme::Counts { &self.outputs } else { &none };
-let ending = Ending::new(self.num_qubits, scheme, outputs, self.noise.readout(), seed);
+        let outputs =
+            if self.is_dynamic || scheme == Scheme::Counts { &self.outputs } else { &none };
+        let ending = Ending::new(self.num_qubits, scheme, outputs, self.noise.readout(), seed);
         self.simulation.shots(&ending, shots)
     }
 }

@@ -7,9 +7,7 @@ use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::ContentDigest;
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::registry::{OpenedShots, ReadShots};
-use shotbook_shadows::{
-    Counts, EnergyTally, Estimate, EstimateError, Estimator, ShotBlock, Tally,
-};
+use shotbook_shadows::{Counts, EnergyTally, Estimate, EstimateError, Estimator, ShotBlock, Tally};
 
 /// How many groups are on their way from the registry while one is counted.
 const READ_AHEAD: usize = 2;
@@ -24,7 +22,9 @@ pub(crate) async fn estimate(
 ) -> Result<Vec<Estimate>, Fault> {
     let EstimateShots { observables, hamiltonian, estimator, calibration, .. } = call;
     let (total, width) = (shots.file.shots, shots.file.num_qubits);
-    if let Some(wrong) = observables.iter().chain(&hamiltonian).find(|o| o.pauli.num_qubits() != width) {
+    if let Some(wrong) =
+        observables.iter().chain(&hamiltonian).find(|o| o.pauli.num_qubits() != width)
+    {
         let qubits = wrong.pauli.num_qubits();
         let cause = format!("{:?} is for {qubits} qubits, but the shots have {width}", wrong.label);
         return Err(FaultKind::BadInput.because(cause));
@@ -48,7 +48,8 @@ pub(crate) async fn estimate(
     let (mut estimates, energy) =
         blocking(move || Ok((tally.finish(), terms.map(EnergyTally::new)))).await?;
     if let Some(energy) = energy {
-        let add = |energy: &mut EnergyTally, block: &ShotBlock| energy.try_add(block).map_err(damaged);
+        let add =
+            |energy: &mut EnergyTally, block: &ShotBlock| energy.try_add(block).map_err(damaged);
         estimates.push(fold(bus, shots, energy, add).await?.finish());
     }
     Ok(estimates)

@@ -127,7 +127,7 @@ impl Pipeline<'_> {
             source,
             observables: self.run.observables.clone(),
             hamiltonian: self.run.hamiltonian.clone(),
-estimator: self.run.estimator,
+            estimator: self.run.estimator,
             calibration: calibration.map(|used| used.measured.readout.clone()),
         };
         self.charge.bus.call(&call).await

@@ -107,7 +107,7 @@ impl State {
         let (prepared, seed) =
             (prepared.as_ref().map_err(Fault::clone)?, Seed::new(plan.random_seed));
         match &plan.scheme {
-Scheme::Tailored(cycle) => prepared.tailored(cycle, seed, shots),
+            Scheme::Tailored(cycle) => prepared.tailored(cycle, seed, shots),
             Scheme::Counts => prepared.counts(seed, shots),
             _ => prepared.shadows(seed, shots),
         }

@@ -71,8 +71,10 @@ fn a_watcher_and_the_services_outlive_a_server_that_loses_its_disk() {
     let _services = cluster.serve("all");
     cluster.run("long.yml --shadow-size 100");
     cluster.await_idle();
+    // The command holds the watcher up, so that it saves its old place only on the new server.
+    let command = "cat >> seen; until [ -e go ] || [ ! -e seen ]; do sleep 0.05; done";
     let watcher =
-        cluster.command("watch --event run.finished --count 2 --exec").arg("cat >> seen").spawn();
+        cluster.command("watch --event run.finished --count 2 --exec").arg(command).spawn();
     let seen = cluster.path("seen");
     eventually("the first run is seen", || seen.exists());
 
@@ -81,6 +83,7 @@ fn a_watcher_and_the_services_outlive_a_server_that_loses_its_disk() {
         cluster.try_json("status")["services"].as_array().is_some_and(|all| all.len() == 5)
     });
     assert_eq!(cluster.run("long.yml --shadow-size 100")["status"], "replayed");
+    cluster.write("go", "");
+    eventually("the replay is seen", || fs::read_to_string(&seen).unwrap().contains("replayed"));
     Done::from(watcher.unwrap()).exits(0);
-    assert!(fs::read_to_string(seen).unwrap().lines().nth(1).unwrap().contains("replayed"));
 }

@@ -55,7 +55,7 @@ pub(super) struct Entry {
     pub noise: NoiseEntry,
     pub tags: Vec<String>,
     pub observables: Observables,
- pub hamiltonian: Observables,
+    pub hamiltonian: Observables,
     pub pauli_order: Option<PauliOrder>,
     pub estimator: Option<Estimator>,
 }

@@ -142,7 +142,7 @@ impl<'a> Resolver<'a> {
 
         let observables = self.observables(entry, plan.num_qubits())?;
         let hamiltonian = self.hamiltonian(entry, plan.num_qubits())?;
-self.observables += observables.len() + hamiltonian.len();
+        self.observables += observables.len() + hamiltonian.len();
         self.check_total(entry)?;
 
         let mut seen = HashSet::new();
@@ -259,7 +259,10 @@ self.observables += observables.len() + hamiltonian.len();
             self.variant(entry),
             named.program.num_qubits(),
             self.shadow_size(entry),
-            match self.scheme(entry) { Scheme::Uniform => String::new(), scheme => format!("-{}", scheme.name()) },
+            match self.scheme(entry) {
+                Scheme::Uniform => String::new(),
+                scheme => format!("-{}", scheme.name()),
+            },
         );
         slug.parse().map_err(|error| {
             let reason = match error {

@@ -62,7 +62,9 @@ pub(super) fn noise(file: &File, options: &Options, subject: Subject) -> Result<
     if options.gate_seconds[0].is_some() && device.one_qubit.values().any(is_timed)
         || options.gate_seconds[1].is_some() && device.two_qubit.values().any(is_timed)
     {
-        noise.notes.push("the calibration's own gate lengths win over those beside `device`".into());
+        noise
+            .notes
+            .push("the calibration's own gate lengths win over those beside `device`".into());
     }
     if !times.is_empty() && seconds.one_qubit.iter().all(|&length| length == 0.0) {
         noise.notes.push("T1 and T2 need gate lengths, which the calibration lacks; give `one_qubit_gate_seconds` and `two_qubit_gate_seconds` beside `device`".into());
@@ -108,7 +110,9 @@ fn layout(
         Some(Placed { node, value }) => Err(node
             .error(match value.len() {
                 listed if listed == width => "a qubit is listed twice".into(),
-                listed => format!("the list has length {listed}, but the circuit's width is {width}"),
+                listed => {
+                    format!("the list has length {listed}, but the circuit's width is {width}")
+                }
             })
             .with_help("name one of the device's qubits for each of the circuit's")),
         None if !subject.physical_qubits.is_empty() => Ok(subject.physical_qubits.into()),
@@ -132,12 +136,14 @@ impl Chosen<'_> {
         let value = |qubit| {
             values.get(qubit).ok_or_else(|| {
                 let message = match values.last_key_value() {
-                    Some((last, _)) if last < qubit => format!("qubit {qubit} is needed, but the calibration ends at qubit {last}"),
+                    Some((last, _)) if last < qubit => {
+                        format!("qubit {qubit} is needed, but the calibration ends at qubit {last}")
+                    }
                     _ => format!("the calibration has no {what} for qubit {qubit}"),
                 };
                 self.file.root.error(message).with_help(
-                        "choose qubits that it has, as in `noise: {device: FILE, qubits: [0, 1]}`",
-                    )
+                    "choose qubits that it has, as in `noise: {device: FILE, qubits: [0, 1]}`",
+                )
             })
         };
         self.qubits.iter().filter(|_| !values.is_empty()).map(value).collect()
@@ -176,8 +182,11 @@ fn lifetimes(
 fn out_of_service(device: &Calibration, qubits: &[u64], subject: Subject) -> Option<String> {
     const HOPELESS: f64 = 0.5;
     let is_dead = |error: Option<&GateError>| error.is_some_and(|e| e.infidelity >= HOPELESS);
-    let unreadable = |qubit: &&u64| device.readout.get(qubit).is_some_and(|[up, down]| up.max(*down) >= HOPELESS);
-    let mut dead: BTreeSet<_> = qubits.iter().filter(unreadable).map(|qubit| format!("readout of {qubit}")).collect();
+    let unreadable = |qubit: &&u64| {
+        device.readout.get(qubit).is_some_and(|[up, down]| up.max(*down) >= HOPELESS)
+    };
+    let mut dead: BTreeSet<_> =
+        qubits.iter().filter(unreadable).map(|qubit| format!("readout of {qubit}")).collect();
     for gate in subject.circuit.walk().filter(|step| matches!(step, Operation::Gate(_))) {
         match *gate.qubits() {
             [a] if is_dead(device.one_qubit.get(&qubits[a.index()])) => {

@@ -66,7 +66,9 @@ impl Item {
                 Ok(Self::Weighted(pauli, coefficient))
             }
             Value::List(_) => match node.list("a pair")? {
-                [pauli, coefficient] => Ok(Self::Weighted(pauli.placed(Node::text)?, coefficient.real()?)),
+                [pauli, coefficient] => {
+                    Ok(Self::Weighted(pauli.placed(Node::text)?, coefficient.real()?))
+                }
                 _ => Err(node.expected("a pair of a Pauli string and its coefficient")),
             },
             _ => Err(node.expected("a Pauli string or `{pauli, coefficient}`")),

@@ -45,7 +45,8 @@ pub fn read_hamiltonian(
     order: PauliOrder,
 ) -> Result<Vec<Observable>, Diagnostic> {
     let terms = hamiltonian::from_source(Source::read(path)?, num_qubits, order)?;
-    crate::run::check_weight(&terms).map_err(|error| Diagnostic::from(error).about(&quoted(&path.to_string_lossy())))?;
+    crate::run::check_weight(&terms)
+        .map_err(|error| Diagnostic::from(error).about(&quoted(&path.to_string_lossy())))?;
     Ok(terms)
 }
 
@@ -123,7 +124,8 @@ fn from_lines(
         if observables.len() == MAX_OBSERVABLES {
             return Err(place(PlanError::TooManyObservables.into()));
         }
-        observables.push(term::parse(&source.text()[span.clone()], num_qubits, order).map_err(place)?);
+        observables
+            .push(term::parse(&source.text()[span.clone()], num_qubits, order).map_err(place)?);
     }
     Ok(observables)
 }
@@ -135,6 +137,7 @@ fn lines(source: &Source) -> impl Iterator<Item = Range<usize>> {
         let start = offset + line.len() - line.trim_start().len();
         offset += line.len();
         let text = line.split('#').next().unwrap_or_default().trim();
-        text.contains(|c: char| !c.is_whitespace() && !",;".contains(c)).then(|| start..start + text.len())
+        text.contains(|c: char| !c.is_whitespace() && !",;".contains(c))
+            .then(|| start..start + text.len())
     })
 }

@@ -67,8 +67,11 @@ pub(super) fn read_coefficient(text: &str) -> Result<f64, Diagnostic> {
             .with_help("write one finite real number with a decimal point, as in `-0.5 ZZI`")
     })?;
     if imaginary.abs() > ROUNDING * real.abs().max(1.0) {
-        return Err(Diagnostic::new(format!("the coefficient {} has an imaginary part", quoted(text)))
-            .with_help("an observable is Hermitian, so its coefficients must be real"));
+        return Err(Diagnostic::new(format!(
+            "the coefficient {} has an imaginary part",
+            quoted(text)
+        ))
+        .with_help("an observable is Hermitian, so its coefficients must be real"));
     }
     Ok(sign * real)
 }

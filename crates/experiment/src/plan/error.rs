@@ -6,7 +6,8 @@ use shotbook_shadows::Estimator;
 use shotbook_sim::{AmplitudesError, Engine, NoiseError, NoiseModel, SimError};
 
 use crate::limits::{
-    MAX_CIRCUIT_BYTES, MAX_HAMILTONIAN_WEIGHT, MAX_LABEL_CHARS, MAX_MEM_SHOTS, MAX_OBSERVABLES, MAX_SHOTS, MAX_TAGS,
+    MAX_CIRCUIT_BYTES, MAX_HAMILTONIAN_WEIGHT, MAX_LABEL_CHARS, MAX_MEM_SHOTS, MAX_OBSERVABLES,
+    MAX_SHOTS, MAX_TAGS,
 };
 use crate::printable::{escaped, quoted};
 use crate::{Diagnostic, Digest, NpyError};
@@ -109,7 +110,9 @@ pub enum PlanError {
     #[error("there are more than {MAX_OBSERVABLES} observables")]
     TooManyObservables,
     /// The absolute coefficients add up to more than [`MAX_HAMILTONIAN_WEIGHT`].
-    #[error("the Hamiltonian's coefficients are too large: they add up to over {MAX_HAMILTONIAN_WEIGHT:e}")]
+    #[error(
+        "the Hamiltonian's coefficients are too large: they add up to over {MAX_HAMILTONIAN_WEIGHT:e}"
+    )]
     HamiltonianWeight,
     /// An observable is not as wide as the circuit.
     #[error("observable {} is on {width} qubits, but the circuit has {num_qubits}", quoted(.label))]
@@ -166,14 +169,18 @@ impl PlanError {
                     None => String::new(),
                 };
                 let wider = match engine {
-                    Engine::Statevector if *num_qubits > 40 => "; thousands of qubits need the stabilizer engine, which takes only Clifford gates and Pauli, depolarizing or readout noise",
+                    Engine::Statevector if *num_qubits > 40 => {
+                        "; thousands of qubits need the stabilizer engine, which takes only Clifford gates and Pauli, depolarizing or readout noise"
+                    }
                     _ => "",
                 };
-                format!("{fewer}raise `memory_limit` (`--memory-limit`, `SHOTBOOK_MEMORY_LIMIT`){wider}")
+                format!(
+                    "{fewer}raise `memory_limit` (`--memory-limit`, `SHOTBOOK_MEMORY_LIMIT`){wider}"
+                )
             }
             Self::TooManyObservables => "ask for them in parts: stored shots are replayed".into(),
             Self::HamiltonianWeight => "give them in a larger unit".into(),
-Self::ObservableWidth { .. } => "write one letter per qubit".into(),
+            Self::ObservableWidth { .. } => "write one letter per qubit".into(),
             Self::Coefficient(_) | Self::Parameter(_) => "use a number such as `-0.5`".into(),
             Self::LongLabel(_) => "shorten it".into(),
             Self::ControlCharacter(_) => "write it as plain text on one line".into(),

@@ -60,9 +60,9 @@ impl Plan {
             plan.initial_state.as_ref().map_or("none".into(), |state| abbreviated(state.sha256()))
         });
         compare("scheme", &|plan| match &plan.scheme {
-    Scheme::Tailored(cycle) => format!("tailored, bases {}", abbreviated(digest_of(cycle))),
-    scheme => scheme.name().to_owned(),
-});
+            Scheme::Tailored(cycle) => format!("tailored, bases {}", abbreviated(digest_of(cycle))),
+            scheme => scheme.name().to_owned(),
+        });
         compare("shadow_size", &|plan| plan.shadow_size.to_string());
         compare("random_seed", &|plan| plan.random_seed.to_string());
         compare("noise", &|plan| show_noise(&plan.noise));

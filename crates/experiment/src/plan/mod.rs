@@ -63,8 +63,8 @@ pub enum Scheme {
     #[default]
     Uniform,
     /// These bases in turn. If there are none, settling the run chooses them for its observables.
-Tailored(BasisCycle),
-/// The circuit's own measurements, or every qubit in Z if it has none.
+    Tailored(BasisCycle),
+    /// The circuit's own measurements, or every qubit in Z if it has none.
     Counts,
 }
 
@@ -114,7 +114,7 @@ impl Scheme {
         match self {
             Self::Uniform => "uniform",
             Self::Tailored(_) => "tailored",
-Self::Counts => "counts",
+            Self::Counts => "counts",
         }
     }
 }
@@ -126,7 +126,8 @@ impl std::str::FromStr for Scheme {
         crate::keyword::choose(
             "scheme",
             text,
-            &[Self::Uniform, Self::Tailored(BasisCycle::default()), Self::Counts].map(|s| (s.name(), s)),
+            &[Self::Uniform, Self::Tailored(BasisCycle::default()), Self::Counts]
+                .map(|s| (s.name(), s)),
         )
     }
 }

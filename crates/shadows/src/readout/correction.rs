@@ -227,7 +227,13 @@ impl SharedError {
 }
 
 /// Adds the calibration shots of one state, each of which has the effect `per_shot` times its score.
-fn add_state(error: &mut SummedError, shots: f64, per_shot: f64, [mean, variance, third]: [f64; 3], range: [f64; 2]) {
+fn add_state(
+    error: &mut SummedError,
+    shots: f64,
+    per_shot: f64,
+    [mean, variance, third]: [f64; 3],
+    range: [f64; 2],
+) {
     error.variance += shots * per_shot * per_shot * variance;
     // Dirichlet weights are as skewed as exponential ones, hence the 2.
     error.third_cumulant += 2.0 * shots * per_shot * per_shot * per_shot * third;

@@ -68,13 +68,13 @@ impl Term {
                 stderr: Some(coefficient.abs() * stderr),
                 ci: [a.min(b).min(value), a.max(b).max(value)],
                 shots: self.matching,
-terms: None,
+                terms: None,
             }
         });
         // 3^weight overflows from weight 647 on.
-        estimate
-            .filter(Estimate::is_finite)
-            .unwrap_or_else(|| Estimate::no_data(self.observable.label.clone(), coefficient, self.matching))
+        estimate.filter(Estimate::is_finite).unwrap_or_else(|| {
+            Estimate::no_data(self.observable.label.clone(), coefficient, self.matching)
+        })
     }
 
     fn value_and_stderr(

@@ -29,7 +29,8 @@ fn energy(
 fn a_term_that_stands_twice_has_the_error_of_twice_that_term() {
     let lab = Lab { flips: [0.02, 0.08], ..LAB };
     for lab in [lab, Lab { num_qubits: 8, ..lab }] {
-        let (shots, calibration) = (lab.shots(20_000, &mut rng(1)), lab.calibrate(512, &mut rng(2)));
+        let (shots, calibration) =
+            (lab.shots(20_000, &mut rng(1)), lab.calibrate(512, &mut rng(2)));
         for calibration in [None, Some(&calibration)] {
             for &estimator in Estimator::ALL.iter() {
                 let once = estimate(&lab.observable(), estimator, calibration, &shots);
