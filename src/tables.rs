@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use comfy_table::{CellAlignment, Table, presets};
 use shotbook_experiment::escaped;
-use shotbook_shadows::Estimate;
+use shotbook_shadows::{Entropy, Estimate};
 
 /// Columns under a header. Those whose header starts with `>` are aligned to the right.
 pub(crate) fn columns<const N: usize>(
@@ -55,6 +55,24 @@ pub(crate) fn estimates(estimates: &[Estimate]) -> String {
         table += "\n  Values are not clipped to their physical range, which would bias them. Go by the interval.";
     }
     table
+}
+
+pub(crate) fn entropies(entropies: &[Entropy]) -> String {
+    let row = |entropy: &Entropy| {
+        let [low, high] = entropy.ci;
+        let decimals = decimals(high - low);
+        let number = |value: Option<f64>| {
+            value.map_or("no data".into(), |value| format!("{value:.decimals$}"))
+        };
+        let qubits: Vec<_> = entropy.qubits.iter().map(usize::to_string).collect();
+        [
+            qubits.join(" "),
+            number(entropy.value),
+            format!("[{low:.decimals$}, {high:.decimals$}]"),
+            number(entropy.purity),
+        ]
+    };
+    columns(["qubits", ">Renyi-2 bits", ">95% interval", ">purity"], entropies.iter().map(row))
 }
 
 /// In the order of their keys, or only the commonest if there are many.

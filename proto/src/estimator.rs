@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::DatasetRef;
-use shotbook_shadows::{Estimate, Estimator, Observable, ReadoutCalibration};
+use shotbook_shadows::{Entropy, Estimate, Estimator, Observable, ReadoutCalibration};
 
 use crate::registry::ShotSource;
 
 crate::calls! { "estimator":
     EstimateShots => Vec<Estimate>, "estimate";
+    EstimateEntropies => Vec<Entropy>, "entropies";
     CountShots => BTreeMap<String, u64>, "count";
     Verify => Vec<Finding>, "verify";
 }
@@ -31,6 +32,15 @@ pub struct EstimateShots {
     /// The readout error to correct for, if any.
     #[serde(default)]
     pub calibration: Option<ReadoutCalibration>,
+}
+
+/// Asks for the Renyi-2 entropy of each subsystem, in order. Readout error is not corrected.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct EstimateEntropies {
+    /// The dataset, whose bases must be uniformly random.
+    pub dataset: DatasetRef,
+    /// The qubits of each subsystem.
+    pub subsystems: Vec<Vec<usize>>,
 }
 
 /// Asks how often each value of the classical registers occurs. Keys are as in Qiskit's counts.

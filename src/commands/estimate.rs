@@ -1,10 +1,12 @@
 //! `shotbook estimate`
 
+use std::path::PathBuf;
+
 use serde_json::json;
 use shotbook_bus::Endpoint;
 use shotbook_dataset::DatasetRef;
-use shotbook_experiment::{PauliOrder, parse_observable};
-use shotbook_proto::estimator::EstimateShots;
+use shotbook_experiment::{PauliOrder, parse_observable, read_subsystems};
+use shotbook_proto::estimator::{EstimateEntropies, EstimateShots};
 use shotbook_proto::registry::{Describe, ShotSource};
 use shotbook_shadows::{Estimator, Observable};
 
@@ -22,6 +24,10 @@ pub(crate) struct Options {
     #[command(flatten)]
     asked: ObservableArgs,
 
+    /// A file of subsystems whose Renyi-2 entropy is wanted, with the qubits of one on each line
+    #[arg(long, value_name = "FILE")]
+    entropies: Option<PathBuf>,
+
     /// matched, inverse or median-of-means
     #[arg(long, value_name = "NAME", default_value_t)]
     estimator: Estimator,
@@ -38,6 +44,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     let manifest = bus.call(&Describe { dataset: options.dataset.resolve()? }).await?.manifest;
     let (name, width) = (manifest.name(), manifest.shot_data.num_qubits);
     let asked = options.asked.read(width)?;
+    let subsystems = options.entropies.map(|file| read_subsystems(&file, width)).transpose()?;
     let is_mirrored = |stored: &Observable| {
         let ours = parse_observable(&stored.label, width, PauliOrder::default());
         ours.is_ok_and(|ours| ours.pauli != stored.pauli)
@@ -63,6 +70,14 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         calibration: calibration.map(|used| used.measured.readout),
     };
     let estimates = bus.call(&call).await?;
+    let mut entropies = Vec::new();
+    if let Some(subsystems) = subsystems {
+        let dataset = DatasetRef::Version(name.clone());
+        entropies = bus.call(&EstimateEntropies { dataset, subsystems }).await?;
+        if mitigated {
+            output::note("entropies are not corrected for readout error");
+        }
+    }
 
     let result = json!({
         "dataset": name.to_string(),
@@ -70,15 +85,19 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         "estimator": options.estimator,
         "mitigated": mitigated,
         "estimates": estimates,
-        "entropies": [],
+        "entropies": entropies,
     });
     options.format.print(&result, || {
         let correction = if mitigated { ", readout error corrected" } else { "" };
-        format!(
+        let mut text = format!(
             "{name}: {} estimator{correction}\n{}",
             options.estimator,
             tables::estimates(&estimates)
-        )
+        );
+        if !entropies.is_empty() {
+            text += &format!("\n\n{}", tables::entropies(&entropies));
+        }
+        text
     })?;
     Ok(Status::Done)
 }

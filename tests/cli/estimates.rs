@@ -121,3 +121,38 @@ fn a_dataset_made_in_qiskits_order_says_so_when_asked_in_ours() {
         lab.shotbook("estimate q IIX --json").exits(0).says(&["--pauli-order qiskit"]).json();
     assert_eq!(ours["estimates"][0]["value"], stored[0]["value"]);
 }
+
+#[test]
+fn entropies_of_a_w_state_are_those_of_its_reduced_states() {
+    let lab = Lab::new();
+    lab.write("w.yml", "runs: [{reference_slug: w, circuit: w, num_qubits: 4, shots: 50000}]");
+    lab.run("w.yml");
+    lab.write("plain.txt", "2\r\n0, 3\r\n3 2 1 0 # all\r\n");
+    lab.write("counted.txt", "4\n1 2\n2 0 3\n4 3 2 1 0\n");
+    let found = lab.json("estimate w --entropies plain.txt");
+    assert_eq!(found, lab.json("estimate w --entropies counted.txt"));
+    // The excitation is among k of the four qubits with chance k / 4.
+    for (place, inside) in [0.25_f64, 0.5, 1.0].into_iter().enumerate() {
+        let exact = -(inside * inside + (1.0 - inside) * (1.0 - inside)).log2();
+        let entropy = &found["entropies"][place];
+        assert!(covers(entropy, exact) && !covers(entropy, exact + 0.1), "{entropy}");
+    }
+
+    for (content, said) in [("0\n1 4", "no qubit 4"), ("0\n1 1", "twice"), ("4\n2 0", "as many")] {
+        lab.write("bad.txt", content);
+        lab.shotbook("estimate w --entropies bad.txt").exits(2).says(&["bad.txt:2", said]);
+    }
+    lab.run("w.yml --scheme counts --slug z");
+    lab.shotbook("estimate z --entropies plain.txt").exits(2).says(&["uniformly"]);
+}
+
+#[test]
+fn huangs_observable_files_read_like_ours() {
+    let lab = Lab::new();
+    lab.run("");
+    lab.write("huang.txt", "3\n2 Z 0 Z 2\n3 X 0 Y 1 Y 2 0.5\n");
+    let found = lab.json(&format!("estimate {V0} --observables huang.txt"));
+    assert_eq!(column(&found["estimates"], "value"), json!([1.0, -1.0]));
+    lab.write("huang.txt", "4\n2 Z 0 Z 2\n");
+    lab.shotbook(&format!("estimate {V0} --observables huang.txt")).exits(2).says(&["4 qubits"]);
+}

@@ -40,7 +40,9 @@ pub use digest::{Digest, DigestError};
 pub use file::{Experiment, RejectedRun};
 pub use limits::Limits;
 pub use noise::{DeviceSnapshot, NoiseSource};
-pub use observables::{PauliOrder, parse_observable, read_hamiltonian, read_observables};
+pub use observables::{
+    PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,
+};
 pub use overrides::Overrides;
 pub use plan::{
     Backend, Difference, InitialState, Mitigation, NpyError, Plan, PlanError, Program, Scheme,

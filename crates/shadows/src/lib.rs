@@ -17,6 +17,7 @@
 //! ```
 
 mod basis;
+mod entropy;
 mod estimate;
 mod estimator;
 mod interval;
@@ -28,6 +29,7 @@ mod tailoring;
 mod tally;
 
 pub use basis::Basis;
+pub use entropy::{Entropy, EntropyTally, SubsystemError};
 pub use estimate::{Estimate, TermCount};
 pub use estimator::{Estimator, UnknownEstimator};
 pub use observable::Observable;

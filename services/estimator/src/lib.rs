@@ -7,7 +7,7 @@ mod stream;
 mod verify;
 
 use shotbook_bus::{Endpoint, Fault};
-use shotbook_proto::estimator::{CountShots, EstimateShots, Verify};
+use shotbook_proto::estimator::{CountShots, EstimateEntropies, EstimateShots, Verify};
 use shotbook_proto::registry::{OpenShots, ShotSource};
 
 /// More than one, so that a large dataset does not hold up a small one.
@@ -24,6 +24,14 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
         }
     };
     endpoint.serve(SLOTS, estimate).await?;
+    let bus = endpoint.clone();
+    let entropies = move |EstimateEntropies { dataset, subsystems }| {
+        let (bus, source) = (bus.clone(), ShotSource::Dataset(dataset));
+        async move {
+            stream::entropies(&bus, &bus.call(&OpenShots { source }).await?, &subsystems).await
+        }
+    };
+    endpoint.serve(SLOTS, entropies).await?;
     let bus = endpoint.clone();
     let count = move |CountShots { dataset }| {
         let (bus, source) = (bus.clone(), ShotSource::Dataset(dataset));

@@ -7,7 +7,9 @@ use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::ContentDigest;
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::registry::{OpenedShots, ReadShots};
-use shotbook_shadows::{Counts, EnergyTally, Estimate, EstimateError, Estimator, ShotBlock, Tally};
+use shotbook_shadows::{
+    Counts, EnergyTally, Entropy, EntropyTally, Estimate, Estimator, ShotBlock, Tally,
+};
 
 /// How many groups are on their way from the registry while one is counted.
 const READ_AHEAD: usize = 2;
@@ -55,7 +57,24 @@ pub(crate) async fn estimate(
     Ok(estimates)
 }
 
-fn damaged(error: EstimateError) -> Fault {
+pub(crate) async fn entropies(
+    bus: &Endpoint,
+    shots: &OpenedShots,
+    subsystems: &[Vec<usize>],
+) -> Result<Vec<Entropy>, Fault> {
+    if !shots.uniform {
+        return Err(FaultKind::BadInput
+            .because("entropies need shots in uniformly random bases")
+            .with_help("run the circuit with `scheme: uniform`"));
+    }
+    let tally = EntropyTally::new(subsystems, shots.file.num_qubits)
+        .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))?;
+    let tally =
+        fold(bus, shots, tally, |tally, block| tally.try_add(block).map_err(damaged)).await?;
+    blocking(move || Ok(tally.finish())).await
+}
+
+fn damaged(error: impl std::fmt::Display) -> Fault {
     FaultKind::Damaged.because(error)
 }
 

@@ -1,5 +1,6 @@
 //! Observables as users write them: in an experiment, in a file of their own, or as an argument.
 
+mod counted;
 pub(crate) mod hamiltonian;
 mod list;
 mod term;
@@ -15,6 +16,7 @@ use shotbook_shadows::{Basis, Observable, PauliString};
 use crate::limits::MAX_OBSERVABLES;
 use crate::printable::quoted;
 use crate::{Diagnostic, PlanError, Source, keyword, yaml};
+pub use counted::read_subsystems;
 pub(crate) use list::ObservableList;
 
 /// Which end of a dense Pauli string is qubit 0. The indexed form, `X0 Z2`, is the same in both.
@@ -119,13 +121,30 @@ fn from_lines(
     order: PauliOrder,
 ) -> Result<Vec<Observable>, Diagnostic> {
     let mut observables = Vec::new();
-    for span in lines(source) {
+    let mut lines = lines(source).peekable();
+    let header = lines.peek().and_then(|span| counted::header(source, span));
+    if let Some(width) = header
+        && let Some(span) = lines.next()
+        && width != num_qubits
+    {
+        return Err(source
+            .error(
+                span,
+                format!("the file is for {width} qubits, but the circuit has {num_qubits}"),
+            )
+            .with_help("a number alone on the first line is the number of qubits"));
+    }
+    for span in lines {
         let place = |error| source.place(span.clone(), error);
         if observables.len() == MAX_OBSERVABLES {
             return Err(place(PlanError::TooManyObservables.into()));
         }
-        observables
-            .push(term::parse(&source.text()[span.clone()], num_qubits, order).map_err(place)?);
+        let text = &source.text()[span.clone()];
+        let observable = match header {
+            Some(_) => counted::observable(text, num_qubits),
+            None => term::parse(text, num_qubits, order),
+        };
+        observables.push(observable.map_err(place)?);
     }
     Ok(observables)
 }

@@ -37,9 +37,10 @@ fn the_coefficient_stands_before_or_after() {
 
 #[test]
 fn a_doubtful_coefficient_is_refused() {
-    for line in ["0,5 ZZI", "ZZI 0,5", "ZZI 1 2", "1e999 ZZI", "0.5j ZZI"] {
+    for line in ["0,5 ZZI", "ZZI 0,5", "ZZI 1 2", "1e999 ZZI"] {
         check("o.txt", line, Err("expected a coefficient"));
     }
+    check("o.txt", "0.5j ZZI", Err("imaginary part"));
     for line in ["2 ZZI 3", "ZZI nan", "inf ZZI", "0.5", "ZZI + XXX", "-inf ZZI"] {
         check("o.txt", line, Err(""));
     }

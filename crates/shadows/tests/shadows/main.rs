@@ -3,6 +3,7 @@
 mod calibration;
 mod coverage;
 mod energy;
+mod entropy;
 mod estimators;
 mod lab;
 mod paulis;

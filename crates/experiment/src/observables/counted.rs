@@ -1,0 +1,75 @@
+//! Subsystems, and the files of Huang's `predicting-quantum-properties`.
+//!
+//! Such a file begins with the number of qubits, and each later line with the number of its items.
+
+use std::ops::Range;
+use std::path::Path;
+
+use shotbook_shadows::{EntropyTally, Observable};
+
+use super::{PauliOrder, lines, term};
+use crate::printable::quoted;
+use crate::{Diagnostic, Source, number};
+
+/// Reads a file with the qubits of one subsystem on each line.
+pub fn read_subsystems(path: &Path, num_qubits: usize) -> Result<Vec<Vec<usize>>, Diagnostic> {
+    let source = Source::read(path)?;
+    let mut lines = lines(&source).peekable();
+    // The number of qubits is no qubit's number, so this cannot be a subsystem.
+    let is_counted = lines.next_if(|span| header(&source, span) == Some(num_qubits)).is_some();
+    let subsystems = lines.map(|span| {
+        let qubits = subsystem(&source.text()[span.clone()], is_counted, num_qubits);
+        qubits.map_err(|error| source.place(span, error))
+    });
+    let subsystems = subsystems.collect::<Result<Vec<_>, _>>()?;
+    if subsystems.is_empty() {
+        return Err(Diagnostic::new(format!("`{}` holds no subsystems", source.name()))
+            .with_help("write the qubits of one on each line, such as `0 1`"));
+    }
+    Ok(subsystems)
+}
+
+/// The number that stands alone on this line.
+pub(super) fn header(source: &Source, line: &Range<usize>) -> Option<usize> {
+    source.text()[line.clone()].parse().ok()
+}
+
+/// Reads `2 X 0 Y 1`. A number at the end only steers Huang's choice of bases, and is left out.
+pub(super) fn observable(line: &str, num_qubits: usize) -> Result<Observable, Diagnostic> {
+    let words: Vec<_> = line.split_whitespace().collect();
+    let (count, rest) = words.split_first().ok_or_else(miscounted)?;
+    let (factors, priority) = rest.as_chunks::<2>();
+    let is_factor =
+        |[letter, _]: &[&str; 2]| letter.len() == 1 && letter.starts_with(term::is_letter);
+    if count.parse() != Ok(factors.len())
+        || !factors.iter().all(is_factor)
+        || priority.iter().any(|word| number::real(word).is_none())
+    {
+        return Err(miscounted());
+    }
+    let indexed: Vec<_> = factors.iter().map(|factor| factor.concat()).collect();
+    term::weighted(&indexed.join(" "), 1.0, num_qubits, PauliOrder::default())
+}
+
+fn subsystem(line: &str, is_counted: bool, num_qubits: usize) -> Result<Vec<usize>, Diagnostic> {
+    let qubit = |word: &str| {
+        word.parse().map_err(|_| {
+            Diagnostic::new(format!("expected a qubit's number, found {}", quoted(word)))
+                .with_help("write the qubits of one subsystem on each line, such as `0 1`")
+        })
+    };
+    let words = line.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty());
+    let mut qubits = words.map(qubit).collect::<Result<Vec<usize>, _>>()?;
+    if is_counted && (qubits.is_empty() || qubits.remove(0) != qubits.len()) {
+        return Err(miscounted());
+    }
+    EntropyTally::check(&qubits, num_qubits)
+        .map_err(|error| Diagnostic::new(error.to_string()).with_help(error.help()))?;
+    Ok(qubits)
+}
+
+fn miscounted() -> Diagnostic {
+    Diagnostic::new("this line does not have as many items as its first number says").with_help(
+        "after a first line with the number of qubits, write `2 X 0 Y 1` for an observable and `2 0 1` for a subsystem",
+    )
+}

@@ -1,0 +1,226 @@
+//! The purity and the Renyi-2 entropy of subsystems, from shots in uniformly random bases.
+//!
+//! The purity of k qubits is the sum of the squared expectations of their 4^k Pauli strings, over
+//! 2^k. Each shot matches 2^k of those strings.
+
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::ShotBlock;
+
+/// Shots are dealt out to this many groups for the jackknife.
+const GROUPS: usize = 32;
+/// The 97.5% quantile of Student's t with `GROUPS - 1` degrees of freedom.
+const T: f64 = 2.039_513_446;
+
+/// How mixed a subsystem is.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Entropy {
+    /// The subsystem.
+    pub qubits: Vec<usize>,
+    /// The Renyi-2 entropy in bits, from 0 to the number of qubits; null where there is no data.
+    pub value: Option<f64>,
+    /// Its 95% interval, low end first.
+    pub ci: [f64; 2],
+    /// The purity, never clipped; null where there is no data.
+    pub purity: Option<f64>,
+    /// Its 95% interval, inside the physical range.
+    pub purity_ci: [f64; 2],
+}
+
+/// Why a list of qubits cannot be estimated as a subsystem.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SubsystemError {
+    /// It has no qubits, or more than [`EntropyTally::MAX_QUBITS`].
+    #[error("a subsystem has from 1 to {max} qubits, not {0}", max = EntropyTally::MAX_QUBITS)]
+    Size(usize),
+    /// The shots do not have this qubit.
+    #[error("the shots have no qubit {0}")]
+    NoSuchQubit(usize),
+    /// This qubit is listed twice.
+    #[error("the subsystem names qubit {0} twice")]
+    Repeated(usize),
+    /// All subsystems together have more than [`EntropyTally::MAX_STRINGS`] Pauli strings.
+    #[error("the subsystems have more than {} Pauli strings in all", EntropyTally::MAX_STRINGS)]
+    TooMany,
+}
+
+/// Estimates entropies from shots that arrive block by block, in constant memory.
+#[derive(Debug)]
+pub struct EntropyTally {
+    subsystems: Vec<Subsystem>,
+    shots: usize,
+}
+
+#[derive(Debug)]
+struct Subsystem {
+    qubits: Vec<usize>,
+    /// By group and then by Pauli string, whose digits in base 4 are 0 for I and 1 + the basis:
+    /// how many shots had the sign +1 and -1.
+    signs: Vec<[u32; 2]>,
+}
+
+/// The parts of a purity, each over 2^k.
+struct Purity {
+    /// From the strings with two shots or more.
+    measured: f64,
+    /// From the others, if they were like the measured ones of their weight.
+    guessed: f64,
+    /// The most that the others can add.
+    unknown: f64,
+    /// The variance of `measured` in the fully mixed state.
+    mixed_variance: f64,
+}
+
+impl EntropyTally {
+    /// The widest subsystem.
+    pub const MAX_QUBITS: usize = 8;
+    /// The most Pauli strings of all subsystems, 4^k for each. They take 256 bytes apiece.
+    pub const MAX_STRINGS: usize = 1 << 20;
+
+    /// Starts with no shots, of `num_qubits` each.
+    pub fn new(subsystems: &[Vec<usize>], num_qubits: usize) -> Result<Self, SubsystemError> {
+        subsystems.iter().try_for_each(|qubits| Self::check(qubits, num_qubits))?;
+        let strings = |qubits: &Vec<usize>| 1_usize << (2 * qubits.len());
+        if subsystems.iter().map(strings).sum::<usize>() > Self::MAX_STRINGS {
+            return Err(SubsystemError::TooMany);
+        }
+        let blank = |qubits: &Vec<usize>| Subsystem {
+            qubits: qubits.clone(),
+            signs: vec![[0; 2]; GROUPS * strings(qubits)],
+        };
+        Ok(Self { subsystems: subsystems.iter().map(blank).collect(), shots: 0 })
+    }
+
+    /// Whether these qubits make a subsystem of `num_qubits`.
+    pub fn check(qubits: &[usize], num_qubits: usize) -> Result<(), SubsystemError> {
+        if !(1..=Self::MAX_QUBITS).contains(&qubits.len()) {
+            return Err(SubsystemError::Size(qubits.len()));
+        }
+        qubits.iter().enumerate().try_for_each(|(place, &qubit)| match qubit {
+            _ if qubit >= num_qubits => Err(SubsystemError::NoSuchQubit(qubit)),
+            _ if qubits[..place].contains(&qubit) => Err(SubsystemError::Repeated(qubit)),
+            _ => Ok(()),
+        })
+    }
+
+    /// Counts the next shots, unless they lack a subsystem's qubit.
+    pub fn try_add(&mut self, block: &ShotBlock) -> Result<(), SubsystemError> {
+        self.subsystems
+            .iter()
+            .try_for_each(|part| Self::check(&part.qubits, block.num_qubits()))?;
+        let first = self.shots;
+        self.subsystems.par_iter_mut().for_each(|subsystem| subsystem.add(block, first));
+        self.shots = first.wrapping_add(block.len());
+        Ok(())
+    }
+
+    /// The entropies, in the order of the subsystems.
+    pub fn finish(self) -> Vec<Entropy> {
+        self.subsystems.into_par_iter().map(Subsystem::finish).collect()
+    }
+}
+
+impl Subsystem {
+    fn add(&mut self, block: &ShotBlock, first: usize) {
+        let strings = self.signs.len() / GROUPS;
+        // Each matching string's index, doubled, plus 1 if its sign is -1.
+        let mut matching = vec![0_usize; 1 << self.qubits.len()];
+        for shot in 0..block.len() {
+            for (place, &qubit) in self.qubits.iter().enumerate() {
+                let digit = (1 + block.basis(shot, qubit) as usize) << (2 * place + 1);
+                let factor = digit | usize::from(block.outcome(shot, qubit));
+                let (without, with) = matching.split_at_mut(1 << place);
+                without.iter().zip(with).for_each(|(without, with)| *with = without ^ factor);
+            }
+            let group = &mut self.signs[first.wrapping_add(shot) % GROUPS * strings..];
+            matching.iter().for_each(|string| group[string / 2][string % 2] += 1);
+        }
+    }
+
+    fn finish(self) -> Entropy {
+        let width = self.qubits.len();
+        let groups = || self.signs.chunks(self.signs.len() / GROUPS);
+        let mut totals = vec![[0.0; 2]; self.signs.len() / GROUPS];
+        for group in groups() {
+            for (total, signs) in totals.iter_mut().zip(group) {
+                *total = [0, 1].map(|sign| total[sign] + f64::from(signs[sign]));
+            }
+        }
+        let without = |group: &[[u32; 2]]| {
+            let rest = totals
+                .iter()
+                .zip(group)
+                .map(|(all, own)| [0, 1].map(|s| all[s] - f64::from(own[s])));
+            Purity::of(width, rest).value()
+        };
+        let others: Vec<f64> = groups().map(without).collect();
+        let mean = others.iter().sum::<f64>() / GROUPS as f64;
+        let spread: f64 = others.iter().map(|other| (other - mean) * (other - mean)).sum();
+        let purity = Purity::of(width, totals.iter().copied());
+        let variance = (spread * (GROUPS - 1) as f64 / GROUPS as f64).max(purity.mixed_variance);
+
+        let physical = |purity: f64| purity.clamp(1.0 / f64::from(1 << width), 1.0);
+        let bits = |purity: f64| 0.0 - libm::log2(physical(purity));
+        let reach = T * variance.sqrt();
+        let low = (purity.measured - reach).min(purity.value());
+        let high = purity.measured + purity.unknown + reach;
+        let value = (purity.mixed_variance > 0.0).then(|| purity.value());
+        Entropy {
+            qubits: self.qubits,
+            value: value.map(bits),
+            ci: [high, low].map(bits),
+            purity: value,
+            purity_ci: [low, high].map(physical),
+        }
+    }
+}
+
+impl Purity {
+    /// A string's square is the mean product of two different shots' signs, which has no bias.
+    fn of(width: usize, signs: impl Iterator<Item = [f64; 2]>) -> Self {
+        // By weight: the measured squares' sum, their number, and the number of the others.
+        let mut levels = vec![[0.0; 3]; width + 1];
+        let mut mixed_variance = 0.0;
+        for (string, [plus, minus]) in signs.enumerate().skip(1) {
+            let weight = ((string | string >> 1) & 0x5555_5555).count_ones();
+            let [sum, measured, missing] = &mut levels[weight as usize];
+            let (shots, total) = (plus + minus, plus - minus);
+            if shots < 2.0 {
+                *missing += 1.0;
+                continue;
+            }
+            let pairs = shots * (shots - 1.0);
+            *sum += (total * total - shots) / pairs;
+            *measured += 1.0;
+            mixed_variance += 2.0 / pairs;
+        }
+        let size = f64::from(1 << width);
+        let share = |part: fn(&[f64; 3]) -> f64| levels.iter().map(part).sum::<f64>() / size;
+        Self {
+            measured: 1.0 / size + share(|[sum, _, _]| *sum),
+            guessed: share(|[sum, measured, missing]| sum / measured.max(1.0) * missing),
+            unknown: share(|[_, _, missing]| *missing),
+            mixed_variance: mixed_variance / (size * size),
+        }
+    }
+
+    fn value(&self) -> f64 {
+        self.measured + self.guessed
+    }
+}
+
+impl SubsystemError {
+    /// What the user can do about it.
+    pub fn help(&self) -> String {
+        match self {
+            Self::Size(_) => "in a pure state, the other qubits have the same entropy",
+            Self::NoSuchQubit(_) | Self::Repeated(_) => "name different qubits, counted from 0",
+            Self::TooMany => "ask for them in parts; k qubits have 4^k strings",
+        }
+        .into()
+    }
+}

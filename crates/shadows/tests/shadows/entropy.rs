@@ -1,0 +1,64 @@
+//! Entropies of a state whose purity is known.
+
+use rand_core::RngCore;
+use shotbook_shadows::*;
+
+use crate::lab::rng;
+
+/// Independent qubits, each with this expectation of Z and none of X or Y.
+fn shots(width: usize, z: f64, count: usize, seed: u64) -> ShotBlock {
+    let mut rng = rng(seed);
+    let bases: Vec<_> =
+        (0..width * count).map(|_| Basis::ALL[rng.next_u32() as usize % 3]).collect();
+    let outcome = |&basis: &Basis| {
+        let mean = if basis == Basis::Z { z } else { 0.0 };
+        f64::from(rng.next_u32()) < (1.0 - mean) * 2_147_483_648.0
+    };
+    ShotBlock::from_rows(width, &bases, &Vec::from_iter(bases.iter().map(outcome))).unwrap()
+}
+
+fn entropy(width: usize, blocks: &[ShotBlock]) -> Entropy {
+    let mut tally = EntropyTally::new(&[(0..width).collect()], width).unwrap();
+    blocks.iter().for_each(|block| tally.try_add(block).unwrap());
+    tally.finish().remove(0)
+}
+
+#[test]
+fn coverage_of_entropies() {
+    const SEEDS: u64 = 400;
+    for (width, z, count) in
+        [(1, 0.0, 500), (1, 0.98, 300), (2, 0.6, 3000), (2, 1.0, 500), (3, 0.8, 1000), (3, 0.8, 60)]
+    {
+        let purity = ((1.0 + z * z) / 2.0_f64).powi(width as i32);
+        let (mut covered, mut bias, mut squares, mut span) = (0, 0.0, 0.0, 0.0);
+        for seed in 0..SEEDS {
+            let found = entropy(width, &[shots(width, z, count, seed)]);
+            let [low, high] = found.ci;
+            covered += u64::from(low - 1e-12 <= -purity.log2() && -purity.log2() <= high + 1e-12);
+            let error = found.purity.unwrap() - purity;
+            bias += error / SEEDS as f64;
+            squares += error * error / SEEDS as f64;
+            span += (found.purity_ci[1] - found.purity_ci[0]) / SEEDS as f64;
+        }
+        let rmse = squares.sqrt();
+        println!(
+            "{width} qubits, {z}, {count}: {covered}/{SEEDS}, bias {bias:.4}, rmse {rmse:.4}, width {span:.4}"
+        );
+        assert!(covered * 100 >= 93 * SEEDS);
+        assert!(bias.abs() < 0.2 * rmse && span < 6.0 * rmse);
+    }
+}
+
+#[test]
+fn block_sizes_do_not_change_an_entropy() {
+    let blocks = [(1, 1), (70, 2), (333, 3)].map(|(count, seed)| shots(2, 0.5, count, seed));
+    let mut whole = ShotBlock::new(2);
+    blocks.iter().for_each(|block| whole.append(block));
+    assert_eq!(entropy(2, &blocks), entropy(2, &[whole]));
+}
+
+#[test]
+fn one_shot_says_nothing() {
+    let found = entropy(3, &[shots(3, 1.0, 1, 0)]);
+    assert_eq!((found.value, found.ci), (None, [0.0, 3.0]));
+}
