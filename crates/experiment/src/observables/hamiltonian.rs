@@ -9,7 +9,7 @@ use shotbook_shadows::Observable;
 
 use super::{ObservableList, PauliOrder, term};
 use crate::limits::MAX_OBSERVABLES;
-use crate::{Diagnostic, PlanError, Source, yaml};
+use crate::{Diagnostic, PlanError, Source, number, yaml};
 
 /// A first line with one of these and no digit names the columns of a table.
 const HEADER_WORDS: [&str; 7] = ["pauli", "coef", "term", "weight", "operator", "string", "sep="];
@@ -47,8 +47,11 @@ fn from_records(
     let alternates = records.iter().take(2).any(is_coefficient);
     let coefficient_first = records.first().is_some_and(is_coefficient);
     let mut terms = Vec::new();
+    let at = |span: &Range<usize>, error| source.place(span.clone(), error);
+    for span in &records {
+        check_cells(&source.text()[span.clone()], alternates).map_err(|error| at(span, error))?;
+    }
     for group in records.chunks(if alternates { 2 } else { 1 }) {
-        let at = |span: &Range<usize>, error| source.place(span.clone(), error);
         if terms.len() == MAX_OBSERVABLES {
             return Err(at(&group[0], PlanError::TooManyObservables.into()));
         }
@@ -69,6 +72,28 @@ fn from_records(
         terms.push(term.map_err(|error| at(pauli, error))?);
     }
     Ok(terms)
+}
+
+/// Refuses what a spreadsheet writes that would otherwise be read as another number.
+fn check_cells(record: &str, alternates: bool) -> Result<(), Diagnostic> {
+    let is_bracketed = |(at, _)| {
+        let inside = record[at + 1..].split(')').next().unwrap_or_default();
+        !record[..at].ends_with(char::is_alphanumeric)
+            && inside.starts_with(|c: char| c.is_ascii_digit())
+            && number::real(inside).is_some()
+    };
+    if record.match_indices('(').any(is_bracketed) {
+        return Err(Diagnostic::new("a number in brackets may be a spreadsheet's negative one")
+            .with_help("leave the brackets out, and write a minus if it is negative"));
+    }
+    if !alternates
+        && record.contains([',', ';'])
+        && term::split(&without_punctuation(record)).0.is_empty()
+    {
+        return Err(Diagnostic::new("this row has no coefficient")
+            .with_help("fill in its cell, or remove the row"));
+    }
+    Ok(())
 }
 
 fn unpaired() -> Diagnostic {
@@ -117,5 +142,5 @@ fn without_punctuation(record: &str) -> String {
     // OpenFermion writes the identity as `[]`, and ends every line but the last with a plus.
     let record = record.strip_suffix('+').unwrap_or(record).replace("[]", " I0");
     let record = record.replace("np.complex128", "").replace("np.float64", "");
-    record.replace(['(', ')', '[', ']', '"', '\''], " ").trim().to_owned()
+    record.replace(['(', ')', '[', ']', '"', '\''], " ").trim_matches(term::is_separator).to_owned()
 }

@@ -36,7 +36,7 @@ pub(super) fn weighted(
 }
 
 /// The coefficient, which may be empty, and the Pauli string.
-fn split(text: &str) -> (&str, &str) {
+pub(super) fn split(text: &str) -> (&str, &str) {
     let text = text.trim_end_matches(is_separator);
     if text.starts_with(begins_number) {
         // No finite number holds a Pauli letter, so the first of them ends the coefficient.
@@ -92,7 +92,7 @@ pub(super) fn is_letter(c: char) -> bool {
     "IXYZixyz".contains(c)
 }
 
-fn is_separator(c: char) -> bool {
+pub(super) fn is_separator(c: char) -> bool {
     c.is_whitespace() || matches!(c, '*' | ',' | ';')
 }
 
