@@ -7,8 +7,8 @@ mod stream;
 mod verify;
 
 use shotbook_bus::{Endpoint, Fault};
-use shotbook_proto::estimator::{CountShots, EstimateEntropies, EstimateShots, Verify};
-use shotbook_proto::registry::{OpenShots, ShotSource};
+use shotbook_proto::estimator::{EstimateShots, Verify};
+use shotbook_proto::registry::OpenShots;
 
 /// More than one, so that a large dataset does not hold up a small one.
 const SLOTS: usize = 4;
@@ -25,19 +25,9 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
     };
     endpoint.serve(SLOTS, estimate).await?;
     let bus = endpoint.clone();
-    let entropies = move |EstimateEntropies { dataset, subsystems }| {
-        let (bus, source) = (bus.clone(), ShotSource::Dataset(dataset));
-        async move {
-            stream::entropies(&bus, &bus.call(&OpenShots { source }).await?, &subsystems).await
-        }
-    };
-    endpoint.serve(SLOTS, entropies).await?;
+    endpoint.serve(SLOTS, move |call| stream::entropies(bus.clone(), call)).await?;
     let bus = endpoint.clone();
-    let count = move |CountShots { dataset }| {
-        let (bus, source) = (bus.clone(), ShotSource::Dataset(dataset));
-        async move { stream::count(&bus, &bus.call(&OpenShots { source }).await?).await }
-    };
-    endpoint.serve(SLOTS, count).await?;
+    endpoint.serve(SLOTS, move |call| stream::count(bus.clone(), call)).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |Verify { dataset }| verify::verify(bus.clone(), dataset)).await
 }

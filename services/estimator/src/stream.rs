@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use futures::{StreamExt, TryStreamExt};
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
-use shotbook_dataset::ContentDigest;
-use shotbook_proto::estimator::EstimateShots;
-use shotbook_proto::registry::{OpenedShots, ReadShots};
+use shotbook_dataset::{ContentDigest, DatasetRef};
+use shotbook_proto::estimator::{CountShots, EstimateEntropies, EstimateShots};
+use shotbook_proto::registry::{OpenShots, OpenedShots, ReadShots, ShotSource};
 use shotbook_shadows::{
     Counts, EnergyTally, Entropy, EntropyTally, Estimate, Estimator, ShotBlock, Tally,
 };
@@ -16,6 +16,10 @@ const READ_AHEAD: usize = 2;
 
 /// The most different values of the registers that are counted.
 const MAX_OUTCOMES: usize = 1 << 20;
+
+pub(crate) async fn open(bus: &Endpoint, dataset: DatasetRef) -> Result<OpenedShots, Fault> {
+    bus.call(&OpenShots { source: ShotSource::Dataset(dataset) }).await
+}
 
 pub(crate) async fn estimate(
     bus: &Endpoint,
@@ -58,19 +62,19 @@ pub(crate) async fn estimate(
 }
 
 pub(crate) async fn entropies(
-    bus: &Endpoint,
-    shots: &OpenedShots,
-    subsystems: &[Vec<usize>],
+    bus: Endpoint,
+    call: EstimateEntropies,
 ) -> Result<Vec<Entropy>, Fault> {
+    let shots = open(&bus, call.dataset).await?;
     if !shots.uniform {
         return Err(FaultKind::BadInput
             .because("entropies need shots in uniformly random bases")
             .with_help("run the circuit with `scheme: uniform`"));
     }
-    let tally = EntropyTally::new(subsystems, shots.file.num_qubits)
+    let tally = EntropyTally::new(&call.subsystems, shots.file.num_qubits)
         .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))?;
     let tally =
-        fold(bus, shots, tally, |tally, block| tally.try_add(block).map_err(damaged)).await?;
+        fold(&bus, &shots, tally, |tally, block| tally.try_add(block).map_err(damaged)).await?;
     blocking(move || Ok(tally.finish())).await
 }
 
@@ -78,10 +82,8 @@ fn damaged(error: impl std::fmt::Display) -> Fault {
     FaultKind::Damaged.because(error)
 }
 
-pub(crate) async fn count(
-    bus: &Endpoint,
-    shots: &OpenedShots,
-) -> Result<BTreeMap<String, u64>, Fault> {
+pub(crate) async fn count(bus: Endpoint, call: CountShots) -> Result<BTreeMap<String, u64>, Fault> {
+    let shots = open(&bus, call.dataset).await?;
     if shots.file.register_widths.is_empty() {
         return Err(FaultKind::BadInput
             .because("these shots have no classical registers")
@@ -98,7 +100,7 @@ pub(crate) async fn count(
             ))
             .with_help("read the column `classical_registers` of the shot file"))
     };
-    let counts = fold(bus, shots, Counts::default(), add).await?;
+    let counts = fold(&bus, &shots, Counts::default(), add).await?;
     blocking(move || Ok(counts.finish())).await
 }
 

@@ -3,7 +3,7 @@
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
 use shotbook_proto::estimator::{EstimateShots, Finding};
-use shotbook_proto::registry::{Describe, OpenShots, ReadState, ShotSource};
+use shotbook_proto::registry::{Describe, ReadState};
 use shotbook_shadows::Estimate;
 
 use crate::stream;
@@ -25,8 +25,7 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
         findings.add("initial_state", read, |state| state.sha256().to_string())?;
     }
 
-    let source = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
-    let opened = bus.call(&OpenShots { source }).await;
+    let opened = stream::open(&bus, DatasetRef::Version(manifest.name())).await;
     let Some(shots) = findings.add("shot_file", opened, |s| s.file.sha256.to_string())? else {
         return Ok(findings.0);
     };
