@@ -58,6 +58,7 @@ fn faults_in_a_hamiltonian_have_their_line() {
         ("[('ZII', 1),\n('IXX', 0.5", ["bad.txt:2", "cut short"]),
         ("ZII,1\nIXX,(0.5)\n", ["bad.txt:2", "brackets"]),
         ("ZII,1\nIXX,#DIV/0!\n", ["bad.txt:2", "no coefficient"]),
+        ("ZII,1\nIXX,((0.5))\n", ["bad.txt:2", "brackets"]),
         ("pauli,coefficient\n", ["bad.txt", "no terms"]),
         ("1e308 ZII\n1e308 IXX\n", ["coefficients", "too large"]),
     ] {

@@ -77,7 +77,7 @@ fn from_records(
 /// Refuses what a spreadsheet writes that would otherwise be read as another number.
 fn check_cells(record: &str, alternates: bool) -> Result<(), Diagnostic> {
     let is_bracketed = |(at, _)| {
-        let inside = record[at + 1..].split(')').next().unwrap_or_default();
+        let inside = record[at + 1..].split(['(', ')']).next().unwrap_or_default();
         !record[..at].ends_with(char::is_alphanumeric)
             && inside.starts_with(|c: char| c.is_ascii_digit())
             && number::real(inside).is_some()
