@@ -13,6 +13,7 @@ BENCHMARKS = [
     "stabilizer",
     "noisy",
     "dynamic",
+    "estimation",
     "memory",
     "cluster",
 ]

@@ -15,9 +15,9 @@ import numpy as np
 from qiskit.quantum_info import SparsePauliOp
 from scipy.sparse.linalg import eigsh
 
-from benches.harness import Row, duration, scratch, shotbook
+from benches.harness import Row, duration, run_fresh, scratch, shotbook
 
-SHOTS, SEEDS, SEEDS_A_FILE = 1000, 400, 100
+SHOTS, SEEDS, SEEDS_A_FILE = 1000, 600, 100
 
 # The required RMSE, and the best published one that we know, in mHa.
 MOLECULES = {"h2": (46, 51), "lih": (35, 30), "beh2": (67, 60), "h2o": (120, 93), "nh3": (175, 98)}
@@ -27,11 +27,36 @@ def measure() -> list[Row]:
     if "HAMILTONIANS" not in os.environ:
         sys.exit(__doc__)
     folder = Path(os.environ["HAMILTONIANS"]).resolve()
-    return [molecule(folder / f"{name}.txt", *errors) for name, errors in MOLECULES.items()]
+    rows = []
+    for name, errors in MOLECULES.items():
+        file = folder / f"{name}.txt"
+        truth, state = ground_state(file)
+        rows += [molecule(file, truth, state, *errors), other_rules(file, state)]
+    return rows + planning(folder / "nh3.txt")
 
 
-def molecule(file: Path, required: float, published: float) -> Row:
-    truth, state = ground_state(file)
+def other_rules(file: Path, state: Any) -> Row:
+    with scratch() as name:
+        np.save(Path(name) / "ground.npy", state)
+        (Path(name) / "experiment.json").write_text(json.dumps({"runs": [run(file, 0)]}))
+        compared = shotbook(Path(name), "compare", "experiment.json", "--repeats", str(SEEDS))
+    scores = {s["scheme"]: s["energy"] for s in compared.result["runs"][0]["schemes"]}
+    cells = [f"{k} {1000 * s['error']:.0f} (±{1000 * s['reach']:.0f})" for k, s in scores.items()]
+    return Row(f"{file.stem}, by `compare`", "", ", ".join(cells))
+
+
+def planning(file: Path) -> list[Row]:
+    """Whole runs on a GHZ state, whose shots cost next to nothing."""
+    cheap = {"circuit": "ghz", "num_qubits": 16, "hamiltonian": str(file), "scheme": "tailored"}
+    few, many = (run_fresh({**cheap, "shots": shots}, 5)[0].seconds for shots in (1000, 10_000))
+    work = "Planning and running {:,} shots for nh3"
+    return [
+        Row(work.format(1000), duration(few), "", "", "under 1 s", few < 1),
+        Row(work.format(10_000), duration(many), "", f"{many / few:.1f}x", "10x", many < 10 * few),
+    ]
+
+
+def molecule(file: Path, truth: float, state: Any, required: float, published: float) -> Row:
     energies, seconds = [], 0.0
     for first in range(0, SEEDS, SEEDS_A_FILE):
         with scratch() as name:

@@ -7,8 +7,8 @@ use clap::{Parser, Subcommand};
 use shotbook_experiment::{Diagnostic, parse_parameter};
 
 use crate::commands::{
-    cancel, counts, estimate, exact, keygen, list, run, sample, serve, show, status, verify, wait,
-    watch,
+    cancel, compare, counts, estimate, exact, export, import, keygen, list, run, sample, serve,
+    show, status, verify, wait, watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
@@ -43,6 +43,12 @@ pub(crate) enum Command {
     Sample(sample::Options),
     /// Compute a circuit's exact expectation values; nothing is stored
     Exact(exact::Options),
+    /// Compare the errors of uniform, tailored and grouped measurements; nothing is stored
+    Compare(compare::Options),
+    /// Store another tool's shots as datasets
+    Import(import::Options),
+    /// Write a dataset's shots for PennyLane, or its estimates as CSV or Parquet
+    Export(export::Options),
     /// List the stored datasets
     List(list::Options),
     /// Show a dataset's manifest
@@ -118,7 +124,12 @@ pub(crate) fn parameter(text: &str) -> Result<(String, f64), String> {
     parse_parameter(text).map_err(in_one_line)
 }
 
-fn in_one_line(error: Diagnostic) -> String {
+/// The same for a number above 0.
+pub(crate) fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|&x: &f64| x > 0.0 && x.is_finite()).ok_or("expected a number above 0")
+}
+
+pub(crate) fn in_one_line(error: Diagnostic) -> String {
     match error.help() {
         Some(help) => format!("{}; {help}", error.message()),
         None => error.message().into(),

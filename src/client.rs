@@ -6,8 +6,10 @@ use std::time::Duration;
 use futures::StreamExt;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
+use shotbook_experiment::Plan;
 use shotbook_proto::cluster::{Role, Service};
 use shotbook_proto::planner::{Cancel, RunChanged, RunState, Stage, Submit, Task};
+use shotbook_proto::registry::ReadState;
 use tokio::time::{Instant, timeout};
 
 use crate::progress::Progress;
@@ -25,6 +27,14 @@ pub(crate) async fn state_of(bus: &Endpoint, run: Id) -> Result<RunState, Fault>
             "`shotbook status` shows the runs under way; one that has ended is kept for a week",
         )
     })
+}
+
+/// A manifest's plan with its initial state, of which the manifest has only the hash.
+pub(crate) async fn with_amplitudes(bus: &Endpoint, mut plan: Plan) -> Result<Plan, Fault> {
+    if let Some(state) = &mut plan.initial_state {
+        *state = bus.call(&ReadState { sha256: state.sha256() }).await?;
+    }
+    Ok(plan)
 }
 
 /// The runs that have not ended, oldest first.

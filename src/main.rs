@@ -6,6 +6,7 @@ mod commands;
 mod failure;
 mod output;
 mod progress;
+mod results;
 mod run_report;
 mod services;
 mod session;

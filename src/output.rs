@@ -1,7 +1,8 @@
 //! Results go to standard output, and everything else to standard error.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
 
 use serde::Serialize;
 use shotbook_experiment::escaped;
@@ -38,6 +39,12 @@ pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
         }
         _ => Ok(()),
     }
+}
+
+/// Writes a file that the user asked for, unless its bytes could not be made.
+pub(crate) fn save(path: &Path, bytes: io::Result<Vec<u8>>) -> Result<(), Failure> {
+    (bytes.and_then(|bytes| std::fs::write(path, bytes)))
+        .map_err(|error| Failure::new(format!("cannot write `{}`: {error}", path.display())))
 }
 
 pub(crate) fn note(text: &str) {

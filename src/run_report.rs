@@ -12,7 +12,7 @@ use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
 use crate::tables;
 
-#[derive(Default, Serialize)]
+#[derive(Default)]
 pub(crate) struct Report {
     runs: Vec<RunReport>,
 }
@@ -34,9 +34,9 @@ impl Report {
     }
 
     /// The input is bad if nothing in it could be run. Otherwise a run that did not work has failed.
-    pub(crate) fn finish(self, format: Format) -> Result<Status, Failure> {
+    pub(crate) fn finish(self, key: &str, format: Format) -> Result<Status, Failure> {
         if format.json {
-            format.print(&self, String::new)?;
+            format.print(&BTreeMap::from([(key, &self.runs)]), String::new)?;
         }
         let statuses =
             || self.runs.iter().map(|run| run.failure.as_ref().map_or(Status::Done, |f| f.status));
@@ -79,9 +79,9 @@ impl RunReport {
         let status = run.status();
         let (name, slug, run_id) = (run.name, Some(run.slug), Some(run.id));
         match run.outcome {
-            Some(Outcome::Generated(answer) | Outcome::Replayed(answer)) => {
-                Self { name, run_id, status, ..Self::stored(*answer) }
-            }
+            Some(
+                Outcome::Generated(answer) | Outcome::Replayed(answer) | Outcome::Imported(answer),
+            ) => Self { name, run_id, status, ..Self::stored(*answer) },
             Some(Outcome::Failed(fault)) => {
                 Self { run_id, ..Self::failed(name, slug, fault.into()) }
             }
@@ -90,6 +90,11 @@ impl RunReport {
             }
             None => Self { name, run_id, slug, status, ..Self::default() },
         }
+    }
+
+    pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {
+        self.notes.extend(notes);
+        self
     }
 
     fn stored(answer: Answer) -> Self {
@@ -125,7 +130,9 @@ impl RunReport {
         ];
         let fields = tables::fields(fields.map(|(name, value)| (name, value.unwrap_or_default())));
         let counts = self.counts.as_ref().map(|counts| format!("\n\n{}", tables::counts(counts)));
-        let (counts, estimates) = (counts.unwrap_or_default(), tables::estimates(&self.estimates));
-        format!("{heading} {slug}@{version}\n{fields}{counts}\n\n{estimates}")
+        let estimates = (!self.estimates.is_empty())
+            .then(|| format!("\n\n{}", tables::estimates(&self.estimates)));
+        let [counts, estimates] = [counts, estimates].map(Option::unwrap_or_default);
+        format!("{heading} {slug}@{version}\n{fields}{counts}{estimates}")
     }
 }

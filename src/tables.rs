@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use comfy_table::{CellAlignment, Table, presets};
 use shotbook_experiment::escaped;
-use shotbook_shadows::{Entropy, Estimate};
+use shotbook_shadows::{Entropy, Estimate, Target};
 
 /// Columns under a header. Those whose header starts with `>` are aligned to the right.
 pub(crate) fn columns<const N: usize>(
@@ -36,7 +36,13 @@ pub(crate) fn estimates(estimates: &[Estimate]) -> String {
         let decimals = decimals(high - low);
         [
             term(estimate.coefficient, &estimate.observable),
-            estimate.value.map_or("no data".into(), |value| format!("{value:+.decimals$}")),
+            match estimate.value {
+                Some(value) => format!("{value:+.decimals$}"),
+                None if estimate.observable == Target::LABEL && estimate.shots > 0 => {
+                    "only bounds".into()
+                }
+                None => "no data".into(),
+            },
             estimate.stderr.map_or(String::new(), |error| format!("{error:.decimals$}")),
             format!("[{low:+.decimals$}, {high:+.decimals$}]"),
             estimate.shots.to_string(),
@@ -96,7 +102,7 @@ pub(crate) fn counts(counts: &BTreeMap<String, u64>) -> String {
 }
 
 /// Four, or as many as show two digits of the interval's width.
-fn decimals(width: f64) -> usize {
+pub(crate) fn decimals(width: f64) -> usize {
     if width > 0.0 { (1.0 - width.log10().floor()).clamp(4.0, 15.0) as usize } else { 4 }
 }
 

@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_dataset::DatasetRef;
-use shotbook_shadows::{Entropy, Estimate, Estimator, Observable, ReadoutCalibration};
+use shotbook_dataset::{CalibrationUse, DatasetRef, Design, Findings};
+use shotbook_shadows::{Entropy, Estimate, Estimator, Observable, ReadoutCalibration, Target};
 
 use crate::registry::ShotSource;
 
 crate::calls! { "estimator":
     EstimateShots => Vec<Estimate>, "estimate";
     EstimateEntropies => Vec<Entropy>, "entropies";
+    EstimateFidelity => Estimate, "fidelity";
     CountShots => BTreeMap<String, u64>, "count";
     Verify => Vec<Finding>, "verify";
 }
@@ -32,12 +33,49 @@ pub struct EstimateShots {
     /// The readout error to correct for, if any.
     #[serde(default)]
     pub calibration: Option<ReadoutCalibration>,
+    /// How often each interval may miss, if that is to be less than 0.05.
+    #[serde(default)]
+    pub miss_rate: Option<f64>,
+    /// How the bases were chosen, for shots that have no manifest to say so yet.
+    #[serde(default)]
+    pub design: Option<Design>,
+}
+
+impl EstimateShots {
+    /// The questions of `findings`, with 95% intervals.
+    pub fn of(
+        source: ShotSource,
+        findings: &Findings,
+        calibration: Option<&CalibrationUse>,
+    ) -> Self {
+        Self {
+            source,
+            observables: findings.observables.clone(),
+            hamiltonian: findings.hamiltonian.clone(),
+            estimator: findings.estimator,
+            calibration: calibration.map(|used| used.measured.readout.clone()),
+            miss_rate: None,
+            design: None,
+        }
+    }
+}
+
+/// Asks for the fidelity with a pure state. Where the shots only bound it, it has no value.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct EstimateFidelity {
+    /// The dataset.
+    pub dataset: DatasetRef,
+    /// The state.
+    pub target: Target,
+    /// The readout error to correct for, if any.
+    #[serde(default)]
+    pub calibration: Option<ReadoutCalibration>,
 }
 
 /// Asks for the Renyi-2 entropy of each subsystem, in order. Readout error is not corrected.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct EstimateEntropies {
-    /// The dataset, whose bases must be uniformly random.
+    /// The dataset.
     pub dataset: DatasetRef,
     /// The qubits of each subsystem.
     pub subsystems: Vec<Vec<usize>>,

@@ -34,7 +34,7 @@ pub struct Event {
     pub run_id: Id,
     /// The dataset that it is about.
     pub slug: Slug,
-    /// For a run's end: `generated`, `replayed`, `redrawn` (by `verify --regenerate`) or `failed`.
+    /// For a run's end: `generated`, `replayed`, `imported`, `redrawn` (by `verify --regenerate`) or `failed`.
     pub status: Option<String>,
     /// The version that was stored or replayed.
     pub dataset: Option<Listed>,
@@ -53,7 +53,7 @@ impl Event {
     /// The end of a run.
     pub fn ended(run: &RunState, outcome: &Outcome) -> Self {
         let (event, dataset, error) = match outcome {
-            Outcome::Generated(answer) | Outcome::Replayed(answer) => {
+            Outcome::Generated(answer) | Outcome::Replayed(answer) | Outcome::Imported(answer) => {
                 (RUN_FINISHED, Some(answer.dataset.clone()), None)
             }
             Outcome::Redrawn(_) => (RUN_FINISHED, None, None),

@@ -6,9 +6,9 @@ use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Attempt, Fault, Job, Notice, Row};
-use shotbook_dataset::Id;
+use shotbook_dataset::{Draft, Id};
 use shotbook_experiment::{Digest, Plan, Run, Slug};
-use shotbook_shadows::Estimate;
+use shotbook_shadows::{Estimate, ShotBlock};
 
 use crate::calibrator::CalibrationPolicy;
 use crate::registry::Listed;
@@ -50,6 +50,20 @@ pub enum Task {
         /// Its plan.
         plan: Box<Plan>,
     },
+    /// Store another tool's shots.
+    Import(Box<Import>),
+}
+
+/// Another tool's shots, and what is known of them.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Import {
+    /// What the manifest is to say. Its `provenance.imported` must be set.
+    pub draft: Draft,
+    /// The shots, in blocks that are all as long as the first, but for a shorter last one.
+    pub shots: Vec<ShotBlock>,
+    /// Add a version even if the slug has other data.
+    #[serde(default)]
+    pub force: bool,
 }
 
 /// Ends a run early, unless it is past stopping. The reply's `stop` says which.
@@ -157,6 +171,8 @@ pub enum Outcome {
     Generated(Box<Answer>),
     /// The shots were stored already.
     Replayed(Box<Answer>),
+    /// Another tool's shots were stored.
+    Imported(Box<Answer>),
     /// The digest that a redraw found.
     Redrawn(Digest),
     /// Nothing was stored.
@@ -178,11 +194,12 @@ pub struct Answer {
 }
 
 impl Task {
-    /// The plan whose shots the task is about.
-    pub fn plan(&self) -> &Plan {
+    /// The plan whose shots are to be drawn.
+    pub fn plan(&self) -> Option<&Plan> {
         match self {
-            Self::Run { run, .. } => &run.plan,
-            Self::Redraw { plan, .. } => plan,
+            Self::Run { run, .. } => Some(&run.plan),
+            Self::Redraw { plan, .. } => Some(plan),
+            Self::Import(_) => None,
         }
     }
 
@@ -191,6 +208,7 @@ impl Task {
         match self {
             Self::Run { run, .. } => &run.slug,
             Self::Redraw { slug, .. } => slug,
+            Self::Import(import) => &import.draft.slug,
         }
     }
 }
@@ -201,6 +219,7 @@ impl Outcome {
         match self {
             Self::Generated(_) => "generated",
             Self::Replayed(_) => "replayed",
+            Self::Imported(_) => "imported",
             Self::Redrawn(_) => "redrawn",
             Self::Failed(_) => "failed",
         }
@@ -220,11 +239,12 @@ impl RunState {
             name: match task {
                 Task::Run { run, .. } => run.labels.run_name.clone(),
                 Task::Redraw { slug, .. } => format!("verify {slug}"),
+                Task::Import(import) => import.draft.labels.run_name.clone(),
             },
             slug: task.slug().clone(),
             submitted_at: Utc::now(),
             stage: Stage::Queued,
-            shots: task.plan().shadow_size,
+            shots: task.plan().map_or(0, |plan| plan.shadow_size),
             drawn: 0,
             obstacle: None,
             stop: None,

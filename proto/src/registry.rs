@@ -1,14 +1,17 @@
 //! Reading and writing the data folder.
 //!
-//! Subjects are grouped by who may use them: `read` by anyone, `stage` by simulators,
+//! Subjects are grouped by who may use them: `read` by anyone, `stage` by simulators and planners,
 //! `calibration` by calibrators and `write` by planners.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_bus::Fault;
-use shotbook_dataset::{Calibration, CalibrationUse, DatasetRef, Id, Manifest, ShotFile, Summary};
-use shotbook_experiment::{Digest, InitialState, Plan, Run, Slug};
-use shotbook_shadows::{Estimate, ShotBlock};
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_dataset::{
+    Calibration, ContentDigest, DatasetRef, Design, Draft, Id, Manifest, ShotFile, Summary,
+    VersionName,
+};
+use shotbook_experiment::{Difference, Digest, InitialState, Plan, Slug};
+use shotbook_shadows::ShotBlock;
 
 crate::calls! { "registry":
     List => Listing, "read.list";
@@ -91,10 +94,22 @@ pub struct OpenedShots {
     pub source: ShotSource,
     /// What was recorded about it.
     pub file: ShotFile,
-    /// Whether each basis was drawn uniformly, as the estimators that scale by 3^weight assume.
-    pub uniform: bool,
+    /// How the bases were chosen, if a manifest says so.
+    pub design: Option<Design>,
     /// The number of groups to read.
     pub groups: usize,
+}
+
+impl OpenedShots {
+    /// Fails unless the shots that were read have the recorded digest.
+    pub fn check(&self, read: ContentDigest) -> Result<(), Fault> {
+        let (found, ShotFile { path, digest, .. }) = (read.finish(), &self.file);
+        if found == *digest {
+            return Ok(());
+        }
+        let cause = format!("the shots in {path} have digest {found}, but {digest} was recorded");
+        Err(FaultKind::Damaged.because(cause).with_help("restore the file from a backup"))
+    }
 }
 
 /// Asks for one group of shots. The reader checks the digest of them all.
@@ -139,6 +154,7 @@ pub struct StoreCalibration {
 }
 
 /// Asks whether a run has to draw its shots. A slug that has only other plans is a conflict.
+/// If its latest version was imported, that is found whatever its plan, for the planner to judge.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Lookup {
     /// The run.
@@ -149,6 +165,21 @@ pub struct Lookup {
     pub plan: Plan,
     /// Find only what this very run has stored.
     pub force: bool,
+}
+
+impl Lookup {
+    /// The conflict with a `stored` version whose plan has these `differences`.
+    pub fn taken(stored: &VersionName, differences: &[Difference]) -> Fault {
+        let field = |d: &Difference| {
+            format!("`{}` is {} here and {} in {stored}", d.field, d.ours, d.theirs)
+        };
+        let fields = Vec::from_iter(differences.iter().map(field)).join("; ");
+        let cause = format!("the slug {} is taken by a different plan: {fields}", stored.slug);
+        FaultKind::Conflict.because(cause).with_help(Self::REMEDY)
+    }
+
+    /// What to do about a slug that is taken.
+    pub const REMEDY: &str = "give the run another `reference_slug` (--slug), or pass --force to store it as a new version";
 }
 
 /// The stored version that answers a run.
@@ -199,14 +230,10 @@ pub enum Sealed {
 pub struct Register {
     /// The run's ID.
     pub run_id: Id,
-    /// The run.
-    pub run: Run,
+    /// What its manifest is to say.
+    pub draft: Draft,
     /// Add a version even if the slug has one.
     pub force: bool,
-    /// The calibration behind the estimates.
-    pub calibration: Option<CalibrationUse>,
-    /// One for each observable.
-    pub estimates: Vec<Estimate>,
 }
 
 /// The result of registering.
@@ -215,7 +242,7 @@ pub struct Register {
 pub enum Registered {
     /// The run has stored this version.
     Created(Listed),
-    /// A forced run drew the very data of the latest version.
+    /// A forced run drew the very data of the latest version, or the data were imported before.
     Unchanged(Listed),
     /// Another run stored the same plan first.
     Overtaken(Found),

@@ -1,10 +1,13 @@
 //! One module for each command.
 
 pub(crate) mod cancel;
+pub(crate) mod compare;
 pub(crate) mod counts;
 mod dataset;
 pub(crate) mod estimate;
 pub(crate) mod exact;
+pub(crate) mod export;
+pub(crate) mod import;
 pub(crate) mod keygen;
 pub(crate) mod list;
 mod observables;
@@ -43,6 +46,14 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
         }
         Command::Sample(options) => sample::execute(&options, &settings),
         Command::Exact(options) => exact::execute(&options, &settings),
+        Command::Compare(options) => compare::execute(&options, &settings),
+        Command::Import(options) => {
+            in_session(&settings, async |bus| import::execute(bus, options).await).await
+        }
+        Command::Export(options) => {
+            let settings = options.dataset.locate(settings);
+            in_session(&settings, async |bus| export::execute(bus, options).await).await
+        }
         Command::Show(options) => {
             let settings = options.dataset.locate(settings);
             in_session(&settings, async |bus| show::execute(bus, options).await).await

@@ -1,15 +1,19 @@
 //! `shotbook run`
 
+use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use shotbook_bus::Endpoint;
-use shotbook_experiment::{Experiment, Limits, Overrides, RejectedRun, Run, Scheme, Slug, Variant};
+use shotbook_experiment::{
+    Experiment, Limits, Mitigation, Overrides, RejectedRun, Run, Scheme, Slug, Variant,
+    parse_tailoring,
+};
 use shotbook_proto::calibrator::CalibrationPolicy;
 use shotbook_proto::planner::{RunState, Task};
-use shotbook_shadows::Estimator;
+use shotbook_shadows::{Estimator, Tailoring};
 use tracing::{Instrument, Span};
 
-use crate::args::{keyword, parameter};
+use crate::args::{in_one_line, keyword, parameter};
 use crate::client::{self, Follower};
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
@@ -49,7 +53,23 @@ pub(crate) struct Options {
     #[arg(long, visible_alias = "shots", value_name = "SHOTS")]
     shadow_size: Option<u64>,
 
-    /// Calibration shots for each prepared state [default: 512]
+    /// In place of the shots: the most that any 95% interval may reach to either side
+    #[arg(long, value_name = "REACH", conflicts_with = "shadow_size")]
+    precision: Option<f64>,
+
+    /// How many shots in a row share their bases [default: 1]
+    #[arg(long, value_name = "SHOTS")]
+    shots_per_setting: Option<NonZeroU64>,
+
+    /// The rule for tailored bases: least_error, shadow_grouping, derandomization or grouped [default: least_error]
+    #[arg(long, value_name = "RULE", value_parser = |text: &str| parse_tailoring(text).map_err(in_one_line))]
+    tailoring: Option<Tailoring>,
+
+    /// How readout error is corrected: matrix or twirled [default: matrix]
+    #[arg(long = "mitigation", value_name = "METHOD", value_parser = |text: &str| Mitigation::is_twirled(text).map_err(in_one_line))]
+    twirled: Option<bool>,
+
+    /// Calibration shots for each prepared state [default: 512, or 8192 if twirled]
     #[arg(long, value_name = "SHOTS")]
     mem_shots: Option<u64>,
 
@@ -118,7 +138,7 @@ pub(super) async fn execute(
             report.add(result, options.format)?;
         }
     }
-    report.finish(options.format)
+    report.finish("runs", options.format)
 }
 
 /// The inner error concerns this run alone. The outer one is the cluster's.
@@ -165,6 +185,10 @@ fn load(options: &Options, settings: &Settings) -> Result<Experiment, Failure> {
         slug: options.slug.clone(),
         variant: options.variant,
         shadow_size: options.shadow_size,
+        precision: options.precision,
+        shots_per_setting: options.shots_per_setting,
+        tailoring: options.tailoring,
+        twirled: options.twirled,
         mem_shots: options.mem_shots,
         seed: options.seed,
         parameters: options.parameters.iter().cloned().collect(),

@@ -2,6 +2,7 @@
 
 use shotbook_bus::Endpoint;
 use shotbook_dataset::CalibrationUse;
+use shotbook_experiment::{NoiseSource, Plan};
 use shotbook_proto::registry::{Describe, Stored};
 
 use super::dataset::DatasetArg;
@@ -28,33 +29,34 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
 
 fn text(Stored { listed, manifest }: &Stored) -> String {
     let (record, origin) = (&manifest.metadata.reference_dataset, &manifest.origin);
-    let (circuit, software) = (&manifest.circuit, &origin.software);
-    let gates: usize = circuit.gate_counts.values().sum();
-    let noise = match (&manifest.noise_source.profile, &manifest.noise_source.device) {
-        _ if manifest.plan.noise.is_noiseless() => "none".into(),
-        (Some(profile), _) => profile.clone(),
-        (_, Some(device)) => {
-            let [name, time] = [&device.name, &device.calibrated_at]
-                .map(|text| text.as_deref().unwrap_or("unknown"));
-            format!("qubits {:?} of {name}, calibrated {time}", device.qubits)
-        }
-        _ => "see `plan.noise` with --json".into(),
-    };
-    let fields = tables::fields([
+    let run = [&record.run_name, &record.experiment, &record.phase];
+    let run = run.into_iter().filter(|name| !name.is_empty()).cloned().collect::<Vec<_>>();
+    let circuit = manifest.circuit.as_ref().map_or("unknown".into(), |circuit| {
+        let gates: usize = circuit.gate_counts.values().sum();
+        let name = if circuit.name.is_empty() { "" } else { ": " };
+        format!("{}{name}{gates} gates, depth {}", circuit.name, circuit.depth)
+    });
+    let mut fields = vec![
         ("id", manifest.id.to_string()),
-        ("run", format!("{} of {}, {}", record.run_name, record.experiment, record.phase)),
+        ("run", run.join(", ")),
         ("tags", manifest.tags.join(", ")),
-        (
-            "circuit",
-            format!(
-                "{}: {} qubits, {gates} gates, depth {}",
-                circuit.name, record.num_qubits, circuit.depth
-            ),
-        ),
-        ("shadow size", record.shadow_size.to_string()),
-        ("seed", format!("{} ({})", manifest.plan.random_seed, origin.generator)),
-        ("engine", format!("{} of {} {}", origin.engine, software.name, software.version)),
-        ("noise", noise),
+        ("circuit", circuit),
+        ("shadow size", format!("{} shots of {} qubits", record.shadow_size, record.num_qubits)),
+    ];
+    if let Some((plan, generator)) = manifest.plan.as_ref().zip(origin.generator.as_ref()) {
+        let software = &origin.software;
+        fields.extend([
+            ("scheme", plan.scheme.name().into()),
+            ("seed", format!("{} ({generator})", plan.random_seed)),
+            ("engine", format!("{} of {} {}", origin.engine, software.name, software.version)),
+            ("noise", noise(plan, &manifest.noise_source)),
+        ]);
+    }
+    if let Some(imported) = &manifest.provenance.imported {
+        fields.push(("imported from", imported.format.clone()));
+        fields.extend(imported.files.iter().map(|f| ("", format!("{} {}", f.sha256, f.name))));
+    }
+    fields.extend([
         ("variant", manifest.calibration.as_ref().map_or(record.variant.to_string(), calibration)),
         ("registered", record.registered_at.format(TIME).to_string()),
         ("last used", record.last_used_at.format(TIME).to_string()),
@@ -63,12 +65,31 @@ fn text(Stored { listed, manifest }: &Stored) -> String {
         ("digest", manifest.shot_data.digest.to_string()),
         ("estimator", manifest.findings.estimator.to_string()),
     ]);
-    format!("{}\n{fields}\n\n{}", manifest.name(), tables::estimates(&manifest.findings.estimates))
+    let heading = format!("{}\n{}", manifest.name(), tables::fields(fields));
+    match manifest.findings.estimates.as_slice() {
+        [] => heading,
+        estimates => format!("{heading}\n\n{}", tables::estimates(estimates)),
+    }
+}
+
+fn noise(plan: &Plan, source: &NoiseSource) -> String {
+    match (&source.profile, &source.device) {
+        _ if plan.noise.is_noiseless() => "none".into(),
+        (Some(profile), _) => profile.clone(),
+        (_, Some(device)) => {
+            let [name, time] = [&device.name, &device.calibrated_at]
+                .map(|text| text.as_deref().unwrap_or("unknown"));
+            format!("qubits {:?} of {name}, calibrated {time}", device.qubits)
+        }
+        _ => "see `plan.noise` with --json".into(),
+    }
 }
 
 fn calibration(CalibrationUse { measured, .. }: &CalibrationUse) -> String {
     let matrix = if measured.readout.is_full() {
         "full confusion matrix"
+    } else if measured.readout.is_twirled() {
+        "twirled readout"
     } else {
         "a matrix for each qubit"
     };

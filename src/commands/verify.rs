@@ -5,7 +5,7 @@ use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::planner::{Outcome, Task};
-use shotbook_proto::registry::{Describe, ReadState};
+use shotbook_proto::registry::Describe;
 
 use super::dataset::DatasetArg;
 use crate::client::{self, Follower};
@@ -47,14 +47,15 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
 }
 
 async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault> {
-    let mut manifest = *bus.call(&Describe { dataset }).await?.manifest;
-    if let Some(state) = &mut manifest.plan.initial_state {
-        *state = bus.call(&ReadState { sha256: state.sha256() }).await?;
-    }
+    let manifest = *bus.call(&Describe { dataset }).await?.manifest;
+    let plan = manifest.own_plan().ok_or_else(|| {
+        FaultKind::BadInput
+            .because("Shotbook did not simulate these shots, and cannot draw them again")
+            .with_help("verify this dataset without --regenerate")
+    })?;
+    let plan = Box::new(client::with_amplitudes(bus, plan.clone()).await?);
     let recorded = manifest.shot_data.digest;
-    let run =
-        client::submit(bus, Task::Redraw { slug: manifest.slug, plan: Box::new(manifest.plan) })
-            .await?;
+    let run = client::submit(bus, Task::Redraw { slug: manifest.slug, plan }).await?;
     match Follower::impatient().follow(bus, run.id).await?.outcome {
         Some(Outcome::Redrawn(digest)) if digest == recorded => {
             Ok("the plan gives the same shots".into())

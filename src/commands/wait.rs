@@ -27,5 +27,5 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     for run in options.runs {
         report.add(RunReport::of(Follower::default().follow(bus, run).await?), options.format)?;
     }
-    report.finish(options.format)
+    report.finish("runs", options.format)
 }

@@ -143,7 +143,8 @@ fn entropies_of_a_w_state_are_those_of_its_reduced_states() {
         lab.shotbook("estimate w --entropies bad.txt").exits(2).says(&["bad.txt:2", said]);
     }
     lab.run("w.yml --scheme counts --slug z");
-    lab.shotbook("estimate z --entropies plain.txt").exits(2).says(&["uniformly"]);
+    let of_z_alone = &lab.json("estimate z --entropies plain.txt")["entropies"][0];
+    assert!(of_z_alone["value"].is_null() && covers(of_z_alone, -0.625_f64.log2()));
 }
 
 #[test]

@@ -25,7 +25,10 @@ fn copy(from: &Path, to: &Path) {
 fn format_version_1_verifies_regenerates_and_replays() {
     let lab = Lab::new();
     copy(&Path::new(ROOT).join("tests/golden/v1"), &lab.path(""));
-    let stored = all_verify(&lab);
+    let mut stored = all_verify(&lab);
+    let imported = stored.as_array_mut().unwrap().pop().unwrap();
+    let again = lab.json("import z-imported.csv --bit-order qiskit");
+    assert_eq!(again["datasets"][0]["id"], imported["id"]);
     for dataset in stored.as_array().unwrap() {
         assert_eq!(lab.json(&format!("verify {} --regenerate", text(&dataset["id"])))["ok"], true);
     }

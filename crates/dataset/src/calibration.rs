@@ -48,10 +48,19 @@ impl Calibration {
         })
     }
 
+    /// Another tool's calibration, from the file with the hash `key`.
+    pub fn imported(key: Digest, created_at: DateTime<Utc>, readout: ReadoutCalibration) -> Self {
+        let (run_id, random_seed) = (Id::random(), String::new());
+        Self { format_version: FORMAT_VERSION, key, run_id, created_at, random_seed, readout }
+    }
+
     /// Readout error belongs to the backend, so circuit, seed and gate noise are not in the key.
     pub fn key_for(plan: &Plan) -> Result<Digest, DatasetError> {
         let decisive = ("simulator", plan.num_qubits(), plan.noise.readout(), &plan.mitigation);
-        Ok(Digest::of(&serde_json_canonicalizer::to_vec(&decisive)?))
+        Ok(Digest::of(&match plan.noise.joint_flips() {
+            [] => serde_json_canonicalizer::to_vec(&decisive)?,
+            joint => serde_json_canonicalizer::to_vec(&(decisive, joint))?,
+        }))
     }
 
     /// The calibration as a file.

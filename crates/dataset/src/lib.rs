@@ -7,18 +7,22 @@ mod calibration;
 mod circuit_summary;
 mod content;
 mod document;
+mod draft;
 mod error;
 mod id;
 mod manifest;
+mod provenance;
 mod reference;
 mod shot_file;
 
 pub use calibration::{Calibration, CalibrationUse};
 pub use circuit_summary::CircuitSummary;
 pub use content::ContentDigest;
+pub use draft::Draft;
 pub use error::DatasetError;
 pub use id::Id;
 pub use manifest::{Findings, Manifest, Metadata, Origin, ReferenceDataset, Software, Summary};
+pub use provenance::{Design, Imported, Original, Provenance};
 pub use reference::{DatasetRef, DatasetRefError, VersionName};
 pub use shot_file::{ShotFile, ShotReader, ShotWriter};
 

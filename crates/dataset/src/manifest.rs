@@ -3,12 +3,12 @@
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, NoiseSource, Plan, Run, Slug, Variant};
+use shotbook_experiment::{Digest, NoiseSource, Plan, Slug, Variant};
 use shotbook_shadows::{Estimate, Estimator, Observable};
 
 use crate::{
-    CalibrationUse, CircuitSummary, DatasetError, FORMAT_VERSION, Id, ShotFile, VersionName,
-    document,
+    CalibrationUse, CircuitSummary, DatasetError, Design, Draft, FORMAT_VERSION, Id, Provenance,
+    ShotFile, VersionName, document,
 };
 
 /// The tag that every manifest has.
@@ -41,11 +41,15 @@ pub struct Manifest {
     /// Where the plan's noise model came from: a profile, or a device's calibration.
     pub noise_source: NoiseSource,
     /// The circuit at a glance.
-    pub circuit: CircuitSummary,
+    pub circuit: Option<CircuitSummary>,
     /// The digest of `plan`.
-    pub plan_digest: Digest,
-    /// All that is needed to draw the shots again. An initial state is named by its hash.
-    pub plan: Plan,
+    pub plan_digest: Option<Digest>,
+    /// All that is needed to draw the shots again. An initial state is named by its hash. For
+    /// imported shots it is what their files say of the experiment, if they say enough.
+    pub plan: Option<Plan>,
+    /// Where it came from.
+    #[serde(default)]
+    pub provenance: Provenance,
 }
 
 /// The `metadata` block of a manifest.
@@ -94,17 +98,16 @@ pub struct ReferenceDataset {
 pub struct Origin {
     /// The run.
     pub run_id: Id,
-    /// The engine.
+    /// The engine, or the format of imported shots.
     pub engine: String,
-    /// The rule that turns the seed into random streams.
-    pub generator: String,
+    /// The rule that turns the seed into random streams, unless the shots are imported.
+    pub generator: Option<String>,
     /// The program.
     pub software: Software,
 }
 
 /// A program and its release.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
 pub struct Software {
     /// Its name.
     pub name: String,
@@ -161,14 +164,18 @@ impl Manifest {
     /// The manifest for a run that has just drawn `shot_data`.
     pub fn new(
         run_id: Id,
-        run: Run,
+        draft: Draft,
         version: u32,
         shot_data: ShotFile,
-        calibration: Option<CalibrationUse>,
-        estimates: Vec<Estimate>,
     ) -> Result<Self, DatasetError> {
-        let Run { slug, labels, plan, observables, hamiltonian, estimator, .. } = run;
-        let circuit = CircuitSummary::of(&plan.circuit, &labels)?;
+        let Draft { slug, labels, plan, findings, calibration, provenance } = draft;
+        let circuit =
+            plan.as_ref().map(|plan| CircuitSummary::of(&plan.circuit, &labels)).transpose()?;
+        let (engine, generator) = match (&provenance.imported, &plan) {
+            (Some(imported), _) => (imported.format.clone(), None),
+            (None, Some(plan)) => (plan.engine().to_string(), Some(shotbook_sim::GENERATOR.into())),
+            (None, None) => return Err(DatasetError::Malformed("it has no plan".into())),
+        };
         let now = Utc::now();
         let mut tags = labels.tags.clone();
         tags.push(MARKER_TAG.into());
@@ -179,11 +186,11 @@ impl Manifest {
             phase: labels.phase,
             experiment: labels.experiment,
             run_name: labels.run_name,
-            variant: plan.variant(),
+            variant: plan.as_ref().map(Plan::variant).unwrap_or_default(),
             backend_descriptor: labels.backend_descriptor,
-            shadow_size: plan.shadow_size,
-            num_qubits: plan.num_qubits(),
-            observable_count: observables.len(),
+            shadow_size: shot_data.shots,
+            num_qubits: shot_data.num_qubits,
+            observable_count: findings.observables.len(),
             calibration_shots: calibration.as_ref().map_or(0, |c| c.measured.readout.total_shots()),
             registered_at: now,
             last_used_at: now,
@@ -198,26 +205,37 @@ impl Manifest {
             metadata: Metadata { reference_dataset },
             origin: Origin {
                 run_id,
-                engine: plan.engine().to_string(),
-                generator: shotbook_sim::GENERATOR.into(),
+                engine,
+                generator,
                 software: Software {
                     name: "shotbook".into(),
                     version: env!("CARGO_PKG_VERSION").into(),
                 },
             },
             shot_data,
-            findings: Findings { estimator, observables, hamiltonian, estimates },
+            findings,
             calibration,
             noise_source: labels.noise,
             circuit,
-            plan_digest: plan.digest(),
-            plan: plan.without_amplitudes(),
+            plan_digest: plan.as_ref().map(Plan::digest),
+            plan: plan.as_ref().map(Plan::without_amplitudes),
+            provenance,
         })
     }
 
     /// `slug@version`.
     pub fn name(&self) -> VersionName {
         VersionName { slug: self.slug.clone(), version: self.version }
+    }
+
+    /// The plan, if it is what drew the shots.
+    pub fn own_plan(&self) -> Option<&Plan> {
+        self.plan.as_ref().filter(|_| self.provenance.imported.is_none())
+    }
+
+    /// How its bases were chosen, if that is known.
+    pub fn design(&self) -> Option<Design> {
+        self.provenance.design(self.plan.as_ref())
     }
 
     /// The manifest as one line of a list.
@@ -227,7 +245,7 @@ impl Manifest {
             id: self.id,
             slug: self.slug.clone(),
             version: self.version,
-            circuit: self.circuit.name.clone(),
+            circuit: self.circuit.iter().map(|circuit| circuit.name.as_str()).collect(),
             variant: record.variant,
             num_qubits: record.num_qubits,
             shots: record.shadow_size,
@@ -248,7 +266,9 @@ impl Manifest {
     pub fn from_json(bytes: &[u8]) -> Result<Self, DatasetError> {
         let manifest: Self = document::read(bytes)?;
         // Canonical JSON rounds seeds above 2^53, so the checksum alone would miss their last digits.
-        DatasetError::compare("plan digest", manifest.plan.digest(), manifest.plan_digest)?;
+        if let Some((plan, recorded)) = manifest.plan.as_ref().zip(manifest.plan_digest) {
+            DatasetError::compare("plan digest", plan.digest(), recorded)?;
+        }
         Ok(manifest)
     }
 

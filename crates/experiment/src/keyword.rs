@@ -4,7 +4,7 @@ use crate::Diagnostic;
 use crate::printable::{alternatives, quoted};
 
 /// The spelling in which keywords are compared: trimmed, half-width, lower case, `_` between words.
-pub(crate) fn fold(word: &str) -> String {
+pub fn fold(word: &str) -> String {
     let half_width = |c: char| match c {
         '\u{ff01}'..='\u{ff5e}' => char::from_u32(u32::from(c) - 0xfee0).unwrap_or(c),
         _ => c,
@@ -20,11 +20,7 @@ pub(crate) fn fold(word: &str) -> String {
 }
 
 /// The value that `word` names among `choices`, each of which is a `kind` of thing.
-pub(crate) fn choose<T: Clone>(
-    kind: &str,
-    word: &str,
-    choices: &[(&str, T)],
-) -> Result<T, Diagnostic> {
+pub fn choose<T: Clone>(kind: &str, word: &str, choices: &[(&str, T)]) -> Result<T, Diagnostic> {
     let folded = fold(word);
     match choices.iter().find(|(name, _)| fold(name) == folded) {
         Some((_, value)) => Ok(value.clone()),

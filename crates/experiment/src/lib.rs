@@ -19,7 +19,7 @@ mod diagnostic;
 mod digest;
 mod encoding;
 mod file;
-mod keyword;
+pub mod keyword;
 pub mod limits;
 mod noise;
 mod number;
@@ -27,30 +27,32 @@ mod observables;
 mod origin;
 mod overrides;
 mod plan;
+mod precision;
 mod preparation;
 mod printable;
 mod run;
 mod simulation;
 mod slug;
 mod source;
-mod yaml;
+pub mod yaml;
 
 pub use diagnostic::Diagnostic;
 pub use digest::{Digest, DigestError};
-pub use file::{Experiment, RejectedRun};
+pub use file::{Experiment, RejectedRun, parse_tailoring};
 pub use limits::Limits;
 pub use noise::{DeviceSnapshot, NoiseSource};
+pub use number::parse_count;
 pub use observables::{
     PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,
 };
 pub use overrides::Overrides;
 pub use plan::{
-    Backend, Difference, InitialState, Mitigation, NpyError, Plan, PlanError, Program, Scheme,
-    Variant,
+    Backend, Difference, InitialState, Mitigation, NpyArray, NpyError, Plan, PlanError, Program,
+    Scheme, Variant,
 };
 pub use preparation::parse_parameter;
-pub use printable::escaped;
-pub use run::{Labels, Run};
-pub use simulation::{Simulation, SimulationRequest};
+pub use printable::{escaped, quoted};
+pub use run::{Labels, Run, check_questions};
+pub use simulation::{Simulation, SimulationRequest, read_target};
 pub use slug::{Slug, SlugError};
-pub use source::Source;
+pub use source::{Source, read_bytes};

@@ -46,6 +46,12 @@ pub const MAX_STATE_BYTES: u64 = (16 << MAX_STATE_QUBITS) + (1 << 16);
 /// Bytes of initial states after which an experiment loads no further run.
 pub const MAX_TOTAL_STATE_BYTES: u64 = 1 << 30;
 
+/// Bytes in a file of another tool's shots, and in each array that it unpacks to.
+pub const MAX_IMPORT_BYTES: u64 = 1 << 30;
+
+/// Shots times qubits in a dataset that is imported, or exported as arrays.
+pub const MAX_IMPORT_CELLS: u64 = 1 << 28;
+
 /// Lists and mappings inside one another, counted through aliases.
 pub const MAX_NESTING: usize = 32;
 

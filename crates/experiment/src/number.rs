@@ -53,6 +53,11 @@ pub(crate) fn whole(text: &str) -> Result<u64, NotWhole> {
         .ok_or(NotWhole::TooLarge)
 }
 
+/// Reads a whole number from 0 up, in any spelling that experiment files allow.
+pub fn parse_count(text: &str) -> Option<u64> {
+    whole(text).ok()
+}
+
 /// Reads a finite real number. Typeset text has its own minus sign.
 pub(crate) fn real(text: &str) -> Option<f64> {
     let text = text.trim().replace('_', "").replace('\u{2212}', "-");

@@ -1,8 +1,9 @@
 //! Command-line flags that take the place of a file's values.
 
 use std::collections::BTreeMap;
+use std::num::NonZeroU64;
 
-use shotbook_shadows::Estimator;
+use shotbook_shadows::{Estimator, Tailoring};
 
 use crate::origin::Origin;
 use crate::plan::{check_mem_shots, check_shots};
@@ -24,6 +25,14 @@ pub struct Overrides {
     pub variant: Option<Variant>,
     /// `--shadow-size`
     pub shadow_size: Option<u64>,
+    /// `--precision`, in place of a number of shots.
+    pub precision: Option<f64>,
+    /// `--shots-per-setting`
+    pub shots_per_setting: Option<NonZeroU64>,
+    /// `--tailoring`
+    pub tailoring: Option<Tailoring>,
+    /// Whether `--mitigation` is `twirled`. Either method makes a run one of variant `v1`.
+    pub twirled: Option<bool>,
     /// `--mem-shots`, which only runs of variant `v1` use.
     pub mem_shots: Option<u64>,
     /// `--seed`
@@ -43,6 +52,9 @@ impl Overrides {
         }
         if let Some(shots) = self.shadow_size {
             blame("--shadow-size", check_shots(shots))?;
+        }
+        if let Some(precision) = self.precision {
+            blame("--precision", crate::precision::check(precision))?;
         }
         if let Some(shots) = self.mem_shots {
             blame("--mem-shots", check_mem_shots(shots))?;

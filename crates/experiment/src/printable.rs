@@ -29,7 +29,7 @@ pub(crate) fn shortened(text: &str, most: usize) -> String {
 }
 
 /// `text` as a message cites it.
-pub(crate) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     format!("`{}`", shortened(text, QUOTED_CHARS))
 }
 

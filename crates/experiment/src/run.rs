@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_shadows::{BasisCycle, Estimator, Observable};
+use shotbook_shadows::{BasisCycle, Estimator, Observable, Tailoring, Wanted};
 
 use crate::limits::{MAX_HAMILTONIAN_WEIGHT, MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
 use crate::printable::is_control;
@@ -30,6 +30,9 @@ pub struct Run {
     /// How to estimate it.
     #[serde(default)]
     pub estimator: Estimator,
+    /// How to choose the bases of a tailored plan that has none yet.
+    #[serde(default)]
+    pub tailoring: Tailoring,
 }
 
 /// What describes a run to people. None of it changes the shots.
@@ -52,6 +55,8 @@ pub struct Labels {
     pub noise: NoiseSource,
     /// The backend, as the user spelt it.
     pub backend_descriptor: String,
+    /// The reach of an interval for which the number of shots was chosen.
+    pub precision: Option<f64>,
     /// The experiment's default tags and then the run's own, without repeats.
     pub tags: Vec<String>,
 }
@@ -62,40 +67,48 @@ impl Run {
     pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
         self.plan = self.plan.settle(limits)?;
         self.labels.check(self.plan.num_qubits())?;
-        self.check_questions()?;
-        if let Scheme::Tailored(cycle) = &mut self.plan.scheme
-            && cycle.is_empty()
-        {
-            let terms = self.observables.iter().chain(&self.hamiltonian);
-            *cycle =
-                BasisCycle::tailored(self.plan.circuit.num_qubits(), terms, self.plan.shadow_size);
+        if self.estimator != Estimator::Matched && self.plan.scheme != Scheme::Uniform {
+            return Err(PlanError::Estimator(self.estimator));
+        }
+        check_questions(self.wanted())?;
+        if matches!(&self.plan.scheme, Scheme::Tailored(cycle) if cycle.is_empty()) {
+            let cycle = BasisCycle::tailored(self.wanted(), self.tailoring, self.settings());
+            self.plan.scheme = Scheme::Tailored(cycle);
         }
         Ok(self)
     }
 
-    fn check_questions(&self) -> Result<(), PlanError> {
-        if self.estimator != Estimator::Matched && self.plan.scheme != Scheme::Uniform {
-            return Err(PlanError::Estimator(self.estimator));
-        }
-        if self.observables.len().max(self.hamiltonian.len()) > MAX_OBSERVABLES {
-            return Err(PlanError::TooManyObservables);
-        }
-        let num_qubits = self.plan.num_qubits();
-        for observable in self.observables.iter().chain(&self.hamiltonian) {
-            check_printable(&observable.label)?;
-            if observable.pauli.num_qubits() != num_qubits {
-                return Err(PlanError::ObservableWidth {
-                    label: observable.label.clone(),
-                    width: observable.pauli.num_qubits(),
-                    num_qubits,
-                });
-            }
-            if !observable.coefficient.is_finite() {
-                return Err(PlanError::Coefficient(observable.label.clone()));
-            }
-        }
-        check_weight(&self.hamiltonian)
+    /// Its observables and its Hamiltonian.
+    pub fn wanted(&self) -> Wanted<'_> {
+        let Self { observables, hamiltonian, plan, .. } = self;
+        Wanted { num_qubits: plan.num_qubits(), observables, hamiltonian }
     }
+
+    fn settings(&self) -> u64 {
+        self.plan.shadow_size.div_ceil(self.plan.shots_per_setting.get())
+    }
+}
+
+/// Fails unless the observables and the Hamiltonian are within the limits, and of the right width.
+pub fn check_questions(wanted: Wanted) -> Result<(), PlanError> {
+    let Wanted { num_qubits, observables, hamiltonian } = wanted;
+    if observables.len().max(hamiltonian.len()) > MAX_OBSERVABLES {
+        return Err(PlanError::TooManyObservables);
+    }
+    for observable in observables.iter().chain(hamiltonian) {
+        check_printable(&observable.label)?;
+        if observable.pauli.num_qubits() != num_qubits {
+            return Err(PlanError::ObservableWidth {
+                label: observable.label.clone(),
+                width: observable.pauli.num_qubits(),
+                num_qubits,
+            });
+        }
+        if !observable.coefficient.is_finite() {
+            return Err(PlanError::Coefficient(observable.label.clone()));
+        }
+    }
+    check_weight(hamiltonian)
 }
 
 pub(crate) fn check_weight(hamiltonian: &[Observable]) -> Result<(), PlanError> {
@@ -106,7 +119,8 @@ pub(crate) fn check_weight(hamiltonian: &[Observable]) -> Result<(), PlanError> 
 }
 
 impl Labels {
-    fn check(&self, num_qubits: usize) -> Result<(), PlanError> {
+    /// Fails unless they are fit to print and to store.
+    pub fn check(&self, num_qubits: usize) -> Result<(), PlanError> {
         let labels = self.physical_qubits.len();
         if labels != 0 && labels != num_qubits {
             return Err(PlanError::PhysicalQubits { labels, num_qubits });

@@ -4,11 +4,12 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use shotbook_shadows::Target;
 use shotbook_sim::{Engine, Prepared};
 
 use crate::noise::{self, Subject};
 use crate::origin::Origin;
-use crate::preparation::{Binding, Loader, Request};
+use crate::preparation::{Binding, Loader, Request, WIDTH_HELP};
 use crate::{Backend, Diagnostic, Limits, Plan, PlanError, Scheme};
 
 /// The arguments of a command that simulates a circuit.
@@ -37,6 +38,25 @@ pub struct Simulation {
     plan: Plan,
     limits: Limits,
     notes: Vec<String>,
+}
+
+/// Reads a fidelity's target: a `.npy` file, an OpenQASM file, or a built-in circuit's name.
+pub fn read_target(name: &str, num_qubits: usize) -> Result<Target, Diagnostic> {
+    let flag = || Origin::Flag("--fidelity");
+    let is_state = name.to_lowercase().ends_with(".npy");
+    let wanted = Request {
+        circuit: (!is_state).then(|| flag().give(name.to_owned())),
+        initial_state: is_state.then(|| flag().give(name.into())),
+        num_qubits: Some(flag().give(num_qubits as u64)),
+        parameters: Vec::new(),
+    };
+    let loaded = Loader::new(Path::new(""), &BTreeMap::new()).load(&wanted, &flag());
+    let loaded = loaded.map_err(|error| match error.help() {
+        Some(WIDTH_HELP) => error.with_help("give a target that is as wide as the dataset"),
+        _ => error,
+    })?;
+    let plan = Plan { initial_state: loaded.initial_state, ..Plan::new(loaded.circuit.program, 1) };
+    plan.target().map_err(|error| flag().blame(error))
 }
 
 impl Simulation {

@@ -50,7 +50,7 @@ impl Slug {
     }
 
     /// Turns free text into the start of a slug, with one `-` for each stretch that does not fit.
-    pub(crate) fn prefix_from(text: &str) -> String {
+    pub fn prefix_from(text: &str) -> String {
         let words: Vec<&str> =
             text.split(|c| !is_allowed(c)).filter(|word| !word.is_empty()).collect();
         let joined = words.join("-");

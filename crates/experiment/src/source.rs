@@ -73,7 +73,7 @@ impl Source {
     }
 
     /// Gives an error its place in this text.
-    pub(crate) fn place(&self, span: Range<usize>, error: Diagnostic) -> Diagnostic {
+    pub fn place(&self, span: Range<usize>, error: Diagnostic) -> Diagnostic {
         // A place in the blank end of the file is shown after the last thing written.
         let text = self.text.trim_end();
         let start = text.floor_char_boundary(span.start);
@@ -95,7 +95,8 @@ impl Source {
     }
 }
 
-pub(crate) fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Diagnostic> {
+/// Reads a file or a pipe of at most `limit` bytes.
+pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Diagnostic> {
     let unreadable = |error: io::Error| {
         let reason = match error.kind() {
             io::ErrorKind::NotFound => "there is no such file".to_owned(),

@@ -1,7 +1,8 @@
-//! The purity and the Renyi-2 entropy of subsystems, from shots in uniformly random bases.
+//! The purity and the Renyi-2 entropy of subsystems.
 //!
 //! The purity of k qubits is the sum of the squared expectations of their 4^k Pauli strings, over
-//! 2^k. Each shot matches 2^k of those strings.
+//! 2^k. Each shot matches 2^k of those strings. The interval takes the bases as given, so it holds
+//! however they were chosen or repeated.
 
 use rayon::prelude::*;
 use schemars::JsonSchema;
@@ -118,9 +119,10 @@ impl EntropyTally {
         Ok(())
     }
 
-    /// The entropies, in the order of the subsystems.
-    pub fn finish(self) -> Vec<Entropy> {
-        self.subsystems.into_par_iter().map(Subsystem::finish).collect()
+    /// The entropies, in the order of the subsystems. Only if the bases were `uniform` can the
+    /// measured strings speak for the others, and otherwise a subsystem with others has no value.
+    pub fn finish(self, uniform: bool) -> Vec<Entropy> {
+        self.subsystems.into_par_iter().map(|subsystem| subsystem.finish(uniform)).collect()
     }
 }
 
@@ -136,12 +138,12 @@ impl Subsystem {
                 let (without, with) = matching.split_at_mut(1 << place);
                 without.iter().zip(with).for_each(|(without, with)| *with = without ^ factor);
             }
-            let group = &mut self.signs[first.wrapping_add(shot) % GROUPS * strings..];
+            let group = &mut self.signs[group_of(first.wrapping_add(shot)) * strings..];
             matching.iter().for_each(|string| group[string / 2][string % 2] += 1);
         }
     }
 
-    fn finish(self) -> Entropy {
+    fn finish(self, uniform: bool) -> Entropy {
         let width = self.qubits.len();
         let groups = || self.signs.chunks(self.signs.len() / GROUPS);
         let mut totals = vec![[0.0; 2]; self.signs.len() / GROUPS];
@@ -168,7 +170,8 @@ impl Subsystem {
         let reach = T * variance.sqrt();
         let low = (purity.measured - reach).min(purity.value());
         let high = purity.measured + purity.unknown + reach;
-        let value = (purity.mixed_variance > 0.0).then(|| purity.value());
+        let has_value = purity.mixed_variance > 0.0 && (uniform || purity.unknown == 0.0);
+        let value = has_value.then(|| purity.value());
         Entropy {
             qubits: self.qubits,
             value: value.map(bits),
@@ -177,6 +180,12 @@ impl Subsystem {
             purity_ci: [low, high].map(physical),
         }
     }
+}
+
+/// As if at random. Taking turns would spread shots that are sorted by outcome too evenly.
+fn group_of(shot: usize) -> usize {
+    let stir = |word: u64| (word ^ word >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
+    (stir(stir(stir(shot as u64))) >> 32) as usize % GROUPS
 }
 
 impl Purity {

@@ -39,6 +39,9 @@ pub struct TermCount {
 }
 
 impl Estimate {
+    /// How often an interval may miss the truth.
+    pub const MISS_RATE: f64 = 0.05;
+
     /// What is known without data: a Pauli string's expectation lies between -1 and 1.
     pub(crate) fn no_data(observable: String, coefficient: f64, shots: u64) -> Self {
         Self {

@@ -4,34 +4,24 @@ use std::convert::identity;
 use std::ops::Range;
 
 use shotbook_circuit::classical::Memory;
-use shotbook_shadows::{Basis, BasisCycle, RegisterRows, ShotBlock};
+use shotbook_shadows::{Basis, RegisterRows, ShotBlock};
 
 use crate::outputs::Outputs;
-use crate::readout::misread;
+use crate::readout::Readout;
 use crate::state::State;
-use crate::stream::{Draw, Purpose, Streams};
-use crate::{ReadoutError, Seed, SimError};
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Scheme<'a> {
-    /// Random bases, in place of the circuit's final measurements.
-    Shadows,
-    /// Given bases, in their place likewise.
-    Tailored(&'a BasisCycle),
-    /// The Z basis, from which the final measurements take their bits.
-    Counts,
-}
+use crate::stream::{Purpose, Streams};
+use crate::{Bases, Measurement, NoiseModel, ReadoutError, Seed, SimError};
 
 /// How the shots of one run end.
 pub(crate) struct Ending<'a> {
     num_qubits: usize,
-    scheme: Scheme<'a>,
+    measurement: Measurement<'a>,
     outputs: &'a Outputs,
     pub readout: &'a [ReadoutError],
     pub seed: Seed,
     for_bases: Streams,
     for_outcomes: Streams,
-    for_readout: Streams,
+    reading: Readout<'a>,
 }
 
 /// Finished shots, a row each.
@@ -44,15 +34,22 @@ pub(crate) struct Rows {
 impl<'a> Ending<'a> {
     pub(crate) fn new(
         num_qubits: usize,
-        scheme: Scheme<'a>,
+        measurement: Measurement<'a>,
         outputs: &'a Outputs,
-        readout: &'a [ReadoutError],
+        noise: &'a NoiseModel,
         seed: Seed,
     ) -> Self {
-        let [for_bases, for_outcomes, for_readout] =
-            [Purpose::Bases, Purpose::Outcomes, Purpose::Readout]
-                .map(|purpose| Streams::new(seed, purpose));
-        Self { num_qubits, scheme, outputs, readout, seed, for_bases, for_outcomes, for_readout }
+        let purposes = [Purpose::Readout, Purpose::JointReadout, Purpose::Twirl];
+        Self {
+            num_qubits,
+            measurement,
+            outputs,
+            readout: noise.readout(),
+            seed,
+            for_bases: Streams::new(seed, Purpose::Bases),
+            for_outcomes: Streams::new(seed, Purpose::Outcomes),
+            reading: Readout::new(noise, num_qubits, measurement.twirled, seed, purposes),
+        }
     }
 
     /// The classical bits beside each shot.
@@ -68,20 +65,15 @@ impl<'a> Ending<'a> {
         shots: impl Iterator<Item = u64> + Clone,
     ) -> Result<Rows, SimError> {
         let width = self.num_qubits;
-        let bases = match self.scheme {
-            Scheme::Shadows => Some(self.for_bases.rows(shots.clone(), width, Draw::basis)),
-            Scheme::Tailored(cycle) => {
-                Some(shots.clone().flat_map(|shot| cycle.of_shot(shot)).copied().collect())
-            }
-            Scheme::Counts => None,
-        };
+        let bases = self.measurement.bases_from(&self.for_bases, width, shots.clone());
         let draws = self.for_outcomes.rows(shots.clone(), width, identity);
         let mut outcomes = state.measure(bases.as_deref(), &draws)?;
         let mut bits = self.outputs.read(memory).repeat(outcomes.len() / width);
-        if self.scheme == Scheme::Counts && !bits.is_empty() {
+        self.reading.flip_jointly(shots.clone(), &mut outcomes);
+        if self.measurement.bases == Bases::AsWritten && !bits.is_empty() {
             self.record(shots.clone(), &outcomes, &mut bits);
         }
-        misread(self.readout, &self.for_readout, shots, &mut outcomes);
+        self.reading.misread(shots, &mut outcomes);
         Ok(Rows { bases: bases.unwrap_or_else(|| vec![Basis::Z; outcomes.len()]), outcomes, bits })
     }
 
@@ -92,7 +84,9 @@ impl<'a> Ending<'a> {
         for (shot, (outcomes, bits)) in shots.zip(rows) {
             if !self.readout.is_empty() {
                 draws.clear();
-                draws.extend(self.for_readout.of_shot(shot).take(self.outputs.readout_draws()));
+                draws.extend(
+                    self.reading.for_flips.of_shot(shot).take(self.outputs.readout_draws()),
+                );
             }
             for last in self.outputs.final_measurements() {
                 let outcome = outcomes[last.qubit];

@@ -26,6 +26,7 @@ mod ending;
 mod engine;
 mod error;
 mod local;
+mod measurement;
 mod noise;
 mod outputs;
 mod prepared;
@@ -39,7 +40,11 @@ pub use amplitudes::{Amplitudes, AmplitudesError};
 pub use cpu::use_portable_kernels;
 pub use engine::Engine;
 pub use error::SimError;
-pub use noise::{GateNoise, NoiseError, NoiseModel, Probability, Rates, ReadoutError, Thermal};
+pub use measurement::{Bases, Measurement};
+pub use noise::{
+    GateNoise, JointFlip, NoiseError, NoiseModel, Probability, Rates, ReadoutError, Thermal,
+};
 pub use prepared::Prepared;
 pub use readout::calibration_shots;
+pub use stabilizer::stabilizers;
 pub use stream::{GENERATOR, Seed};

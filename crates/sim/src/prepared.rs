@@ -4,15 +4,15 @@ use std::fmt;
 use std::ops::Range;
 
 use shotbook_circuit::Circuit;
-use shotbook_shadows::{BasisCycle, PauliString, ShotBlock};
+use shotbook_shadows::{PauliString, ShotBlock};
 
 use crate::density::DensityMatrix;
 use crate::dynamic::{Checkpoint, Simulation};
-use crate::ending::{Ending, Scheme};
+use crate::ending::Ending;
 use crate::outputs::Outputs;
 use crate::stabilizer::Tableau;
 use crate::statevector::Statevector;
-use crate::{Amplitudes, Engine, NoiseModel, Seed, SimError};
+use crate::{Amplitudes, Bases, Engine, Measurement, NoiseModel, Seed, SimError};
 
 /// A circuit that has been evolved once, as far as all its shots agree, and can be measured any
 /// number of times.
@@ -71,21 +71,7 @@ impl Prepared {
     /// The circuit's final measurements are ignored. The shots of a dynamic circuit have its output
     /// registers beside them, and those of a static one have none.
     pub fn shadows(&self, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
-        self.shots(Scheme::Shadows, seed, shots)
-    }
-
-    /// Like [`Self::shadows`], but in the bases of `cycle`.
-    pub fn tailored(
-        &self,
-        cycle: &BasisCycle,
-        seed: Seed,
-        shots: Range<u64>,
-    ) -> Result<ShotBlock, SimError> {
-        let (found, num_qubits) = (cycle.num_qubits(), self.num_qubits);
-        if cycle.is_empty() || found != num_qubits {
-            return Err(SimError::BasesWidth { found, num_qubits });
-        }
-        self.shots(Scheme::Tailored(cycle), seed, shots)
+        self.shots(Measurement::new(Bases::Uniform), seed, shots)
     }
 
     /// The shots with these indices of the circuit as it is written, with its output registers.
@@ -93,7 +79,7 @@ impl Prepared {
     /// Every qubit is measured in the Z basis at the end, with readout error, and the final
     /// measurements take their bits from those outcomes.
     pub fn counts(&self, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
-        self.shots(Scheme::Counts, seed, shots)
+        self.shots(Measurement::new(Bases::AsWritten), seed, shots)
     }
 
     /// The exact expectation values before the final measurements, without readout error.
@@ -108,11 +94,26 @@ impl Prepared {
         }
     }
 
-    fn shots(&self, scheme: Scheme, seed: Seed, shots: Range<u64>) -> Result<ShotBlock, SimError> {
+    /// The shots with these indices, measured in any way.
+    pub fn shots(
+        &self,
+        measurement: Measurement,
+        seed: Seed,
+        shots: Range<u64>,
+    ) -> Result<ShotBlock, SimError> {
+        let num_qubits = self.num_qubits;
+        if let Bases::Cycle(cycle) = measurement.bases
+            && (cycle.is_empty() || cycle.num_qubits() != num_qubits)
+        {
+            return Err(SimError::BasesWidth { found: cycle.num_qubits(), num_qubits });
+        }
         let none = Outputs::default();
-        let outputs =
-            if self.is_dynamic || scheme == Scheme::Counts { &self.outputs } else { &none };
-        let ending = Ending::new(self.num_qubits, scheme, outputs, self.noise.readout(), seed);
+        let outputs = if self.is_dynamic || measurement.bases == Bases::AsWritten {
+            &self.outputs
+        } else {
+            &none
+        };
+        let ending = Ending::new(num_qubits, measurement, outputs, &self.noise, seed);
         self.simulation.shots(&ending, shots)
     }
 }

@@ -49,6 +49,10 @@ pub(crate) enum Purpose {
     MidCircuit,
     MidCircuitReadout,
     GateNoise,
+    JointReadout,
+    Twirl,
+    CalibrationJointReadout,
+    CalibrationTwirl,
 }
 
 impl Purpose {
@@ -61,6 +65,10 @@ impl Purpose {
             Self::MidCircuit => "midcircuit",
             Self::MidCircuitReadout => "midcircuit-readout",
             Self::GateNoise => "gate-noise",
+            Self::JointReadout => "joint-readout",
+            Self::Twirl => "twirl",
+            Self::CalibrationJointReadout => "calibration-joint-readout",
+            Self::CalibrationTwirl => "calibration-twirl",
         }
     }
 }
@@ -148,6 +156,10 @@ impl Draw {
     /// probabilities of a stabilizer state cannot tie with it.
     pub(crate) fn uniform(self) -> f64 {
         (f64::from(self.0) + 0.5) / (1u64 << 32) as f64
+    }
+
+    pub(crate) fn coin(self) -> bool {
+        self.0 >> 31 == 1
     }
 
     pub(crate) fn basis(self) -> Basis {

@@ -7,7 +7,7 @@ use shotbook_experiment::Plan;
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
 use shotbook_proto::registry::{FindCalibration, StoreCalibration};
 use shotbook_shadows::{CalibrationError, ReadoutCalibration};
-use shotbook_sim::{Seed, calibration_shots};
+use shotbook_sim::calibration_shots;
 
 /// Starts a calibrator. It takes one call at a time, so that runs which could share a calibration do.
 pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
@@ -48,15 +48,20 @@ fn measure(plan: &Plan) -> Result<ReadoutCalibration, Fault> {
     };
     // Only a planner can ask, but a plan that is wrong must not get as far as a panic.
     plan.noise.check(plan.num_qubits()).map_err(|error| FaultKind::BadInput.because(error))?;
-    let (shots, seed) = (mitigation.mem_shots, Seed::new(plan.random_seed));
-    let blocks: Vec<_> = (0..)
-        .zip(ReadoutCalibration::preparations(plan.num_qubits()))
-        .map(|(k, state)| calibration_shots(&plan.noise, &state, seed, k * shots..(k + 1) * shots))
-        .collect();
+    let (shots, width) = (mitigation.mem_shots, plan.num_qubits());
+    let read = |(k, state): (u64, Vec<bool>)| {
+        let range = k * shots..(k + 1) * shots;
+        calibration_shots(&plan.noise, &state, mitigation.twirled, plan.seed(), range)
+    };
+    let calibration = if mitigation.twirled {
+        ReadoutCalibration::from_twirled_shots(&read((0, vec![false; width])))
+    } else {
+        let blocks = (0..).zip(ReadoutCalibration::preparations(width)).map(read);
+        ReadoutCalibration::from_shots(width, &Vec::from_iter(blocks))
+    };
     let refused =
         |error: CalibrationError| FaultKind::Failed.because(&error).with_help(error.help());
-    let calibration =
-        ReadoutCalibration::from_shots(plan.num_qubits(), &blocks).map_err(refused)?;
+    let calibration = calibration.map_err(refused)?;
     calibration.check_invertible().map_err(refused)?;
     Ok(calibration)
 }

@@ -3,6 +3,7 @@
 //! Shots stream through a group at a time, so memory does not grow with their number. They are
 //! hashed on the way, and no number leaves unless that hash is the recorded digest.
 
+mod fidelity;
 mod stream;
 mod verify;
 
@@ -26,6 +27,8 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
     endpoint.serve(SLOTS, estimate).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |call| stream::entropies(bus.clone(), call)).await?;
+    let bus = endpoint.clone();
+    endpoint.serve(SLOTS, move |call| fidelity::estimate(bus.clone(), call)).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |call| stream::count(bus.clone(), call)).await?;
     let bus = endpoint.clone();

@@ -26,7 +26,8 @@ pub(crate) async fn estimate(
     shots: &OpenedShots,
     call: EstimateShots,
 ) -> Result<Vec<Estimate>, Fault> {
-    let EstimateShots { observables, hamiltonian, estimator, calibration, .. } = call;
+    let EstimateShots { observables, hamiltonian, estimator, calibration, miss_rate, .. } = call;
+    let design = shots.design.or(call.design);
     let (total, width) = (shots.file.shots, shots.file.num_qubits);
     if let Some(wrong) =
         observables.iter().chain(&hamiltonian).find(|o| o.pauli.num_qubits() != width)
@@ -35,14 +36,21 @@ pub(crate) async fn estimate(
         let cause = format!("{:?} is for {qubits} qubits, but the shots have {width}", wrong.label);
         return Err(FaultKind::BadInput.because(cause));
     }
-    if estimator != Estimator::Matched && !shots.uniform {
+    if estimator != Estimator::Matched && !design.is_some_and(|design| design.uniform) {
         let cause = format!("the {estimator} estimator needs shots in uniformly random bases");
         return Err(FaultKind::BadInput.because(cause).with_help("use the matched estimator"));
     }
     let tallies = blocking(move || {
         let tally = |observables| {
-            Tally::new(observables, estimator, calibration.as_ref(), total)
-                .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))
+            let tally = Tally::new(observables, estimator, calibration.as_ref(), total)
+                .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))?;
+            let tally = tally.repeating(design.map_or(1.0, |design| design.shots_per_setting));
+            Ok::<_, Fault>(
+                miss_rate
+                    .into_iter()
+                    .filter(|rate| !rate.is_nan())
+                    .fold(tally, Tally::missing_with),
+            )
         };
         let terms = (!hamiltonian.is_empty()).then(|| tally(&hamiltonian)).transpose()?;
         Ok((tally(&observables)?, terms))
@@ -66,19 +74,15 @@ pub(crate) async fn entropies(
     call: EstimateEntropies,
 ) -> Result<Vec<Entropy>, Fault> {
     let shots = open(&bus, call.dataset).await?;
-    if !shots.uniform {
-        return Err(FaultKind::BadInput
-            .because("entropies need shots in uniformly random bases")
-            .with_help("run the circuit with `scheme: uniform`"));
-    }
+    let uniform = shots.design.is_some_and(|design| design.uniform);
     let tally = EntropyTally::new(&call.subsystems, shots.file.num_qubits)
         .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))?;
     let tally =
         fold(&bus, &shots, tally, |tally, block| tally.try_add(block).map_err(damaged)).await?;
-    blocking(move || Ok(tally.finish())).await
+    blocking(move || Ok(tally.finish(uniform))).await
 }
 
-fn damaged(error: impl std::fmt::Display) -> Fault {
+pub(crate) fn damaged(error: impl std::fmt::Display) -> Fault {
     FaultKind::Damaged.because(error)
 }
 
@@ -105,7 +109,7 @@ pub(crate) async fn count(bus: Endpoint, call: CountShots) -> Result<BTreeMap<St
 }
 
 /// Shows every shot to `add`, and gives the result only if those shots have the recorded digest.
-async fn fold<T: Send + 'static>(
+pub(crate) async fn fold<T: Send + 'static>(
     bus: &Endpoint,
     shots: &OpenedShots,
     start: T,
@@ -126,11 +130,5 @@ async fn fold<T: Send + 'static>(
         })
         .await?;
 
-    let (found, recorded) = (content.finish(), shots.file.digest);
-    if found != recorded {
-        let path = &shots.file.path;
-        let cause = format!("the shots in {path} have digest {found}, but {recorded} was recorded");
-        return Err(FaultKind::Damaged.because(cause).with_help("restore the file from a backup"));
-    }
-    Ok(result)
+    shots.check(content).map(|()| result)
 }

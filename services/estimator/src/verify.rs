@@ -20,7 +20,7 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
     };
     let manifest = *stored.manifest;
 
-    if let Some(state) = &manifest.plan.initial_state {
+    if let Some(state) = manifest.plan.as_ref().and_then(|plan| plan.initial_state.as_ref()) {
         let read = bus.call(&ReadState { sha256: state.sha256() }).await;
         findings.add("initial_state", read, |state| state.sha256().to_string())?;
     }
@@ -31,13 +31,7 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
     };
 
     let recorded = manifest.findings;
-    let call = EstimateShots {
-        source: shots.source.clone(),
-        observables: recorded.observables,
-        hamiltonian: recorded.hamiltonian,
-        estimator: recorded.estimator,
-        calibration: manifest.calibration.map(|used| used.measured.readout),
-    };
+    let call = EstimateShots::of(shots.source.clone(), &recorded, manifest.calibration.as_ref());
     let read = stream::estimate(&bus, &shots, call);
     if let Some(again) = findings.add("digest", read.await, |_| shots.file.digest.to_string())? {
         findings.0.push(Finding::new("estimates", compare(&recorded.estimates, &again)));

@@ -8,7 +8,7 @@ use shotbook_dataset::Id;
 use shotbook_experiment::{Limits, PlanError};
 use shotbook_proto::planner::{Drive, RunState, Stage, Submit, Task};
 
-use crate::{Planner, state};
+use crate::{Planner, import, state};
 
 pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunState, Fault> {
     let (Submit { id, task }, bus) = (call, &planner.bus);
@@ -16,15 +16,17 @@ pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunSta
     let capacity = planner.workforce.capacity(bus).await?;
     let limits = capacity.map_or_else(Limits::none, |all| Limits::new(ByteSize::b(all.memory)));
     let settle = move || match task {
-        Task::Run { run, force, calibration } => {
-            Ok(Task::Run { run: Box::new(run.settle(&limits)?), force, calibration })
-        }
+        Task::Run { run, force, calibration } => Ok(Task::Run {
+            run: Box::new(run.settle(&limits).map_err(refused)?),
+            force,
+            calibration,
+        }),
         Task::Redraw { slug, plan } => {
-            Ok(Task::Redraw { slug, plan: Box::new(plan.settle(&limits)?) })
+            Ok(Task::Redraw { slug, plan: Box::new(plan.settle(&limits).map_err(refused)?) })
         }
+        Task::Import(shots) => Ok(Task::Import(Box::new(import::settle(*shots)?))),
     };
-    let refused = |error: PlanError| FaultKind::BadInput.because(&error).with_help(error.help());
-    let task = blocking(move || settle().map_err(refused)).await?;
+    let task = blocking(settle).await?;
 
     let (runs, key) = (bus.table::<RunState>(), id.to_string());
     let state = match runs.get(&key).await? {
@@ -44,6 +46,10 @@ pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunSta
         bus.enqueue(&key, &Drive { id }).await?;
     }
     Ok(state)
+}
+
+pub(crate) fn refused(error: PlanError) -> Fault {
+    FaultKind::BadInput.because(&error).with_help(error.help())
 }
 
 /// Marks a run to be stopped, unless it is past stopping. Its driver does the rest.

@@ -7,6 +7,7 @@
 
 mod claim;
 mod driver;
+mod import;
 mod intake;
 mod pipeline;
 mod sampling;

@@ -1,7 +1,7 @@
 //! The way of a run, from the top. Each step costs little when it has been done before.
 
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{CalibrationUse, DatasetRef};
+use shotbook_dataset::{CalibrationUse, DatasetRef, Design, Draft};
 use shotbook_experiment::{Run, Scheme};
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
 use shotbook_proto::estimator::{CountShots, EstimateShots};
@@ -11,7 +11,7 @@ use shotbook_shadows::Estimate;
 
 use crate::sampling::Keep;
 use crate::state::Charge;
-use crate::{Planner, claim, sampling};
+use crate::{Planner, claim, import, sampling};
 
 pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, Fault> {
     let task = charge.bus.table::<Task>().get(&charge.run.to_string()).await?;
@@ -22,6 +22,7 @@ pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, F
         Task::Run { run, force, calibration } => {
             Pipeline { charge, run: *run, force, policy: calibration }.go(planner).await
         }
+        Task::Import(shots) => import::store(charge, *shots).await,
     }
 }
 
@@ -56,7 +57,9 @@ impl Pipeline<'_> {
             let time = measured.created_at.format("%Y-%m-%d %H:%M UTC");
             notes.push(format!("the calibration of {time} was reused"));
         }
-        let register = Register { run_id, run: self.run.clone(), force, calibration, estimates };
+        let mut draft = Draft::from(self.run.clone());
+        (draft.calibration, draft.findings.estimates) = (calibration, estimates);
+        let register = Register { run_id, draft, force };
         let dataset = match bus.call(&register).await? {
             Registered::Overtaken(found) => return self.replay(found).await,
             Registered::Created(dataset) => dataset,
@@ -65,15 +68,24 @@ impl Pipeline<'_> {
                 dataset
             }
         };
-        self.answer(dataset, register.estimates, notes).await.map(Outcome::Generated)
+        self.answer(dataset, register.draft.findings.estimates, notes).await.map(Outcome::Generated)
     }
 
     async fn replay(&self, Found { stored, latest }: Found) -> Result<Outcome, Fault> {
         let manifest = stored.manifest;
         let name = DatasetRef::Version(manifest.name());
+        let mut notes = Vec::new();
+        if let Some(imported) = &manifest.provenance.imported {
+            import::check_answers(&self.run.plan, &manifest).await?;
+            notes.push(format!("{name} holds shots that were imported from {}", imported.format));
+            if self.run.plan.mitigation.is_some() && manifest.calibration.is_none() {
+                notes.push(
+                    "they came without a calibration, so readout error is not corrected".into(),
+                );
+            }
+        }
         let source = ShotSource::Dataset(name.clone());
         let estimates = self.estimate(source, manifest.calibration.as_ref()).await?;
-        let mut notes = Vec::new();
         if manifest.version != latest {
             notes.push(format!("{name} has this plan; the latest version is {latest}"));
         }
@@ -98,6 +110,7 @@ impl Pipeline<'_> {
     ) -> Result<Box<Answer>, Fault> {
         let count = CountShots { dataset: DatasetRef::Version(dataset.summary.name()) };
         let mut answer = Answer { dataset, estimates, counts: None, notes };
+        answer.notes.extend(self.missed_precision(&answer.estimates));
         if self.run.plan.scheme == Scheme::Counts {
             match self.charge.bus.call(&count).await {
                 // The dataset is good, though there are too many counts to print.
@@ -106,6 +119,16 @@ impl Pipeline<'_> {
             }
         }
         Ok(Box::new(answer))
+    }
+
+    fn missed_precision(&self, estimates: &[Estimate]) -> Option<String> {
+        let precision = self.run.labels.precision?;
+        let reaches = estimates.iter().map(|e| (&e.observable, (e.ci[1] - e.ci[0]) / 2.0));
+        let (label, reach) = reaches.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let also = if self.run.plan.mitigation.is_some() { ", or raise `mem_shots`" } else { "" };
+        (reach > precision).then(|| {
+            format!("{label} has ±{reach:.3e}, not ±{precision}; ask for a finer `precision`{also}")
+        })
     }
 
     async fn calibrate(&self) -> Result<Option<CalibrationUse>, Fault> {
@@ -129,6 +152,8 @@ impl Pipeline<'_> {
             hamiltonian: self.run.hamiltonian.clone(),
             estimator: self.run.estimator,
             calibration: calibration.map(|used| used.measured.readout.clone()),
+            miss_rate: None,
+            design: Some(Design::of(&self.run.plan)),
         };
         self.charge.bus.call(&call).await
     }

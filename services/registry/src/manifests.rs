@@ -64,7 +64,7 @@ pub(crate) fn lookup(folder: &Folder, run: &Lookup) -> Result<Option<Found>, Fau
     let versions = versions(folder, &run.slug)?;
     let Some(latest) = versions.first() else { return Ok(None) };
     let wanted = run.plan.digest();
-    let mut conflict = None;
+    let mut otherwise = Ok(None);
     for name in &versions {
         let manifest = match load(folder, name) {
             Ok(manifest) => manifest,
@@ -72,27 +72,20 @@ pub(crate) fn lookup(folder: &Folder, run: &Lookup) -> Result<Option<Found>, Fau
             Err(fault) if name == latest && !run.force => return Err(fault),
             Err(_) => continue,
         };
-        if manifest.plan_digest == wanted && (!run.force || manifest.origin.run_id == run.run_id) {
+        let is_own = manifest.own_plan().is_some() && manifest.plan_digest == Some(wanted);
+        if is_own && (!run.force || manifest.origin.run_id == run.run_id) {
             return Ok(Some(Found { stored: stored(folder, manifest), latest: latest.version }));
         }
         if name == latest && !run.force {
-            conflict = Some(taken(run, &manifest));
+            otherwise = match manifest.own_plan() {
+                Some(plan) => Err(Lookup::taken(&manifest.name(), &run.plan.differences(plan))),
+                None => {
+                    Ok(Some(Found { stored: stored(folder, manifest), latest: latest.version }))
+                }
+            };
         }
     }
-    conflict.map_or(Ok(None), Err)
-}
-
-fn taken(run: &Lookup, stored: &Manifest) -> Fault {
-    let differences = run.plan.differences(&stored.plan);
-    let fields: Vec<_> = differences
-        .iter()
-        .map(|d| format!("`{}` is {} here and {} in {}", d.field, d.ours, d.theirs, stored.name()))
-        .collect();
-    let cause =
-        format!("the slug {} is taken by a different plan: {}", run.slug, fields.join("; "));
-    FaultKind::Conflict.because(cause).with_help(
-        "give the run another `reference_slug` (--slug), or pass --force to store it as a new version",
-    )
+    otherwise
 }
 
 fn not_found(folder: &Folder, dataset: &DatasetRef) -> Fault {

@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use shotbook_bus::Fault;
 use shotbook_dataset::{DatasetRef, ShotReader};
-use shotbook_experiment::Scheme;
 use shotbook_proto::registry::{OpenedShots, ShotSource};
 use shotbook_shadows::ShotBlock;
 
@@ -44,21 +43,23 @@ impl Readers {
         folder: &Folder,
         source: &ShotSource,
     ) -> Result<(OpenedShots, Arc<ShotReader>), Fault> {
-        let (source, uniform, (path, file)) = match source {
-            // A run's estimator was checked against its scheme when the run was accepted.
-            ShotSource::Staged(run) => (source.clone(), true, staging::sealed(folder, *run)?),
+        let (source, design, (path, file)) = match source {
+            ShotSource::Staged(run) => (source.clone(), None, staging::sealed(folder, *run)?),
             ShotSource::Dataset(dataset) => {
                 let manifest = manifests::describe(folder, dataset)?.manifest;
                 let pinned = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
-                let uniform = manifest.plan.scheme == Scheme::Uniform;
-                (pinned, uniform, (folder.shot_file(&manifest.shot_data)?, manifest.shot_data))
+                (
+                    pinned,
+                    manifest.design(),
+                    (folder.shot_file(&manifest.shot_data)?, manifest.shot_data),
+                )
             }
         };
         let reader = Arc::new(ShotReader::open(&path, &file).map_err(unreadable(&path))?);
         let mut recent = self.recent();
         recent.push_front((source.clone(), reader.clone()));
         recent.truncate(REMEMBERED);
-        Ok((OpenedShots { source, file, uniform, groups: reader.groups() }, reader))
+        Ok((OpenedShots { source, file, design, groups: reader.groups() }, reader))
     }
 
     fn recent(&self) -> MutexGuard<'_, VecDeque<(ShotSource, Arc<ShotReader>)>> {

@@ -3,8 +3,9 @@
 use std::fs;
 
 use chrono::Utc;
-use shotbook_bus::Fault;
-use shotbook_dataset::{CalibrationUse, DatasetRef, Manifest, ShotFile, ShotReader, VersionName};
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_dataset::{DatasetRef, Draft, Manifest, ShotFile, ShotReader, VersionName};
+use shotbook_experiment::Plan;
 use shotbook_proto::registry::{Listed, Lookup, Register, Registered};
 
 use crate::disk::WriteLock;
@@ -34,28 +35,34 @@ pub(crate) fn touch(folder: &Folder, dataset: &DatasetRef) -> Result<Listed, Fau
 }
 
 fn add_version(folder: &Folder, lock: &WriteLock, call: Register) -> Result<Registered, Fault> {
-    let Register { run_id, run, force, calibration, estimates } = call;
-    // The planner asked before it drew the shots, but only under the lock does the answer last.
-    let again =
-        Lookup { run_id, slug: run.slug.clone(), plan: run.plan.without_amplitudes(), force };
-    match manifests::lookup(folder, &again)? {
-        Some(found) if found.stored.manifest.origin.run_id == run_id => {
-            return Ok(Registered::Created(found.stored.listed));
+    let Register { run_id, draft, force } = call;
+    let own_plan = draft.plan.as_ref().filter(|_| draft.provenance.imported.is_none());
+    if let Some(plan) = own_plan {
+        // The planner asked before it drew the shots, but only under the lock does the answer last.
+        let again =
+            Lookup { run_id, slug: draft.slug.clone(), plan: plan.without_amplitudes(), force };
+        match manifests::lookup(folder, &again)? {
+            Some(found) if found.stored.manifest.origin.run_id == run_id => {
+                return Ok(Registered::Created(found.stored.listed));
+            }
+            Some(found) => return Ok(Registered::Overtaken(found)),
+            None => {}
         }
-        Some(found) => return Ok(Registered::Overtaken(found)),
-        None => {}
     }
 
     let (sealed_path, shots) = staging::sealed(folder, run_id)?;
     let shot_path = folder.shot_file(&shots)?;
-    if let Some(state) = &run.plan.initial_state {
+    if let Some(state) = own_plan.and_then(|plan| plan.initial_state.as_ref()) {
         states::keep(folder, lock, state)?;
     }
-    let latest = manifests::versions(folder, &run.slug)?.into_iter().next();
-    if let Some(old) = latest.as_ref().and_then(|name| manifests::load(folder, name).ok())
-        && old.plan_digest == run.plan.digest()
-        && has_same_data(&old, &shots, calibration.as_ref())
-    {
+    let versions = manifests::versions(folder, &draft.slug)?;
+    // A folder may hold several versions of one slug, and importing it again must add none.
+    let compared = versions.iter().take(if own_plan.is_some() { 1 } else { usize::MAX });
+    let mut olds = compared.filter_map(|name| manifests::load(folder, name).ok());
+    if let Some(old) = olds.find(|old| has_same_data(old, &draft, &shots)) {
+        if old.origin.run_id == run_id {
+            return Ok(Registered::Created(manifests::stored(folder, old).listed));
+        }
         let intact = ShotReader::open(&folder.shot_file(&old.shot_data)?, &old.shot_data).is_ok();
         if intact || old.shot_data == shots {
             if !intact {
@@ -64,11 +71,15 @@ fn add_version(folder: &Folder, lock: &WriteLock, call: Register) -> Result<Regi
             return mark_used(folder, lock, &old).map(Registered::Unchanged);
         }
     }
+    if let Some(latest) = versions.first().filter(|_| own_plan.is_none() && !force) {
+        return Err(FaultKind::Conflict
+            .because(format!("the slug {} is taken: {latest} has other data", draft.slug))
+            .with_help("pass another --slug, or --force to store these as a new version"));
+    }
 
-    let version = latest.map_or(1, |name| name.version.saturating_add(1));
-    let path = folder.manifest(&VersionName { slug: run.slug.clone(), version });
-    let manifest = Manifest::new(run_id, run, version, shots, calibration, estimates)
-        .map_err(unwritable(&path))?;
+    let version = versions.first().map_or(1, |name| name.version.saturating_add(1));
+    let path = folder.manifest(&VersionName { slug: draft.slug.clone(), version });
+    let manifest = Manifest::new(run_id, draft, version, shots).map_err(unwritable(&path))?;
     if path.exists() {
         return Err(cannot("write", &path)(std::io::ErrorKind::AlreadyExists.into()));
     }
@@ -78,10 +89,13 @@ fn add_version(folder: &Folder, lock: &WriteLock, call: Register) -> Result<Regi
     Ok(Registered::Created(manifests::stored(folder, manifest).listed))
 }
 
-fn has_same_data(old: &Manifest, shots: &ShotFile, calibration: Option<&CalibrationUse>) -> bool {
-    let old_counts = old.calibration.as_ref().map(|used| &used.measured.readout);
+fn has_same_data(old: &Manifest, new: &Draft, shots: &ShotFile) -> bool {
+    let [old_counts, new_counts] = [&old.calibration, &new.calibration]
+        .map(|calibration| calibration.as_ref().map(|used| &used.measured.readout));
     old.shot_data.digest == shots.digest
-        && old_counts == calibration.map(|used| &used.measured.readout)
+        && old_counts == new_counts
+        && old.plan_digest == new.plan.as_ref().map(Plan::digest)
+        && old.provenance.imported.is_some() == new.provenance.imported.is_some()
 }
 
 fn mark_used(folder: &Folder, lock: &WriteLock, manifest: &Manifest) -> Result<Listed, Fault> {

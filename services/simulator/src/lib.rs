@@ -70,8 +70,8 @@ impl Simulator {
         let state = match self.states.find(shard.plan) {
             Some(state) if tasks.contains(&run).await? => state,
             Some(_) => return Ok(()),
-            None => match tasks.get(&run).await? {
-                Some(task) => self.states.add(task.plan().clone()).await?,
+            None => match tasks.get(&run).await?.as_ref().and_then(Task::plan) {
+                Some(plan) => self.states.add(plan.clone()).await?,
                 None => return Ok(()),
             },
         };

@@ -4,10 +4,10 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use shotbook_bus::{Fault, FaultKind, blocking};
-use shotbook_experiment::{Digest, Limits, Plan, PlanError, Scheme};
+use shotbook_experiment::{Digest, Limits, Plan, PlanError};
 use shotbook_proto::simulator::{MAX_SHARD_BITS, Shard};
 use shotbook_shadows::ShotBlock;
-use shotbook_sim::{Prepared, Seed};
+use shotbook_sim::Prepared;
 use tokio::sync::Semaphore;
 use tokio::time::Instant;
 
@@ -104,14 +104,9 @@ impl State {
     fn draw(&self, shots: std::ops::Range<u64>) -> Result<ShotBlock, Fault> {
         let plan = &self.plan;
         let prepared = self.prepared.get_or_init(|| plan.prepare().map_err(failed));
-        let (prepared, seed) =
-            (prepared.as_ref().map_err(Fault::clone)?, Seed::new(plan.random_seed));
-        match &plan.scheme {
-            Scheme::Tailored(cycle) => prepared.tailored(cycle, seed, shots),
-            Scheme::Counts => prepared.counts(seed, shots),
-            _ => prepared.shadows(seed, shots),
-        }
-        .map_err(|error| failed(PlanError::Sim(error)))
+        (prepared.as_ref().map_err(Fault::clone)?)
+            .shots(plan.measurement(), plan.seed(), shots)
+            .map_err(|error| failed(PlanError::Sim(error)))
     }
 }
 

@@ -6,6 +6,7 @@ use std::net::TcpListener;
 use serde_json::json;
 
 use super::rig::{Cluster, LONG_SHARDS};
+use crate::exchange::COUNTS;
 use crate::lab::{Done, Lab, ROOT, eventually, text};
 use crate::reference::{V0, V1, column};
 
@@ -43,6 +44,25 @@ fn every_command_answers_as_it_does_on_a_laptop_and_needs_no_disk() {
     assert_eq!(column(&cluster.json("list")["datasets"], "slug"), json!([V0, V1]));
     cluster.shotbook("run --seed 1").exits(1).says(&["random_seed"]);
     assert!(!cluster.path("data").exists());
+}
+
+#[test]
+fn imports_tailored_runs_and_their_analysis_are_as_on_a_laptop() {
+    let (cluster, laptop) = (Cluster::new(), Lab::new());
+    let _services = cluster.serve("all --data-dir kept");
+    let results = [&*cluster, &laptop].map(|lab| {
+        lab.write("c.csv", format!("{COUNTS}XXX,111,3000000"));
+        lab.write("parts.txt", "0\n1 2");
+        lab.write("e.yml", "runs: [{reference_slug: t, circuit: w, num_qubits: 3, scheme: tailored,
+            hamiltonian: [XXI, 0.5 IZZ], precision: 0.05, mitigation: twirled, noise: readout_1e-2}]");
+        lab.json("import c.csv --bit-order shotbook");
+        lab.json("export c --out c.npz");
+        let estimates = lab.json("estimate c Z2 --entropies parts.txt --fidelity ghz");
+        (estimates, lab.run("e.yml")["estimates"].take(), std::fs::read(lab.path("c.npz")).unwrap())
+    });
+    assert!(results[0] == results[1]);
+    cluster.await_idle();
+    assert_eq!(cluster.blobs(), [""; 0]);
 }
 
 #[test]

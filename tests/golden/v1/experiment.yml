@@ -28,3 +28,18 @@ runs:
       depolarizing: {one_qubit: 0.1, two_qubit: 0.2}
       pauli: {one_qubit: {Y: 0.05}}
       thermal: {t1_seconds: 1e-4, t2_seconds: 8e-5, one_qubit_gate_seconds: 2e-5}
+  - reference_slug: i-tailored
+    circuit: w
+    num_qubits: 3
+    shadow_size: 60
+    tailoring: grouped
+    hamiltonian: [-2 III, XXI, 0.5 IZZ]
+  - reference_slug: j-twirled
+    circuit: ghz
+    num_qubits: 8
+    shadow_size: 200
+    shots_per_setting: 4
+    mitigation: twirled
+    mem_shots: 300
+    observables: [Z0 Z1]
+    noise: {readout: {flip_1_to_0: 0.02}, correlated_readout: [{qubits: [0, 7], flip: 0.1}]}

@@ -1,6 +1,8 @@
 //! One entry of `runs`, checked for its keys and types.
 
-use shotbook_shadows::Estimator;
+use std::num::NonZeroU64;
+
+use shotbook_shadows::{Estimator, Tailoring};
 
 use crate::limits::MAX_TAGS;
 use crate::noise::NoiseEntry;
@@ -8,7 +10,7 @@ use crate::observables::ObservableList;
 use crate::origin::{Given, Origin};
 use crate::preparation::{Binding, Request};
 use crate::yaml::{Keys, Mapping, Node, Placed, Value};
-use crate::{Diagnostic, PauliOrder, PlanError, Scheme, Variant, keyword};
+use crate::{Diagnostic, Mitigation, PauliOrder, PlanError, Scheme, Variant, keyword, precision};
 
 pub(super) const KEY_NAMES: &[&str] = &[
     "name",
@@ -20,9 +22,13 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "variant",
     "shadow_size",
     "shots",
+    "precision",
+    "shots_per_setting",
+    "mitigation",
     "mem_shots",
     "random_seed",
     "scheme",
+    "tailoring",
     "backend",
     "noise",
     "tags",
@@ -48,6 +54,10 @@ pub(super) struct Entry {
     pub preparation: Request,
     pub variant: Option<Variant>,
     pub shadow_size: Option<Placed<u64>>,
+    pub precision: Option<Placed<f64>>,
+    pub shots_per_setting: Option<NonZeroU64>,
+    pub twirled: Option<Placed<bool>>,
+    pub tailoring: Option<Placed<Tailoring>>,
     pub mem_shots: Option<Placed<u64>>,
     pub random_seed: Option<u64>,
     pub scheme: Option<Scheme>,
@@ -117,6 +127,14 @@ impl Entry {
             preparation: preparation(&fields)?,
             variant: fields.read("variant", |node| node.keyword(str::parse))?,
             shadow_size: shadow_size(&fields)?,
+            precision: fields.placed("precision", |node| {
+                precision::check(node.real()?).map_err(|error| node.place(error))
+            })?,
+            shots_per_setting: fields.read("shots_per_setting", |node| {
+                NonZeroU64::new(node.whole()?).ok_or_else(|| node.expected("1 or more"))
+            })?,
+            twirled: fields.placed("mitigation", |node| node.keyword(Mitigation::is_twirled))?,
+            tailoring: fields.placed("tailoring", |node| node.keyword(parse_tailoring))?,
             mem_shots: fields.placed("mem_shots", Node::whole)?,
             random_seed: fields.read("random_seed", Node::whole)?,
             scheme: fields.read("scheme", |node| node.keyword(str::parse))?,
@@ -165,6 +183,10 @@ fn shadow_size(fields: &Mapping) -> Result<Option<Placed<u64>>, Diagnostic> {
         (Some(_), Some(shots)) => Err((shots.node)
             .error("this run has both `shots` and `shadow_size`")
             .with_help("they are two names for one key: keep one")),
+        (Some(shots), _) | (_, Some(shots)) if fields.get("precision").is_some() => Err((shots
+            .node)
+            .error("this run has both a number of shots and a `precision`")
+            .with_help("`precision` chooses the number of shots: keep one")),
         (size, shots) => Ok(size.or(shots)),
     }
 }
@@ -176,6 +198,12 @@ fn is_same_as_above(node: &Node) -> bool {
         Value::Text(text) => keyword::fold(text) == "*same_as_above",
         _ => false,
     }
+}
+
+/// Reads the name of a rule for tailored bases.
+pub fn parse_tailoring(word: &str) -> Result<Tailoring, Diagnostic> {
+    let choices: Vec<_> = Tailoring::ALL.iter().map(|&rule| (rule.name(), rule)).collect();
+    keyword::choose("tailoring", word, &choices)
 }
 
 fn estimator(word: &str) -> Result<Estimator, Diagnostic> {

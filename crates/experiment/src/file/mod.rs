@@ -6,6 +6,7 @@
 
 mod entry;
 mod resolve;
+mod sampling;
 
 use std::path::Path;
 
@@ -14,6 +15,7 @@ use crate::printable::is_control;
 use crate::yaml::{self, Keys, Node, Placed};
 use crate::{Diagnostic, Limits, Overrides, Run, Slug, Source};
 use entry::Entry;
+pub use entry::parse_tailoring;
 use resolve::Resolver;
 
 const REFERENCE: &str = include_str!("../../phase1-reference.yml");

@@ -4,22 +4,22 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
 use shotbook_shadows::Observable;
-use shotbook_sim::NoiseModel;
 
 use super::entry::{Entry, Observables};
+use super::sampling::{Amount, Sampling};
 use super::{Experiment, Header, RejectedRun};
-use crate::limits::MAX_TOTAL_OBSERVABLES;
+use crate::limits::{MAX_SHOTS, MAX_TOTAL_OBSERVABLES};
 use crate::noise::{self, Noise, Subject};
 use crate::origin::Origin;
+use crate::precision::choose_shots;
 use crate::preparation::{Loader, NamedCircuit, Preparation, unknown_parameter};
 use crate::printable::{escaped, quoted};
 use crate::yaml::Placed;
 use crate::{
-    Backend, Diagnostic, Labels, Limits, Mitigation, Overrides, Plan, PlanError, Run, Scheme, Slug,
-    SlugError, Variant, observables,
+    Backend, Diagnostic, Labels, Limits, Overrides, Plan, PlanError, Run, Scheme, Slug, SlugError,
+    observables,
 };
 
-const DEFAULT_SHADOW_SIZE: u64 = 4096;
 /// Not `phase1`, so that a quick trial never takes the slug of a reference dataset.
 const DEFAULT_PHASE: &str = "adhoc";
 /// The most characters of a file's name in a slug, which leaves room for the other parts.
@@ -72,7 +72,8 @@ impl<'a> Resolver<'a> {
         let mut runs: Vec<Result<Run, RejectedRun>> = Vec::new();
         let mut unused: BTreeSet<&String> = self.overrides.parameters.keys().collect();
         for entry in entries {
-            self.notes.extend(self.unused_mem_shots(entry));
+            let sampling = Sampling::of(entry, self.overrides);
+            self.notes.extend_from_slice(&sampling.notes);
             let loaded = self.preparation(entry);
             if let Ok(Preparation { circuit, .. }) = &loaded {
                 unused.retain(|name| !circuit.has_parameter(name));
@@ -81,13 +82,13 @@ impl<'a> Resolver<'a> {
                 (Some(slug), _) => Ok(slug.clone()),
                 (None, Some(slug)) => given_slug(slug),
                 (None, None) => (loaded.as_ref().map_err(Diagnostic::clone))
-                    .and_then(|loaded| self.conventional_slug(entry, &loaded.circuit)),
+                    .and_then(|loaded| self.conventional_slug(entry, &sampling, &loaded.circuit)),
             };
             let name = (entry.name.clone())
                 .or_else(|| slug.as_ref().ok().map(Slug::to_string))
                 .unwrap_or_else(|| format!("run {}", runs.len() + 1));
             let run = slug.clone().and_then(|slug| {
-                let run = self.run(entry, &loaded?, &name, slug)?;
+                let run = self.run(entry, &sampling, &loaded?, &name, slug)?;
                 check_slug_is_free(entry, &run, runs.iter().flatten())?;
                 Ok(run)
             });
@@ -118,6 +119,7 @@ impl<'a> Resolver<'a> {
     fn run(
         &mut self,
         entry: &Entry,
+        sampling: &Sampling,
         loaded: &Preparation,
         name: &str,
         slug: Slug,
@@ -128,8 +130,22 @@ impl<'a> Resolver<'a> {
         // Before the observables, whose defaults grow with the square of the width.
         let noise = self.noise(entry, circuit)?;
         self.notes.extend(noise.notes);
-        let plan =
-            self.plan(entry, loaded, backend, noise.model).settle(self.limits).map_err(placed)?;
+        let (shadow_size, precision) = match &sampling.amount {
+            Amount::Shots(shots) => (*shots, None),
+            Amount::Precision(reach) => (MAX_SHOTS, Some(reach)),
+        };
+        let plan = Plan {
+            circuit: circuit.program.clone(),
+            initial_state: loaded.initial_state.clone(),
+            noise: noise.model,
+            scheme: sampling.scheme.clone(),
+            shadow_size,
+            shots_per_setting: sampling.shots_per_setting,
+            random_seed: (self.overrides.seed.or(entry.random_seed)).unwrap_or(Plan::DEFAULT_SEED),
+            backend,
+            mitigation: sampling.mitigation,
+        };
+        let plan = plan.settle(self.limits).map_err(placed)?;
         if plan.scheme != Scheme::Counts
             && circuit.program.has_final_measurements().map_err(placed)?
         {
@@ -147,7 +163,7 @@ impl<'a> Resolver<'a> {
 
         let mut seen = HashSet::new();
         let tags = self.header.default_tags.iter().chain(&entry.tags);
-        let run = Run {
+        let mut run = Run {
             slug,
             labels: Labels {
                 experiment: self.header.experiment.clone(),
@@ -158,40 +174,20 @@ impl<'a> Resolver<'a> {
                 physical_qubits: circuit.physical_qubits.clone(),
                 noise: noise.source,
                 backend_descriptor,
+                precision: precision.map(|reach| reach.value),
                 tags: tags.filter(|&tag| seen.insert(tag)).cloned().collect(),
             },
             plan,
             observables,
             hamiltonian,
             estimator: (self.overrides.estimator.or(entry.estimator)).unwrap_or_default(),
+            tailoring: sampling.tailoring,
         };
-        run.settle(self.limits).map_err(placed)
-    }
-
-    fn plan(
-        &self,
-        entry: &Entry,
-        loaded: &Preparation,
-        backend: Backend,
-        noise: NoiseModel,
-    ) -> Plan {
-        let mem_shots = self.overrides.mem_shots.or(value(&entry.mem_shots));
-        Plan {
-            circuit: loaded.circuit.program.clone(),
-            initial_state: loaded.initial_state.clone(),
-            noise,
-            scheme: self.scheme(entry),
-            shadow_size: self.shadow_size(entry),
-            random_seed: (self.overrides.seed.or(entry.random_seed)).unwrap_or(Plan::DEFAULT_SEED),
-            backend,
-            mitigation: match self.variant(entry) {
-                Variant::V0 => None,
-                Variant::V1 => Some(
-                    mem_shots
-                        .map_or_else(Mitigation::default, |mem_shots| Mitigation { mem_shots }),
-                ),
-            },
+        if let Some(reach) = precision {
+            let how = choose_shots(&mut run, reach.value).map_err(|e| reach.origin.blame(e))?;
+            self.notes.push(format!("{name}: {how}"));
         }
+        run.settle(self.limits).map_err(placed)
     }
 
     fn noise(&self, entry: &Entry, named: &NamedCircuit) -> Result<Noise, Diagnostic> {
@@ -201,10 +197,6 @@ impl<'a> Resolver<'a> {
             Some(name) => noise::named(name, &Origin::Flag("--noise"), subject, Path::new("")),
             None => entry.noise.resolve(subject, self.folder),
         }
-    }
-
-    fn scheme(&self, entry: &Entry) -> Scheme {
-        self.overrides.scheme.clone().or(entry.scheme.clone()).unwrap_or_default()
     }
 
     fn backend(&self, entry: &Entry) -> Result<(Backend, String), Diagnostic> {
@@ -250,19 +242,18 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn conventional_slug(&self, entry: &Entry, named: &NamedCircuit) -> Result<Slug, Diagnostic> {
+    fn conventional_slug(
+        &self,
+        entry: &Entry,
+        sampling: &Sampling,
+        named: &NamedCircuit,
+    ) -> Result<Slug, Diagnostic> {
         let stem = Slug::prefix_from(&named.stem);
         let slug = format!(
-            "{}-{:.STEM_CHARS$}-{}-n{}-s{}{}",
+            "{}-{:.STEM_CHARS$}-{}",
             Slug::prefix_from(self.phase()),
             if stem.is_empty() { "circuit" } else { &stem },
-            self.variant(entry),
-            named.program.num_qubits(),
-            self.shadow_size(entry),
-            match self.scheme(entry) {
-                Scheme::Uniform => String::new(),
-                scheme => format!("-{}", scheme.name()),
-            },
+            sampling.slug_tail(named.program.num_qubits()),
         );
         slug.parse().map_err(|error| {
             let reason = match error {
@@ -272,15 +263,6 @@ impl<'a> Resolver<'a> {
             origin_of(self.header.phase.as_ref(), entry)
                 .error(format!("a slug cannot be made from this phase, which {reason}"))
                 .with_help("change the phase, or give each run a `reference_slug`")
-        })
-    }
-
-    fn unused_mem_shots(&self, entry: &Entry) -> Option<String> {
-        let shots = entry.mem_shots.as_ref().filter(|shots| shots.value > 0)?;
-        let is_unused = self.overrides.variant.is_none() && self.variant(entry) == Variant::V0;
-        is_unused.then(|| {
-            let place = shots.node.location();
-            format!("{place}: `mem_shots` is not used, because only variant `v1` calibrates")
         })
     }
 
@@ -298,19 +280,6 @@ impl<'a> Resolver<'a> {
         let phase = self.header.phase.as_ref();
         phase.map_or(DEFAULT_PHASE, |phase| &phase.value)
     }
-
-    fn variant(&self, entry: &Entry) -> Variant {
-        self.overrides.variant.or(entry.variant).unwrap_or_default()
-    }
-
-    fn shadow_size(&self, entry: &Entry) -> u64 {
-        let given = self.overrides.shadow_size.or(value(&entry.shadow_size));
-        given.unwrap_or(DEFAULT_SHADOW_SIZE)
-    }
-}
-
-fn value(number: &Option<Placed<u64>>) -> Option<u64> {
-    number.as_ref().map(|number| number.value)
 }
 
 fn given_slug(slug: &Placed<String>) -> Result<Slug, Diagnostic> {
@@ -322,7 +291,7 @@ fn given_slug(slug: &Placed<String>) -> Result<Slug, Diagnostic> {
 fn place(error: PlanError, entry: &Entry, loaded: &Preparation) -> Diagnostic {
     let number = match error {
         PlanError::NoShots | PlanError::TooManyShots(_) => entry.shadow_size.as_ref(),
-        PlanError::MemShots(_) => entry.mem_shots.as_ref(),
+        PlanError::MemShots(_) | PlanError::TwirledSize { .. } => entry.mem_shots.as_ref(),
         PlanError::TooBig { .. } => return loaded.width_origin.blame(error),
         _ => None,
     };

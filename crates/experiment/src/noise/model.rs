@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use shotbook_sim::{GateNoise, NoiseError, NoiseModel, Probability, Rates, ReadoutError, Thermal};
+use shotbook_sim::{
+    GateNoise, JointFlip, NoiseError, NoiseModel, Probability, Rates, ReadoutError, Thermal,
+};
 
 use super::{File, Noise, Subject, device, pair, probability};
 use crate::origin::Origin;
@@ -17,6 +19,7 @@ const KEYS: Keys = Keys {
         "a noise model",
         &[
             "readout",
+            "correlated_readout",
             "depolarizing",
             "pauli",
             "amplitude_damping",
@@ -28,6 +31,7 @@ const KEYS: Keys = Keys {
     )
 };
 const READOUT_KEYS: Keys = Keys::new("a readout error", FLIPS);
+const JOINT_KEYS: Keys = Keys::new("a correlated readout error", &["qubits", "flip"]);
 const WIDTHS: [&str; 2] = ["one_qubit", "two_qubit"];
 const WIDTH_KEYS: Keys = Keys::new("a gate error", &WIDTHS);
 const GATE_TIMES: [&str; 2] = ["one_qubit_gate_seconds", "two_qubit_gate_seconds"];
@@ -113,14 +117,18 @@ impl Reader {
             fields.written("thermal").map(|node| self.thermal(node, clamps(&fields)?, &mut noise));
         gates.thermal = thermal.transpose()?;
         let readout = fields.written("readout").map(|node| self.readout(node)).transpose()?;
-        noise.model =
-            NoiseModel::default().with_readout(readout.unwrap_or_default()).with_gates(gates);
+        let joint = fields.written("correlated_readout").map(|node| self.joint_flips(node));
+        noise.model = NoiseModel::default()
+            .with_readout(readout.unwrap_or_default())
+            .with_joint_flips(joint.transpose()?.unwrap_or_default())
+            .with_gates(gates);
 
         let Some(Err(error)) = self.width.map(|width| noise.model.check(width)) else {
             return Ok(noise);
         };
         let key = match error {
             NoiseError::T2TooLong { .. } | NoiseError::NotATime { .. } => "thermal",
+            NoiseError::NoSuchQubit { .. } => "correlated_readout",
             _ => "pauli",
         };
         Err(fields.written(key).unwrap_or(node).error(error.to_string()).with_help(error.help()))
@@ -134,6 +142,24 @@ impl Reader {
         let error =
             |(up, down)| ReadoutError { flip_0_to_1: chance(up), flip_1_to_0: chance(down) };
         Ok(up?.into_iter().zip(down?).map(error).collect())
+    }
+
+    fn joint_flips(self, node: &Node) -> Result<Vec<JointFlip>, Diagnostic> {
+        let example = "[{qubits: [0, 1], flip: 0.02}]";
+        let help =
+            |error: Diagnostic| error.with_help(format!("write `correlated_readout: {example}`"));
+        let flip = |node: &Node| {
+            let fields = with_example(node, &JOINT_KEYS, "correlated_readout", example)?;
+            let (Some(qubits), Some(chance)) = (fields.get("qubits"), fields.get("flip")) else {
+                return Err(help(node.error("this error needs both `qubits` and `flip`")));
+            };
+            let qubits = qubits.list("a list of qubits")?.iter().map(|q| Ok(q.whole()? as usize));
+            Ok(JointFlip {
+                qubits: qubits.collect::<Result<_, Diagnostic>>()?,
+                chance: Probability::new(self.chance(chance)?).unwrap_or_default(),
+            })
+        };
+        node.list("a list of errors").map_err(help)?.iter().map(flip).collect()
     }
 
     fn paulis(self, node: &Node) -> Result<BTreeMap<String, Rates>, Diagnostic> {

@@ -2,7 +2,7 @@
 
 use bytesize::ByteSize;
 use shotbook_circuit::{Circuit, CircuitError};
-use shotbook_shadows::Estimator;
+use shotbook_shadows::{Estimator, ReadoutCalibration, Target};
 use shotbook_sim::{AmplitudesError, Engine, NoiseError, NoiseModel, SimError};
 
 use crate::limits::{
@@ -98,6 +98,23 @@ pub enum PlanError {
     /// This estimator would be biased under the plan's scheme.
     #[error("the {0} estimator needs shots in uniformly random bases")]
     Estimator(Estimator),
+    /// The scheme is `counts`, whose registers cannot be twirled.
+    #[error("a circuit's own measurements cannot be twirled")]
+    TwirledCounts,
+    /// A twirled calibration would be too large to keep in a manifest.
+    #[error("a twirled calibration of {num_qubits} qubits cannot have {mem_shots} shots")]
+    TwirledSize {
+        /// The circuit's width.
+        num_qubits: usize,
+        /// What was asked for.
+        mem_shots: u64,
+    },
+    /// A fidelity's target has this many qubits, and is no stabilizer state.
+    #[error("a target of {0} qubits must be a stabilizer state")]
+    WideTarget(usize),
+    /// A fidelity's target depends on measurements or resets.
+    #[error("the target is a mixed state")]
+    MixedTarget,
     /// The labels of physical qubits are not one for each qubit.
     #[error("there are {labels} labels of physical qubits, but the circuit has {num_qubits}")]
     PhysicalQubits {
@@ -162,6 +179,16 @@ impl PlanError {
             Self::Sim(error) => error.help(),
             Self::Noise(error) => error.help(),
             Self::Estimator(_) => "use the `matched` estimator, or `scheme: uniform`".into(),
+            Self::TwirledCounts => "use `mitigation: matrix`, or `scheme: tailored`".into(),
+            Self::TwirledSize { num_qubits, .. } => {
+                let most = ReadoutCalibration::MAX_TWIRLED_BITS / *num_qubits as u64;
+                format!("set `mem_shots` to at most {most}")
+            }
+            Self::WideTarget(_) => format!(
+                "give a circuit of Clifford gates; any other target has at most {} qubits",
+                Target::MAX_DENSE_QUBITS
+            ),
+            Self::MixedTarget => "give a circuit without mid-circuit measurements or resets".into(),
             Self::PhysicalQubits { .. } => "give one for each qubit, or none".into(),
             Self::TooBig { engine, num_qubits, limit, .. } => {
                 let fewer = match most_qubits(*engine, *num_qubits, *limit) {

@@ -18,10 +18,12 @@ const FIELDS: &[&str] = &[
     "initial_state",
     "scheme",
     "shadow_size",
+    "shots_per_setting",
     "random_seed",
     "noise",
     "backend",
     "variant",
+    "mitigation",
     "mem_shots",
 ];
 
@@ -64,11 +66,15 @@ impl Plan {
             scheme => scheme.name().to_owned(),
         });
         compare("shadow_size", &|plan| plan.shadow_size.to_string());
+        compare("shots_per_setting", &|plan| plan.shots_per_setting.to_string());
         compare("random_seed", &|plan| plan.random_seed.to_string());
         compare("noise", &|plan| show_noise(&plan.noise));
         compare("backend", &|plan| plan.engine().to_string());
         compare("variant", &|plan| plan.variant().to_string());
         if self.variant() == other.variant() {
+            compare("mitigation", &|plan| {
+                if plan.measurement().twirled { "twirled" } else { "matrix" }.into()
+            });
             compare("mem_shots", &|plan| plan.identity().mem_shots.unwrap_or_default());
         }
         found
@@ -81,6 +87,7 @@ impl Plan {
             initial_state,
             scheme,
             shadow_size,
+            shots_per_setting,
             random_seed,
             noise,
             backend: _,
@@ -92,10 +99,12 @@ impl Plan {
             initial_state: initial_state.as_ref().map(InitialState::sha256),
             scheme,
             shadow_size: shadow_size.to_string(),
+            shots_per_setting: (shots_per_setting.get() > 1).then(|| shots_per_setting.to_string()),
             random_seed: random_seed.to_string(),
             noise,
             engine: self.engine(),
             mem_shots: mitigation.map(|mitigation| mitigation.mem_shots.to_string()),
+            twirled: self.measurement().twirled,
         }
     }
 }
@@ -127,11 +136,15 @@ struct Identity<'a> {
     initial_state: Option<Digest>,
     scheme: &'a Scheme,
     shadow_size: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    shots_per_setting: Option<String>,
     random_seed: String,
     noise: &'a NoiseModel,
     engine: Engine,
     #[serde(skip_serializing_if = "Option::is_none")]
     mem_shots: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    twirled: bool,
 }
 
 #[derive(Serialize)]
@@ -163,6 +176,9 @@ fn show_noise(noise: &NoiseModel) -> String {
         return format!("gate noise ({})", fingerprint(noise));
     }
     let readout = noise.readout();
+    if !noise.joint_flips().is_empty() {
+        return format!("correlated readout error ({})", fingerprint(noise));
+    }
     if readout.len() > SHOWN_QUBITS {
         let qubits = readout.len();
         return format!("readout error on {qubits} qubits ({})", fingerprint(noise));

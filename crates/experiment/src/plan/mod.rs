@@ -8,19 +8,22 @@ mod measurements;
 mod npy;
 mod program;
 mod settle;
+mod target;
 mod variant;
+
+use std::num::NonZeroU64;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_shadows::BasisCycle;
-use shotbook_sim::NoiseModel;
+use shotbook_sim::{Bases, Measurement, NoiseModel, Seed};
 
 use crate::limits::MAX_SHOTS;
 pub use backend::Backend;
 pub use error::PlanError;
 pub use identity::Difference;
 pub use initial_state::InitialState;
-pub use npy::NpyError;
+pub use npy::{NpyArray, NpyError};
 pub use program::Program;
 pub(crate) use settle::{check_mem_shots, check_shots};
 pub use variant::{Mitigation, Variant};
@@ -40,6 +43,9 @@ pub struct Plan {
     /// The number of shots.
     #[schemars(range(min = 1, max = MAX_SHOTS))]
     pub shadow_size: u64,
+    /// How many shots in a row share their bases.
+    #[serde(default = "once", skip_serializing_if = "is_once")]
+    pub shots_per_setting: NonZeroU64,
     /// Decides the bases and, on a simulator, the outcomes.
     #[serde(default = "default_seed")]
     pub random_seed: u64,
@@ -79,6 +85,7 @@ impl Plan {
             initial_state: None,
             scheme: Scheme::default(),
             shadow_size,
+            shots_per_setting: once(),
             random_seed: Self::DEFAULT_SEED,
             noise: NoiseModel::default(),
             backend: Backend::default(),
@@ -97,6 +104,23 @@ impl Plan {
             Some(_) => Variant::V1,
             None => Variant::V0,
         }
+    }
+
+    /// How its shots are measured.
+    pub fn measurement(&self) -> Measurement<'_> {
+        let mut measurement = Measurement::new(match &self.scheme {
+            Scheme::Uniform => Bases::Uniform,
+            Scheme::Tailored(cycle) => Bases::Cycle(cycle),
+            Scheme::Counts => Bases::AsWritten,
+        });
+        measurement.shots_per_setting = self.shots_per_setting;
+        measurement.twirled = self.mitigation.is_some_and(|mitigation| mitigation.twirled);
+        measurement
+    }
+
+    /// What its random streams come from.
+    pub fn seed(&self) -> Seed {
+        Seed::new(self.random_seed)
     }
 
     /// The plan as a manifest keeps it: with only the hash of its initial state. The digest is the
@@ -130,6 +154,14 @@ impl std::str::FromStr for Scheme {
                 .map(|s| (s.name(), s)),
         )
     }
+}
+
+fn once() -> NonZeroU64 {
+    NonZeroU64::MIN
+}
+
+fn is_once(times: &NonZeroU64) -> bool {
+    *times == once()
 }
 
 fn default_seed() -> u64 {

@@ -1,8 +1,8 @@
-//! State vectors in NumPy's `.npy` format.
+//! Arrays in NumPy's `.npy` format.
 //!
 //! A file is a magic string, a version, the length of a header, the header (a Python dictionary
-//! with `descr`, `fortran_order` and `shape`), and the values. Only vectors are wanted here, which
-//! read alike in either order, so two keys are looked up and no Python is parsed.
+//! with `descr`, `fortran_order` and `shape`), and the values. The keys are looked up, and no
+//! Python is parsed.
 
 use num_complex::Complex64;
 
@@ -70,24 +70,79 @@ impl NpyError {
     }
 }
 
+/// The numbers in a `.npy` file.
+pub struct NpyArray<'a> {
+    shape: Vec<usize>,
+    is_fortran: bool,
+    element: Element,
+    data: &'a [u8],
+}
+
+impl<'a> NpyArray<'a> {
+    /// Reads the header, and checks that all values are there.
+    pub fn read(file: &'a [u8]) -> Result<Self, NpyError> {
+        let array = Self::read_header(file)?;
+        array.check_size().map(|()| array)
+    }
+
+    /// The beginning of a file whose values have the type `descr`, and follow row by row.
+    pub fn header(descr: &str, shape: &[usize]) -> Vec<u8> {
+        let axes = Vec::from_iter(shape.iter().map(usize::to_string)).join(", ");
+        let shape = if shape.len() == 1 { axes + "," } else { axes };
+        let header =
+            format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': ({shape}), }}");
+        let padded = format!("{header:0$}\n", usize::from(HEADER_BYTES) - 1);
+        [MAGIC, &[1, 0, HEADER_BYTES, 0], padded.as_bytes()].concat()
+    }
+
+    /// The length of each axis.
+    pub fn shape(&self) -> &[usize] {
+        &self.shape
+    }
+
+    /// The value at `index`, or NaN if it has an imaginary part.
+    ///
+    /// # Panics
+    /// If `index` is outside the shape.
+    pub fn real(&self, index: &[usize]) -> f64 {
+        let (axes, step) = (self.shape.iter().zip(index), |at, (length, k)| at * length + k);
+        let at: usize = if self.is_fortran { axes.rfold(0, step) } else { axes.fold(0, step) };
+        let value =
+            self.element.read(&self.data[at * self.element.size()..][..self.element.size()]);
+        if value.im == 0.0 { value.re } else { f64::NAN }
+    }
+
+    fn read_header(file: &'a [u8]) -> Result<Self, NpyError> {
+        let (header, data) = split(file)?;
+        let element = Element::named(value_of(header, "descr")?)?;
+        let axes = value_of(header, "shape")?.split(',').map(str::trim);
+        // Python 2 wrote long integers as `4L`.
+        let axes = axes.filter(|axis| !axis.is_empty()).map(|a| a.trim_end_matches('L').parse());
+        let shape = axes.collect::<Result<_, _>>().map_err(|_| NpyError::Header)?;
+        Ok(Self { shape, is_fortran: header.contains("True"), element, data })
+    }
+
+    fn check_size(&self) -> Result<(), NpyError> {
+        let expected = self.shape.iter().copied().fold(self.element.size(), usize::saturating_mul);
+        match self.data.len() {
+            found if found == expected => Ok(()),
+            found => Err(NpyError::Size { expected, found }),
+        }
+    }
+}
+
 /// The 2^n values of a user's file.
 pub(super) fn read(file: &[u8]) -> Result<Vec<Complex64>, NpyError> {
-    let (header, data) = split(file)?;
-    let element = Element::named(value_of(header, "descr")?)?;
-    let length = vector_length(value_of(header, "shape")?)?;
-    let expected = length * element.size();
-    if data.len() != expected {
-        return Err(NpyError::Size { expected, found: data.len() });
-    }
-    Ok(data.chunks_exact(element.size()).map(|bytes| element.read(bytes)).collect())
+    let array = NpyArray::read_header(file)?;
+    check_vector(&array.shape)?;
+    array.check_size()?;
+    let values = array.data.chunks_exact(array.element.size());
+    Ok(values.map(|bytes| array.element.read(bytes)).collect())
 }
 
 /// The canonical file, which is what `numpy.save` writes for these values.
 pub(super) fn write(values: &[Complex64]) -> Vec<u8> {
-    let length = values.len();
-    let header = format!("{{'descr': '<c16', 'fortran_order': False, 'shape': ({length},), }}");
-    let padded = format!("{header:0$}\n", usize::from(HEADER_BYTES) - 1);
-    let mut file = [MAGIC, &[1, 0, HEADER_BYTES, 0], padded.as_bytes()].concat();
+    let mut file = NpyArray::header("<c16", &[values.len()]);
     file.reserve_exact(size_of_val(values));
     for value in values {
         // Adding 0 turns -0 into 0, so that equal states have equal hashes.
@@ -128,19 +183,16 @@ fn value_of<'a>(header: &'a str, key: &str) -> Result<&'a str, NpyError> {
     find().ok_or(NpyError::Header)
 }
 
-fn vector_length(shape: &str) -> Result<usize, NpyError> {
-    let axes = shape.split(',').map(str::trim).filter(|axis| !axis.is_empty());
-    // Python 2 wrote long integers as `4L`.
-    let axes: Result<Vec<u64>, _> = axes.map(|axis| axis.trim_end_matches('L').parse()).collect();
-    let length = match axes.map_err(|_| NpyError::Header)?[..] {
-        [length] | [length, 1] | [1, length] => length,
-        [rows, columns] if rows == columns => return Err(NpyError::Square(rows)),
-        _ => return Err(NpyError::Shape(format!("({shape})"))),
+fn check_vector(shape: &[usize]) -> Result<(), NpyError> {
+    let length = match *shape {
+        [length] | [length, 1] | [1, length] => length as u64,
+        [rows, columns] if rows == columns => return Err(NpyError::Square(rows as u64)),
+        _ => return Err(NpyError::Shape(format!("{shape:?}").replace('[', "(").replace(']', ")"))),
     };
     match length.trailing_zeros() {
         _ if length < 2 || !length.is_power_of_two() => Err(NpyError::Length(length)),
         qubits if qubits as usize > MAX_STATE_QUBITS => Err(NpyError::TooWide(qubits)),
-        qubits => Ok(1 << qubits),
+        _ => Ok(()),
     }
 }
 
@@ -156,19 +208,26 @@ struct Element {
 enum Part {
     F32,
     F64,
-    I32,
-    I64,
+    /// Of this many bytes.
+    Signed(u32),
+    Unsigned(u32),
 }
 
 impl Element {
     fn named(descr: &str) -> Result<Self, NpyError> {
-        let (part, is_complex) = match descr.strip_prefix(['<', '>']) {
+        let (part, is_complex) = match descr.strip_prefix(['<', '>', '|']) {
             Some("f4") => (Part::F32, false),
             Some("f8") => (Part::F64, false),
             Some("c8") => (Part::F32, true),
             Some("c16") => (Part::F64, true),
-            Some("i4") => (Part::I32, false),
-            Some("i8") => (Part::I64, false),
+            Some("b1") => (Part::Unsigned(1), false),
+            Some(name @ ("i1" | "i2" | "i4" | "i8" | "u1" | "u2" | "u4" | "u8")) => {
+                let bytes = u32::from(name.as_bytes()[1] - b'0');
+                (
+                    if name.starts_with('i') { Part::Signed(bytes) } else { Part::Unsigned(bytes) },
+                    false,
+                )
+            }
             _ if descr.starts_with("|O") => return Err(NpyError::Pickle),
             _ => return Err(NpyError::Type(descr.to_owned())),
         };
@@ -181,8 +240,9 @@ impl Element {
 
     fn part_size(self) -> usize {
         match self.part {
-            Part::F32 | Part::I32 => 4,
-            Part::F64 | Part::I64 => 8,
+            Part::F32 => 4,
+            Part::F64 => 8,
+            Part::Signed(bytes) | Part::Unsigned(bytes) => bytes as usize,
         }
     }
 
@@ -202,8 +262,8 @@ impl Element {
         match self.part {
             Part::F32 => f32::from_bits(bits as u32).into(),
             Part::F64 => f64::from_bits(bits),
-            Part::I32 => (bits as i32).into(),
-            Part::I64 => bits as i64 as f64,
+            Part::Signed(bytes) => ((bits << (64 - 8 * bytes)) as i64 >> (64 - 8 * bytes)) as f64,
+            Part::Unsigned(_) => bits as f64,
         }
     }
 }

@@ -53,6 +53,11 @@ impl Program {
         Self::built(Arc::new(circuit))
     }
 
+    /// Reads OpenQASM that includes no file but the standard header.
+    pub fn parse(qasm: &str) -> Result<Self, PlanError> {
+        parse(qasm).map(Self::new)
+    }
+
     /// The width, as declared: [`Program::circuit`] checks it against the text.
     pub fn num_qubits(&self) -> usize {
         self.0.num_qubits
@@ -104,7 +109,7 @@ impl Program {
         match &self.0.form {
             Form::Built { circuit, .. } => Ok(circuit),
             Form::Received { qasm, circuit } => circuit
-                .get_or_init(|| parse(qasm, self.0.num_qubits))
+                .get_or_init(|| parse_declared(qasm, self.0.num_qubits))
                 .as_ref()
                 .map_err(Clone::clone),
         }
@@ -173,12 +178,16 @@ impl JsonSchema for Program {
     }
 }
 
-fn parse(qasm: &str, declared: usize) -> Result<Arc<Circuit>, PlanError> {
-    let circuit = shotbook_qasm::parse_str(qasm).map_err(|error| PlanError::Qasm {
+fn parse(qasm: &str) -> Result<Circuit, PlanError> {
+    shotbook_qasm::parse_str(qasm).map_err(|error| PlanError::Qasm {
         line: qasm.bytes().take(error.span().start).filter(|&byte| byte == b'\n').count() + 1,
         message: error.message().to_owned(),
         help: error.help().map(str::to_owned),
-    })?;
+    })
+}
+
+fn parse_declared(qasm: &str, declared: usize) -> Result<Arc<Circuit>, PlanError> {
+    let circuit = parse(qasm)?;
     match circuit.num_qubits() {
         actual if actual == declared => Ok(Arc::new(circuit)),
         actual => Err(PlanError::Width { declared, actual }),

@@ -1,8 +1,11 @@
 //! From a plan that may have come from anywhere to one that can run.
 
+use std::num::NonZeroU64;
+
+use shotbook_shadows::ReadoutCalibration;
 use shotbook_sim::{Engine, Prepared};
 
-use super::{Backend, InitialState, Plan, PlanError};
+use super::{Backend, InitialState, Mitigation, Plan, PlanError, Scheme};
 use crate::limits::{Limits, MAX_CIRCUIT_BYTES, MAX_MEM_SHOTS, MAX_SHOTS};
 
 impl Plan {
@@ -11,9 +14,11 @@ impl Plan {
     /// again changes nothing.
     pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
         check_shots(self.shadow_size)?;
-        if let Some(mitigation) = &self.mitigation {
-            check_mem_shots(mitigation.mem_shots)?;
-        }
+        self.check_mitigation()?;
+        self.shots_per_setting = match (&self.scheme, NonZeroU64::new(self.shadow_size)) {
+            (Scheme::Counts, _) | (_, None) => NonZeroU64::MIN,
+            (_, Some(shots)) => self.shots_per_setting.min(shots),
+        };
         self.circuit = self.circuit.for_scheme(&self.scheme)?;
         self.settle_state()?;
         self.backend = Backend::Engine(self.engine());
@@ -57,6 +62,19 @@ impl Plan {
             return Err(PlanError::TooBig { engine: self.engine(), num_qubits, needed, limit });
         }
         Ok(())
+    }
+
+    fn check_mitigation(&self) -> Result<(), PlanError> {
+        let Some(Mitigation { mem_shots, twirled }) = self.mitigation else { return Ok(()) };
+        check_mem_shots(mem_shots)?;
+        let num_qubits = self.num_qubits();
+        if twirled && self.scheme == Scheme::Counts {
+            Err(PlanError::TwirledCounts)
+        } else if twirled && mem_shots * num_qubits as u64 > ReadoutCalibration::MAX_TWIRLED_BITS {
+            Err(PlanError::TwirledSize { num_qubits, mem_shots })
+        } else {
+            Ok(())
+        }
     }
 
     fn settle_state(&mut self) -> Result<(), PlanError> {

@@ -28,11 +28,26 @@ pub struct Mitigation {
     /// Calibration shots for each basis state that is prepared.
     #[schemars(range(min = 1, max = MAX_MEM_SHOTS))]
     pub mem_shots: u64,
+    /// Whether the readout is twirled, in place of being undone by a confusion matrix.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub twirled: bool,
+}
+
+impl Mitigation {
+    /// A twirled calibration prepares one state only, so it gets more shots of it.
+    pub fn new(twirled: bool) -> Self {
+        Self { mem_shots: if twirled { 8192 } else { 512 }, twirled }
+    }
+
+    /// Whether `matrix` or `twirled` names the twirled method.
+    pub fn is_twirled(method: &str) -> Result<bool, Diagnostic> {
+        keyword::choose("mitigation", method, &[("matrix", false), ("twirled", true)])
+    }
 }
 
 impl Default for Mitigation {
     fn default() -> Self {
-        Self { mem_shots: 512 }
+        Self::new(false)
     }
 }
 

@@ -19,6 +19,8 @@ pub use parameters::parse_parameter;
 pub(crate) use parameters::{Binding, unknown_parameter};
 use qasm_file::QasmFile;
 
+pub(crate) const WIDTH_HELP: &str = "leave it out: the file tells";
+
 /// What the user wrote. Paths are relative to the [`Loader`]'s folder.
 #[derive(Default)]
 pub(crate) struct Request {
@@ -114,7 +116,7 @@ impl<'a> Loader<'a> {
         if let Some(asked) = asked.as_ref().filter(|asked| asked.value != num_qubits) {
             let file = if circuit.name.is_empty() { "the initial state" } else { "the circuit" };
             let message = format!("{file} has {num_qubits} qubits, not {}", asked.value);
-            return Err(asked.origin.error(message).with_help("leave it out: the file tells"));
+            return Err(asked.origin.error(message).with_help(WIDTH_HELP));
         }
         if let Some(width) = state_width.as_ref().filter(|width| width.value != num_qubits) {
             return Err(width

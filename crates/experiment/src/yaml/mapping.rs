@@ -7,37 +7,39 @@ use crate::printable::quoted;
 use crate::{Diagnostic, keyword};
 
 /// The keys that one kind of mapping may have.
-pub(crate) struct Keys {
+pub struct Keys {
     /// The mapping in words: "a run".
-    pub of: &'static str,
-    pub known: &'static [&'static str],
+    pub(crate) of: &'static str,
+    pub(crate) known: &'static [&'static str],
     /// Keys that are reserved for features to come. They are refused, never ignored.
-    pub planned: &'static [&'static str],
+    pub(crate) planned: &'static [&'static str],
     /// What people call a key when it is nothing like its name, and that name.
-    pub synonyms: &'static [(&'static str, &'static str)],
+    pub(crate) synonyms: &'static [(&'static str, &'static str)],
     /// The keys of the mapping next to this one, and the help for one that has slipped in here.
-    pub misplaced: (&'static [&'static str], &'static str),
+    pub(crate) misplaced: (&'static [&'static str], &'static str),
 }
 
 /// Entries by folded key, in the order written and then in the order merged.
-pub(crate) struct Mapping {
+pub struct Mapping {
+    /// Each key and its value.
     pub entries: Vec<(Placed<String>, Node)>,
 }
 
 impl Keys {
-    pub(crate) const fn new(of: &'static str, known: &'static [&'static str]) -> Self {
+    /// The `known` keys of a kind of mapping, such as "a run".
+    pub const fn new(of: &'static str, known: &'static [&'static str]) -> Self {
         Self { of, known, planned: &[], synonyms: &[], misplaced: (&[], "") }
     }
 }
 
 impl Node {
     /// A mapping with any keys.
-    pub(crate) fn mapping(&self, what: &str) -> Result<Mapping, Diagnostic> {
+    pub fn mapping(&self, what: &str) -> Result<Mapping, Diagnostic> {
         self.mapping_by(what, keyword::fold)
     }
 
     /// A mapping whose keys are the user's own names, in which letter case counts.
-    pub(crate) fn names(&self, what: &str) -> Result<Mapping, Diagnostic> {
+    pub fn names(&self, what: &str) -> Result<Mapping, Diagnostic> {
         self.mapping_by(what, str::to_owned)
     }
 
@@ -78,7 +80,7 @@ impl Node {
     }
 
     /// A mapping with only the given `keys`.
-    pub(crate) fn fields(&self, keys: &Keys) -> Result<Mapping, Diagnostic> {
+    pub fn fields(&self, keys: &Keys) -> Result<Mapping, Diagnostic> {
         let mapping = self.mapping(keys.of)?;
         mapping.check(keys)?;
         Ok(mapping)
@@ -118,11 +120,12 @@ impl Mapping {
     }
 
     /// The value of `key`. A null counts as left out, which is how programs write "none".
-    pub(crate) fn get(&self, key: &str) -> Option<&Node> {
+    pub fn get(&self, key: &str) -> Option<&Node> {
         self.written(key).filter(|node| !matches!(node.value, Value::Null))
     }
 
-    pub(crate) fn read<T>(
+    /// Reads the value of `key`, if there is one.
+    pub fn read<T>(
         &self,
         key: &str,
         read: impl FnOnce(&Node) -> Result<T, Diagnostic>,

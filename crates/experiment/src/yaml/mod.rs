@@ -16,13 +16,13 @@ use crate::number::{self, NotWhole};
 use crate::origin::Origin;
 use crate::printable::{escaped, quoted};
 use crate::{Diagnostic, Source, run, source};
-pub(crate) use mapping::{Keys, Mapping};
-pub(crate) use parse::parse;
+pub use mapping::{Keys, Mapping};
+pub use parse::parse;
 
 /// A value and its place. Cloning is cheap, and an alias shares what its anchor holds.
 #[derive(Clone, Debug)]
-pub(crate) struct Node {
-    pub value: Value,
+pub struct Node {
+    pub(crate) value: Value,
     source: Rc<Source>,
     span: Range<usize>,
 }
@@ -39,17 +39,21 @@ pub(crate) enum Value {
 
 /// Something read from a node, kept with it so that later errors can point there.
 #[derive(Clone, Debug)]
-pub(crate) struct Placed<T> {
+pub struct Placed<T> {
+    /// What was read.
     pub value: T,
+    /// Where.
     pub node: Node,
 }
 
 impl Node {
-    pub(crate) fn error(&self, message: impl Into<String>) -> Diagnostic {
+    /// An error at this value.
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
         self.source.error(self.span.clone(), message)
     }
 
-    pub(crate) fn place(&self, error: impl Into<Diagnostic>) -> Diagnostic {
+    /// Gives an error this value's place.
+    pub fn place(&self, error: impl Into<Diagnostic>) -> Diagnostic {
         self.source.place(self.span.clone(), error.into())
     }
 
@@ -62,7 +66,8 @@ impl Node {
         self.source.line_of(self.span.start)
     }
 
-    pub(crate) fn expected(&self, what: &str) -> Diagnostic {
+    /// The error for a value that is not `what` was due.
+    pub fn expected(&self, what: &str) -> Diagnostic {
         let found = match &self.value {
             Value::Null => "no value".to_owned(),
             Value::Text(text) if text.trim().is_empty() => "empty text".to_owned(),
@@ -86,26 +91,28 @@ impl Node {
         Ok(Placed { value: read(self)?, node: self.clone() })
     }
 
-    pub(crate) fn text(&self) -> Result<String, Diagnostic> {
+    /// Any scalar but an empty one, as it was written.
+    pub fn text(&self) -> Result<String, Diagnostic> {
         self.scalar("text").map(str::to_owned)
     }
 
     /// Text that is fit to print and to store: a name or a tag.
-    pub(crate) fn label(&self) -> Result<String, Diagnostic> {
+    pub fn label(&self) -> Result<String, Diagnostic> {
         let text = self.scalar("a name")?;
         run::check_label(text).map_err(|error| self.place(error))?;
         Ok(text.to_owned())
     }
 
     /// A value that has a name, such as a variant.
-    pub(crate) fn keyword<T>(
+    pub fn keyword<T>(
         &self,
         choose: impl FnOnce(&str) -> Result<T, Diagnostic>,
     ) -> Result<T, Diagnostic> {
         choose(self.scalar("a name")?).map_err(|error| self.place(error))
     }
 
-    pub(crate) fn whole(&self) -> Result<u64, Diagnostic> {
+    /// A whole number from 0 up.
+    pub fn whole(&self) -> Result<u64, Diagnostic> {
         const WHAT: &str = "a whole number";
         number::whole(self.scalar(WHAT)?).map_err(|reason| {
             self.expected(WHAT).with_help(match reason {
@@ -118,7 +125,8 @@ impl Node {
         })
     }
 
-    pub(crate) fn real(&self) -> Result<f64, Diagnostic> {
+    /// A finite number.
+    pub fn real(&self) -> Result<f64, Diagnostic> {
         const WHAT: &str = "a number";
         number::real(self.scalar(WHAT)?).ok_or_else(|| {
             self.expected(WHAT)
@@ -133,7 +141,13 @@ impl Node {
             .ok_or_else(|| self.expected(WHAT).with_help(number::ANGLE_HELP))
     }
 
-    pub(crate) fn list(&self, what: &str) -> Result<&[Node], Diagnostic> {
+    /// Whether it is a list.
+    pub fn is_list(&self) -> bool {
+        matches!(self.value, Value::List(_))
+    }
+
+    /// The items of `what`, which must be a list.
+    pub fn list(&self, what: &str) -> Result<&[Node], Diagnostic> {
         match &self.value {
             Value::List(items) => Ok(items),
             _ => Err(self

@@ -18,7 +18,7 @@ const SAME_AS_ABOVE: &str = "same_as_above";
 const BYTES_PER_VALUE: usize = 64;
 
 /// The file's one document. An empty file is an error.
-pub(crate) fn parse(source: Source) -> Result<Node, Diagnostic> {
+pub fn parse(source: Source) -> Result<Node, Diagnostic> {
     let source = Rc::new(source);
     let mut options = Options::default();
     options.emit_unresolved_aliases = true;

@@ -1,16 +1,38 @@
-//! 95% intervals that hold for small counts.
+//! Intervals that hold for small counts.
 //!
 //! They rest on one idea, which is Clopper and Pearson's in another form: to find an end of the
 //! interval, add to the data one imaginary observation, the one that pulls hardest towards that
-//! end, and take the 2.5% tail of the mean under uniformly random (Dirichlet) weights. The extra
+//! end, and take the tail of the mean under uniformly random (Dirichlet) weights. The extra
 //! observation stands for whatever is too rare to have been seen.
 
 mod beta;
 
-/// The probability left out at each end.
-const TAIL: f64 = 0.025;
-/// The standard normal quantile at 1 - `TAIL`.
-pub(crate) const Z: f64 = 1.959_963_984_540_054;
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+
+/// How sure an interval is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Level {
+    /// The probability left out at each end.
+    tail: f64,
+    /// The standard normal quantile at 1 - `tail`.
+    pub(crate) z: f64,
+}
+
+impl Level {
+    /// 95%.
+    pub(crate) const SINGLE: Self = Self { tail: 0.025, z: 1.959_963_984_540_054 };
+
+    /// The level at which an interval misses with this probability, of at most 5%.
+    pub(crate) fn missing(probability: f64) -> Self {
+        let (tail, mut z) = (probability / 2.0, Self::SINGLE.z);
+        // Newton's method on the logarithm of the tail, which is concave.
+        for _ in 0..20 {
+            let found = libm::erfc(z * FRAC_1_SQRT_2) / 2.0;
+            z += libm::log(found / tail) * found * TAU.sqrt() * libm::exp(z * z / 2.0);
+        }
+        Self { tail, z }
+    }
+}
 
 /// The sums over at least one observation.
 #[derive(Clone, Copy, Debug, Default)]
@@ -31,15 +53,16 @@ impl Moments {
 }
 
 /// The exact interval for the mean of a variable that was +1 `plus` times and -1 `minus` times.
-pub(crate) fn clopper_pearson(plus: u64, minus: u64) -> [f64; 2] {
-    let lowest = |hits: u64, misses: u64| beta::lower_quantile(hits as f64, misses as f64 + 1.0);
+pub(crate) fn clopper_pearson(plus: u64, minus: u64, level: Level) -> [f64; 2] {
+    let lowest =
+        |hits: u64, misses: u64| beta::lower_quantile(hits as f64, misses as f64 + 1.0, level);
     [2.0 * lowest(plus, minus) - 1.0, 1.0 - 2.0 * lowest(minus, plus)]
 }
 
 /// The interval for the mean of a variable that lies in `[min, max]`. The weighted mean is taken
 /// to be beta-distributed over that range, which is exact if the variable takes only those two
 /// values: the result is then [`clopper_pearson`]'s.
-pub(crate) fn bounded_mean(moments: Moments, [min, max]: [f64; 2]) -> [f64; 2] {
+pub(crate) fn bounded_mean(moments: Moments, [min, max]: [f64; 2], level: Level) -> [f64; 2] {
     let count = moments.count;
     let towards = |near: f64, far: f64| {
         // On a scale where the imaginary observation is 0 and the other extreme is 1.
@@ -53,7 +76,7 @@ pub(crate) fn bounded_mean(moments: Moments, [min, max]: [f64; 2]) -> [f64; 2] {
             return near;
         }
         let size = (mean * (1.0 - mean) / variance - 1.0).max(count + 1.0);
-        near + span * beta::lower_quantile(mean * size, (1.0 - mean) * size)
+        near + span * beta::lower_quantile(mean * size, (1.0 - mean) * size, level)
     };
     [towards(min, max), towards(max, min)]
 }
@@ -73,7 +96,7 @@ impl SummedError {
     /// One imaginary observation serves all samples together, as in the gamma interval for a
     /// weighted sum of Poisson counts. With no spread in the data this gives 3.67 times its pull,
     /// where the exact limit for an event that was never seen is 3.69.
-    pub(crate) fn reach(self) -> [f64; 2] {
+    pub(crate) fn reach(self, level: Level) -> [f64; 2] {
         let towards = |pull: f64, third_cumulant: f64| {
             let deviation = (self.variance + pull * pull).sqrt();
             let cube = deviation * deviation * deviation;
@@ -82,7 +105,7 @@ impl SummedError {
             }
             let skew = ((third_cumulant + 2.0 * pull * pull * pull) / cube).clamp(-2.0, 2.0);
             // Wilson and Hilferty's gamma quantile (2 / skew)((1 + u)^3 - 1), safe at skew 0.
-            let slope = Z / 6.0 - skew / 36.0;
+            let slope = level.z / 6.0 - skew / 36.0;
             let u = skew * slope;
             pull + deviation * 2.0 * slope * (3.0 + 3.0 * u + u * u)
         };

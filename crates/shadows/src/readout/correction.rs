@@ -7,9 +7,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{CalibrationError, ConfusionMatrix, ReadoutCalibration};
+use super::twirl::{Twirl, TwirledError, TwirledPauli};
+use super::{CalibrationError, ConfusionMatrix, Counts, ReadoutCalibration};
 use crate::PauliString;
-use crate::interval::{self, Moments, SummedError};
+use crate::interval::{self, Level, Moments, SummedError};
 
 /// A calibration that has been checked and inverted.
 pub(crate) struct Correction(Factors);
@@ -18,6 +19,13 @@ enum Factors {
     /// One for each subset of the qubits, indexed by its bit mask.
     Full(Vec<Arc<Factor>>),
     PerQubit(Vec<Arc<Factor>>),
+    Twirled(Arc<Twirl>),
+}
+
+/// How the shots of one Pauli string are corrected.
+pub(crate) enum Corrected {
+    ByReading(CorrectedPauli),
+    Rescaled(TwirledPauli),
 }
 
 /// The scores for one Pauli string.
@@ -38,10 +46,12 @@ pub(crate) struct CorrectedSums {
 }
 
 /// The calibration's error in a sum of estimates, all of which share it.
-///
-/// For each matrix, by its first qubit: the effect of one calibration shot, by state and reading.
 #[derive(Default)]
-pub(crate) struct SharedError(BTreeMap<usize, (Arc<ConfusionMatrix>, Vec<f64>)>);
+pub(crate) struct SharedError {
+    /// For each matrix, by its first qubit: the effect of one calibration shot, by state and reading.
+    matrices: BTreeMap<usize, (Arc<ConfusionMatrix>, Vec<f64>)>,
+    pub(crate) twirled: TwirledError,
+}
 
 #[derive(Debug)]
 struct Factor {
@@ -58,6 +68,11 @@ struct Factor {
 
 impl Correction {
     pub(crate) fn new(calibration: &ReadoutCalibration) -> Result<Self, CalibrationError> {
+        if let Counts::Twirled(patterns) = &calibration.counts {
+            calibration.check_invertible()?;
+            let twirl = Twirl::new(calibration.num_qubits, patterns);
+            return Ok(Self(Factors::Twirled(Arc::new(twirl))));
+        }
         let matrices = calibration.matrices()?.into_iter().map(Arc::new);
         Ok(Self(if calibration.is_full() {
             let of_subsets = |matrix: Arc<ConfusionMatrix>| {
@@ -70,9 +85,10 @@ impl Correction {
     }
 
     /// `pauli` must be as wide as the calibration, and not the identity.
-    pub(crate) fn of(&self, pauli: &PauliString) -> CorrectedPauli {
+    pub(crate) fn of(&self, pauli: &PauliString) -> Corrected {
         let support = pauli.factors().iter().map(|&(qubit, _)| qubit);
-        match &self.0 {
+        Corrected::ByReading(match &self.0 {
+            Factors::Twirled(twirl) => return Corrected::Rescaled(twirl.of(support.collect())),
             // Under correlated errors the readings outside the support matter too. Their bases do
             // not, since readout acts on the bits after the turn into those bases.
             Factors::Full(factors) => CorrectedPauli {
@@ -83,7 +99,7 @@ impl Correction {
                 qubits: support.clone().collect(),
                 factors: support.map(|qubit| factors[qubit].clone()).collect(),
             },
-        }
+        })
     }
 }
 
@@ -127,13 +143,13 @@ impl CorrectedPauli {
     /// The interval of the mean score, not yet cut to [-1, 1], and the variance that the
     /// calibration adds. The two sources of error are independent, so at each end their distances
     /// from the mean add in quadrature.
-    pub(crate) fn uncertainty(&self, sums: &CorrectedSums) -> ([f64; 2], f64) {
+    pub(crate) fn uncertainty(&self, sums: &CorrectedSums, level: Level) -> ([f64; 2], f64) {
         let mean = sums.moments.mean();
-        let [low, high] = interval::bounded_mean(sums.moments, self.range());
+        let [low, high] = interval::bounded_mean(sums.moments, self.range(), level);
         let error = self.calibration_error(sums);
-        let [down, up] = error.reach();
+        let [down, up] = error.reach(level);
         let scale_variance: f64 = self.factors.iter().map(|f| f.scale_variance()).sum();
-        let relative = interval::Z * scale_variance.sqrt();
+        let relative = level.z * scale_variance.sqrt();
         let ends = [
             mean - interval::fieller(-mean, libm::hypot(mean - low, down), relative),
             mean + interval::fieller(mean, libm::hypot(high - mean, up), relative),
@@ -205,7 +221,8 @@ impl SharedError {
         for (index, factor) in pauli.factors.iter().enumerate() {
             let size = factor.scores.len();
             let blank = || (factor.matrix.clone(), vec![0.0; size * size]);
-            let (_, table) = self.0.entry(pauli.qubits[index * factor.width]).or_insert_with(blank);
+            let (_, table) =
+                self.matrices.entry(pauli.qubits[index * factor.width]).or_insert_with(blank);
             for (per_shot, row) in factor.effects(index, sums).zip(table.chunks_mut(size)) {
                 for (cell, score) in row.iter_mut().zip(&factor.scores) {
                     *cell += coefficient * per_shot * score;
@@ -215,8 +232,8 @@ impl SharedError {
     }
 
     pub(crate) fn sum(&self) -> SummedError {
-        let mut error = SummedError::default();
-        for (matrix, table) in self.0.values() {
+        let mut error = self.twirled.sum();
+        for (matrix, table) in self.matrices.values() {
             for (state, row) in table.chunks(matrix.size()).enumerate() {
                 let moments = central_moments(matrix, state, row);
                 add_state(&mut error, matrix.shots_per_state(), 1.0, moments, extremes(row));

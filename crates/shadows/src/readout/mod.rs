@@ -3,6 +3,7 @@
 mod confusion;
 mod correction;
 mod error;
+mod twirl;
 mod wire;
 
 use schemars::JsonSchema;
@@ -10,8 +11,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::ShotBlock;
 use confusion::ConfusionMatrix;
-pub(crate) use correction::{CorrectedPauli, CorrectedSums, Correction, SharedError};
+pub(crate) use correction::{Corrected, CorrectedPauli, CorrectedSums, Correction, SharedError};
 pub use error::CalibrationError;
+pub(crate) use twirl::TwirledPauli;
 
 /// The widest register whose full confusion matrix is measured.
 const MAX_FULL_QUBITS: usize = 6;
@@ -39,9 +41,14 @@ enum Counts {
     Full(Vec<Vec<u64>>),
     /// For each qubit, the wrong readings of a prepared 0 and of a prepared 1.
     PerQubit(Vec<[u64; 2]>),
+    /// All-0 was read through random flips. The counts sum to `shots_per_state`.
+    Twirled(twirl::Patterns),
 }
 
 impl ReadoutCalibration {
+    /// The most shots times qubits of a twirled calibration, which every manifest holds whole.
+    pub const MAX_TWIRLED_BITS: u64 = 1 << 26;
+
     /// The basis states to prepare, each with one entry per qubit: all of them up to 6 qubits
     /// (qubit q of state i is bit q of i), and all-0 and all-1 above.
     pub fn preparations(num_qubits: usize) -> Vec<Vec<bool>> {
@@ -65,6 +72,46 @@ impl ReadoutCalibration {
         Ok(Self { num_qubits, shots_per_state: shots, counts })
     }
 
+    /// From the counts of all 2^n states by `[prepared][read]`, where bit q of an index is qubit q.
+    /// Above 6 qubits only each qubit's own errors are kept.
+    pub fn from_counts(rows: Vec<Vec<u64>>) -> Result<Self, CalibrationError> {
+        let total = |row: &Vec<u64>| row.iter().copied().fold(0, u64::saturating_add);
+        let (size, shots) = (rows.len(), rows.first().map_or(0, total));
+        let is_even = rows.iter().all(|row| row.len() == size && total(row) == shots);
+        if size < 2 || !size.is_power_of_two() || !(1..1 << 32).contains(&shots) || !is_even {
+            let cause = "it needs 2^n rows of 2^n counts, all with the same sum";
+            return Err(CalibrationError::Malformed(cause.into()));
+        }
+        let num_qubits = size.ilog2() as usize;
+        let (shots_per_state, counts) = if num_qubits <= MAX_FULL_QUBITS {
+            (shots, Counts::Full(rows))
+        } else {
+            let flips = (0..num_qubits).map(|qubit| marginal(&rows, qubit)).collect();
+            (shots * size as u64 / 2, Counts::PerQubit(flips))
+        };
+        Ok(Self { num_qubits, shots_per_state, counts })
+    }
+
+    /// Counts shots of the all-0 state that were read through random flips, with the flips undone.
+    pub fn from_twirled_shots(block: &ShotBlock) -> Result<Self, CalibrationError> {
+        let num_qubits = block.num_qubits();
+        if num_qubits == 0 || block.is_empty() {
+            return Err(CalibrationError::Malformed("it needs a qubit and a shot".into()));
+        }
+        let mut patterns = twirl::Patterns::new();
+        for shot in 0..block.len() {
+            let misread = (0..num_qubits).filter(|&qubit| block.outcome(shot, qubit));
+            *patterns.entry(misread.collect()).or_default() += 1;
+        }
+        let (shots_per_state, counts) = (block.len() as u64, Counts::Twirled(patterns));
+        Ok(Self { num_qubits, shots_per_state, counts })
+    }
+
+    /// Whether it is for shots that were twirled.
+    pub fn is_twirled(&self) -> bool {
+        matches!(self.counts, Counts::Twirled(_))
+    }
+
     /// The width of the calibrated register.
     pub fn num_qubits(&self) -> usize {
         self.num_qubits
@@ -77,7 +124,8 @@ impl ReadoutCalibration {
 
     /// The shots that were spent on all prepared states together.
     pub fn total_shots(&self) -> u64 {
-        self.shots_per_state * num_preparations(self.num_qubits) as u64
+        let states = if self.is_twirled() { 1 } else { num_preparations(self.num_qubits) };
+        self.shots_per_state * states as u64
     }
 
     /// Whether this is the full confusion matrix, which also holds correlated errors, as opposed to
@@ -94,9 +142,8 @@ impl ReadoutCalibration {
         };
         match &self.counts {
             Counts::Full(counts) => condition(ConfusionMatrix::new(counts, self.shots_per_state)),
-            Counts::PerQubit(flips) => flips
-                .iter()
-                .map(|&flips| condition(ConfusionMatrix::of_qubit(flips, self.shots_per_state)))
+            Counts::PerQubit(_) | Counts::Twirled(_) => (self.flips().into_iter())
+                .map(|flips| condition(ConfusionMatrix::of_qubit(flips, self.shots_per_state)))
                 .fold(1.0, f64::max),
         }
     }
@@ -106,18 +153,31 @@ impl ReadoutCalibration {
         self.matrices().map(drop)
     }
 
+    /// For each qubit, its wrong readings of 0 and of 1. Twirling makes the two alike.
+    fn flips(&self) -> Vec<[u64; 2]> {
+        match &self.counts {
+            Counts::Full(counts) => (0..self.num_qubits).map(|q| marginal(counts, q)).collect(),
+            Counts::PerQubit(flips) => flips.clone(),
+            Counts::Twirled(patterns) => {
+                let mut flips = vec![[0; 2]; self.num_qubits];
+                for (qubits, count) in patterns {
+                    qubits.iter().for_each(|&qubit| flips[qubit] = [flips[qubit][0] + count; 2]);
+                }
+                flips
+            }
+        }
+    }
+
     /// The full matrix alone, or the matrix of each qubit, if they are fit to invert.
     fn matrices(&self) -> Result<Vec<ConfusionMatrix>, CalibrationError> {
         let shots = self.shots_per_state;
         match &self.counts {
-            Counts::PerQubit(flips) => flips
-                .iter()
-                .enumerate()
-                .map(|(qubit, &flips)| qubit_matrix(qubit, flips, shots))
+            Counts::PerQubit(_) | Counts::Twirled(_) => (self.flips().into_iter().enumerate())
+                .map(|(qubit, flips)| qubit_matrix(qubit, flips, shots))
                 .collect(),
             Counts::Full(counts) => {
-                for qubit in 0..self.num_qubits {
-                    qubit_matrix(qubit, marginal(counts, qubit), self.total_shots() / 2)?;
+                for (qubit, flips) in self.flips().into_iter().enumerate() {
+                    qubit_matrix(qubit, flips, self.total_shots() / 2)?;
                 }
                 let matrix = ConfusionMatrix::new(counts, shots)
                     .filter(|matrix| matrix.relative_noise() <= MAX_RELATIVE_NOISE)

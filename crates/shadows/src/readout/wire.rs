@@ -5,10 +5,13 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::twirl::Patterns;
 use super::{CalibrationError, Counts, MAX_FULL_QUBITS, ReadoutCalibration};
 
 /// Keeps every total exact in an `f64`, and so in any JSON reader.
 const MAX_SHOTS_PER_STATE: u64 = 1 << (53 - MAX_FULL_QUBITS);
+
+const MAX_TWIRLED_BITS: usize = ReadoutCalibration::MAX_TWIRLED_BITS as usize;
 
 type SparseCounts = BTreeMap<String, BTreeMap<String, u64>>;
 
@@ -37,6 +40,16 @@ pub(super) enum Wire {
         /// For each qubit, how often a prepared 1 read 0.
         flips_1_to_0: Vec<u64>,
     },
+    /// All-0 was read through random flips; any width.
+    Twirled {
+        /// The width of the register.
+        num_qubits: usize,
+        /// The shots in all.
+        shots_per_state: u64,
+        /// How often just these qubits were misread. A key is their numbers in ascending order,
+        /// with spaces between them.
+        misread: BTreeMap<String, u64>,
+    },
 }
 
 impl From<ReadoutCalibration> for Wire {
@@ -51,6 +64,13 @@ impl From<ReadoutCalibration> for Wire {
                     shots_per_state,
                     counts: keys().zip(rows.into_iter().map(sparse)).collect(),
                 }
+            }
+            Counts::Twirled(patterns) => {
+                let key = |qubits: &[usize]| {
+                    Vec::from_iter(qubits.iter().map(usize::to_string)).join(" ")
+                };
+                let misread = patterns.iter().map(|(qubits, &count)| (key(qubits), count));
+                Self::Twirled { num_qubits, shots_per_state, misread: misread.collect() }
             }
             Counts::PerQubit(flips) => Self::PerQubit {
                 num_qubits,
@@ -67,12 +87,14 @@ impl TryFrom<Wire> for ReadoutCalibration {
 
     fn try_from(wire: Wire) -> Result<Self, CalibrationError> {
         let (Wire::Full { num_qubits, shots_per_state, .. }
-        | Wire::PerQubit { num_qubits, shots_per_state, .. }) = wire;
+        | Wire::PerQubit { num_qubits, shots_per_state, .. }
+        | Wire::Twirled { num_qubits, shots_per_state, .. }) = wire;
         let counts = match wire {
             _ if !(1..=MAX_SHOTS_PER_STATE).contains(&shots_per_state) => {
                 Err(format!("{shots_per_state} shots per state are out of range"))
             }
             Wire::Full { counts, .. } => read_full(num_qubits, shots_per_state, &counts),
+            Wire::Twirled { misread, .. } => read_twirled(num_qubits, shots_per_state, &misread),
             Wire::PerQubit { flips_0_to_1, flips_1_to_0, .. } => {
                 read_per_qubit(num_qubits, shots_per_state, [flips_0_to_1, flips_1_to_0])
             }
@@ -118,6 +140,28 @@ fn read_per_qubit(num_qubits: usize, shots: u64, flips: [Vec<u64>; 2]) -> Result
     }
     let of_qubit = |qubit: usize| [flips[0][qubit], flips[1][qubit]];
     Ok(Counts::PerQubit((0..num_qubits).map(of_qubit).collect()))
+}
+
+fn read_twirled(
+    num_qubits: usize,
+    shots: u64,
+    misread: &BTreeMap<String, u64>,
+) -> Result<Counts, String> {
+    if num_qubits == 0 || num_qubits.saturating_mul(misread.len().max(64)) > MAX_TWIRLED_BITS {
+        return Err(format!("{} patterns of {num_qubits} qubits are out of range", misread.len()));
+    }
+    let pattern = |(key, &count): (&String, &u64)| {
+        let qubits =
+            key.split_whitespace().map(|word| word.parse().ok().filter(|&q| q < num_qubits));
+        let qubits =
+            qubits.collect::<Option<Vec<usize>>>().filter(|q| q.is_sorted_by(|a, b| a < b));
+        Ok((qubits.ok_or("a pattern is not an ascending list of the qubits")?, count))
+    };
+    let patterns: Patterns = misread.iter().map(pattern).collect::<Result<_, &str>>()?;
+    if patterns.values().copied().fold(0, u64::saturating_add) != shots {
+        return Err(format!("the counts do not add up to {shots}"));
+    }
+    Ok(Counts::Twirled(patterns))
 }
 
 fn bit_string(state: usize, num_qubits: usize) -> String {

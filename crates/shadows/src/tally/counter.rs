@@ -1,43 +1,46 @@
 //! What is kept of the shots that match one observable.
 
 use super::tile::{Selection, Tile};
-use crate::interval::{self, Moments};
-use crate::readout::{CorrectedPauli, CorrectedSums, SharedError};
+use crate::interval::{self, Level, Moments};
+use crate::readout::{Corrected, CorrectedPauli, CorrectedSums, SharedError, TwirledPauli};
 
 /// The most qubits whose readings get a histogram, of 2^6 counts.
 const MAX_HISTOGRAM_QUBITS: usize = 6;
 
 #[derive(Debug)]
 pub(super) enum Counter {
-    /// Without mitigation: how many shots had the sign +1 and -1.
-    Signs { plus: u64, minus: u64 },
+    /// Without mitigation, or with twirling: how many shots had the sign +1 and -1.
+    Signs { plus: u64, minus: u64, twirled: Option<TwirledPauli> },
     /// With mitigation: how often each reading came up.
     Histogram(CorrectedPauli, Vec<u64>),
     /// With mitigation and too many readings for a histogram. These sums are floating-point, but
     /// one thread adds one shot at a time in shot order, so block sizes cannot change their bits.
     Running(CorrectedPauli, CorrectedSums),
-    /// With a correction so large that it overflows. There is nothing to learn from the shots.
+    /// With a correction that overflows, or that may be infinite. There is nothing to learn from the shots.
     Swamped,
 }
 
 /// The scores of the matching shots, for a coefficient of 1.
 pub(super) struct Summary {
     pub(super) moments: Moments,
-    /// The 95% interval of the expectation value, inside [-1, 1].
+    /// The interval of the expectation value, inside [-1, 1].
     pub(super) interval: [f64; 2],
     pub(super) calibration_variance: f64,
 }
 
 impl Counter {
-    pub(super) fn new(correction: Option<CorrectedPauli>) -> Self {
+    pub(super) fn new(correction: Option<Corrected>) -> Self {
+        let signs = |twirled| Self::Signs { plus: 0, minus: 0, twirled };
         match correction {
-            None => Self::Signs { plus: 0, minus: 0 },
-            Some(pauli) if !pauli.is_representable() => Self::Swamped,
-            Some(pauli) if pauli.qubits().len() <= MAX_HISTOGRAM_QUBITS => {
+            None => signs(None),
+            Some(Corrected::Rescaled(pauli)) if pauli.is_readable() => signs(Some(pauli)),
+            Some(Corrected::Rescaled(_)) => Self::Swamped,
+            Some(Corrected::ByReading(pauli)) if !pauli.is_representable() => Self::Swamped,
+            Some(Corrected::ByReading(pauli)) if pauli.qubits().len() <= MAX_HISTOGRAM_QUBITS => {
                 let histogram = vec![0; 1 << pauli.qubits().len()];
                 Self::Histogram(pauli, histogram)
             }
-            Some(pauli) => {
+            Some(Corrected::ByReading(pauli)) => {
                 let sums = pauli.empty_sums();
                 Self::Running(pauli, sums)
             }
@@ -48,7 +51,7 @@ impl Counter {
     #[inline(always)]
     pub(super) fn add(&mut self, tile: &Tile, selection: &mut Selection, selected: u64) {
         match self {
-            Self::Signs { plus, minus } => {
+            Self::Signs { plus, minus, .. } => {
                 let odd = selection.count_odd();
                 *plus += selected - odd;
                 *minus += odd;
@@ -66,10 +69,10 @@ impl Counter {
     /// The sums of the scores so far.
     pub(super) fn moments(&self) -> Moments {
         match self {
-            Self::Signs { plus, minus } => Moments {
+            Self::Signs { plus, minus, .. } => Moments {
                 count: (plus + minus) as f64,
-                sum: *plus as f64 - *minus as f64,
-                sum_of_squares: (plus + minus) as f64,
+                sum: self.scale() * (*plus as f64 - *minus as f64),
+                sum_of_squares: self.scale() * self.scale() * (plus + minus) as f64,
             },
             Self::Histogram(pauli, histogram) => sum_histogram(pauli, histogram).moments,
             Self::Running(_, sums) => sums.moments,
@@ -81,13 +84,13 @@ impl Counter {
     pub(super) fn score(&self, tile: &Tile, selection: &Selection, word: usize, bit: u64) -> f64 {
         match self.correction() {
             Some(pauli) => pauli.score(|i| tile.outcomes(pauli.qubits()[i])[word] & bit != 0),
-            None => selection.sign(word, bit),
+            None => self.scale() * selection.sign(word, bit),
         }
     }
 
     /// The lowest and the highest score.
     pub(super) fn range(&self) -> [f64; 2] {
-        self.correction().map_or([-1.0, 1.0], CorrectedPauli::range)
+        self.correction().map_or([-self.scale(), self.scale()], CorrectedPauli::range)
     }
 
     /// Adds the calibration's effect on `coefficient` times the mean score.
@@ -97,7 +100,18 @@ impl Counter {
                 error.add(pauli, &sum_histogram(pauli, histogram), coefficient);
             }
             Self::Running(pauli, sums) => error.add(pauli, sums, coefficient),
+            Self::Signs { twirled: Some(pauli), .. } => {
+                error.twirled.add(pauli, coefficient * self.moments().mean());
+            }
             Self::Signs { .. } | Self::Swamped => {}
+        }
+    }
+
+    /// The size of a score that is a sign.
+    fn scale(&self) -> f64 {
+        match self {
+            Self::Signs { twirled: Some(pauli), .. } => pauli.scale(),
+            _ => 1.0,
         }
     }
 
@@ -109,14 +123,19 @@ impl Counter {
     }
 
     /// `None` if nothing was counted.
-    pub(super) fn summary(&self) -> Option<Summary> {
+    pub(super) fn summary(&self, level: Level) -> Option<Summary> {
         let moments = Some(self.moments()).filter(|moments| moments.count > 0.0)?;
         let (interval, calibration_variance) = match self {
-            Self::Signs { plus, minus } => (interval::clopper_pearson(*plus, *minus), 0.0),
-            Self::Histogram(pauli, histogram) => {
-                pauli.uncertainty(&sum_histogram(pauli, histogram))
+            Self::Signs { plus, minus, twirled: None } => {
+                (interval::clopper_pearson(*plus, *minus, level), 0.0)
             }
-            Self::Running(pauli, sums) => pauli.uncertainty(sums),
+            Self::Signs { plus, minus, twirled: Some(pauli) } => {
+                pauli.uncertainty(*plus, *minus, level)
+            }
+            Self::Histogram(pauli, histogram) => {
+                pauli.uncertainty(&sum_histogram(pauli, histogram), level)
+            }
+            Self::Running(pauli, sums) => pauli.uncertainty(sums, level),
             Self::Swamped => return None,
         };
         Some(Summary {

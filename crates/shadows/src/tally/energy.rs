@@ -7,7 +7,7 @@
 use super::counter::Counter;
 use super::term::{MEDIAN_INEFFICIENCY, Term};
 use super::tile::{self, Selection, Tile};
-use super::{EstimateError, Tally};
+use super::{EstimateError, Method, Tally};
 use crate::interval::SummedError;
 use crate::readout::SharedError;
 use crate::{Estimate, Estimator, Observable, ShotBlock, TermCount};
@@ -29,7 +29,7 @@ use crate::{Estimate, Estimator, Observable, ShotBlock, TermCount};
 /// ```
 #[derive(Debug)]
 pub struct EnergyTally {
-    estimator: Estimator,
+    method: Method,
     num_qubits: Option<usize>,
     tile: Tile,
     measured: Vec<Measured>,
@@ -76,7 +76,7 @@ impl EnergyTally {
 
     /// Takes the terms once they have seen every shot.
     pub fn new(terms: Tally) -> Self {
-        let Tally { estimator, num_qubits, tile, shots, terms, .. } = terms;
+        let Tally { method, num_qubits, tile, shots, terms, .. } = terms;
         let mut count = TermCount { total: terms.len(), unmeasured: 0, unmeasured_weight: 0.0 };
         let (mut offset, mut value, mut measured) = (0.0, 0.0, Vec::new());
         let mut calibration = SharedError::default();
@@ -84,7 +84,7 @@ impl EnergyTally {
             let coefficient = term.observable.coefficient;
             if term.observable.pauli.weight() == 0 {
                 offset += coefficient;
-            } else if let Some(part) = term.estimate(estimator, shots).value {
+            } else if let Some(part) = term.value(method, shots) {
                 value += part;
                 term.counter.share_calibration_error(coefficient, &mut calibration);
                 measured.push(Measured::new(term, shots));
@@ -94,7 +94,7 @@ impl EnergyTally {
             }
         }
         Self {
-            estimator,
+            method,
             num_qubits,
             tile,
             measured,
@@ -132,7 +132,8 @@ impl EnergyTally {
         let coefficient = |term: &Measured| term.observable.coefficient;
         let matched: f64 = self.measured.iter().map(|term| coefficient(term) * term.mean).sum();
         let bound: f64 = self.measured.iter().map(|term| coefficient(term).abs()).sum();
-        let (sampling, calibration) = (self.sampling.reach(), self.calibration.reach());
+        let [sampling, calibration] =
+            [self.sampling, self.calibration].map(|error| error.reach(self.method.level));
         let [low, high] = [(0, -1.0), (1, 1.0)].map(|(end, sign)| {
             let reach = libm::hypot(sampling[end], calibration[end]);
             let measured = (matched + sign * reach).max(-bound).min(bound);
@@ -154,8 +155,10 @@ impl EnergyTally {
 
     fn sampling_stderr(&self) -> f64 {
         let [sum, squares] = self.inverse;
-        let inverse = (squares - sum * sum / self.shots as f64).max(0.0).sqrt();
-        match self.estimator {
+        // At worst, the shots of one setting all have the same part.
+        let inverse =
+            (self.method.repeats * (squares - sum * sum / self.shots as f64)).max(0.0).sqrt();
+        match self.method.estimator {
             Estimator::Matched => self.sampling.variance.sqrt(),
             Estimator::Inverse => inverse,
             Estimator::MedianOfMeans => MEDIAN_INEFFICIENCY * inverse,

@@ -10,6 +10,7 @@ mod tile;
 
 use rayon::prelude::*;
 
+use crate::interval::Level;
 use crate::readout::Correction;
 use crate::{CalibrationError, Estimate, Estimator, Observable, ReadoutCalibration, ShotBlock};
 pub use energy::EnergyTally;
@@ -28,7 +29,7 @@ const INTERVALS_PER_TASK: usize = 128;
 /// The result has the same bits however the shots are cut into blocks, on any number of threads.
 #[derive(Debug)]
 pub struct Tally {
-    estimator: Estimator,
+    method: Method,
     /// `None` if there is neither an observable nor a calibration to say.
     num_qubits: Option<usize>,
     terms: Vec<Term>,
@@ -36,6 +37,15 @@ pub struct Tally {
     shots: u64,
     /// The shot counts at which a group of the median of means is yet to end, the next one last.
     group_ends: Vec<u64>,
+}
+
+/// How counts become an estimate.
+#[derive(Clone, Copy, Debug)]
+struct Method {
+    estimator: Estimator,
+    level: Level,
+    /// How many shots share a shot's setting, itself included, on average.
+    repeats: f64,
 }
 
 /// Why observables cannot be estimated as asked.
@@ -98,13 +108,28 @@ impl Tally {
             Estimator::Matched | Estimator::Inverse => Vec::new(),
         };
         Ok(Self {
-            estimator,
+            method: Method { estimator, level: Level::SINGLE, repeats: 1.0 },
             num_qubits,
             terms: observables.iter().map(|o| Term::new(o, correction.as_ref())).collect(),
             tile: Tile::new(qubits),
             shots: 0,
             group_ends,
         })
+    }
+
+    /// Lets each interval miss with this probability, between 10^-15 and the usual 5%.
+    #[must_use]
+    pub fn missing_with(mut self, probability: f64) -> Self {
+        self.method.level = Level::missing(probability.clamp(1e-15, Estimate::MISS_RATE));
+        self
+    }
+
+    /// Says that each random setting was measured so many times in a row, on average over the
+    /// shots. That adds to the error of the estimators that count on the bases being random.
+    #[must_use]
+    pub fn repeating(mut self, shots_per_setting: f64) -> Self {
+        self.method.repeats = shots_per_setting.max(1.0);
+        self
     }
 
     /// Counts the next shots.
@@ -140,7 +165,7 @@ impl Tally {
 
     /// The estimates, in the order of the observables.
     pub fn finish(self) -> Vec<Estimate> {
-        let finish = |mut term: Term| term.estimate(self.estimator, self.shots);
+        let finish = |mut term: Term| term.estimate(self.method, self.shots);
         if self.terms.len() <= INTERVALS_PER_TASK {
             return self.terms.into_iter().map(finish).collect();
         }

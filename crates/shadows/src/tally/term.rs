@@ -1,6 +1,7 @@
 //! One observable on its way from shots to an estimate.
 
-use super::counter::{Counter, Summary};
+use super::Method;
+use super::counter::Counter;
 use super::tile::{Selection, Tile};
 use crate::interval::Moments;
 use crate::readout::Correction;
@@ -50,14 +51,14 @@ impl Term {
     /// Every estimator gets the matched mean's interval, stretched to hold its own value. Given
     /// which shots matched, that interval already covers, and the other estimators add only the
     /// noise in how many did, which says nothing about the state.
-    pub(super) fn estimate(&mut self, estimator: Estimator, shots: u64) -> Estimate {
+    pub(super) fn estimate(&mut self, method: Method, shots: u64) -> Estimate {
         let coefficient = self.observable.coefficient;
-        let estimate = self.counter.summary().map(|summary| {
+        let estimate = self.counter.summary(method.level).map(|summary| {
             let (value, stderr, interval) = if self.observable.pauli.weight() == 0 {
                 (1.0, 0.0, [1.0, 1.0])
             } else {
-                let (value, stderr) = self.value_and_stderr(estimator, &summary, shots);
-                (value, stderr, summary.interval)
+                let (value, stderr) = self.value_and_stderr(method, summary.moments, shots);
+                (value, libm::hypot(stderr, summary.calibration_variance.sqrt()), summary.interval)
             };
             // Adding 0 turns -0 into 0.
             let [value, a, b] = [value, interval[0], interval[1]].map(|x| coefficient * x + 0.0);
@@ -77,26 +78,30 @@ impl Term {
         })
     }
 
-    fn value_and_stderr(
-        &mut self,
-        estimator: Estimator,
-        summary: &Summary,
-        shots: u64,
-    ) -> (f64, f64) {
-        let matched = summary.moments;
+    /// The value alone, coefficient included, of a string that is not the identity.
+    pub(super) fn value(&mut self, method: Method, shots: u64) -> Option<f64> {
+        let matched = Some(self.counter.moments()).filter(|moments| moments.count > 0.0)?;
+        let (value, stderr) = self.value_and_stderr(method, matched, shots);
+        Some(self.observable.coefficient * value).filter(|value| (value + stderr).is_finite())
+    }
+
+    /// For a coefficient of 1, and without the calibration's error.
+    fn value_and_stderr(&mut self, method: Method, matched: Moments, shots: u64) -> (f64, f64) {
         // The inverse channel scores 0 for a shot that does not match, and scales by 3^weight.
         let all = Moments { count: shots as f64, ..matched };
         let scale = libm::pow(3.0, self.observable.pauli.weight() as f64);
-        let inverse_stderr = scale * all.variance_of_mean().sqrt();
-        let (value, sampling) = match estimator {
+        // Shots of one setting match together or not at all, which gives any two this covariance.
+        let covariance = (scale - 1.0) * matched.mean() * matched.mean();
+        let repeated = ((method.repeats - 1.0) * covariance / all.count).sqrt();
+        let inverse_stderr = libm::hypot(scale * all.variance_of_mean().sqrt(), repeated);
+        match method.estimator {
             Estimator::Matched => (matched.mean(), matched.variance_of_mean().sqrt()),
             Estimator::Inverse => (scale * all.sum / all.count, inverse_stderr),
             Estimator::MedianOfMeans => {
                 self.end_group(shots);
                 (scale * self.median_of_groups(), MEDIAN_INEFFICIENCY * inverse_stderr)
             }
-        };
-        (value, libm::hypot(sampling, summary.calibration_variance.sqrt()))
+        }
     }
 
     fn median_of_groups(&self) -> f64 {

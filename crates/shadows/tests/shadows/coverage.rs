@@ -2,7 +2,7 @@
 //!
 //! `--nocapture` prints the table in `docs/statistics.md`.
 
-use shotbook_shadows::Estimator;
+use shotbook_shadows::{Estimator, Observable, PauliString, Tally};
 
 use crate::lab::{LAB, Lab, estimate, rng};
 
@@ -112,4 +112,66 @@ fn mitigated_intervals_cover_on_wide_registers() {
     check("weight 10", wide, 2000, Some(512), 0.195);
     check("weight 10, few matches", wide, 30, Some(512), 0.97);
     check("weight 10, tiny calibration", Lab { aligned: false, ..wide }, 5000, Some(32), 0.51);
+}
+
+#[test]
+fn twirled_intervals_cover_under_correlated_errors_at_any_width() {
+    let twirled = Lab { twirled: true, crosstalk: 0.15, ..UNEVEN };
+    check("twirled", twirled, 4096, Some(8192), 0.26);
+    check("twirled, few matches", Lab { weight: 3, ..twirled }, 80, Some(512), 2.9);
+    let wide = Lab { num_qubits: 20, weight: 8, uniform: false, ..twirled };
+    check("twirled, 20 qubits", wide, 2000, Some(2000), 0.33);
+    check("twirled, truth 1", Lab { truth: 1.0, aligned: true, ..wide }, 1000, Some(1000), 0.4);
+    check("twirled, tiny calibration", Lab { uniform: false, ..twirled }, 5000, Some(100), 0.45);
+    let rare = Lab { flips: [1e-3, 1e-3], twirled: true, truth: 0.98, ..CERTAIN };
+    check("twirled, rare flips", rare, 5000, Some(64), 0.05);
+}
+
+#[test]
+fn per_qubit_matrices_miss_the_crosstalk_that_twirling_corrects() {
+    let lab = Lab { num_qubits: 20, crosstalk: 0.15, ..ALL_Z };
+    let covers = |lab: Lab| {
+        let (calibration, shots) = (lab.calibrate(8192, &mut rng(1)), Lab { aligned: true, ..lab });
+        let shots = shots.shots(20_000, &mut rng(2));
+        let found = estimate(&lab.observable(), Estimator::Matched, Some(&calibration), &shots);
+        found.ci[0] <= lab.truth && lab.truth <= found.ci[1]
+    };
+    assert!(!covers(lab) && covers(Lab { twirled: true, ..lab }));
+}
+
+#[test]
+fn intervals_cover_when_settings_are_repeated() {
+    check("100 settings x 40", Lab { repeats: 40, ..LAB }, 4000, None, 0.17);
+    check("20 settings x 200", Lab { repeats: 200, ..LAB }, 4000, None, 0.4);
+}
+
+#[test]
+fn the_inverse_estimators_standard_error_grows_with_repeated_settings() {
+    let (lab, mut squared_error, mut variance) = (Lab { repeats: 40, ..LAB }, 0.0, 0.0);
+    for seed in 0..SEEDS {
+        let tally = Tally::new(&[lab.observable()], Estimator::Inverse, None, 4000).unwrap();
+        let mut tally = tally.repeating(40.0);
+        tally.add(&lab.shots(4000, &mut rng(seed)));
+        let found = tally.finish().remove(0);
+        squared_error += (found.value.unwrap() - lab.truth).powi(2);
+        variance += found.stderr.unwrap().powi(2);
+    }
+    assert!((variance / squared_error - 1.0).abs() < 0.15, "{variance} {squared_error}");
+}
+
+#[test]
+fn simultaneous_intervals_cover_all_observables_at_once() {
+    let lab = Lab { num_qubits: 30, weight: 1, truth: 0.0, ..LAB };
+    let single = |q| Observable::new("", PauliString::parse(&format!("X{q}"), 30).unwrap(), 1.0);
+    let observables = Vec::from_iter((0..30).map(single));
+    let [alone, together] = [0.05, 0.05 / 30.0].map(|rate| {
+        let all_cover = |&seed: &u64| {
+            let tally = Tally::new(&observables, Estimator::Matched, None, 600).unwrap();
+            let mut tally = tally.missing_with(rate);
+            tally.add(&lab.shots(600, &mut rng(seed)));
+            tally.finish().iter().all(|found| found.ci[0] <= 0.0 && 0.0 <= found.ci[1])
+        };
+        (0..SEEDS).filter(all_cover).count()
+    });
+    assert!(alone < 400 && (940..990).contains(&together), "{alone} {together}");
 }

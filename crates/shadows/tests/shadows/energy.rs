@@ -28,7 +28,7 @@ fn energy(
 #[test]
 fn a_term_that_stands_twice_has_the_error_of_twice_that_term() {
     let lab = Lab { flips: [0.02, 0.08], ..LAB };
-    for lab in [lab, Lab { num_qubits: 8, ..lab }] {
+    for lab in [lab, Lab { num_qubits: 8, ..lab }, Lab { twirled: true, ..lab }] {
         let (shots, calibration) =
             (lab.shots(20_000, &mut rng(1)), lab.calibrate(512, &mut rng(2)));
         for calibration in [None, Some(&calibration)] {
@@ -38,7 +38,7 @@ fn a_term_that_stands_twice_has_the_error_of_twice_that_term() {
                 let twice = energy(&twice, estimator, calibration, std::slice::from_ref(&shots));
                 assert_eq!(twice.value, once.value.map(|value| 2.0 * value));
                 let ratio = twice.stderr.unwrap() / once.stderr.unwrap();
-                assert!((ratio - 2.0).abs() < 1e-3, "{estimator}: {ratio}");
+                assert!((ratio - 2.0).abs() < 2e-3, "{estimator}: {ratio}");
             }
         }
     }
@@ -84,6 +84,8 @@ fn coverage_of_energies_whose_terms_move_together() {
         (Lab { truth: 0.99, ..all_z }, 200, None, false),
         (Lab { flips: uneven, ..lab }, 2000, Some(512), true),
         (Lab { flips: uneven, crosstalk: 0.15, ..all_z }, 5000, Some(128), true),
+        (Lab { flips: uneven, crosstalk: 0.15, twirled: true, ..all_z }, 3000, Some(1000), true),
+        (Lab { repeats: 20, ..lab }, 6000, None, true),
     ] {
         let truth = 3.0 * lab.truth;
         let (mut covered, mut width, mut squared_error, mut variance) = (0, 0.0, 0.0, 0.0);

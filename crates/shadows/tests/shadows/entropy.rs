@@ -10,22 +10,24 @@ fn shots(width: usize, z: f64, count: usize, seed: u64) -> ShotBlock {
     let mut rng = rng(seed);
     let bases: Vec<_> =
         (0..width * count).map(|_| Basis::ALL[rng.next_u32() as usize % 3]).collect();
-    let outcome = |&basis: &Basis| {
-        let mean = if basis == Basis::Z { z } else { 0.0 };
-        f64::from(rng.next_u32()) < (1.0 - mean) * 2_147_483_648.0
-    };
-    ShotBlock::from_rows(width, &bases, &Vec::from_iter(bases.iter().map(outcome))).unwrap()
+    let outcomes = Vec::from_iter(bases.iter().map(|&basis| outcome(basis, z, &mut rng)));
+    ShotBlock::from_rows(width, &bases, &outcomes).unwrap()
+}
+
+fn outcome(basis: Basis, z: f64, rng: &mut impl RngCore) -> bool {
+    let mean = if basis == Basis::Z { z } else { 0.0 };
+    f64::from(rng.next_u32()) < (1.0 - mean) * 2_147_483_648.0
 }
 
 fn entropy(width: usize, blocks: &[ShotBlock]) -> Entropy {
     let mut tally = EntropyTally::new(&[(0..width).collect()], width).unwrap();
     blocks.iter().for_each(|block| tally.try_add(block).unwrap());
-    tally.finish().remove(0)
+    tally.finish(true).remove(0)
 }
 
 #[test]
 fn coverage_of_entropies() {
-    const SEEDS: u64 = 400;
+    const SEEDS: u64 = 1000;
     for (width, z, count) in
         [(1, 0.0, 500), (1, 0.98, 300), (2, 0.6, 3000), (2, 1.0, 500), (3, 0.8, 1000), (3, 0.8, 60)]
     {
@@ -46,6 +48,31 @@ fn coverage_of_entropies() {
         );
         assert!(covered * 100 >= 93 * SEEDS);
         assert!(bias.abs() < 0.2 * rmse && span < 6.0 * rmse);
+    }
+}
+
+/// Counts that were written out shot by shot are sorted by outcome within each setting.
+#[test]
+fn coverage_of_entropies_from_repeated_settings() {
+    const SEEDS: u64 = 2000;
+    let (z, purity) = (0.6, 0.68 * 0.68);
+    for (settings, repeats, widest) in [(60, 100, 0.06), (8, 500, 0.6)] {
+        let (mut covered, mut span) = (0, 0.0);
+        for seed in 0..SEEDS {
+            let (mut rng, mut block) = (rng(seed), ShotBlock::new(2));
+            for _ in 0..settings {
+                let bases = [0, 1].map(|_| Basis::ALL[rng.next_u32() as usize % 3]);
+                let mut shot = |_| bases.map(|basis| outcome(basis, z, &mut rng));
+                let mut outcomes = Vec::from_iter((0..repeats).map(&mut shot));
+                outcomes.sort_unstable();
+                outcomes.iter().for_each(|ones| block.push(&bases, ones));
+            }
+            let [low, high] = entropy(2, &[block]).purity_ci;
+            covered += u64::from(low <= purity && purity <= high);
+            span += (high - low) / SEEDS as f64;
+        }
+        println!("{settings} settings x {repeats}: {covered}/{SEEDS}, width {span:.4}");
+        assert!(covered * 100 >= 93 * SEEDS && span < widest);
     }
 }
 

@@ -18,6 +18,9 @@ pub(crate) struct Lab {
     pub(crate) flips: [f64; 2],
     /// The chance that a 1 on the last qubit flips qubit 0.
     pub(crate) crosstalk: f64,
+    pub(crate) twirled: bool,
+    /// How many shots in a row share their bases.
+    pub(crate) repeats: usize,
 }
 
 pub(crate) const LAB: Lab = Lab {
@@ -28,6 +31,8 @@ pub(crate) const LAB: Lab = Lab {
     uniform: true,
     flips: [0.0, 0.0],
     crosstalk: 0.0,
+    twirled: false,
+    repeats: 1,
 };
 
 impl Lab {
@@ -40,7 +45,11 @@ impl Lab {
     pub(crate) fn shots(&self, count: usize, rng: &mut Pcg64Mcg) -> ShotBlock {
         let mut bases = vec![Basis::Z; count * self.num_qubits];
         if self.uniform {
-            bases.fill_with(|| Basis::ALL[rng.next_u32() as usize % 3]);
+            for setting in bases.chunks_mut(self.repeats * self.num_qubits) {
+                let (first, rest) = setting.split_at_mut(self.num_qubits);
+                first.fill_with(|| Basis::ALL[rng.next_u32() as usize % 3]);
+                rest.chunks_mut(self.num_qubits).for_each(|row| row.copy_from_slice(first));
+            }
         }
         let mut outcomes = vec![false; bases.len()];
         for bits in outcomes.chunks_mut(self.num_qubits) {
@@ -55,21 +64,31 @@ impl Lab {
     }
 
     pub(crate) fn calibrate(&self, shots: usize, rng: &mut Pcg64Mcg) -> ReadoutCalibration {
-        let measure = |state: Vec<bool>| {
+        let mut measure = |state: Vec<bool>| {
             let mut bits = state.repeat(shots);
             bits.chunks_mut(self.num_qubits).for_each(|bits| self.misread(bits, rng));
             ShotBlock::from_rows(self.num_qubits, &vec![Basis::Z; bits.len()], &bits).unwrap()
         };
+        if self.twirled {
+            let block = measure(vec![false; self.num_qubits]);
+            return ReadoutCalibration::from_twirled_shots(&block).unwrap();
+        }
         let states = ReadoutCalibration::preparations(self.num_qubits);
         let blocks: Vec<ShotBlock> = states.into_iter().map(measure).collect();
         ReadoutCalibration::from_shots(self.num_qubits, &blocks).unwrap()
     }
 
     fn misread(&self, bits: &mut [bool], rng: &mut Pcg64Mcg) {
+        let twirl = if self.twirled { rng.next_u64() } else { 0 };
+        let flip = |bits: &mut [bool]| {
+            (0..).zip(bits).for_each(|(q, bit)| *bit ^= twirl >> (q % 64) & 1 == 1)
+        };
+        flip(bits);
         bits[0] ^= bits[self.num_qubits - 1] & chance(self.crosstalk, rng);
         for (bit, scale) in bits.iter_mut().zip([1.0, 0.8, 1.2].iter().cycle()) {
             *bit ^= chance(scale * self.flips[usize::from(*bit)], rng);
         }
+        flip(bits);
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod gates;
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use schemars::JsonSchema;
@@ -20,6 +21,8 @@ pub use gates::{GateNoise, Rates, Thermal};
 pub struct NoiseModel {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     readout: Vec<ReadoutError>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    joint_flips: Vec<JointFlip>,
     #[serde(default, skip_serializing_if = "gates::is_default")]
     gates: GateNoise,
 }
@@ -53,13 +56,29 @@ impl NoiseModel {
         &self.readout
     }
 
+    /// Sets the correlated errors of the final reading.
+    #[must_use]
+    pub fn with_joint_flips(self, mut joint_flips: Vec<JointFlip>) -> Self {
+        joint_flips.retain(|flip| flip.chance > Probability::ZERO);
+        Self { joint_flips, ..self }
+    }
+
+    /// The correlated errors of the final reading.
+    pub fn joint_flips(&self) -> &[JointFlip] {
+        &self.joint_flips
+    }
+
     /// Whether the model has no effect.
     pub fn is_noiseless(&self) -> bool {
-        self.readout.is_empty() && self.gates().is_none()
+        self.readout.is_empty() && self.joint_flips.is_empty() && self.gates().is_none()
     }
 
     /// Checks that the model describes a device of this width.
     pub fn check(&self, num_qubits: usize) -> Result<(), NoiseError> {
+        let mut struck = self.joint_flips.iter().flat_map(|flip| &flip.qubits);
+        if let Some(&qubit) = struck.find(|&&qubit| qubit >= num_qubits) {
+            return Err(NoiseError::NoSuchQubit { qubit, num_qubits });
+        }
         match self.readout.len() {
             found if found == 0 || found == num_qubits => self.gates.check(num_qubits),
             found => Err(NoiseError::ReadoutWidth { found, num_qubits }),
@@ -74,6 +93,9 @@ struct UncheckedNoiseModel {
     /// One entry per qubit; absent if readout is perfect.
     #[serde(default)]
     readout: Vec<ReadoutError>,
+    /// Absent if readout errors are independent.
+    #[serde(default)]
+    joint_flips: Vec<JointFlip>,
     /// Absent if gates are perfect.
     #[serde(default)]
     gates: GateNoise,
@@ -81,7 +103,10 @@ struct UncheckedNoiseModel {
 
 impl From<UncheckedNoiseModel> for NoiseModel {
     fn from(unchecked: UncheckedNoiseModel) -> Self {
-        Self::default().with_readout(unchecked.readout).with_gates(unchecked.gates)
+        Self::default()
+            .with_readout(unchecked.readout)
+            .with_joint_flips(unchecked.joint_flips)
+            .with_gates(unchecked.gates)
     }
 }
 
@@ -98,6 +123,16 @@ pub struct ReadoutError {
 impl ReadoutError {
     /// Perfect readout.
     pub const NONE: Self = Self { flip_0_to_1: Probability::ZERO, flip_1_to_0: Probability::ZERO };
+}
+
+/// Qubits that are misread together at the end of a shot, whatever they hold.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct JointFlip {
+    /// The qubits.
+    pub qubits: BTreeSet<usize>,
+    /// How often.
+    pub chance: Probability,
 }
 
 /// A number from 0 to 1.
@@ -188,6 +223,14 @@ pub enum NoiseError {
         /// The circuit's width.
         num_qubits: usize,
     },
+    /// A joint flip names a qubit that does not exist.
+    #[error("the noise names qubit {qubit}, but the circuit has {num_qubits}")]
+    NoSuchQubit {
+        /// The qubit.
+        qubit: usize,
+        /// The circuit's width.
+        num_qubits: usize,
+    },
     /// A list of gate noise is not as long as the circuit is wide.
     #[error("a list in the noise model has length {found}, but the circuit has width {num_qubits}")]
     ListWidth {
@@ -226,6 +269,7 @@ impl NoiseError {
                 "at most one of them happens, so their sum can be 1 at most".into()
             }
             Self::NoSuchPair { .. } => "name two different qubits, counted from 0".into(),
+            Self::NoSuchQubit { .. } => "qubits are counted from 0".into(),
             Self::ListWidth { .. } => "give one number for each qubit, or one for all".into(),
             Self::ReadoutWidth { .. } => "give one readout error for each qubit".into(),
         }

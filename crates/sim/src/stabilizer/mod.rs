@@ -12,7 +12,7 @@ mod sparse;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use shotbook_circuit::{Circuit, Instruction, Operation};
-use shotbook_shadows::{Basis, PauliString};
+use shotbook_shadows::{Basis, Observable, PauliString};
 
 use crate::batch::Batching;
 use crate::state::State;
@@ -34,6 +34,35 @@ pub(crate) fn first_non_clifford(circuit: &Circuit) -> Option<&Instruction> {
         Operation::Gate(gate) if recogniser.recognise(gate).is_none() => Some(gate),
         _ => None,
     })
+}
+
+/// The generators of the state that a circuit prepares, with their signs as coefficients. `None`
+/// unless it has only Clifford gates before its final measurements.
+pub fn stabilizers(circuit: &Circuit) -> Option<Vec<Observable>> {
+    let (circuit, width) = (circuit.without_final_measurements(), circuit.num_qubits());
+    if circuit.is_dynamic() || first_non_clifford(&circuit).is_some() {
+        return None;
+    }
+    let gates = circuit.walk().filter_map(|operation| match operation {
+        Operation::Gate(gate) => Some(gate),
+        _ => None,
+    });
+    let mut tableau = Tableau::new(width, None).ok()?;
+    tableau.apply(&Tableau::compile(width, &Vec::from_iter(gates), &NoiseModel::default()));
+    // C Z_k C† anticommutes with P just where Z_k does with C† P C, which is P's row.
+    let generator = |k: usize| {
+        let clashes = |row: usize| tableau.row(row)[k / 64] >> (k % 64) & 1 == 1;
+        let letter = |qubit: usize| match (clashes(2 * qubit), clashes(2 * qubit + 1)) {
+            (false, false) => None,
+            (false, true) => Some((qubit, Basis::X)),
+            (true, true) => Some((qubit, Basis::Y)),
+            (true, false) => Some((qubit, Basis::Z)),
+        };
+        let pauli = PauliString::from_factors(width, (0..width).filter_map(letter)).ok()?;
+        let sign = tableau.expectation(&pauli);
+        Some(Observable::new(format!("stabilizer {k}"), pauli, sign))
+    };
+    (0..width).map(generator).collect()
 }
 
 impl State for Tableau {

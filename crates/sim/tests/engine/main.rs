@@ -3,6 +3,7 @@
 mod agreement;
 mod builtins;
 mod dynamic;
+mod fidelity;
 mod gates;
 mod initial_state;
 mod naive;

@@ -26,7 +26,7 @@ fn readout_flips_the_noiseless_shots_at_each_qubits_rates() {
 fn calibration_sees_the_same_rates_at_any_width() {
     let flips = FLIPS.repeat(40);
     let prepared: Vec<_> = (0..flips.len()).map(|qubit| qubit % 2 == 1).collect();
-    let block = calibration_shots(&readout(&flips), &prepared, Seed::new(1), 0..5000);
+    let block = calibration_shots(&readout(&flips), &prepared, false, Seed::new(1), 0..5000);
     assert!(block.to_text().0.iter().all(|&basis| basis == b'Z'));
     for (qubit, (&(up, down), &truth)) in flips.iter().zip(&prepared).enumerate() {
         let misread = (0..block.len()).map(|shot| block.outcome(shot, qubit) != truth);
@@ -37,7 +37,8 @@ fn calibration_sees_the_same_rates_at_any_width() {
 /// The lines come from `draws` in `tests/python/sampling_rule.py`.
 #[test]
 fn calibration_follows_the_documented_rule() {
-    let shots = |noise| calibration_shots(&noise, &[false, true, true], Seed::new(42), 512..518);
+    let shots =
+        |noise| calibration_shots(&noise, &[false, true, true], false, Seed::new(42), 512..518);
     assert_eq!(
         lines(&shots(readout(&[(0.25, 0.5); 3]))),
         ["ZZZ 001", "ZZZ 110", "ZZZ 111", "ZZZ 100", "ZZZ 010", "ZZZ 000"]

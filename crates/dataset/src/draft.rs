@@ -1,0 +1,51 @@
+//! A manifest before the registry has given it its shot file and its version.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_experiment::{Labels, Plan, Run, Slug};
+use shotbook_shadows::{Estimator, Observable};
+
+use crate::{CalibrationUse, Design, Findings, Provenance};
+
+/// All that is known of a dataset but its shots.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Draft {
+    /// Names the dataset.
+    pub slug: Slug,
+    /// Describes it.
+    pub labels: Labels,
+    /// What was run. Another tool's files may not say.
+    pub plan: Option<Plan>,
+    /// The questions, and their answers once there are any.
+    pub findings: Findings,
+    /// The calibration behind the answers.
+    pub calibration: Option<CalibrationUse>,
+    /// Where it came from.
+    pub provenance: Provenance,
+}
+
+impl Draft {
+    /// A draft with no plan.
+    pub fn new(slug: Slug, labels: Labels, observables: Vec<Observable>) -> Self {
+        let (hamiltonian, estimates, provenance) = Default::default();
+        let findings =
+            Findings { estimator: Estimator::Matched, observables, hamiltonian, estimates };
+        Self { slug, labels, plan: None, findings, calibration: None, provenance }
+    }
+
+    /// How its bases were chosen, if that is known.
+    pub fn design(&self) -> Option<Design> {
+        self.provenance.design(self.plan.as_ref())
+    }
+}
+
+impl From<Run> for Draft {
+    fn from(run: Run) -> Self {
+        let mut draft = Self::new(run.slug, run.labels, run.observables);
+        draft.plan = Some(run.plan);
+        draft.findings.hamiltonian = run.hamiltonian;
+        draft.findings.estimator = run.estimator;
+        draft
+    }
+}

@@ -1,0 +1,191 @@
+//! How often each outcome came up under each basis setting, as JSON or CSV.
+
+use std::collections::HashMap;
+
+use shotbook_experiment::yaml::{self, Keys, Node};
+use shotbook_experiment::{Diagnostic, PauliOrder, Source, keyword, parse_count};
+use shotbook_shadows::Basis;
+
+use crate::collect::{Collector, lines};
+use crate::{Hints, expected};
+
+const FILE_KEYS: Keys = Keys::new("a file of counts", &["bit_order", "pauli_order", "counts"]);
+const SETTING_KEYS: Keys = Keys::new("a setting", &["basis", "counts"]);
+/// The names of a table's three columns, in their usual order.
+const COLUMNS: [&[&str]; 3] = [
+    &["basis", "bases", "setting", "measurement_bases", "pauli"],
+    &["outcome", "outcomes", "bitstring", "bits", "measurement_outcomes"],
+    &["count", "counts", "shots"],
+];
+
+pub(crate) fn read(source: Source, hints: &Hints) -> Result<Collector, Diagnostic> {
+    let empty = Diagnostic::new(format!("`{}` holds no counts", source.name()));
+    let is_json = lines(source.text()).next().map(|(_, first)| first.starts_with(['{', '[']));
+    let counts = match is_json {
+        None => return Err(empty),
+        Some(true) => from_json(source, hints)?,
+        Some(false) => from_csv(&source, hints)?,
+    };
+    let mut shots = counts.shots.ok_or(empty)?;
+    for Setting { bases, outcomes } in counts.settings {
+        outcomes.iter().try_for_each(|(ones, count)| shots.push(&bases, ones, *count))?;
+    }
+    Ok(shots)
+}
+
+fn from_json(source: Source, hints: &Hints) -> Result<Counts, Diagnostic> {
+    let name = source.name().to_owned();
+    let (root, mut hints) = (yaml::parse(source)?, hints.clone());
+    let mut all = root.clone();
+    if !root.is_list()
+        && let Some(inner) = root.mapping("counts")?.get("counts")
+    {
+        let fields = root.fields(&FILE_KEYS)?;
+        for (key, flag) in
+            [("bit_order", &mut hints.bit_order), ("pauli_order", &mut hints.pauli_order)]
+        {
+            let Some(node) = fields.get(key) else { continue };
+            let stated = node.keyword(str::parse)?;
+            if flag.replace(stated).is_some_and(|flag| flag != stated) {
+                return Err(node
+                    .error("the command line says otherwise")
+                    .with_help("drop the flag"));
+            }
+        }
+        all = inner.clone();
+    }
+    let mut counts = Counts::new(&name, &hints)?;
+    let mut add = |basis: &Node, outcomes: &Node| -> Result<(), Diagnostic> {
+        let setting = counts.setting(&basis.text()?).map_err(|error| basis.place(error))?;
+        for (outcome, count) in outcomes.names("a mapping from outcomes to counts")?.entries {
+            counts
+                .add(setting, &outcome.value, count.whole()?)
+                .map_err(|e| outcome.node.place(e))?;
+        }
+        Ok(())
+    };
+    if all.is_list() {
+        for item in all.list("a list of settings")? {
+            let fields = item.fields(&SETTING_KEYS)?;
+            let lacking = || item.error("a setting needs both `basis` and `counts`");
+            let (basis, outcomes) =
+                fields.get("basis").zip(fields.get("counts")).ok_or_else(lacking)?;
+            add(basis, outcomes)?;
+        }
+    } else {
+        let settings = all.names("a mapping from basis settings to their counts")?.entries;
+        settings.iter().try_for_each(|(basis, outcomes)| add(&basis.node, outcomes))?;
+    }
+    Ok(counts)
+}
+
+fn from_csv(source: &Source, hints: &Hints) -> Result<Counts, Diagnostic> {
+    let help = "write a line such as `XZY,010,57` for each basis setting and outcome";
+    let (mut counts, mut columns) = (None, None);
+    for (start, line) in lines(source.text()).filter(|(_, line)| !line.starts_with("sep=")) {
+        let at = |error| source.place(start..start + line.len(), error);
+        // No cell holds a separator, except a count with its digits grouped, which is ambiguous.
+        let cells = line.split([',', ';', '\t']).map(|cell| cell.trim_matches([' ', '"', '\'']));
+        let cells: Vec<_> = cells.collect();
+        let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        if filled == 0 {
+            continue;
+        }
+        if columns.is_none() {
+            let find =
+                |names: &[&str]| cells.iter().position(|c| names.contains(&&*keyword::fold(c)));
+            if let [Some(basis), Some(outcome), Some(count)] = COLUMNS.map(find) {
+                columns = Some(([basis, outcome, count], filled));
+                continue;
+            }
+        }
+        let (places, width) = *columns.get_or_insert(([0, 1, 2], 3));
+        if filled > width || places.iter().any(|&place| place >= filled) {
+            let cause = format!("this row has {filled} cells, not {width}");
+            return Err(at(Diagnostic::new(cause).with_help(help)));
+        }
+        let [basis, outcome, count] = places.map(|place| cells[place]);
+        let count =
+            parse_count(count).ok_or_else(|| at(expected("a count", count).with_help(help)))?;
+        let counts = match &mut counts {
+            Some(counts) => counts,
+            None => counts.insert(Counts::new(source.name(), hints)?),
+        };
+        counts
+            .setting(basis)
+            .and_then(|setting| counts.add(setting, outcome, count))
+            .map_err(at)?;
+    }
+    counts.ok_or_else(|| {
+        Diagnostic::new(format!("`{}` holds no counts", source.name())).with_help(help)
+    })
+}
+
+/// Each setting once, in the order of first mention, so that its shots end up in a row.
+struct Counts {
+    bit_order: PauliOrder,
+    pauli_order: PauliOrder,
+    settings: Vec<Setting>,
+    places: HashMap<Vec<Basis>, usize>,
+    /// Still empty. The first setting gives it its width.
+    shots: Option<Collector>,
+    total: u64,
+}
+
+struct Setting {
+    bases: Vec<Basis>,
+    outcomes: Vec<(Vec<bool>, u64)>,
+}
+
+impl Counts {
+    fn new(file: &str, hints: &Hints) -> Result<Self, Diagnostic> {
+        let bit_order = hints.bit_order.ok_or_else(|| {
+            Diagnostic::new(format!("`{file}` does not say which end of an outcome is qubit 0"))
+                .with_help("pass `--bit-order qiskit` for the rightmost, or `--bit-order shotbook` for the leftmost")
+        })?;
+        let (settings, places, pauli_order) =
+            (Vec::new(), HashMap::new(), hints.pauli_order.unwrap_or(bit_order));
+        Ok(Self { bit_order, pauli_order, settings, places, shots: None, total: 0 })
+    }
+
+    fn setting(&mut self, text: &str) -> Result<usize, Diagnostic> {
+        let bases = in_order(text, self.pauli_order, Basis::from_letter).ok_or_else(|| {
+            expected("a basis setting", text)
+                .with_help("write X, Y or Z for each qubit; one that was not rotated is in Z")
+        })?;
+        match self.settings.first().map(|first| first.bases.len()) {
+            None => self.shots = Some(Collector::new(bases.len())?),
+            Some(width) if width == bases.len() => {}
+            Some(width) => {
+                return Err(expected(&format!("{width} letters like the first setting"), text));
+            }
+        }
+        Ok(*self.places.entry(bases).or_insert_with_key(|bases| {
+            self.settings.push(Setting { bases: bases.clone(), outcomes: Vec::new() });
+            self.settings.len() - 1
+        }))
+    }
+
+    fn add(&mut self, setting: usize, outcome: &str, count: u64) -> Result<(), Diagnostic> {
+        let Setting { bases, outcomes } = &mut self.settings[setting];
+        let ones = in_order(outcome, self.bit_order, |digit| Some(digit.to_digit(2)? == 1));
+        let ones = ones.filter(|ones| ones.len() == bases.len()).ok_or_else(|| {
+            expected(&format!("an outcome of {} bits", bases.len()), outcome).with_help(
+                "write 0 or 1 for each qubit; a spreadsheet drops leading zeros unless the column is text",
+            )
+        })?;
+        self.total = self.total.saturating_add(count);
+        self.shots.iter().try_for_each(|shots| shots.make_room(self.total))?;
+        outcomes.push((ones, count));
+        Ok(())
+    }
+}
+
+/// The characters of `text`, qubit 0 first. Qiskit puts spaces between registers.
+fn in_order<T>(text: &str, order: PauliOrder, read: impl Fn(char) -> Option<T>) -> Option<Vec<T>> {
+    let mut items: Vec<T> = text.chars().filter(|&c| c != ' ').map(read).collect::<Option<_>>()?;
+    if order == PauliOrder::Qiskit {
+        items.reverse();
+    }
+    Some(items)
+}

@@ -1,0 +1,164 @@
+//! Other tools' shots in, and shots and results out. `docs/exchange.md` describes each format.
+
+mod archive;
+mod collect;
+mod counts;
+mod design;
+mod huang;
+mod pennylane;
+mod quartumse;
+mod table;
+
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use shotbook_dataset::{Draft, Imported, Original};
+use shotbook_experiment::limits::MAX_IMPORT_BYTES;
+use shotbook_experiment::{
+    Diagnostic, Digest, Labels, PauliOrder, Slug, Source, keyword, quoted, read_bytes,
+};
+use shotbook_shadows::ShotBlock;
+
+pub use pennylane::to_npz;
+pub use table::{Column, Table};
+
+/// Whose files they are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A QuartumSE data folder, or one manifest in it.
+    Quartumse,
+    /// The text of Huang's `predicting-quantum-properties`.
+    Huang,
+    /// PennyLane's `bits` and `recipes`.
+    Pennylane,
+    /// Counts for each basis setting, as JSON or CSV.
+    Counts,
+}
+
+/// What the files themselves may not say.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Hints {
+    /// The format, if it is not to be told from the content.
+    pub format: Option<Format>,
+    /// For counts: which end of an outcome is qubit 0.
+    pub bit_order: Option<PauliOrder>,
+    /// For counts: the same for a basis setting, if it differs.
+    pub pauli_order: Option<PauliOrder>,
+}
+
+/// One dataset of another tool.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Foreign {
+    /// What its manifest is to say.
+    pub draft: Draft,
+    /// Its shots, in blocks of one length but for the last.
+    pub shots: Vec<ShotBlock>,
+    /// What was assumed or left out, for the user to see.
+    pub notes: Vec<String>,
+}
+
+/// The files under `path` that each hold a dataset, oldest first.
+pub fn find(path: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
+    if path.is_dir() { quartumse::manifests(path) } else { Ok(vec![path.into()]) }
+}
+
+/// Reads one of the files that [`find`] gives.
+pub fn read(path: &Path, hints: &Hints) -> Result<Foreign, Diagnostic> {
+    let file = File::read(path)?;
+    let is_binary = [&b"PK"[..], b"\x93NUMPY"].iter().any(|magic| file.bytes.starts_with(magic));
+    let (format, shots) = if hints.format.map_or(is_binary, |format| format == Format::Pennylane) {
+        (Format::Pennylane, pennylane::read(&file)?)
+    } else if file.bytes.starts_with(b"PAR1") {
+        return Err(file
+            .error("is a Parquet file, which means nothing without its manifest")
+            .with_help("import the data folder that holds `manifests/` and `shots/`"));
+    } else {
+        let source = file.text()?;
+        match hints.format.unwrap_or_else(|| Format::of(source.text())) {
+            Format::Quartumse => return quartumse::read(&file, source),
+            Format::Huang => (Format::Huang, huang::read(&source)?),
+            _ => (Format::Counts, counts::read(source, hints)?),
+        }
+    };
+    let shots = shots.finish().ok_or_else(|| file.error("holds no shots"))?;
+    let slug = slug_from(&path.file_stem().unwrap_or_default().to_string_lossy());
+    let labels = Labels { run_name: slug.to_string(), ..Labels::default() };
+    Ok(Foreign::new(format, Draft::new(slug, labels, Vec::new()), shots, vec![file.original()]))
+}
+
+impl Foreign {
+    fn new(format: Format, mut draft: Draft, shots: Vec<ShotBlock>, files: Vec<Original>) -> Self {
+        let design = design::of(&shots, matches!(format, Format::Quartumse | Format::Pennylane));
+        let (format, software) = (format.name().into(), Vec::new());
+        draft.provenance.imported =
+            Some(Imported { format, files, design, software, manifest: None });
+        let note = "the bases do not look uniformly random, so only the matched estimator applies";
+        Self { draft, shots, notes: Vec::from_iter((!design.uniform).then(|| note.into())) }
+    }
+}
+
+impl Format {
+    const ALL: [Self; 4] = [Self::Quartumse, Self::Huang, Self::Pennylane, Self::Counts];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Quartumse => "quartumse",
+            Self::Huang => "huang",
+            Self::Pennylane => "pennylane",
+            Self::Counts => "counts",
+        }
+    }
+
+    fn of(text: &str) -> Self {
+        match collect::lines(text).next() {
+            Some((_, first)) if first.parse::<u64>().is_ok() => Self::Huang,
+            _ if quartumse::is_manifest(text) => Self::Quartumse,
+            _ => Self::Counts,
+        }
+    }
+}
+
+impl FromStr for Format {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Result<Self, Diagnostic> {
+        keyword::choose("format", text, &Self::ALL.map(|format| (format.name(), format)))
+    }
+}
+
+struct File {
+    path: PathBuf,
+    bytes: bytes::Bytes,
+}
+
+impl File {
+    fn read(path: &Path) -> Result<Self, Diagnostic> {
+        Ok(Self { path: path.into(), bytes: read_bytes(path, MAX_IMPORT_BYTES)?.into() })
+    }
+
+    fn text(&self) -> Result<Source, Diagnostic> {
+        Source::decode(self.path.display().to_string(), &self.bytes)
+    }
+
+    fn original(&self) -> Original {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        Original { name, sha256: Digest::of(&self.bytes), bytes: self.bytes.len() as u64 }
+    }
+
+    /// An error whose subject is the file.
+    fn error(&self, predicate: impl std::fmt::Display) -> Diagnostic {
+        Diagnostic::new(format!("`{}` {predicate}", self.path.display()))
+    }
+}
+
+fn slug_from(name: &str) -> Slug {
+    let parse = |text: &str| format!("{text:.0$}", Slug::MAX_LEN).parse();
+    parse(&Slug::prefix_from(name)).or_else(|_| parse("imported")).expect("that is a slug")
+}
+
+fn expected(what: &str, found: &str) -> Diagnostic {
+    Diagnostic::new(format!("expected {what}, found {}", quoted(found)))
+}

@@ -1,0 +1,99 @@
+//! How a run is to be measured, once flags and defaults are applied.
+
+use std::num::NonZeroU64;
+
+use shotbook_shadows::{BasisCycle, Tailoring};
+
+use super::entry::Entry;
+use crate::origin::{Given, Origin};
+use crate::yaml::Placed;
+use crate::{Mitigation, Overrides, Scheme, Variant};
+
+const DEFAULT_SHADOW_SIZE: u64 = 4096;
+
+pub(super) struct Sampling {
+    pub scheme: Scheme,
+    pub tailoring: Tailoring,
+    pub amount: Amount,
+    pub shots_per_setting: NonZeroU64,
+    pub mitigation: Option<Mitigation>,
+    /// One for each key that has no effect.
+    pub notes: Vec<String>,
+}
+
+pub(super) enum Amount {
+    Shots(u64),
+    Precision(Given<f64>),
+}
+
+impl Sampling {
+    pub(super) fn of(entry: &Entry, flags: &Overrides) -> Self {
+        // Naming a rule or a method asks for the scheme or the variant that uses it.
+        let tailored = || Scheme::Tailored(BasisCycle::default());
+        let scheme = (flags.scheme.clone().or(flags.tailoring.map(|_| tailored())))
+            .or(entry.scheme.clone().or(entry.tailoring.as_ref().map(|_| tailored())))
+            .unwrap_or_default();
+        let variant = (flags.variant.or(flags.twirled.map(|_| Variant::V1)))
+            .or(entry.variant.or(entry.twirled.as_ref().map(|_| Variant::V1)));
+        let mitigation = (variant == Some(Variant::V1)).then(|| {
+            let usual = Mitigation::new(flags.twirled.or(value(&entry.twirled)).unwrap_or(false));
+            let mem_shots = flags.mem_shots.or(value(&entry.mem_shots));
+            Mitigation { mem_shots: mem_shots.unwrap_or(usual.mem_shots), ..usual }
+        });
+        let amount = match (flags.shadow_size, flags.precision, &entry.precision) {
+            (Some(shots), ..) => Amount::Shots(shots),
+            (_, Some(reach), _) => Amount::Precision(Origin::Flag("--precision").give(reach)),
+            (_, _, Some(reach)) => Amount::Precision(reach.clone().into()),
+            _ => Amount::Shots(value(&entry.shadow_size).unwrap_or(DEFAULT_SHADOW_SIZE)),
+        };
+
+        let mut notes = Vec::new();
+        if flags.variant.is_none() && mitigation.is_none() {
+            let mem_shots = entry.mem_shots.iter().filter(|shots| shots.value > 0);
+            let unused = (mem_shots.map(|shots| ("mem_shots", &shots.node)))
+                .chain(entry.twirled.iter().map(|method| ("mitigation", &method.node)));
+            notes.extend(unused.map(|(key, node)| {
+                let place = node.location();
+                format!("{place}: `{key}` is not used, because only variant `v1` calibrates")
+            }));
+        }
+        if flags.scheme.is_none() && !matches!(scheme, Scheme::Tailored(_)) {
+            notes.extend(entry.tailoring.iter().map(|rule| {
+                let place = rule.node.location();
+                format!("{place}: `tailoring` is not used, because the scheme is not `tailored`")
+            }));
+        }
+        let repeats = flags.shots_per_setting.or(entry.shots_per_setting);
+        Self {
+            scheme,
+            tailoring: flags.tailoring.or(value(&entry.tailoring)).unwrap_or_default(),
+            amount,
+            shots_per_setting: repeats.unwrap_or(NonZeroU64::MIN),
+            mitigation,
+            notes,
+        }
+    }
+
+    /// The end of a conventional slug, such as `v0-n3-s4096`.
+    pub(super) fn slug_tail(&self, num_qubits: usize) -> String {
+        let variant = self.mitigation.map_or(Variant::V0, |_| Variant::V1);
+        let amount = match &self.amount {
+            Amount::Shots(shots) => format!("s{shots}"),
+            Amount::Precision(reach) => format!("p{:?}", reach.value),
+        };
+        let repeats = self.shots_per_setting.get();
+        let extras = [
+            (repeats > 1).then(|| format!("-r{repeats}")),
+            (self.scheme != Scheme::Uniform).then(|| format!("-{}", self.scheme.name())),
+            self.mitigation.filter(|method| method.twirled).map(|_| "-twirled".into()),
+        ];
+        format!(
+            "{variant}-n{num_qubits}-{amount}{}",
+            String::from_iter(extras.into_iter().flatten())
+        )
+    }
+}
+
+fn value<T: Copy>(placed: &Option<Placed<T>>) -> Option<T> {
+    placed.as_ref().map(|placed| placed.value)
+}

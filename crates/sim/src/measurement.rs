@@ -1,0 +1,67 @@
+//! How the shots of a run are measured. None of it depends on the state, so a device can be told
+//! the very settings that a simulation would use.
+
+use std::num::NonZeroU64;
+
+use shotbook_shadows::{Basis, BasisCycle};
+
+use crate::Seed;
+use crate::stream::{Draw, Purpose, Streams};
+
+/// The bases of each shot, and whether its readout is twirled.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Measurement<'a> {
+    /// Where the bases come from.
+    pub bases: Bases<'a>,
+    /// How many shots in a row share their bases.
+    pub shots_per_setting: NonZeroU64,
+    /// Whether each qubit is flipped at random before it is read, and the flip undone afterwards.
+    pub twirled: bool,
+}
+
+/// Where the bases come from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Bases<'a> {
+    /// Random ones, in place of the circuit's final measurements.
+    Uniform,
+    /// Given ones, in their place likewise.
+    Cycle(&'a BasisCycle),
+    /// Z, from which the circuit's final measurements take their bits.
+    AsWritten,
+}
+
+impl<'a> Measurement<'a> {
+    /// A new setting for every shot, and no twirling.
+    pub fn new(bases: Bases<'a>) -> Self {
+        Self { bases, shots_per_setting: NonZeroU64::MIN, twirled: false }
+    }
+
+    /// The bases of these shots, a row of `width` each. `None` is Z throughout.
+    ///
+    /// # Panics
+    /// If a cycle is empty.
+    pub fn bases_of(
+        &self,
+        seed: Seed,
+        width: usize,
+        shots: impl Iterator<Item = u64>,
+    ) -> Option<Vec<Basis>> {
+        self.bases_from(&Streams::new(seed, Purpose::Bases), width, shots)
+    }
+
+    pub(crate) fn bases_from(
+        &self,
+        streams: &Streams,
+        width: usize,
+        shots: impl Iterator<Item = u64>,
+    ) -> Option<Vec<Basis>> {
+        let settings = shots.map(|shot| shot / self.shots_per_setting);
+        match self.bases {
+            Bases::Uniform => Some(streams.rows(settings, width, Draw::basis)),
+            Bases::Cycle(cycle) => Some(settings.flat_map(|k| cycle.setting(k)).copied().collect()),
+            Bases::AsWritten => None,
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! Chooses how a fidelity is estimated. The choice depends on the bases, and never on the outcomes.
+
+use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
+use shotbook_proto::estimator::{EstimateFidelity, EstimateShots};
+use shotbook_shadows::{Estimate, Estimator, FidelityTally, ShotBlock, Target};
+
+use crate::stream;
+
+pub(crate) async fn estimate(bus: Endpoint, call: EstimateFidelity) -> Result<Estimate, Fault> {
+    let EstimateFidelity { dataset, target, calibration } = call;
+    let shots = stream::open(&bus, dataset).await?;
+    let width = shots.file.num_qubits;
+    let can_sample = calibration.is_none() && shots.design.is_some_and(|design| design.uniform);
+    let (projector, sampled, target) = blocking(move || {
+        target.check(width).map_err(|error| FaultKind::BadInput.because(error))?;
+        Ok((target.projector(), can_sample.then(|| FidelityTally::new(&target)).flatten(), target))
+    })
+    .await?;
+    // The estimates of the observables, and that of the energy.
+    let ask = async |observables, hamiltonian, miss_rate| {
+        let call = EstimateShots {
+            source: shots.source.clone(),
+            observables,
+            hamiltonian,
+            estimator: Estimator::Matched,
+            calibration: calibration.clone(),
+            miss_rate,
+            design: None,
+        };
+        stream::estimate(&bus, &shots, call).await
+    };
+
+    if let Some(terms) = projector {
+        let listed = Target::from_energy(ask(Vec::new(), terms, None).await?.remove(0));
+        let has_other_way = sampled.is_some() || matches!(target, Target::Stabilizers(_));
+        if listed.value.is_some() || !has_other_way {
+            return Ok(listed);
+        }
+    }
+    if let Some(tally) = sampled {
+        let add = |tally: &mut FidelityTally, block: &ShotBlock| {
+            tally.try_add(block).map_err(stream::damaged)
+        };
+        return Ok(stream::fold(&bus, &shots, tally, add).await?.finish());
+    }
+    let generators = target.strings().to_vec();
+    let sum = ask(Vec::new(), generators.clone(), None).await?.remove(0);
+    let each = ask(generators, Vec::new(), Some(Estimate::MISS_RATE / width as f64)).await?;
+    Ok(Target::bounds(&sum, &each))
+}
