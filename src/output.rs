@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
 use serde::Serialize;
-use shotbook_experiment::escaped;
+use shotbook_experiment::{Diagnostic, escaped};
 
 use crate::failure::Failure;
 
@@ -41,10 +41,24 @@ pub(crate) fn print(text: impl Display) -> Result<(), Failure> {
     }
 }
 
-/// Writes a file that the user asked for, unless its bytes could not be made.
-pub(crate) fn save(path: &Path, bytes: io::Result<Vec<u8>>) -> Result<(), Failure> {
-    (bytes.and_then(|bytes| std::fs::write(path, bytes)))
-        .map_err(|error| Failure::new(format!("cannot write `{}`: {error}", path.display())))
+/// Writes a file that the user asked for, unless its bytes could not be made. A file that is there
+/// already is replaced only if it holds the same bytes, or the `mark` of an earlier such result.
+pub(crate) fn save(
+    path: &Path,
+    bytes: io::Result<Vec<u8>>,
+    mark: Option<&str>,
+) -> Result<(), Failure> {
+    let failed = |error| Failure::new(format!("cannot write `{}`: {error}", path.display()));
+    let bytes = bytes.map_err(failed)?;
+    if path.is_file() {
+        let old = std::fs::read(path).map_err(failed)?;
+        let is_marked = |mark: &str| old.windows(mark.len()).any(|part| part == mark.as_bytes());
+        if !old.is_empty() && old != bytes && !mark.is_some_and(is_marked) {
+            let error = Diagnostic::new(format!("`{}` holds something else", path.display()));
+            return Err(error.with_help("choose another name, or delete it first").into());
+        }
+    }
+    std::fs::write(path, bytes).map_err(failed)
 }
 
 pub(crate) fn note(text: &str) {

@@ -29,7 +29,11 @@ impl TableFile {
     }
 
     pub(crate) fn save(&self, table: &Table) -> Result<(), Failure> {
-        output::save(&self.path, if self.is_csv { table.to_csv() } else { table.to_parquet() })
+        output::save(
+            &self.path,
+            if self.is_csv { table.to_csv() } else { table.to_parquet() },
+            Some("ci_high"),
+        )
     }
 }
 

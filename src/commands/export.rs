@@ -32,7 +32,17 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     let manifest = bus.call(&Describe { dataset: options.dataset.resolve()? }).await?.manifest;
     let (name, out) = (manifest.name(), &options.out);
     let (what, rows) = if out.extension().is_some_and(|end| end.eq_ignore_ascii_case("npz")) {
-        output::save(out, shotbook_exchange::to_npz(&shots(bus, &manifest).await?))?;
+        output::save(out, shotbook_exchange::to_npz(&shots(bus, &manifest).await?), None)?;
+        if !manifest.design().is_some_and(|design| design.uniform) {
+            output::note(
+                "these bases are not uniformly random, so PennyLane's estimates from them will be biased",
+            );
+        }
+        if manifest.calibration.is_some() {
+            output::note(
+                "the arrays hold the shots as they were read, without the readout correction",
+            );
+        }
         ("shots", manifest.shot_data.shots)
     } else {
         let file = TableFile::new(out).map_err(|error| {
@@ -40,6 +50,10 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
                 .with_help("end it in .npz for the shots, or in .csv or .parquet for the estimates")
         })?;
         let estimates = &manifest.findings.estimates;
+        if estimates.is_empty() {
+            let error = Diagnostic::new(format!("{name} was stored with no estimates"));
+            return Err(error.with_help("use `shotbook estimate` with --out").into());
+        }
         let mitigated = manifest.calibration.is_some();
         let estimator = manifest.findings.estimator;
         file.save(

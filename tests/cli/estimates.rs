@@ -142,6 +142,8 @@ fn entropies_of_a_w_state_are_those_of_its_reduced_states() {
         lab.write("bad.txt", content);
         lab.shotbook("estimate w --entropies bad.txt").exits(2).says(&["bad.txt:2", said]);
     }
+    lab.write("bad.txt", "3\n2 0 1");
+    lab.shotbook("estimate w --entropies bad.txt").exits(2).says(&["bad.txt:1", "for 3 qubits"]);
     lab.run("w.yml --scheme counts --slug z");
     let of_z_alone = &lab.json("estimate z --entropies plain.txt")["entropies"][0];
     assert!(of_z_alone["value"].is_null() && covers(of_z_alone, -0.625_f64.log2()));

@@ -124,7 +124,7 @@ fn counts_in_every_form_are_the_same_shots() {
         ("--bit-order qiskit", "\"xzz\";\"001\";30;\nZZZ;001;12;\n;;\nZZZ;101;8;"),
         ("--bit-order shotbook", "Count\tNote\tBasis\tBitstring\n30\ta\tZZX\t100\n12\t\tZZZ\t100\n8\t\tZZZ\t101"),
         ("--bit-order qiskit --pauli-order shotbook", r#"{"ZZX": {"0 01": 30}, "ZZZ": {"001": 12, "101": 8}}"#),
-        ("", r#"{"bit_order": "qiskit", "counts": {"XZZ": {"001": 30}, "ZZZ": {"001": 12, "101": 8}}}"#),
+        ("", r#"{"bit_order": "qiskit", "counts": {"XZZ": {"001": 30}, "ZZZ": {"101": 8, "001": 12}}}"#),
         (
             "--bit-order shotbook",
             r#"[{"basis": "ZZX", "counts": {"100": 10}}, {"basis": "ZZZ", "counts": {"100": 12, "101": 8}},
@@ -202,5 +202,9 @@ fn results_read_back_from_csv_and_parquet() {
         assert_eq!((&rows[3]["stderr"], &rows[0]["digest"]), (&Value::Null, &printed["digest"]));
     }
     assert_eq!(lab.json(&format!("export {V1} --out stored.csv"))["estimates"], 5);
+    assert_eq!(lab.json(&format!("export {V0} --out stored.csv"))["estimates"], 5);
+    lab.write("counts.csv", COUNTS);
+    lab.shotbook(&format!("export {V0} --out counts.csv")).exits(2).says(&["something else"]);
+    lab.shotbook(&format!("export {V1} --out v1.npz")).exits(0).says(&["without the readout"]);
     lab.shotbook(&format!("export {V1} --out stored.xlsx")).exits(2).says(&[".npz"]);
 }

@@ -29,6 +29,11 @@ fn every_form_gives_the_same_energy() {
         ("h.txt", "", "-2\nIII\n0.5\nZII\n0.25\nIXX\n-0.1\nIYY\n"),
         ("h.txt", "", "-2 * III\n+ 0.5 * ZII\n+ (0.25+0j) * IXX\n- 0.1 * IYY\n"),
         ("h.csv", "", "Pauli,Coefficient\n\"III\",-2\n\"ZII\",0.5\n\"X1 X2\",0.25\nIYY,\"-0.1\"\n"),
+        (
+            "h.csv",
+            "",
+            ",pauli,coefficient,note\n0,III,-2,x\n1,ZII,0.5,\n2,X1 X2,(0.25+0j),y\n3,IYY,-0.1,z\n",
+        ),
         ("h.csv", "", "coeff;term\n-2;III\n0.5;ZII\n;\n;0.25;IXX\n-0.1;IYY\n"),
         ("h.txt", "", "(-2+0j) [] +\n0.5 [Z0] +\n(0.25+0j) [X1 X2] +\n-0.1 [Y1 Y2]\n"),
         ("h.json", qiskit, r#"[["III", -2], ["IIZ", 0.5], ["XXI", 0.25], ["YYI", -0.1]]"#),
@@ -59,6 +64,7 @@ fn faults_in_a_hamiltonian_have_their_line() {
         ("ZII,1\nIXX,(0.5)\n", ["bad.txt:2", "brackets"]),
         ("ZII,1\nIXX,#DIV/0!\n", ["bad.txt:2", "no coefficient"]),
         ("ZII,1\nIXX,((0.5))\n", ["bad.txt:2", "brackets"]),
+        (",pauli,coefficient\n0,ZII,0,5\n", ["bad.txt:2", "decimal point"]),
         ("pauli,coefficient\n", ["bad.txt", "no terms"]),
         ("1e308 ZII\n1e308 IXX\n", ["coefficients", "too large"]),
     ] {

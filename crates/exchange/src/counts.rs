@@ -20,14 +20,15 @@ const COLUMNS: [&[&str]; 3] = [
 
 pub(crate) fn read(source: Source, hints: &Hints) -> Result<Collector, Diagnostic> {
     let empty = Diagnostic::new(format!("`{}` holds no counts", source.name()));
-    let is_json = lines(source.text()).next().map(|(_, first)| first.starts_with(['{', '[']));
+    let is_json = lines(source.text()).next().map(|(_, first)| first.starts_with(['{', '[', '/']));
     let counts = match is_json {
         None => return Err(empty),
         Some(true) => from_json(source, hints)?,
         Some(false) => from_csv(&source, hints)?,
     };
     let mut shots = counts.shots.ok_or(empty)?;
-    for Setting { bases, outcomes } in counts.settings {
+    for Setting { bases, mut outcomes } in counts.settings {
+        outcomes.sort_unstable();
         outcomes.iter().try_for_each(|(ones, count)| shots.push(&bases, ones, *count))?;
     }
     Ok(shots)
@@ -101,7 +102,7 @@ fn from_csv(source: &Source, hints: &Hints) -> Result<Counts, Diagnostic> {
         }
         let (places, width) = *columns.get_or_insert(([0, 1, 2], 3));
         if filled > width || places.iter().any(|&place| place >= filled) {
-            let cause = format!("this row has {filled} cells, not {width}");
+            let cause = format!("this row fills {filled} cells, not {width}");
             return Err(at(Diagnostic::new(cause).with_help(help)));
         }
         let [basis, outcome, count] = places.map(|place| cells[place]);
@@ -171,7 +172,10 @@ impl Counts {
         let ones = in_order(outcome, self.bit_order, |digit| Some(digit.to_digit(2)? == 1));
         let ones = ones.filter(|ones| ones.len() == bases.len()).ok_or_else(|| {
             expected(&format!("an outcome of {} bits", bases.len()), outcome).with_help(
-                "write 0 or 1 for each qubit; a spreadsheet drops leading zeros unless the column is text",
+                match outcome.starts_with("0x") {
+                    true => "write 0 or 1 for each qubit, as `get_counts()` does",
+                    false => "write 0 or 1 for each qubit; a spreadsheet drops leading zeros unless the column is text",
+                },
             )
         })?;
         self.total = self.total.saturating_add(count);

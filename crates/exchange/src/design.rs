@@ -6,7 +6,7 @@ use shotbook_shadows::{Basis, ShotBlock};
 /// Fewer settings than this can pass for random though they are not.
 const FEWEST_SETTINGS: f64 = 30.0;
 /// How many standard deviations from its mean a statistic must be to count.
-const SIGMAS: f64 = 6.0;
+const SIGMAS: f64 = 5.0;
 
 /// `meant_random` is for a tool that draws no other bases.
 pub(crate) fn of(blocks: &[ShotBlock], meant_random: bool) -> Design {
@@ -33,13 +33,18 @@ pub(crate) fn of(blocks: &[ShotBlock], meant_random: bool) -> Design {
 
     // Pearson's statistic, whose cube root is nearly normal. The last qubit has no neighbour.
     let excess = |cells: &[f64]| {
-        let (mean, freedom) = (settings / cells.len() as f64, cells.len() as f64 - 1.0);
+        let (mean, freedom) =
+            (cells.iter().sum::<f64>() / cells.len() as f64, cells.len() as f64 - 1.0);
         let statistic: f64 = cells.iter().map(|count| (count - mean).powi(2) / mean).sum();
         let variance = 2.0 / (9.0 * freedom);
         ((statistic / freedom).cbrt() - 1.0 + variance) / variance.sqrt()
     };
-    let is_even = (pairs.iter().enumerate())
-        .all(|(qubit, cells)| excess(if qubit + 1 < width { cells } else { &cells[..3] }) < SIGMAS);
+    let pooled: [f64; 3] = [0, 1, 2]
+        .map(|basis| pairs.iter().flat_map(|cells| cells[basis..].iter().step_by(3)).sum());
+    let is_even = excess(&pooled) < SIGMAS
+        && (pairs.iter().enumerate()).all(|(qubit, cells)| {
+            excess(if qubit + 1 < width { cells } else { &cells[..3] }) < SIGMAS
+        });
     let by_chance = (shots - 1.0) * 3_f64.powi(-(width as i32));
     let is_repeated = shots - settings > by_chance + SIGMAS * (by_chance.sqrt() + 1.0);
     Design {

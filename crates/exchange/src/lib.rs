@@ -95,8 +95,17 @@ impl Foreign {
         let (format, software) = (format.name().into(), Vec::new());
         draft.provenance.imported =
             Some(Imported { format, files, design, software, manifest: None });
-        let note = "the bases do not look uniformly random, so only the matched estimator applies";
-        Self { draft, shots, notes: Vec::from_iter((!design.uniform).then(|| note.into())) }
+        let (count, width) = shots.iter().fold((0, 0), |(n, _), b| (n + b.len(), b.num_qubits()));
+        let uneven = "the settings are too few or too uneven to pass for uniformly random, so only the matched estimator applies";
+        let notes = [
+            (!design.uniform).then(|| uneven.into()),
+            (count < width).then(|| {
+                format!(
+                    "there are only {count} shots of {width} qubits; are rows and columns swapped?"
+                )
+            }),
+        ];
+        Self { draft, shots, notes: notes.into_iter().flatten().collect() }
     }
 }
 
@@ -115,6 +124,12 @@ impl Format {
     fn of(text: &str) -> Self {
         match collect::lines(text).next() {
             Some((_, first)) if first.parse::<u64>().is_ok() => Self::Huang,
+            // Its reader says best that the first line is missing.
+            Some((_, first))
+                if matches!(first.as_bytes(), [b'X'..=b'Z', b' ', b'1' | b'-', ..]) =>
+            {
+                Self::Huang
+            }
             _ if quartumse::is_manifest(text) => Self::Quartumse,
             _ => Self::Counts,
         }

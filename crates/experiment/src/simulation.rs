@@ -52,7 +52,9 @@ pub fn read_target(name: &str, num_qubits: usize) -> Result<Target, Diagnostic> 
     };
     let loaded = Loader::new(Path::new(""), &BTreeMap::new()).load(&wanted, &flag());
     let loaded = loaded.map_err(|error| match error.help() {
-        Some(WIDTH_HELP) => error.with_help("give a target that is as wide as the dataset"),
+        Some(help) if help == WIDTH_HELP || help.contains("number of qubits") => {
+            error.with_help("give a target that is as wide as the dataset")
+        }
         _ => error,
     })?;
     let plan = Plan { initial_state: loaded.initial_state, ..Plan::new(loaded.circuit.program, 1) };

@@ -125,10 +125,11 @@ impl Pipeline<'_> {
         let precision = self.run.labels.precision?;
         let reaches = estimates.iter().map(|e| (&e.observable, (e.ci[1] - e.ci[0]) / 2.0));
         let (label, reach) = reaches.max_by(|a, b| a.1.total_cmp(&b.1))?;
-        let also = if self.run.plan.mitigation.is_some() { ", or raise `mem_shots`" } else { "" };
-        (reach > precision).then(|| {
-            format!("{label} has ±{reach:.3e}, not ±{precision}; ask for a finer `precision`{also}")
-        })
+        let remedy = match self.run.plan.mitigation {
+            Some(_) => "the calibration's own error counts too, so raise `mem_shots`",
+            None => "ask for a finer `precision`",
+        };
+        (reach > precision).then(|| format!("{label} has ±{reach:.3e}, not ±{precision}; {remedy}"))
     }
 
     async fn calibrate(&self) -> Result<Option<CalibrationUse>, Fault> {

@@ -14,6 +14,7 @@ use crate::{Diagnostic, Source, number};
 /// Reads a file with the qubits of one subsystem on each line.
 pub fn read_subsystems(path: &Path, num_qubits: usize) -> Result<Vec<Vec<usize>>, Diagnostic> {
     let source = Source::read(path)?;
+    check_header(&source, num_qubits)?;
     let mut lines = lines(&source).peekable();
     // The number of qubits is no qubit's number, so this cannot be a subsystem.
     let is_counted = lines.next_if(|span| header(&source, span) == Some(num_qubits)).is_some();
@@ -27,6 +28,25 @@ pub fn read_subsystems(path: &Path, num_qubits: usize) -> Result<Vec<Vec<usize>>
             .with_help("write the qubits of one on each line, such as `0 1`"));
     }
     Ok(subsystems)
+}
+
+/// Huang's file for another width would otherwise read as a plain one, with other subsystems.
+fn check_header(source: &Source, num_qubits: usize) -> Result<(), Diagnostic> {
+    let mut lines = lines(source).peekable();
+    let Some((width, first)) = lines.next().and_then(|span| Some((header(source, &span)?, span)))
+    else {
+        return Ok(());
+    };
+    let is_counted = |span: Range<usize>| subsystem(&source.text()[span], true, width).is_ok();
+    if width == num_qubits || lines.peek().is_none() || !lines.all(is_counted) {
+        return Ok(());
+    }
+    Err(source
+        .error(
+            first,
+            format!("this looks like a file for {width} qubits, but the shots have {num_qubits}"),
+        )
+        .with_help("correct the number; or, if it is a subsystem, move it to the end"))
 }
 
 /// The number that stands alone on this line.

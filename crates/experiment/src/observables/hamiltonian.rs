@@ -28,7 +28,7 @@ pub(crate) fn from_source(
     } else {
         let is_header = |span: &Range<usize>| is_header(&source.text()[span.clone()]);
         let lines = super::lines(&source).skip_while(is_header).collect();
-        from_records(&source, lines, num_qubits, order)?
+        from_records(&source, named_cells(&source)?.unwrap_or(lines), num_qubits, order)?
     };
     if terms.is_empty() {
         return Err(empty);
@@ -72,6 +72,48 @@ fn from_records(
         terms.push(term.map_err(|error| at(pauli, error))?);
     }
     Ok(terms)
+}
+
+/// For a table whose header has further columns: each row's Pauli string, and then its coefficient.
+fn named_cells(source: &Source) -> Result<Option<Vec<Range<usize>>>, Diagnostic> {
+    let cells = |line: Range<usize>| {
+        let mut start = line.start;
+        let span = |cell: &str| {
+            start += cell.len() + 1;
+            start - cell.len() - 1..start - 1
+        };
+        Vec::from_iter(source.text()[line].split([',', ';']).map(span))
+    };
+    let mut lines = super::lines(source);
+    let header = lines.next().filter(|line| is_header(&source.text()[line.clone()]));
+    let names = header.map(cells).unwrap_or_default();
+    let column = |words: &[&str]| {
+        let names = names.iter().map(|name| source.text()[name.clone()].to_lowercase());
+        names.into_iter().position(|name| words.iter().any(|word| name.contains(word)))
+    };
+    let pauli = column(&["pauli", "operator", "string"]).or(column(&["term"]));
+    let (Some(pauli), Some(coefficient), 3..) =
+        (pauli, column(&["coef"]).or(column(&["weight"])), names.len())
+    else {
+        return Ok(None);
+    };
+    let mut records = Vec::new();
+    for line in lines {
+        let row = cells(line.clone());
+        let filled = |column: usize| {
+            row.get(column).filter(|cell| !source.text()[(*cell).clone()].trim().is_empty())
+        };
+        match (filled(pauli), filled(coefficient)) {
+            (Some(a), Some(b)) if row.len() == names.len() => {
+                records.extend([a.clone(), b.clone()])
+            }
+            _ => {
+                return Err(source.error(line, "this row does not fill the columns of the header")
+                    .with_help("give it a Pauli string and a coefficient with a decimal point, and no further commas"));
+            }
+        }
+    }
+    Ok(Some(records))
 }
 
 /// Refuses what a spreadsheet writes that would otherwise be read as another number.

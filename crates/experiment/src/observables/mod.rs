@@ -67,7 +67,7 @@ impl FromStr for PauliOrder {
 
     fn from_str(text: &str) -> Result<Self, Diagnostic> {
         let orders = [("shotbook", Self::Shotbook), ("qiskit", Self::Qiskit)];
-        keyword::choose("Pauli order", text, &orders)
+        keyword::choose("qubit order", text, &orders)
     }
 }
 
