@@ -29,7 +29,13 @@ bench: tools .venv-bench/ready
 	cargo build --release --locked
 	.venv-bench/bin/python -m benches $(ONLY)
 
-tools: .venv/ready .venv/bin/nats-server
+tools: .venv/ready .venv/bin/nats-server .venv/bin/ssh-keygen .venv/bin/git .venv/bin/git-lfs
+
+.venv/bin/ssh-keygen: | .venv/ready
+	tests/provide.sh ssh-keygen openssh-client
+
+.venv/bin/git .venv/bin/git-lfs: | .venv/ready
+	tests/provide.sh $(@F) $(@F)
 
 # The one on the PATH if it is 2.12 or later, and else a wheel.
 .venv/bin/nats-server: | .venv/ready

@@ -57,6 +57,8 @@ services:
       - simulator-key:/keys/simulator
       - estimator-key:/keys/estimator
       - calibrator-key:/keys/calibrator
+      - approver-key:/keys/approver
+      - dispatcher-key:/keys/dispatcher
       - client-key:/keys/client
 
   nats:
@@ -115,6 +117,24 @@ services:
       <<: *health
       test: [CMD, shotbook, serve, calibrator, --check]
 
+  approver:
+    <<: *service
+    profiles: [devices]
+    command: [serve, approver, --policy, /policy/policy.yml]
+    volumes: ["approver-key:/keys/approver:ro", "${POLICY:-./config}:/policy:ro"]
+    healthcheck:
+      <<: *health
+      test: [CMD, shotbook, serve, approver, --check]
+
+  dispatcher:
+    <<: *service
+    profiles: [devices]
+    command: [serve, dispatcher, --policy, /policy/policy.yml]
+    volumes: ["dispatcher-key:/keys/dispatcher:ro", "${POLICY:-./config}:/policy:ro"]
+    healthcheck:
+      <<: *health
+      test: [CMD, shotbook, serve, dispatcher, --check]
+
   client:
     <<: *command
     profiles: [client]
@@ -140,4 +160,6 @@ volumes:
   simulator-key:
   estimator-key:
   calibrator-key:
+  approver-key:
+  dispatcher-key:
   client-key:

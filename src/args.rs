@@ -7,8 +7,8 @@ use clap::{Parser, Subcommand};
 use shotbook_experiment::{Diagnostic, parse_parameter};
 
 use crate::commands::{
-    cancel, compare, counts, estimate, exact, export, import, keygen, list, run, sample, serve,
-    show, status, verify, wait, watch,
+    approvals, cancel, check, compare, counts, estimate, exact, export, import, keygen, lineage,
+    list, log, run, sample, serve, show, status, verify, wait, watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
@@ -29,7 +29,8 @@ Examples:
   shotbook sample bell.qasm --shots 1000         counts of an OpenQASM file
   shotbook estimate phase1-ghz-v0-n3-s4096 XXX   a new question to stored shots
 
-Exit status: 0 done, 1 a run or a verification failed, 2 bad input or usage.";
+Exit status: 0 done, 1 a run, check or verification failed, 2 bad input or usage,
+3 waiting for approval.";
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
@@ -55,6 +56,14 @@ pub(crate) enum Command {
     Show(show::Options),
     /// Check a dataset's files, digest and estimates
     Verify(verify::Options),
+    /// Test an experiment's assertions, and cross-check it on the simulator; nothing is stored
+    Check(check::Options),
+    /// See and decide requests for device time
+    Approvals(approvals::Options),
+    /// Read or verify the audit log
+    Log(log::Options),
+    /// Show where a dataset came from, and its ancestors
+    Lineage(lineage::Options),
     /// Run services of a cluster
     Serve(serve::Options),
     /// Show a cluster's services, queues and runs, or one run
@@ -85,6 +94,12 @@ pub(crate) struct SettingFlags {
     #[arg(long, global = true, value_name = "FILE")]
     pub(crate) nats_credentials: Option<String>,
 
+    /// The operator's policy for devices
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) policy: Option<String>,
+    /// Your key for signing [default: ~/.ssh/id_ed25519]
+    #[arg(long, global = true, value_name = "FILE")]
+    pub(crate) ssh_key: Option<String>,
     /// Threads for computation [default: one for each core]
     #[arg(long, global = true, value_name = "N")]
     pub(crate) threads: Option<String>,
@@ -148,6 +163,8 @@ impl Args {
             ("data_dir", flags.data_dir.as_deref()),
             ("nats", flags.nats.as_deref()),
             ("nats_credentials", flags.nats_credentials.as_deref()),
+            ("policy", flags.policy.as_deref()),
+            ("ssh_key", flags.ssh_key.as_deref()),
             ("log_format", flags.log_format.as_deref()),
             ("threads", flags.threads.as_deref()),
             ("workers", flags.workers.as_deref()),

@@ -88,6 +88,8 @@ impl Follower {
         let services = bus.table::<Service>().all().await.ok()?;
         let live: BTreeSet<_> = services.iter().map(|service| service.role).collect();
         let for_stage = match run.stage {
+            Stage::Reviewing => Some(Role::Approver),
+            Stage::Dispatching => Some(Role::Dispatcher),
             Stage::Calibrating => Some(Role::Calibrator),
             Stage::Sampling => Some(Role::Simulator),
             Stage::Estimating => Some(Role::Estimator),
@@ -97,7 +99,7 @@ impl Follower {
         // A planner has accepted the run, and shots do not come without these two.
         self.seen.insert(Role::Planner);
         if run.drawn > 0 {
-            self.seen.extend([Role::Simulator, Role::Registry]);
+            self.seen.extend([Role::Simulator, Role::Dispatcher, Role::Registry]);
         }
         let absent = [Role::Planner, Role::Registry]
             .into_iter()

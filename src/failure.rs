@@ -11,6 +11,7 @@ pub(crate) enum Status {
     Done = 0,
     Failed = 1,
     BadInput = 2,
+    AwaitingApproval = 3,
     /// What a shell reports for Ctrl-C.
     Interrupted = 130,
 }

@@ -1,9 +1,13 @@
 //! The `shotbook` command: arguments, wiring and printing.
 
 mod args;
+mod authorship;
 mod client;
 mod commands;
 mod failure;
+mod findings;
+mod git;
+mod junit;
 mod output;
 mod progress;
 mod results;
@@ -12,6 +16,8 @@ mod services;
 mod session;
 mod settings;
 mod signals;
+mod signing;
+mod submission;
 mod tables;
 mod telemetry;
 

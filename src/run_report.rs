@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use shotbook_dataset::Id;
 use shotbook_experiment::{Digest, Slug, escaped};
+use shotbook_gate::Judgement;
 use shotbook_proto::planner::{Answer, Outcome, RunState};
 use shotbook_shadows::Estimate;
 
@@ -39,10 +40,15 @@ impl Report {
             format.print(&BTreeMap::from([(key, &self.runs)]), String::new)?;
         }
         let statuses =
-            || self.runs.iter().map(|run| run.failure.as_ref().map_or(Status::Done, |f| f.status));
-        let unanimous =
-            [Status::Done, Status::BadInput].into_iter().find(|s| statuses().all(|t| t == *s));
-        Ok(unanimous.unwrap_or(Status::Failed))
+            Vec::from_iter(self.runs.iter().flat_map(|run| &run.failure).map(|f| f.status));
+        Ok(match statuses.len() {
+            0 if self.runs.iter().any(|run| run.approval.is_some()) => Status::AwaitingApproval,
+            0 => Status::Done,
+            all if all == self.runs.len() && statuses.iter().all(|&s| s == Status::BadInput) => {
+                Status::BadInput
+            }
+            _ => Status::Failed,
+        })
     }
 }
 
@@ -61,10 +67,44 @@ pub(crate) struct RunReport {
     estimates: Vec<Estimate>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counts: Option<BTreeMap<String, u64>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    approval: Option<Approval>,
     notes: Vec<String>,
     error: Option<String>,
     #[serde(skip)]
     failure: Option<Failure>,
+}
+
+/// What a gated run waits for.
+#[derive(Serialize)]
+struct Approval {
+    request: Id,
+    reasons: Vec<String>,
+    approvals: usize,
+    required: usize,
+}
+
+impl Approval {
+    fn of(judgement: Judgement) -> Self {
+        let Judgement { request, reasons, approvals, required, .. } = judgement;
+        Self { request: request.id, reasons, approvals: approvals.len(), required }
+    }
+
+    fn text(&self) -> String {
+        let Self { request, reasons, approvals, required } = self;
+        let mut fields = vec![("request", request.to_string())];
+        fields.extend(tables::listed("because", reasons.clone()));
+        fields.extend([
+            ("approvals", format!("{approvals} of {required}")),
+            (
+                "next",
+                format!(
+                    "an approver runs `shotbook approvals approve {request}`; then run this again"
+                ),
+            ),
+        ]);
+        tables::fields(fields)
+    }
 }
 
 impl RunReport {
@@ -85,6 +125,18 @@ impl RunReport {
             Some(Outcome::Failed(fault)) => {
                 Self { run_id, ..Self::failed(name, slug, fault.into()) }
             }
+            Some(Outcome::Refuted { answer, cause }) => {
+                let (error, failure) = (Some(cause.message.clone()), Some(cause.into()));
+                Self { name, run_id, status, error, failure, ..Self::stored(*answer) }
+            }
+            Some(Outcome::AwaitingApproval(judgement)) => Self {
+                name,
+                run_id,
+                slug,
+                status,
+                approval: Some(Approval::of(*judgement)),
+                ..Self::default()
+            },
             Some(Outcome::Redrawn(digest)) => {
                 Self { name, run_id, slug, status, digest: Some(digest), ..Self::default() }
             }
@@ -116,6 +168,9 @@ impl RunReport {
 
     fn text(&self) -> String {
         let heading = format!("{}: {}", escaped(&self.name), self.status);
+        if let Some(approval) = &self.approval {
+            return format!("{heading}\n{}", approval.text());
+        }
         let (Some(slug), Some(version)) = (&self.slug, self.version) else {
             return match self.run_id {
                 Some(run) if self.failure.is_none() => format!("{heading} as run {run}"),

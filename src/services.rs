@@ -24,11 +24,23 @@ impl Actor {
         let workers = settings.workers.get();
         match role {
             Role::Registry => {
-                shotbook_registry::start(&endpoint, settings.data_dir.clone()).await?
+                shotbook_registry::start(
+                    &endpoint,
+                    settings.data_dir.clone(),
+                    settings.log_key.clone(),
+                )
+                .await?
             }
             Role::Estimator => shotbook_estimator::start(&endpoint).await?,
             Role::Calibrator => shotbook_calibrator::start(&endpoint).await?,
             Role::Simulator => shotbook_simulator::start(&endpoint, workers, settings.limits),
+            Role::Approver => {
+                shotbook_approver::start(&endpoint, settings.policy.clone(), settings.limits)
+                    .await?
+            }
+            Role::Dispatcher => {
+                shotbook_dispatcher::start(&endpoint, settings.policy.clone()).await?
+            }
             Role::Planner => shotbook_planner::start(&endpoint, settings.shard_size).await?,
         }
         let memory = settings.limits.memory.as_u64();

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use chrono::{DateTime, Utc};
 use comfy_table::{CellAlignment, Table, presets};
-use shotbook_experiment::escaped;
+use shotbook_experiment::{Check, CheckStatus, escaped};
 use shotbook_shadows::{Entropy, Estimate, Target};
 
 /// Columns under a header. Those whose header starts with `>` are aligned to the right.
@@ -24,6 +25,28 @@ pub(crate) fn columns<const N: usize>(
 /// Names and values, one pair on each line.
 pub(crate) fn fields<'a>(pairs: impl IntoIterator<Item = (&'a str, String)>) -> String {
     render(plain(pairs.into_iter().map(|(name, value)| [name.into(), value])))
+}
+
+/// Fields that share a name, which only the first shows.
+pub(crate) fn listed(
+    name: &str,
+    values: impl IntoIterator<Item = String>,
+) -> impl Iterator<Item = (&str, String)> {
+    std::iter::once(name).chain(std::iter::repeat("")).zip(values)
+}
+
+pub(crate) fn time(time: DateTime<Utc>) -> String {
+    time.format("%Y-%m-%d %H:%M:%S UTC").to_string()
+}
+
+pub(crate) fn checks(checks: &[Check]) -> String {
+    let row = |check: &Check| {
+        let status = check.status.to_string();
+        let status =
+            if check.status == CheckStatus::Passed { status } else { status.to_uppercase() };
+        [check.name.clone(), status, check.detail.clone()]
+    };
+    columns(["check", "result", "detail"], checks.iter().map(row))
 }
 
 pub(crate) fn term(coefficient: f64, label: &str) -> String {

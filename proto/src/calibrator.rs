@@ -4,6 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::{CalibrationUse, Id};
 use shotbook_experiment::Plan;
+use shotbook_shadows::ShotBlock;
 
 crate::calls! { "calibrator":
     Calibrate => CalibrationUse, "calibrate";
@@ -18,6 +19,9 @@ pub struct Calibrate {
     pub plan: Plan,
     /// When a stored calibration will do.
     pub policy: CalibrationPolicy,
+    /// For a device: what it read for each prepared state. No stored calibration stands in for that.
+    #[serde(default)]
+    pub measured: Vec<ShotBlock>,
 }
 
 /// When a stored calibration will do.

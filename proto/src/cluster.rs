@@ -49,6 +49,10 @@ pub enum Role {
     Calibrator,
     /// Draws shots.
     Simulator,
+    /// Checks runs for devices, and takes decisions on them.
+    Approver,
+    /// Sends approved plans to devices.
+    Dispatcher,
     /// Follows runs to their end.
     Planner,
 }
@@ -87,8 +91,15 @@ pub struct Capacity {
 
 impl Role {
     /// Every role. Each needs only those before it, so they start in this order and stop in reverse.
-    pub const ALL: [Self; 5] =
-        [Self::Registry, Self::Estimator, Self::Calibrator, Self::Simulator, Self::Planner];
+    pub const ALL: [Self; 7] = [
+        Self::Registry,
+        Self::Estimator,
+        Self::Calibrator,
+        Self::Simulator,
+        Self::Approver,
+        Self::Dispatcher,
+        Self::Planner,
+    ];
 
     /// The role in subjects and on the command line.
     pub fn name(self) -> &'static str {
@@ -97,8 +108,15 @@ impl Role {
             Self::Estimator => "estimator",
             Self::Calibrator => "calibrator",
             Self::Simulator => "simulator",
+            Self::Approver => "approver",
+            Self::Dispatcher => "dispatcher",
             Self::Planner => "planner",
         }
+    }
+
+    /// Whether a cluster that only simulates can do without it.
+    pub fn is_for_devices(self) -> bool {
+        matches!(self, Self::Approver | Self::Dispatcher)
     }
 }
 

@@ -98,7 +98,7 @@ pub struct Verify {
 /// The result of one check. Checks that depend on a failed one are not made.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Finding {
-    /// What was checked: `manifest`, `shot_file`, `digest`, `estimates`, `initial_state` or `regenerate`.
+    /// What was checked, such as `manifest`, `shot_file`, `digest` or `estimates`.
     pub check: String,
     /// Whether it holds.
     pub ok: bool,

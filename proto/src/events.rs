@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use shotbook_bus::{Endpoint, Entry, Fault, Row};
 use shotbook_dataset::Id;
 use shotbook_experiment::Slug;
+use shotbook_gate::{Judgement, Request};
 
 use crate::planner::{Outcome, RunState};
 use crate::registry::Listed;
@@ -17,8 +18,22 @@ pub const RUN_FAILED: &str = "run.failed";
 /// A new version of a dataset is stored.
 pub const DATASET_REGISTERED: &str = "dataset.registered";
 
+/// A run has ended without shots, because its request lacks approvals.
+pub const RUN_GATED: &str = "run.gated";
+/// A new request needs approval.
+pub const APPROVAL_REQUESTED: &str = "approval.requested";
+/// Someone has decided on a request.
+pub const APPROVAL_DECIDED: &str = "approval.decided";
+
 /// Every kind of event.
-pub const KINDS: &[&str] = &[RUN_FINISHED, RUN_FAILED, DATASET_REGISTERED];
+pub const KINDS: &[&str] = &[
+    RUN_FINISHED,
+    RUN_FAILED,
+    RUN_GATED,
+    DATASET_REGISTERED,
+    APPROVAL_REQUESTED,
+    APPROVAL_DECIDED,
+];
 
 /// Something that has happened. Its subject is `shotbook.events.<event>`.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -34,10 +49,14 @@ pub struct Event {
     pub run_id: Id,
     /// The dataset that it is about.
     pub slug: Slug,
-    /// For a run's end: `generated`, `replayed`, `imported`, `redrawn` (by `verify --regenerate`) or `failed`.
+    /// For a run's end: `generated`, `replayed`, `imported`, `redrawn` (by `verify --regenerate`),
+    /// `awaiting_approval` or `failed`. For a request: where it stands now.
     pub status: Option<String>,
     /// The version that was stored or replayed.
     pub dataset: Option<Listed>,
+    /// The request for device time that it is about.
+    #[serde(default)]
+    pub request: Option<Id>,
     /// Why a run failed.
     pub error: Option<Fault>,
 }
@@ -56,17 +75,36 @@ impl Event {
             Outcome::Generated(answer) | Outcome::Replayed(answer) | Outcome::Imported(answer) => {
                 (RUN_FINISHED, Some(answer.dataset.clone()), None)
             }
+            Outcome::Refuted { answer, cause } => {
+                (RUN_FAILED, Some(answer.dataset.clone()), Some(cause.clone()))
+            }
+            Outcome::AwaitingApproval(_) => (RUN_GATED, None, None),
             Outcome::Redrawn(_) => (RUN_FINISHED, None, None),
             Outcome::Failed(fault) => (RUN_FAILED, None, Some(fault.clone())),
         };
         let status = Some(outcome.status().into());
-        Self { status, dataset, error, ..Self::new(event, run.id, run.slug.clone()) }
+        let request = match outcome {
+            Outcome::AwaitingApproval(judgement) => Some(judgement.request.id),
+            _ => None,
+        };
+        Self { status, dataset, request, error, ..Self::new(event, run.id, run.slug.clone()) }
     }
 
     /// A version that `run` has stored.
     pub fn registered(run: Id, dataset: Listed) -> Self {
         let slug = dataset.summary.slug.clone();
         Self { dataset: Some(dataset), ..Self::new(DATASET_REGISTERED, run, slug) }
+    }
+
+    /// An event of the approver's, for the entry of the audit log with this `index`.
+    pub fn approval(event: &str, run: Id, index: usize, judgement: &Judgement) -> Self {
+        let Request { id, slug, .. } = &judgement.request;
+        Self {
+            id: format!("{event}:{id}:{index}"),
+            request: Some(*id),
+            status: Some(judgement.status.to_string()),
+            ..Self::new(event, run, slug.clone())
+        }
     }
 
     /// Adds the event to the log, unless it is there.
@@ -84,6 +122,7 @@ impl Event {
             slug,
             status: None,
             dataset: None,
+            request: None,
             error: None,
         }
     }

@@ -3,10 +3,14 @@
 //! A module holds what one service is asked. `README.md`, beside this crate's sources, describes
 //! the same contract for programs in other languages.
 
+pub mod approver;
+pub mod audit;
 pub mod calibrator;
 pub mod cluster;
+pub mod dispatcher;
 pub mod estimator;
 pub mod events;
+pub mod gate;
 pub mod planner;
 pub mod registry;
 pub mod simulator;

@@ -5,9 +5,11 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use shotbook_audit::Signed;
 use shotbook_bus::{Attempt, Fault, Job, Notice, Row};
 use shotbook_dataset::{Draft, Id};
 use shotbook_experiment::{Digest, Plan, Run, Slug};
+use shotbook_gate::Judgement;
 use shotbook_shadows::{Estimate, ShotBlock};
 
 use crate::calibrator::CalibrationPolicy;
@@ -42,6 +44,9 @@ pub enum Task {
         /// When a stored calibration will do.
         #[serde(default)]
         calibration: CalibrationPolicy,
+        /// For a device: the signed `Request`. A replay needs none.
+        #[serde(default)]
+        request: Option<Signed>,
     },
     /// Draw a plan's shots only to learn their digest. Nothing is stored.
     Redraw {
@@ -140,6 +145,10 @@ pub struct RunState {
 pub enum Stage {
     /// No planner has started on it.
     Queued,
+    /// A run for a device is being checked.
+    Reviewing,
+    /// Its jobs are with the device.
+    Dispatching,
     /// Readout error is being measured.
     Calibrating,
     /// Shards are being drawn.
@@ -171,6 +180,15 @@ pub enum Outcome {
     Generated(Box<Answer>),
     /// The shots were stored already.
     Replayed(Box<Answer>),
+    /// The shots are stored, but they rule out a value that the run expects.
+    Refuted {
+        /// What the run would have given.
+        answer: Box<Answer>,
+        /// What was expected.
+        cause: Fault,
+    },
+    /// Nothing went to the device. Submit the run again once this request is approved.
+    AwaitingApproval(Box<Judgement>),
     /// Another tool's shots were stored.
     Imported(Box<Answer>),
     /// The digest that a redraw found.
@@ -221,7 +239,8 @@ impl Outcome {
             Self::Replayed(_) => "replayed",
             Self::Imported(_) => "imported",
             Self::Redrawn(_) => "redrawn",
-            Self::Failed(_) => "failed",
+            Self::AwaitingApproval(_) => "awaiting_approval",
+            Self::Failed(_) | Self::Refuted { .. } => "failed",
         }
     }
 }

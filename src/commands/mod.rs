@@ -1,15 +1,20 @@
 //! One module for each command.
 
+pub(crate) mod approvals;
 pub(crate) mod cancel;
+pub(crate) mod check;
 pub(crate) mod compare;
 pub(crate) mod counts;
 mod dataset;
 pub(crate) mod estimate;
 pub(crate) mod exact;
+mod experiment;
 pub(crate) mod export;
 pub(crate) mod import;
 pub(crate) mod keygen;
+pub(crate) mod lineage;
 pub(crate) mod list;
+pub(crate) mod log;
 mod observables;
 pub(crate) mod run;
 pub(crate) mod sample;
@@ -61,6 +66,19 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
         Command::Verify(options) => {
             let settings = options.dataset.locate(settings);
             in_session(&settings, async |bus| verify::execute(bus, options).await).await
+        }
+        Command::Check(options) => check::execute(&options, &settings),
+        Command::Approvals(options) => {
+            in_session(&settings, async |bus| approvals::execute(bus, options, &settings).await)
+                .await
+        }
+        Command::Log(options) => match options.offline() {
+            Some(result) => result,
+            None => in_session(&settings, async |bus| log::execute(bus, options).await).await,
+        },
+        Command::Lineage(options) => {
+            let settings = options.dataset.locate(settings);
+            in_session(&settings, async |bus| lineage::execute(bus, options).await).await
         }
         Command::List(options) => {
             in_session(&settings, async |bus| list::execute(bus, options).await).await

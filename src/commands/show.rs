@@ -10,8 +10,6 @@ use crate::failure::{Failure, Status};
 use crate::output::Format;
 use crate::tables;
 
-const TIME: &str = "%Y-%m-%d %H:%M:%S UTC";
-
 #[derive(clap::Args)]
 pub(crate) struct Options {
     #[command(flatten)]
@@ -52,14 +50,11 @@ fn text(Stored { listed, manifest }: &Stored) -> String {
             ("noise", noise(plan, &manifest.noise_source)),
         ]);
     }
-    if let Some(imported) = &manifest.provenance.imported {
-        fields.push(("imported from", imported.format.clone()));
-        fields.extend(imported.files.iter().map(|f| ("", format!("{} {}", f.sha256, f.name))));
-    }
+    fields.extend(super::lineage::provenance(&manifest.provenance));
     fields.extend([
         ("variant", manifest.calibration.as_ref().map_or(record.variant.to_string(), calibration)),
-        ("registered", record.registered_at.format(TIME).to_string()),
-        ("last used", record.last_used_at.format(TIME).to_string()),
+        ("registered", tables::time(record.registered_at)),
+        ("last used", tables::time(record.last_used_at)),
         ("manifest", listed.manifest.clone()),
         ("shots", listed.shot_data.clone()),
         ("digest", manifest.shot_data.digest.to_string()),
@@ -74,6 +69,7 @@ fn text(Stored { listed, manifest }: &Stored) -> String {
 
 fn noise(plan: &Plan, source: &NoiseSource) -> String {
     match (&source.profile, &source.device) {
+        _ if plan.device().is_some() => "the device's own".into(),
         _ if plan.noise.is_noiseless() => "none".into(),
         (Some(profile), _) => profile.clone(),
         (_, Some(device)) => {
@@ -93,6 +89,6 @@ fn calibration(CalibrationUse { measured, .. }: &CalibrationUse) -> String {
     } else {
         "a matrix for each qubit"
     };
-    let (shots, time) = (measured.readout.total_shots(), measured.created_at.format(TIME));
+    let (shots, time) = (measured.readout.total_shots(), tables::time(measured.created_at));
     format!("v1: {matrix} from {shots} shots, {time}")
 }

@@ -31,9 +31,8 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     }
     let cluster = Overview::gather(bus).await?;
     options.format.print(&cluster, || cluster.text())?;
-    for role in
-        Role::ALL.into_iter().filter(|role| cluster.services.iter().all(|s| s.role != *role))
-    {
+    let is_absent = |role: &Role| cluster.services.iter().all(|service| service.role != *role);
+    for role in Role::ALL.into_iter().filter(|role| !role.is_for_devices()).filter(is_absent) {
         output::note(&format!("no {role} is running"));
     }
     Ok(Status::Done)
@@ -152,7 +151,9 @@ impl From<RunState> for RunLine {
     fn from(run: RunState) -> Self {
         let status = run.status();
         let detail = match run.outcome {
-            Some(Outcome::Failed(fault)) => Some(fault.message),
+            Some(Outcome::Failed(fault) | Outcome::Refuted { cause: fault, .. }) => {
+                Some(fault.message)
+            }
             _ => run.obstacle,
         };
         let (drawn, shots) = (run.drawn, run.shots);

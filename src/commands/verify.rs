@@ -1,6 +1,5 @@
 //! `shotbook verify`
 
-use serde_json::json;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
 use shotbook_proto::estimator::{Finding, Verify};
@@ -10,8 +9,8 @@ use shotbook_proto::registry::Describe;
 use super::dataset::DatasetArg;
 use crate::client::{self, Follower};
 use crate::failure::{Failure, Status};
-use crate::output::{self, Format};
-use crate::tables;
+use crate::findings;
+use crate::output::Format;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -34,21 +33,12 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         findings.push(Finding::new("regenerate", regenerate(bus, dataset.clone()).await));
     }
 
-    let ok = findings.iter().all(|finding| finding.ok);
-    options.format.print(&json!({ "dataset": dataset, "ok": ok, "findings": findings }), || {
-        let row = |f: &Finding| {
-            [f.check.clone(), if f.ok { "ok" } else { "FAILED" }.into(), f.detail.clone()]
-        };
-        let table = tables::columns(["check", "result", "detail"], findings.iter().map(row));
-        format!("{dataset}: {}\n{table}", if ok { "verified" } else { "NOT verified" })
-    })?;
-    findings.iter().filter_map(|finding| finding.help.as_deref()).for_each(output::note);
-    Ok(if ok { Status::Done } else { Status::Failed })
+    findings::report("dataset", &dataset.to_string(), &findings, options.format)
 }
 
 async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault> {
     let manifest = *bus.call(&Describe { dataset }).await?.manifest;
-    let plan = manifest.own_plan().ok_or_else(|| {
+    let plan = manifest.own_plan().filter(|plan| plan.device().is_none()).ok_or_else(|| {
         FaultKind::BadInput
             .because("Shotbook did not simulate these shots, and cannot draw them again")
             .with_help("verify this dataset without --regenerate")

@@ -8,7 +8,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use bytesize::ByteSize;
-use shotbook_experiment::{Diagnostic, Limits};
+use shotbook_experiment::{Authorship, Diagnostic, Limits, Software};
 
 use crate::args::{Args, Command};
 use layers::Layers;
@@ -25,6 +25,13 @@ pub(crate) struct Settings {
     pub(crate) shard_size: Option<NonZeroU64>,
     pub(crate) limits: Limits,
     pub(crate) calibration_max_age_hours: f64,
+    pub(crate) policy: Option<PathBuf>,
+    pub(crate) ssh_key: Option<PathBuf>,
+    pub(crate) log_key: Option<PathBuf>,
+    /// Only the agent, the model and the prompt.
+    pub(crate) author: Authorship,
+    pub(crate) container_digest: Option<String>,
+    pub(crate) software: Vec<Software>,
     pub(crate) log: String,
     pub(crate) json_logs: bool,
     pub(crate) otlp_endpoint: Option<String>,
@@ -53,6 +60,10 @@ impl Settings {
             layers.get("memory_limit", "a size such as 12GiB, or auto", or_auto(parsed))?;
         let log = layers.get("log", "a level, a filter, or auto", or_auto(parsed))?;
         let usual_log = if matches!(args.command, Command::Serve(_)) { "info" } else { "warn" };
+        let text = |key| layers.get(key, "text", or_empty(parsed));
+        let mut author = Authorship::default();
+        (author.agent, author.model, author.prompt) =
+            (text("agent")?, text("model")?, text("prompt")?);
         Ok(Self {
             data_dir: layers
                 .get("data_dir", "a folder", |text| parsed(text).filter(|_| !text.is_empty()))?,
@@ -75,6 +86,16 @@ impl Settings {
                 "calibration_max_age_hours",
                 "a number of hours from 0",
                 |text| parsed(text).filter(|hours| *hours >= 0.0),
+            )?,
+            policy: layers.get("policy", "a path", or_empty(parsed))?,
+            ssh_key: layers.get("ssh_key", "a path, or auto", or_auto(parsed))?,
+            log_key: layers.get("log_key", "a path, or auto", or_auto(parsed))?,
+            author,
+            container_digest: text("container_digest")?,
+            software: layers.get(
+                "software",
+                "NAME=VERSION, with commas between several",
+                software,
             )?,
             log: log.unwrap_or_else(|| usual_log.into()),
             json_logs: layers.get("log_format", "text or json", |text| {
@@ -130,6 +151,13 @@ impl Cluster {
 
 fn parsed<T: FromStr>(text: &str) -> Option<T> {
     text.parse().ok()
+}
+
+fn software(text: &str) -> Option<Vec<Software>> {
+    let one = |item: &str| {
+        item.split_once('=').map(|(name, version)| Software::new(name.trim(), version.trim()))
+    };
+    text.split_terminator(',').map(one).collect()
 }
 
 fn or_auto<T>(parse: impl Fn(&str) -> Option<T>) -> impl Fn(&str) -> Option<Option<T>> {

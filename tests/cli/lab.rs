@@ -35,7 +35,25 @@ impl Lab {
     }
 
     pub(crate) fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         fs::write(self.path(name), content).unwrap();
+    }
+
+    pub(crate) fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Changes a file, which must have the `old` text.
+    #[track_caller]
+    pub(crate) fn edit(&self, name: &str, old: &str, new: &str) {
+        let content = self.read(name);
+        assert!(content.contains(old), "no {old:?} in:\n{content}");
+        self.write(name, content.replace(old, new));
+    }
+
+    /// Runs one of the tests' tools, such as git.
+    pub(crate) fn tool(&self, name: &str, arguments: &[&str]) -> Done {
+        Done::from(self.program(tool(name)).args(arguments).spawn().unwrap())
     }
 
     /// The names in one of the lab's folders, sorted.
@@ -50,10 +68,22 @@ impl Lab {
     /// A program that runs in the lab, without the settings of whoever runs the tests.
     pub(crate) fn program(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
-        for (name, _) in std::env::vars()
-            .filter(|(name, _)| name.starts_with("SHOTBOOK_") || name.starts_with("OTEL_"))
-        {
+        for (name, _) in std::env::vars().filter(|(name, _)| {
+            ["SHOTBOOK_", "OTEL_", "GIT_"].iter().any(|start| name.starts_with(start))
+        }) {
             command.env_remove(name);
+        }
+        let ours = [Path::new(BINARY).with_file_name(""), Path::new(ROOT).join(".venv/bin")];
+        let path = std::env::var_os("PATH").unwrap_or_default();
+        command.env(
+            "PATH",
+            std::env::join_paths(ours.into_iter().chain(std::env::split_paths(&path))).unwrap(),
+        );
+        command.env("HOME", self.path("home")).env("GIT_CONFIG_NOSYSTEM", "1");
+        for who in ["AUTHOR", "COMMITTER"] {
+            command
+                .env(format!("GIT_{who}_NAME"), "tests")
+                .env(format!("GIT_{who}_EMAIL"), "tests@example.org");
         }
         command.envs(self.variables.iter().cloned());
         command.current_dir(self.path("")).stdin(Stdio::null());

@@ -1,11 +1,14 @@
 //! End-to-end tests, through the real binary. They share one test program to spare the linker.
 
+mod audit_log;
 mod calibration;
+mod checks;
 mod circuits;
 mod cluster;
 mod crashes;
 mod damage;
 mod determinism;
+mod devices;
 mod estimates;
 mod exchange;
 mod fidelity;
@@ -13,6 +16,7 @@ mod golden;
 mod hamiltonians;
 mod lab;
 mod noise;
+mod provenance;
 mod reference;
 mod refusals;
 mod schemes;

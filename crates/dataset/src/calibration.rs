@@ -56,7 +56,12 @@ impl Calibration {
 
     /// Readout error belongs to the backend, so circuit, seed and gate noise are not in the key.
     pub fn key_for(plan: &Plan) -> Result<Digest, DatasetError> {
-        let decisive = ("simulator", plan.num_qubits(), plan.noise.readout(), &plan.mitigation);
+        let decisive = (
+            plan.device().unwrap_or("simulator"),
+            plan.num_qubits(),
+            plan.noise.readout(),
+            &plan.mitigation,
+        );
         Ok(Digest::of(&match plan.noise.joint_flips() {
             [] => serde_json_canonicalizer::to_vec(&decisive)?,
             joint => serde_json_canonicalizer::to_vec(&(decisive, joint))?,

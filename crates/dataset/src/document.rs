@@ -50,7 +50,7 @@ pub(crate) fn print(json: &Value) -> Result<Vec<u8>, DatasetError> {
     Ok(bytes)
 }
 
-fn checksum(json: &Value) -> Result<Digest, DatasetError> {
+pub(crate) fn checksum(json: &Value) -> Result<Digest, DatasetError> {
     let mut covered = json.clone();
     if let Some(fields) = covered.as_object_mut() {
         fields.remove(CHECKSUM);

@@ -46,6 +46,8 @@ impl From<Run> for Draft {
         draft.plan = Some(run.plan);
         draft.findings.hamiltonian = run.hamiltonian;
         draft.findings.estimator = run.estimator;
+        draft.provenance.parent = run.authorship.parent.as_ref().and_then(|id| id.parse().ok());
+        draft.provenance.authorship = run.authorship;
         draft
     }
 }

@@ -11,9 +11,11 @@ mod draft;
 mod error;
 mod id;
 mod manifest;
+mod prov;
 mod provenance;
 mod reference;
 mod shot_file;
+mod transform;
 
 pub use calibration::{Calibration, CalibrationUse};
 pub use circuit_summary::CircuitSummary;
@@ -21,10 +23,12 @@ pub use content::ContentDigest;
 pub use draft::Draft;
 pub use error::DatasetError;
 pub use id::Id;
-pub use manifest::{Findings, Manifest, Metadata, Origin, ReferenceDataset, Software, Summary};
-pub use provenance::{Design, Imported, Original, Provenance};
+pub use manifest::{Findings, Manifest, Metadata, Origin, ReferenceDataset, Summary};
+pub use prov::prov_json;
+pub use provenance::{Design, DeviceJob, DeviceRun, Endorsement, Imported, Provenance};
 pub use reference::{DatasetRef, DatasetRefError, VersionName};
 pub use shot_file::{ShotFile, ShotReader, ShotWriter};
+pub use transform::{Artifact, Transform};
 
 /// The version of the manifest, the shot file and the calibration file.
 pub const FORMAT_VERSION: u32 = 1;

@@ -3,12 +3,12 @@
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, NoiseSource, Plan, Slug, Variant};
+use shotbook_experiment::{Digest, NoiseSource, Plan, Slug, Software, Variant};
 use shotbook_shadows::{Estimate, Estimator, Observable};
 
 use crate::{
     CalibrationUse, CircuitSummary, DatasetError, Design, Draft, FORMAT_VERSION, Id, Provenance,
-    ShotFile, VersionName, document,
+    ShotFile, Transform, VersionName, document,
 };
 
 /// The tag that every manifest has.
@@ -98,21 +98,12 @@ pub struct ReferenceDataset {
 pub struct Origin {
     /// The run.
     pub run_id: Id,
-    /// The engine, or the format of imported shots.
+    /// The engine, the device, or the format of imported shots.
     pub engine: String,
     /// The rule that turns the seed into random streams, unless the shots are imported.
     pub generator: Option<String>,
     /// The program.
     pub software: Software,
-}
-
-/// A program and its release.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-pub struct Software {
-    /// Its name.
-    pub name: String,
-    /// Its version.
-    pub version: String,
 }
 
 /// What was asked of a dataset when it was made, and the answers.
@@ -168,12 +159,16 @@ impl Manifest {
         version: u32,
         shot_data: ShotFile,
     ) -> Result<Self, DatasetError> {
-        let Draft { slug, labels, plan, findings, calibration, provenance } = draft;
+        let transforms = Transform::all(&draft, &shot_data);
+        let Draft { slug, labels, plan, findings, calibration, mut provenance } = draft;
+        provenance.transforms = transforms;
         let circuit =
             plan.as_ref().map(|plan| CircuitSummary::of(&plan.circuit, &labels)).transpose()?;
         let (engine, generator) = match (&provenance.imported, &plan) {
             (Some(imported), _) => (imported.format.clone(), None),
-            (None, Some(plan)) => (plan.engine().to_string(), Some(shotbook_sim::GENERATOR.into())),
+            (None, Some(plan)) => {
+                (plan.backend_name().into(), Some(shotbook_sim::GENERATOR.into()))
+            }
             (None, None) => return Err(DatasetError::Malformed("it has no plan".into())),
         };
         let now = Utc::now();
@@ -207,10 +202,7 @@ impl Manifest {
                 run_id,
                 engine,
                 generator,
-                software: Software {
-                    name: "shotbook".into(),
-                    version: env!("CARGO_PKG_VERSION").into(),
-                },
+                software: Software::new("shotbook", env!("CARGO_PKG_VERSION")),
             },
             shot_data,
             findings,
@@ -270,6 +262,11 @@ impl Manifest {
             DatasetError::compare("plan digest", plan.digest(), recorded)?;
         }
         Ok(manifest)
+    }
+
+    /// The checksum of a manifest file, which does not cover `last_used_at`.
+    pub fn checksum_of(bytes: &[u8]) -> Result<Digest, DatasetError> {
+        document::checksum(&document::read_checked(bytes)?)
     }
 
     /// A manifest file with a new `last_used_at`, and every other field as it was.

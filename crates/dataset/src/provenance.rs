@@ -1,16 +1,27 @@
 //! Where a dataset came from.
 
+use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, Plan, Scheme};
+use shotbook_audit::Signed;
+use shotbook_experiment::{Authorship, Check, Digest, FileHash, Plan, Scheme, Software};
 
-use crate::Software;
+use crate::{Id, Transform};
 
 /// Where a dataset came from, beyond what its plan says.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Provenance {
+    /// The dataset that the run names, or else the slug's version before this one.
+    pub parent: Option<Id>,
+    /// Who wrote the run, and where.
+    pub authorship: Authorship,
+    /// Each step from the users' files to the estimates.
+    pub transforms: Vec<Transform>,
+    /// Set if a device drew the shots.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub device: Option<DeviceRun>,
     /// Set if another tool drew the shots.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub imported: Option<Imported>,
@@ -22,7 +33,7 @@ pub struct Imported {
     /// `quartumse`, `huang`, `pennylane` or `counts`.
     pub format: String,
     /// The files that were read.
-    pub files: Vec<Original>,
+    pub files: Vec<FileHash>,
     /// How the bases look to have been chosen.
     pub design: Design,
     /// The programs that the files name.
@@ -31,15 +42,56 @@ pub struct Imported {
     pub manifest: Option<String>,
 }
 
-/// A file as it was when it was read.
+/// How shots were got from a device. A record is the file `records/<hex of its digest>.json`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct DeviceRun {
+    /// The request that let it through.
+    pub request: Id,
+    /// That request.
+    pub requested: Endorsement,
+    /// The approvals that it needed.
+    pub approvals: Vec<Endorsement>,
+    /// The checks that were made before it.
+    pub checks: Vec<Check>,
+    /// The record of the run as it was reviewed.
+    pub dossier: Digest,
+    /// The record of the transpiled circuit, and of the device's calibration at that time.
+    pub preparation: Digest,
+    /// The transpiler's settings, in the adapter's own terms.
+    pub transpiler: serde_json::Value,
+    /// The programs that the adapter names.
+    pub software: Vec<Software>,
+    /// Its jobs.
+    pub jobs: Vec<DeviceJob>,
+}
+
+/// A signature, and whose it is.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-pub struct Original {
-    /// Its name, without its folder.
-    pub name: String,
-    /// Its hash.
-    pub sha256: Digest,
-    /// Its size.
-    pub bytes: u64,
+pub struct Endorsement {
+    /// The signer's name in the policy.
+    pub by: String,
+    /// When it was signed.
+    pub time: DateTime<Utc>,
+    /// What was signed.
+    pub signed: Signed,
+}
+
+/// One job on a device.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+pub struct DeviceJob {
+    /// The provider's name for it.
+    pub id: String,
+    /// Its shots, over all its circuits.
+    pub shots: u64,
+    /// The record of the adapter's reply.
+    pub reply: Digest,
+}
+
+impl DeviceRun {
+    /// Every record that it names.
+    pub fn records(&self) -> impl Iterator<Item = Digest> {
+        [self.dossier, self.preparation].into_iter().chain(self.jobs.iter().map(|job| job.reply))
+    }
 }
 
 /// How the bases of a dataset's shots were chosen.

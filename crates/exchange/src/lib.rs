@@ -12,10 +12,10 @@ mod table;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use shotbook_dataset::{Draft, Imported, Original};
+use shotbook_dataset::{Draft, Imported};
 use shotbook_experiment::limits::MAX_IMPORT_BYTES;
 use shotbook_experiment::{
-    Diagnostic, Digest, Labels, PauliOrder, Slug, Source, keyword, quoted, read_bytes,
+    Diagnostic, FileHash, Labels, PauliOrder, Slug, Source, keyword, quoted, read_bytes,
 };
 use shotbook_shadows::ShotBlock;
 
@@ -90,7 +90,7 @@ pub fn read(path: &Path, hints: &Hints) -> Result<Foreign, Diagnostic> {
 }
 
 impl Foreign {
-    fn new(format: Format, mut draft: Draft, shots: Vec<ShotBlock>, files: Vec<Original>) -> Self {
+    fn new(format: Format, mut draft: Draft, shots: Vec<ShotBlock>, files: Vec<FileHash>) -> Self {
         let design = design::of(&shots, matches!(format, Format::Quartumse | Format::Pennylane));
         let (format, software) = (format.name().into(), Vec::new());
         draft.provenance.imported =
@@ -158,9 +158,8 @@ impl File {
         Source::decode(self.path.display().to_string(), &self.bytes)
     }
 
-    fn original(&self) -> Original {
-        let name = self.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        Original { name, sha256: Digest::of(&self.bytes), bytes: self.bytes.len() as u64 }
+    fn original(&self) -> FileHash {
+        FileHash::of(&self.path, &self.bytes)
     }
 
     /// An error whose subject is the file.

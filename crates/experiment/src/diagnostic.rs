@@ -39,6 +39,12 @@ impl Diagnostic {
         &self.message
     }
 
+    /// What is wrong, after its file and line if it has them.
+    pub fn in_one_line(&self) -> String {
+        let place = self.place.as_ref().map(|place| format!("{}:{}: ", place.file, place.line));
+        place.unwrap_or_default() + &self.message
+    }
+
     /// What to do about it.
     pub fn help(&self) -> Option<&str> {
         self.help.as_deref()

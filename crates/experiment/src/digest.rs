@@ -26,6 +26,18 @@ impl Digest {
         Self(Sha256::digest(bytes).into())
     }
 
+    /// Hashes the canonical JSON (RFC 8785) of a value that has one.
+    pub fn of_json(value: &impl Serialize) -> Self {
+        let json =
+            serde_json::to_value(value).and_then(|json| serde_json_canonicalizer::to_vec(&json));
+        Self::of(&json.expect("every key is text"))
+    }
+
+    /// The hash itself.
+    pub fn bytes(&self) -> &[u8; 32] {
+        &self.0
+    }
+
     /// The 64 lower-case digits, without the `sha256:` prefix.
     pub fn hex(&self) -> String {
         hex::encode(self.0)

@@ -15,6 +15,8 @@
 //! # Ok::<(), shotbook_experiment::Diagnostic>(())
 //! ```
 
+mod authorship;
+mod checks;
 mod diagnostic;
 mod digest;
 mod encoding;
@@ -36,11 +38,15 @@ mod slug;
 mod source;
 pub mod yaml;
 
+pub use authorship::{Authorship, Environment, FileHash, Git, Software};
+pub use checks::{
+    Bounds, Check, CheckStatus, Checks, Expectation, operation_names, read_operation_name,
+};
 pub use diagnostic::Diagnostic;
 pub use digest::{Digest, DigestError};
 pub use file::{Experiment, RejectedRun, parse_tailoring};
 pub use limits::Limits;
-pub use noise::{DeviceSnapshot, NoiseSource};
+pub use noise::{DeviceSnapshot, NoiseSource, read_noise};
 pub use number::parse_count;
 pub use observables::{
     PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,

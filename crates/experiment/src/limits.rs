@@ -25,6 +25,12 @@ impl Limits {
 /// Shots in one run.
 pub const MAX_SHOTS: u64 = 10_000_000_000;
 
+/// Shots times qubits and classical bits in one run on a device, its calibration included.
+pub const MAX_DEVICE_BITS: u64 = 1 << 25;
+
+/// Bytes in a prompt.
+pub const MAX_PROMPT_BYTES: usize = 1 << 18;
+
 /// Calibration shots for each basis state.
 pub const MAX_MEM_SHOTS: u64 = 1_000_000;
 

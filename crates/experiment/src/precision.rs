@@ -27,7 +27,8 @@ pub(crate) fn choose_shots(run: &mut Run, precision: f64) -> Result<String, Diag
         }
     };
     let contrast = |error: &ReadoutError| 1.0 - error.flip_0_to_1.get() - error.flip_1_to_0.get();
-    let corrected = plan.noise.readout().iter().filter(|_| plan.mitigation.is_some());
+    let noise = if plan.device().is_some() { &run.checks.noise } else { &plan.noise };
+    let corrected = noise.readout().iter().filter(|_| plan.mitigation.is_some());
     let demand = Demand {
         wanted: run.wanted(),
         precision,

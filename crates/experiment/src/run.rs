@@ -8,7 +8,7 @@ use shotbook_shadows::{BasisCycle, Estimator, Observable, Tailoring, Wanted};
 
 use crate::limits::{MAX_HAMILTONIAN_WEIGHT, MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
 use crate::printable::is_control;
-use crate::{Limits, NoiseSource, Plan, PlanError, Scheme, Slug};
+use crate::{Authorship, Checks, Limits, NoiseSource, Plan, PlanError, Scheme, Slug};
 
 /// One entry of an experiment, with every file that it names read in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -33,6 +33,12 @@ pub struct Run {
     /// How to choose the bases of a tailored plan that has none yet.
     #[serde(default)]
     pub tailoring: Tailoring,
+    /// What must hold.
+    #[serde(default)]
+    pub checks: Checks,
+    /// Who wrote it.
+    #[serde(default)]
+    pub authorship: Authorship,
 }
 
 /// What describes a run to people. None of it changes the shots.
@@ -71,6 +77,11 @@ impl Run {
             return Err(PlanError::Estimator(self.estimator));
         }
         check_questions(self.wanted())?;
+        self.checks.check(
+            self.observables.len() + self.hamiltonian.len().min(1),
+            self.plan.num_qubits(),
+        )?;
+        self.authorship.check()?;
         if matches!(&self.plan.scheme, Scheme::Tailored(cycle) if cycle.is_empty()) {
             let cycle = BasisCycle::tailored(self.wanted(), self.tailoring, self.settings());
             self.plan.scheme = Scheme::Tailored(cycle);

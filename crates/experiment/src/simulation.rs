@@ -66,6 +66,9 @@ impl Simulation {
     pub fn load(request: &SimulationRequest, limits: &Limits) -> Result<Self, Diagnostic> {
         let backend = request.backend.as_deref().map(str::parse::<Backend>).transpose();
         let backend = backend.map_err(|error| Origin::Flag("--backend").blame(error))?;
+        if let Some(Backend::Device(_)) = backend {
+            return Err(Origin::Flag("--backend").blame(PlanError::NotSimulated));
+        }
         let wanted = Request {
             circuit: Some(Origin::Argument.give(request.circuit.to_owned())),
             num_qubits: request.num_qubits.map(|n| Origin::Flag("--qubits").give(n as u64)),

@@ -2,11 +2,10 @@
 
 use serde::Serialize;
 use shotbook_experiment::{Diagnostic, PlanError, Run};
-use shotbook_shadows::{
-    BasisCycle, EnergyTally, Estimate, EstimateError, Estimator, Observable, ShotBlock, Tailoring,
-    Tally,
-};
+use shotbook_shadows::{BasisCycle, Estimate, ShotBlock, Tailoring};
 use shotbook_sim::{Bases, Measurement, Prepared};
+
+use crate::questions::{Analysis, exact};
 
 /// The shots of the one long trial from which the shots for a target are extrapolated.
 const LONG_TRIAL: u64 = 100_000;
@@ -58,14 +57,8 @@ impl Comparison {
             .with_help("compare fewer shots, and read the shots for the target"));
         }
         let state = plan.prepare()?;
-        let exact = |list: &[Observable]| {
-            let paulis: Vec<_> = list.iter().map(|o| o.pauli.clone()).collect();
-            let values = state.expectations(&paulis).map_err(PlanError::Sim)?;
-            Ok::<Vec<_>, PlanError>(
-                list.iter().zip(values).map(|(o, v)| o.coefficient * v).collect(),
-            )
-        };
-        let (mut truths, terms) = (exact(&run.observables)?, exact(&run.hamiltonian)?);
+        let (mut truths, terms) =
+            (exact(&state, &run.observables)?, exact(&state, &run.hamiltonian)?);
         truths.extend((!terms.is_empty()).then(|| terms.iter().sum::<f64>()));
         let bench = Bench { run, state, truths, terms };
         let rules = std::iter::once(None).chain(Tailoring::ALL.iter().copied().map(Some));
@@ -139,28 +132,12 @@ impl Bench<'_> {
     }
 
     fn estimate(&self, shots: &ShotBlock) -> Result<Vec<Estimate>, Diagnostic> {
-        let mut estimates = tally(&self.run.observables, shots)?.finish();
-        if !self.terms.is_empty() {
-            let mut energy = EnergyTally::new(tally(&self.run.hamiltonian, shots)?);
-            energy.try_add(shots).map_err(refused)?;
-            estimates.push(energy.finish());
-        }
-        Ok(estimates)
+        Analysis::PLAIN.estimate(self.run.wanted(), shots)
     }
 
     /// The exact sum of the terms that no shot measured.
     fn bias(&self, shots: &ShotBlock) -> Result<f64, Diagnostic> {
-        let found = tally(&self.run.hamiltonian, shots)?.finish();
+        let found = Analysis::PLAIN.each(&self.run.hamiltonian, shots)?;
         Ok(found.iter().zip(&self.terms).filter(|(f, _)| f.value.is_none()).map(|(_, t)| t).sum())
     }
-}
-
-fn tally(observables: &[Observable], shots: &ShotBlock) -> Result<Tally, Diagnostic> {
-    let mut tally =
-        Tally::new(observables, Estimator::Matched, None, shots.len() as u64).map_err(refused)?;
-    tally.try_add(shots).map_err(refused).map(|()| tally)
-}
-
-fn refused(error: EstimateError) -> Diagnostic {
-    Diagnostic::new(error.to_string()).with_help(error.help())
 }

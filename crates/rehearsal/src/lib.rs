@@ -1,5 +1,14 @@
 //! Tries a run out on the simulator before any shots are spent on it. Nothing here is stored.
 
+mod assertions;
+mod check;
 mod compare;
+mod engines;
+mod noise;
+mod plain;
+mod questions;
+mod sampling;
 
+pub use assertions::{assertions, expectations};
+pub use check::{FALSE_ALARM_RATE, MAX_NOISE_DISTANCE, Rehearsal};
 pub use compare::{Comparison, Score, Trial};

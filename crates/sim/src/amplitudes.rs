@@ -33,7 +33,8 @@ impl Amplitudes {
         self.0.len().ilog2() as usize
     }
 
-    pub(crate) fn values(&self) -> &[Complex64] {
+    /// The amplitudes.
+    pub fn values(&self) -> &[Complex64] {
         &self.0
     }
 }

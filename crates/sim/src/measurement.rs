@@ -2,6 +2,7 @@
 //! the very settings that a simulation would use.
 
 use std::num::NonZeroU64;
+use std::ops::Range;
 
 use shotbook_shadows::{Basis, BasisCycle};
 
@@ -49,6 +50,20 @@ impl<'a> Measurement<'a> {
         shots: impl Iterator<Item = u64>,
     ) -> Option<Vec<Basis>> {
         self.bases_from(&Streams::new(seed, Purpose::Bases), width, shots)
+    }
+
+    /// Which qubits of these shots are flipped while they are read, a row of `width` each.
+    pub fn flips_of(&self, seed: Seed, width: usize, shots: Range<u64>) -> Vec<bool> {
+        self.flips(Streams::new(seed, Purpose::Twirl), width, shots)
+    }
+
+    /// The same for calibration shots.
+    pub fn calibration_flips_of(&self, seed: Seed, width: usize, shots: Range<u64>) -> Vec<bool> {
+        self.flips(Streams::new(seed, Purpose::CalibrationTwirl), width, shots)
+    }
+
+    fn flips(&self, streams: Streams, width: usize, shots: Range<u64>) -> Vec<bool> {
+        streams.rows(shots, width, |draw| self.twirled && draw.coin())
     }
 
     pub(crate) fn bases_from(

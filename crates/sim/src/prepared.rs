@@ -3,6 +3,7 @@
 use std::fmt;
 use std::ops::Range;
 
+use num_complex::Complex64;
 use shotbook_circuit::Circuit;
 use shotbook_shadows::{PauliString, ShotBlock};
 
@@ -92,6 +93,12 @@ impl Prepared {
             Some(found) => Err(SimError::ObservableWidth { found, num_qubits }),
             None => self.simulation.expectations(paulis),
         }
+    }
+
+    /// The one state that all shots end in, if the engine is the statevector. Bit k of an index is
+    /// qubit k.
+    pub fn amplitudes(&self) -> Option<Vec<Complex64>> {
+        self.simulation.amplitudes()
     }
 
     /// The shots with these indices, measured in any way.

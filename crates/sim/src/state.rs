@@ -1,5 +1,6 @@
 //! What an engine provides. Control flow, draws, readout and the sharing of work are built on it.
 
+use num_complex::Complex64;
 use shotbook_circuit::Instruction;
 use shotbook_shadows::{Basis, PauliString};
 
@@ -60,6 +61,11 @@ pub(crate) trait State: Sized + Send + Sync + 'static {
     fn measure(&self, bases: Option<&[Basis]>, draws: &[Draw]) -> Result<Vec<bool>, SimError>;
 
     fn expectation(&self, pauli: &PauliString) -> f64;
+
+    /// All amplitudes, if this type holds them. Bit k of an index is qubit k.
+    fn amplitudes(&self) -> Option<Vec<Complex64>> {
+        None
+    }
 
     /// A hash that states have in common, almost always, if one can [`Self::absorb`] the other.
     fn fingerprint(&self) -> u64;

@@ -7,7 +7,7 @@ use shotbook_proto::cluster::Service;
 use shotbook_proto::events::{Cursor, Event, KINDS};
 use shotbook_proto::planner::{Claim, Drive, RunChanged, RunState, Task};
 use shotbook_proto::simulator::{QuickShard, Shard, ShardStaged};
-use shotbook_proto::{calibrator, estimator, planner, registry};
+use shotbook_proto::{approver, audit, calibrator, dispatcher, estimator, planner, registry};
 
 #[derive(Default)]
 pub(crate) struct Catalogue {
@@ -24,7 +24,15 @@ pub(crate) struct Subject {
 impl Catalogue {
     pub(crate) fn new() -> Self {
         let mut all = Self::default();
-        for calls in [planner::calls, estimator::calls, calibrator::calls, registry::calls] {
+        for calls in [
+            planner::calls,
+            estimator::calls,
+            calibrator::calls,
+            registry::calls,
+            audit::calls,
+            approver::calls,
+            dispatcher::calls,
+        ] {
             all.subjects.extend(calls(&mut all.types).into_iter().map(|call| Subject {
                 name: call.subject.into(),
                 data: call.request.into(),
@@ -43,6 +51,8 @@ impl Catalogue {
         all.table::<Cursor>("*");
         KINDS.iter().for_each(|kind| all.log::<Event>(kind));
         all.log::<SetAside>("message");
+        // These travel as text, inside a signature or a record.
+        all.types.subschema_for::<(shotbook_gate::Request, shotbook_gate::Decision, shotbook_gate::Dossier)>();
         all
     }
 

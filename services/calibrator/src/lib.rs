@@ -6,8 +6,7 @@ use shotbook_dataset::{Calibration, CalibrationUse};
 use shotbook_experiment::Plan;
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
 use shotbook_proto::registry::{FindCalibration, StoreCalibration};
-use shotbook_shadows::{CalibrationError, ReadoutCalibration};
-use shotbook_sim::calibration_shots;
+use shotbook_shadows::{ReadoutCalibration, ShotBlock};
 
 /// Starts a calibrator. It takes one call at a time, so that runs which could share a calibration do.
 pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
@@ -16,20 +15,22 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
 }
 
 async fn calibrate(bus: Endpoint, call: Calibrate) -> Result<CalibrationUse, Fault> {
-    let Calibrate { run_id, plan, policy } = call;
+    let Calibrate { run_id, plan, policy, measured: on_device } = call;
     let key = Calibration::key_for(&plan).map_err(|error| FaultKind::Failed.because(error))?;
     match bus.call(&FindCalibration { key }).await? {
         // This very call was answered before.
         Some(measured) if measured.run_id == run_id => {
             return Ok(CalibrationUse { reused: false, measured });
         }
-        Some(measured) if will_do(&measured, policy) => {
+        // Which of a device's qubits a run gets depends on its circuit.
+        Some(measured) if plan.device().is_none() && will_do(&measured, policy) => {
             return Ok(CalibrationUse { reused: true, measured });
         }
         _ => {}
     }
     let measured = blocking(move || {
-        Calibration::new(&plan, run_id, measure(&plan)?).map_err(|e| FaultKind::Failed.because(e))
+        Calibration::new(&plan, run_id, measure(&plan, on_device)?)
+            .map_err(|e| FaultKind::Failed.because(e))
     })
     .await?;
     bus.call(&StoreCalibration { calibration: measured.clone() }).await?;
@@ -42,26 +43,14 @@ fn will_do(calibration: &Calibration, policy: CalibrationPolicy) -> bool {
     !policy.force_new && age_hours < policy.max_age_hours
 }
 
-fn measure(plan: &Plan) -> Result<ReadoutCalibration, Fault> {
+fn measure(plan: &Plan, on_device: Vec<ShotBlock>) -> Result<ReadoutCalibration, Fault> {
     let Some(mitigation) = &plan.mitigation else {
         return Err(FaultKind::BadInput.because("a plan of variant v0 has no calibration"));
     };
-    // Only a planner can ask, but a plan that is wrong must not get as far as a panic.
-    plan.noise.check(plan.num_qubits()).map_err(|error| FaultKind::BadInput.because(error))?;
-    let (shots, width) = (mitigation.mem_shots, plan.num_qubits());
-    let read = |(k, state): (u64, Vec<bool>)| {
-        let range = k * shots..(k + 1) * shots;
-        calibration_shots(&plan.noise, &state, mitigation.twirled, plan.seed(), range)
+    let blocks = match plan.device() {
+        Some(_) => on_device,
+        None => plan.calibration_shots().map_err(|error| FaultKind::BadInput.because(error))?,
     };
-    let calibration = if mitigation.twirled {
-        ReadoutCalibration::from_twirled_shots(&read((0, vec![false; width])))
-    } else {
-        let blocks = (0..).zip(ReadoutCalibration::preparations(width)).map(read);
-        ReadoutCalibration::from_shots(width, &Vec::from_iter(blocks))
-    };
-    let refused =
-        |error: CalibrationError| FaultKind::Failed.because(&error).with_help(error.help());
-    let calibration = calibration.map_err(refused)?;
-    calibration.check_invertible().map_err(refused)?;
-    Ok(calibration)
+    ReadoutCalibration::from_states(plan.num_qubits(), mitigation.twirled, &blocks)
+        .map_err(|error| FaultKind::Failed.because(&error).with_help(error.help()))
 }

@@ -2,6 +2,7 @@
 
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
+use shotbook_proto::audit::ReadRecord;
 use shotbook_proto::estimator::{EstimateShots, Finding};
 use shotbook_proto::registry::{Describe, ReadState};
 use shotbook_shadows::Estimate;
@@ -23,6 +24,16 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
     if let Some(state) = manifest.plan.as_ref().and_then(|plan| plan.initial_state.as_ref()) {
         let read = bus.call(&ReadState { sha256: state.sha256() }).await;
         findings.add("initial_state", read, |state| state.sha256().to_string())?;
+    }
+
+    if let Some(device) = &manifest.provenance.device {
+        let read = async {
+            for digest in device.records() {
+                bus.call(&ReadRecord { digest }).await?;
+            }
+            Ok(device.records().count())
+        };
+        findings.add("records", read.await, |count| format!("all {count} have their hashes"))?;
     }
 
     let opened = stream::open(&bus, DatasetRef::Version(manifest.name())).await;

@@ -3,7 +3,7 @@
 use shotbook_bus::{Fault, FaultKind, blocking};
 use shotbook_dataset::Manifest;
 use shotbook_experiment::limits::MAX_IMPORT_CELLS;
-use shotbook_experiment::{Backend, Difference, Limits, Plan, PlanError, check_questions};
+use shotbook_experiment::{Backend, Difference, Limits, Plan, PlanError, Slug, check_questions};
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::planner::{Answer, Import, Outcome, Stage};
 use shotbook_proto::registry::{
@@ -29,7 +29,10 @@ pub(crate) fn settle(mut import: Import) -> Result<Import, Fault> {
         return bad("the blocks of shots are uneven, empty or too large");
     }
     let draft = &mut import.draft;
-    if draft.provenance.imported.is_none() || cells(shots) > MAX_IMPORT_CELLS {
+    if draft.provenance.imported.is_none()
+        || draft.provenance.device.is_some()
+        || cells(shots) > MAX_IMPORT_CELLS
+    {
         return bad("the shots are too many, or their origin is not given");
     }
     if draft.plan.as_ref().is_some_and(|p| (p.num_qubits(), p.shadow_size) != (num_qubits, shots)) {
@@ -39,6 +42,7 @@ pub(crate) fn settle(mut import: Import) -> Result<Import, Fault> {
         let (observables, hamiltonian) = (&draft.findings.observables, &draft.findings.hamiltonian);
         check_questions(Wanted { num_qubits, observables, hamiltonian })?;
         draft.plan = draft.plan.take().map(|plan| plan.settle(&Limits::none())).transpose()?;
+        draft.provenance.authorship.check()?;
         draft.labels.check(num_qubits)
     };
     check().map_err(crate::intake::refused).map(|()| import)
@@ -46,18 +50,7 @@ pub(crate) fn settle(mut import: Import) -> Result<Import, Fault> {
 
 pub(crate) async fn store(charge: &Charge, import: Import) -> Result<Outcome, Fault> {
     let (Import { mut draft, shots, force }, bus, run_id) = (import, &charge.bus, charge.run);
-    charge.enter(Stage::Storing).await?;
-    let (shard_size, num_qubits) = shots.first().map_or((0, 0), |b| (b.len(), b.num_qubits()));
-    let (slug, shard_size) = (draft.slug.clone(), shard_size as u64);
-    let seal = Seal { run_id, slug, num_qubits, shots: count(&shots), shard_size };
-    bus.call(&OpenStaging { run_id, throwaway: false }).await?;
-    for (index, block) in (0..).zip(shots) {
-        bus.call(&StageShots { run_id, first: index * shard_size, block }).await?;
-    }
-    if matches!(bus.call(&seal).await?, Sealed::Incomplete) {
-        let cause = "shots went missing in the registry's staging folder";
-        return Err(FaultKind::Failed.because(cause).with_help("check its disk, and try again"));
-    }
+    seal(charge, &draft.slug, shots).await?;
 
     charge.enter(Stage::Estimating).await?;
     let source = ShotSource::Staged(run_id);
@@ -77,6 +70,25 @@ pub(crate) async fn store(charge: &Charge, import: Import) -> Result<Outcome, Fa
     Ok(Outcome::Imported(Box::new(Answer { dataset, estimates, counts: None, notes })))
 }
 
+/// Has the registry make a shot file of blocks that no simulator drew.
+pub(crate) async fn seal(charge: &Charge, slug: &Slug, shots: Vec<ShotBlock>) -> Result<(), Fault> {
+    let (bus, run_id) = (&charge.bus, charge.run);
+    charge.enter(Stage::Storing).await?;
+    let (shard_size, num_qubits) =
+        shots.first().map_or((0, 0), |b| (b.len() as u64, b.num_qubits()));
+    let seal = Seal { run_id, slug: slug.clone(), num_qubits, shots: count(&shots), shard_size };
+    bus.call(&OpenStaging { run_id, throwaway: false }).await?;
+    for (index, block) in (0..).zip(shots) {
+        bus.call(&StageShots { run_id, first: index * shard_size, block }).await?;
+    }
+    match bus.call(&seal).await? {
+        Sealed::File(_) => Ok(()),
+        Sealed::Incomplete => Err(FaultKind::Failed
+            .because("shots went missing in the registry's staging folder")
+            .with_help("check its disk, and try again")),
+    }
+}
+
 /// Fails unless the imported shots are of the experiment that `plan` describes. Another tool has
 /// its own engine, and may spell the circuit in its own way.
 pub(crate) async fn check_answers(plan: &Plan, imported: &Manifest) -> Result<(), Fault> {
@@ -94,10 +106,14 @@ pub(crate) async fn check_answers(plan: &Plan, imported: &Manifest) -> Result<()
             "circuit" => !ours.prepares_same_state(&theirs),
             _ => true,
         });
-        if backend.parse::<Backend>().is_err() {
+        let agrees = match backend.parse() {
+            Ok(Backend::Device(name)) => ours.device() == Some(&name),
+            parsed => parsed.is_ok() && ours.device().is_none(),
+        };
+        if !agrees {
             differences.push(Difference {
                 field: "backend",
-                ours: "simulator".into(),
+                ours: ours.backend_name().into(),
                 theirs: backend,
             });
         }

@@ -16,11 +16,15 @@ pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunSta
     let capacity = planner.workforce.capacity(bus).await?;
     let limits = capacity.map_or_else(Limits::none, |all| Limits::new(ByteSize::b(all.memory)));
     let settle = move || match task {
-        Task::Run { run, force, calibration } => Ok(Task::Run {
+        Task::Run { run, force, calibration, request } => Ok(Task::Run {
             run: Box::new(run.settle(&limits).map_err(refused)?),
             force,
             calibration,
+            request,
         }),
+        Task::Redraw { plan, .. } if plan.device().is_some() => {
+            Err(refused(PlanError::NotSimulated))
+        }
         Task::Redraw { slug, plan } => {
             Ok(Task::Redraw { slug, plan: Box::new(plan.settle(&limits).map_err(refused)?) })
         }

@@ -5,7 +5,9 @@
 //! is in the run's state and in the registry. So there is one way to recover from everything, be
 //! it a dead planner or a registry that is away: give the job back, and start it from the top.
 
+mod checks;
 mod claim;
+mod device;
 mod driver;
 mod import;
 mod intake;

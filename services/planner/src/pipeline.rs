@@ -1,17 +1,20 @@
 //! The way of a run, from the top. Each step costs little when it has been done before.
 
+use shotbook_audit::Signed;
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{CalibrationUse, DatasetRef, Design, Draft};
-use shotbook_experiment::{Run, Scheme};
+use shotbook_experiment::{CheckStatus, Run, Scheme};
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
+use shotbook_proto::dispatcher::Delivery;
 use shotbook_proto::estimator::{CountShots, EstimateShots};
 use shotbook_proto::planner::{Answer, Outcome, Stage, Task};
-use shotbook_proto::registry::{Found, Listed, Lookup, Register, Registered, ShotSource, Touch};
-use shotbook_shadows::Estimate;
+use shotbook_proto::registry::{Found, Lookup, Register, Registered, ShotSource, Touch};
+use shotbook_shadows::{Estimate, ShotBlock};
 
+use crate::device::Obtained;
 use crate::sampling::Keep;
 use crate::state::Charge;
-use crate::{Planner, claim, import, sampling};
+use crate::{Planner, checks, claim, device, import, sampling};
 
 pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, Fault> {
     let task = charge.bus.table::<Task>().get(&charge.run.to_string()).await?;
@@ -19,8 +22,8 @@ pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, F
         Task::Redraw { slug, plan } => Ok(Outcome::Redrawn(
             sampling::draw(charge, planner, &slug, &plan, Keep::No).await?.digest,
         )),
-        Task::Run { run, force, calibration } => {
-            Pipeline { charge, run: *run, force, policy: calibration }.go(planner).await
+        Task::Run { run, force, calibration, request } => {
+            Pipeline { charge, run: *run, force, policy: calibration }.go(planner, request).await
         }
         Task::Import(shots) => import::store(charge, *shots).await,
     }
@@ -34,7 +37,7 @@ struct Pipeline<'a> {
 }
 
 impl Pipeline<'_> {
-    async fn go(&self, planner: &Planner) -> Result<Outcome, Fault> {
+    async fn go(&self, planner: &Planner, request: Option<Signed>) -> Result<Outcome, Fault> {
         let (bus, run_id, force) = (&self.charge.bus, self.charge.run, self.force);
         let (slug, plan) = (&self.run.slug, &self.run.plan);
         let lookup = Lookup { run_id, slug: slug.clone(), plan: plan.without_amplitudes(), force };
@@ -46,21 +49,31 @@ impl Pipeline<'_> {
             return self.replay(found).await;
         }
 
-        // Calibrating first refuses a hopeless readout before any shot is spent on it.
-        let calibration = self.calibrate().await?;
-        sampling::draw(self.charge, planner, slug, plan, Keep::Yes).await?;
-        let estimates = self.estimate(ShotSource::Staged(run_id), calibration.as_ref()).await?;
+        let (mut draft, mut notes) = (Draft::from(self.run.clone()), Vec::new());
+        if plan.device().is_some() {
+            match device::obtain(self.charge, &self.run, request).await? {
+                Obtained::Gated(judgement) => return Ok(Outcome::AwaitingApproval(judgement)),
+                Obtained::Shots(delivery) => {
+                    self.receive(*delivery, &mut draft, &mut notes).await?
+                }
+            }
+        } else {
+            checks::assert(&self.run).await?;
+            // Calibrating first refuses a hopeless readout before any shot is spent on it.
+            draft.calibration = self.calibrate(Vec::new()).await?;
+            sampling::draw(self.charge, planner, slug, plan, Keep::Yes).await?;
+        }
+        self.charge.enter(Stage::Estimating).await?;
+        let asked = self.questions(ShotSource::Staged(run_id), draft.calibration.as_ref());
+        draft.findings.estimates = bus.call(&asked).await?;
 
         self.charge.enter(Stage::Registering).await?;
-        let mut notes = Vec::new();
-        if let Some(CalibrationUse { reused: true, measured }) = &calibration {
+        if let Some(CalibrationUse { reused: true, measured }) = &draft.calibration {
             let time = measured.created_at.format("%Y-%m-%d %H:%M UTC");
             notes.push(format!("the calibration of {time} was reused"));
         }
-        let mut draft = Draft::from(self.run.clone());
-        (draft.calibration, draft.findings.estimates) = (calibration, estimates);
-        let register = Register { run_id, draft, force };
-        let dataset = match bus.call(&register).await? {
+        let estimates = draft.findings.estimates.clone();
+        let dataset = match bus.call(&Register { run_id, draft, force }).await? {
             Registered::Overtaken(found) => return self.replay(found).await,
             Registered::Created(dataset) => dataset,
             Registered::Unchanged(dataset) => {
@@ -68,57 +81,87 @@ impl Pipeline<'_> {
                 dataset
             }
         };
-        self.answer(dataset, register.draft.findings.estimates, notes).await.map(Outcome::Generated)
+        self.conclude(Answer { dataset, estimates, counts: None, notes }, asked, Outcome::Generated)
+            .await
+    }
+
+    /// A device's shots are paid for, so they are kept even if its calibration is of no use.
+    async fn receive(
+        &self,
+        delivery: Delivery,
+        draft: &mut Draft,
+        notes: &mut Vec<String>,
+    ) -> Result<(), Fault> {
+        match self.calibrate(delivery.calibration).await {
+            Err(fault) if fault.kind == FaultKind::Failed => {
+                notes.push(format!("readout error is not corrected: {fault}"))
+            }
+            calibration => draft.calibration = calibration?,
+        }
+        draft.provenance.device = Some(delivery.provenance);
+        import::seal(self.charge, &draft.slug, vec![delivery.shots]).await
     }
 
     async fn replay(&self, Found { stored, latest }: Found) -> Result<Outcome, Fault> {
         let manifest = stored.manifest;
+        let is_ours = manifest.origin.run_id == self.charge.run;
+        // An earlier attempt at this run may have stored it, and died before it could say so.
+        if !is_ours {
+            checks::assert(&self.run).await?;
+        }
         let name = DatasetRef::Version(manifest.name());
         let mut notes = Vec::new();
         if let Some(imported) = &manifest.provenance.imported {
             import::check_answers(&self.run.plan, &manifest).await?;
             notes.push(format!("{name} holds shots that were imported from {}", imported.format));
-            if self.run.plan.mitigation.is_some() && manifest.calibration.is_none() {
-                notes.push(
-                    "they came without a calibration, so readout error is not corrected".into(),
-                );
-            }
         }
-        let source = ShotSource::Dataset(name.clone());
-        let estimates = self.estimate(source, manifest.calibration.as_ref()).await?;
+        if self.run.plan.mitigation.is_some() && manifest.calibration.is_none() {
+            notes.push(format!("{name} has no calibration, so readout error is not corrected"));
+        }
+        self.charge.enter(Stage::Estimating).await?;
+        let asked =
+            self.questions(ShotSource::Dataset(name.clone()), manifest.calibration.as_ref());
+        let estimates = self.charge.bus.call(&asked).await?;
         if manifest.version != latest {
             notes.push(format!("{name} has this plan; the latest version is {latest}"));
         }
         if !self.run.labels.tags.iter().all(|tag| manifest.tags.contains(tag)) {
             notes.push(format!("{name} keeps the tags that it was stored with"));
         }
-        // An earlier attempt at this run may have stored it, and died before it could say so.
-        let is_ours = manifest.origin.run_id == self.charge.run;
         if self.policy.force_new && manifest.calibration.is_some() && !is_ours {
             notes.push("a replay keeps its calibration; add --force to measure anew".into());
         }
         let dataset = self.charge.bus.call(&Touch { dataset: name }).await?;
-        let answer = self.answer(dataset, estimates, notes).await?;
-        Ok(if is_ours { Outcome::Generated(answer) } else { Outcome::Replayed(answer) })
+        let outcome = if is_ours { Outcome::Generated } else { Outcome::Replayed };
+        self.conclude(Answer { dataset, estimates, counts: None, notes }, asked, outcome).await
     }
 
-    async fn answer(
+    /// Adds the counts, and tests what the run expects. The dataset stays either way.
+    async fn conclude(
         &self,
-        dataset: Listed,
-        estimates: Vec<Estimate>,
-        notes: Vec<String>,
-    ) -> Result<Box<Answer>, Fault> {
-        let count = CountShots { dataset: DatasetRef::Version(dataset.summary.name()) };
-        let mut answer = Answer { dataset, estimates, counts: None, notes };
+        mut answer: Answer,
+        mut asked: EstimateShots,
+        outcome: fn(Box<Answer>) -> Outcome,
+    ) -> Result<Outcome, Fault> {
+        let (bus, dataset) = (&self.charge.bus, DatasetRef::Version(answer.dataset.summary.name()));
         answer.notes.extend(self.missed_precision(&answer.estimates));
         if self.run.plan.scheme == Scheme::Counts {
-            match self.charge.bus.call(&count).await {
+            match bus.call(&CountShots { dataset: dataset.clone() }).await {
                 // The dataset is good, though there are too many counts to print.
                 Err(fault) if fault.kind == FaultKind::BadInput => answer.notes.push(fault.message),
                 counts => answer.counts = Some(counts?),
             }
         }
-        Ok(Box::new(answer))
+        asked.source = ShotSource::Dataset(dataset);
+        let tested = checks::expect(bus, &self.run, asked).await?;
+        let untested = tested.iter().filter(|check| check.status == CheckStatus::Skipped);
+        answer.notes.extend(
+            untested.map(|check| format!("`{}` was not tested: {}", check.name, check.detail)),
+        );
+        Ok(match checks::failure(&tested) {
+            Some(cause) => Outcome::Refuted { answer: Box::new(answer), cause },
+            None => outcome(Box::new(answer)),
+        })
     }
 
     fn missed_precision(&self, estimates: &[Estimate]) -> Option<String> {
@@ -132,22 +175,21 @@ impl Pipeline<'_> {
         (reach > precision).then(|| format!("{label} has ±{reach:.3e}, not ±{precision}; {remedy}"))
     }
 
-    async fn calibrate(&self) -> Result<Option<CalibrationUse>, Fault> {
+    async fn calibrate(&self, measured: Vec<ShotBlock>) -> Result<Option<CalibrationUse>, Fault> {
         if self.run.plan.mitigation.is_none() {
             return Ok(None);
         }
         self.charge.enter(Stage::Calibrating).await?;
         let (run_id, plan) = (self.charge.run, self.run.plan.without_amplitudes());
-        self.charge.bus.call(&Calibrate { run_id, plan, policy: self.policy }).await.map(Some)
+        self.charge
+            .bus
+            .call(&Calibrate { run_id, plan, policy: self.policy, measured })
+            .await
+            .map(Some)
     }
 
-    async fn estimate(
-        &self,
-        source: ShotSource,
-        calibration: Option<&CalibrationUse>,
-    ) -> Result<Vec<Estimate>, Fault> {
-        self.charge.enter(Stage::Estimating).await?;
-        let call = EstimateShots {
+    fn questions(&self, source: ShotSource, calibration: Option<&CalibrationUse>) -> EstimateShots {
+        EstimateShots {
             source,
             observables: self.run.observables.clone(),
             hamiltonian: self.run.hamiltonian.clone(),
@@ -155,7 +197,6 @@ impl Pipeline<'_> {
             calibration: calibration.map(|used| used.measured.readout.clone()),
             miss_rate: None,
             design: Some(Design::of(&self.run.plan)),
-        };
-        self.charge.bus.call(&call).await
+        }
     }
 }

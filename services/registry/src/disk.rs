@@ -24,12 +24,28 @@ impl WriteLock {
 
     /// Makes `path` a file with these bytes.
     pub(crate) fn write(&self, path: &Path, bytes: &[u8]) -> Result<(), Fault> {
-        let fill = |unfinished: &Path| {
-            let mut file = File::create(unfinished)?;
+        write_with(File::options(), path, bytes)
+    }
+
+    /// The same, for its owner's eyes only.
+    pub(crate) fn write_secret(&self, path: &Path, bytes: &[u8]) -> Result<(), Fault> {
+        let mut options = File::options();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        write_with(options, path, bytes)
+    }
+
+    /// Puts `bytes` after the first `length` bytes of a file, in place of whatever follows them.
+    pub(crate) fn append(&self, path: &Path, length: u64, bytes: &[u8]) -> Result<(), Fault> {
+        let append = || {
+            make_folder(parent(path))?;
+            let mut file = File::options().create(true).append(true).open(path)?;
+            file.set_len(length)?;
             file.write_all(bytes)?;
-            file.sync_all()
+            file.sync_data()?;
+            if length == 0 { sync_folder(parent(path)) } else { Ok(()) }
         };
-        put_in_place(path, fill).map_err(cannot("write", path))
+        append().map_err(cannot("write", path))
     }
 
     /// Makes `path` a file with the bytes of `source`, which stays where it is.
@@ -79,6 +95,15 @@ pub(crate) fn if_exists<T>(result: io::Result<T>) -> io::Result<Option<T>> {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
         other => other.map(Some),
     }
+}
+
+fn write_with(mut options: fs::OpenOptions, path: &Path, bytes: &[u8]) -> Result<(), Fault> {
+    let fill = |unfinished: &Path| {
+        let mut file = options.write(true).create_new(true).open(unfinished)?;
+        file.write_all(bytes)?;
+        file.sync_all()
+    };
+    put_in_place(path, fill).map_err(cannot("write", path))
 }
 
 fn put_in_place(path: &Path, fill: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<()> {

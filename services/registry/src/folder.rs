@@ -52,6 +52,14 @@ impl Folder {
         self.root.join("states").join(format!("{}.npy", sha256.hex()))
     }
 
+    pub(crate) fn log(&self) -> PathBuf {
+        self.root.join("log").join("entries.jsonl")
+    }
+
+    pub(crate) fn record(&self, digest: Digest) -> PathBuf {
+        self.root.join("records").join(format!("{}.json", digest.hex()))
+    }
+
     pub(crate) fn all_staging(&self) -> PathBuf {
         self.root.join("staging")
     }

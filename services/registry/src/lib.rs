@@ -5,11 +5,13 @@
 //! kill at any point leaves either the whole version or none of it. Several processes may each run
 //! a registry on one folder: whatever must not interleave happens under a file lock.
 
+mod audit;
 mod calibrations;
 mod disk;
 mod faults;
 mod folder;
 mod index;
+mod log;
 mod manifests;
 mod readers;
 mod reference_index;
@@ -24,6 +26,10 @@ use std::time::Duration;
 
 use shotbook_bus::{Call, Endpoint, Fault, blocking};
 use shotbook_dataset::Id;
+use shotbook_gate::Fact;
+use shotbook_proto::audit::{
+    LogApproval, LogDispatch, Prove, ReadCheckpoint, ReadLog, ReadRecord, VerifyLog,
+};
 use shotbook_proto::events::Event;
 use shotbook_proto::registry::{
     Describe, Discard, FindCalibration, List, Lookup, OpenShots, OpenStaging, ReadShots, ReadState,
@@ -31,6 +37,7 @@ use shotbook_proto::registry::{
 };
 
 use folder::Folder;
+use log::AuditLog;
 use readers::Readers;
 
 /// How many calls of one kind are worked on at once. Each may hold a few megabytes of shots.
@@ -40,9 +47,16 @@ const SLOTS: usize = 4;
 const INDEX_LAG: Duration = Duration::from_secs(1);
 
 /// Starts a registry on the folder `data_dir`, which is made when something is first stored.
-pub async fn start(endpoint: &Endpoint, data_dir: PathBuf) -> Result<(), Fault> {
+/// `log_key` signs the audit log. Without it, a key is made and kept beside the log.
+pub async fn start(
+    endpoint: &Endpoint,
+    data_dir: PathBuf,
+    log_key: Option<PathBuf>,
+) -> Result<(), Fault> {
+    let folder = Folder::new(data_dir);
     let registry = Arc::new(Registry {
-        folder: Folder::new(data_dir),
+        log: AuditLog::new(&folder, log_key),
+        folder,
         readers: Readers::default(),
         changed: AtomicBool::new(false),
     });
@@ -59,6 +73,19 @@ pub async fn start(endpoint: &Endpoint, data_dir: PathBuf) -> Result<(), Fault> 
     on.call(|r, call: Seal| staging::seal(&r.folder, &call)).await?;
     on.call(|r, Discard { run_id }| staging::discard(&r.folder, run_id)).await?;
     on.call(|r, Touch { dataset }| r.changing(|folder| register::touch(folder, &dataset))).await?;
+    on.call(|r, ReadLog { requests_only }| r.entries(requests_only)).await?;
+    on.call(|r, ReadRecord { digest }| audit::record(&r.folder, digest)).await?;
+    on.call(|r, ReadCheckpoint {}| r.checkpoint()).await?;
+    on.call(|r, Prove { dataset }| r.prove(&dataset)).await?;
+    on.call(|r, VerifyLog { checkpoint }| r.verify_log(checkpoint)).await?;
+    on.call(|r, LogApproval { fact, record }| {
+        r.tell(matches!(fact, Fact::Requested { .. } | Fact::Decided { .. }), fact, record)
+    })
+    .await?;
+    on.call(|r, LogDispatch { fact, record }| {
+        r.tell(matches!(fact, Fact::Dispatched { .. } | Fact::Job { .. }), fact, record)
+    })
+    .await?;
     // A retry may come as either call, so both tell of a version that their run has stored.
     on.telling(|r, call: Lookup| {
         let found = manifests::lookup(&r.folder, &call)?;
@@ -69,7 +96,7 @@ pub async fn start(endpoint: &Endpoint, data_dir: PathBuf) -> Result<(), Fault> 
     .await?;
     on.telling(|r, call: Register| {
         let run = call.run_id;
-        let registered = r.changing(|folder| register::register(folder, call))?;
+        let registered = r.changing(|folder| register::register(folder, &r.log, call))?;
         let event = match &registered {
             Registered::Created(dataset) => Some(Event::registered(run, dataset.clone())),
             _ => None,
@@ -88,6 +115,7 @@ pub async fn folder_identity(data_dir: PathBuf) -> Result<Id, Fault> {
 
 struct Registry {
     folder: Folder,
+    log: AuditLog,
     readers: Readers,
     changed: AtomicBool,
 }

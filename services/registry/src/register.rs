@@ -6,16 +6,22 @@ use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{DatasetRef, Draft, Manifest, ShotFile, ShotReader, VersionName};
 use shotbook_experiment::Plan;
+use shotbook_gate::Fact;
 use shotbook_proto::registry::{Listed, Lookup, Register, Registered};
 
 use crate::disk::WriteLock;
 use crate::faults::{cannot, unreadable, unwritable};
 use crate::folder::Folder;
+use crate::log::AuditLog;
 use crate::{manifests, reference_index, staging, states};
 
-pub(crate) fn register(folder: &Folder, call: Register) -> Result<Registered, Fault> {
+pub(crate) fn register(
+    folder: &Folder,
+    log: &AuditLog,
+    call: Register,
+) -> Result<Registered, Fault> {
     let lock = folder.lock()?;
-    let registered = add_version(folder, &lock, call)?;
+    let registered = add_version(folder, log, &lock, call)?;
     reference_index::refresh(folder, Some(&lock));
     Ok(registered)
 }
@@ -34,8 +40,13 @@ pub(crate) fn touch(folder: &Folder, dataset: &DatasetRef) -> Result<Listed, Fau
     }))
 }
 
-fn add_version(folder: &Folder, lock: &WriteLock, call: Register) -> Result<Registered, Fault> {
-    let Register { run_id, draft, force } = call;
+fn add_version(
+    folder: &Folder,
+    log: &AuditLog,
+    lock: &WriteLock,
+    call: Register,
+) -> Result<Registered, Fault> {
+    let Register { run_id, mut draft, force } = call;
     let own_plan = draft.plan.as_ref().filter(|_| draft.provenance.imported.is_none());
     if let Some(plan) = own_plan {
         // The planner asked before it drew the shots, but only under the lock does the answer last.
@@ -78,12 +89,24 @@ fn add_version(folder: &Folder, lock: &WriteLock, call: Register) -> Result<Regi
     }
 
     let version = versions.first().map_or(1, |name| name.version.saturating_add(1));
+    let previous = || Some(manifests::load(folder, versions.first()?).ok()?.id);
+    draft.provenance.parent = draft.provenance.parent.or_else(previous);
     let path = folder.manifest(&VersionName { slug: draft.slug.clone(), version });
     let manifest = Manifest::new(run_id, draft, version, shots).map_err(unwritable(&path))?;
     if path.exists() {
         return Err(cannot("write", &path)(std::io::ErrorKind::AlreadyExists.into()));
     }
     let json = manifest.to_json().map_err(unwritable(&path))?;
+    // The log goes first, so that no kill can leave a dataset that it does not know.
+    let fact = Fact::Registered {
+        slug: manifest.slug.clone(),
+        version,
+        id: manifest.id,
+        digest: manifest.shot_data.digest,
+        checksum: Manifest::checksum_of(&json).map_err(unwritable(&path))?,
+        request: manifest.provenance.device.as_ref().map(|device| device.request),
+    };
+    log.append(lock, fact)?;
     lock.adopt(&sealed_path, &shot_path)?;
     lock.write(&path, &json)?;
     Ok(Registered::Created(manifests::stored(folder, manifest).listed))
@@ -94,6 +117,7 @@ fn has_same_data(old: &Manifest, new: &Draft, shots: &ShotFile) -> bool {
         .map(|calibration| calibration.as_ref().map(|used| &used.measured.readout));
     old.shot_data.digest == shots.digest
         && old_counts == new_counts
+        && new.provenance.device.is_none()
         && old.plan_digest == new.plan.as_ref().map(Plan::digest)
         && old.provenance.imported.is_some() == new.provenance.imported.is_some()
 }

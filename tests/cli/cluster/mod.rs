@@ -2,6 +2,7 @@
 
 mod access;
 mod conformance;
+mod devices;
 mod events;
 mod faults;
 mod messages;

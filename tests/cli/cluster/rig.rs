@@ -9,6 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use serde_json::{Value, json};
 use shotbook_bus::{Bus, NatsBus, NatsOptions};
+use shotbook_proto::cluster::Role;
 
 use crate::lab::{Lab, ROOT, eventually, signal, text, tool};
 
@@ -71,7 +72,7 @@ impl Cluster {
     /// `shotbook serve ARGUMENTS`, once its roles are ready.
     pub(super) fn serve(&self, arguments: &str) -> Process {
         let words = arguments.split_whitespace().take_while(|word| !word.starts_with("--"));
-        let roles: usize = words.map(|role| if role == "all" { 5 } else { 1 }).sum();
+        let roles: usize = words.map(|role| if role == "all" { Role::ALL.len() } else { 1 }).sum();
         let mut service = Process::start(&self.lab, self.command(&format!("serve {arguments}")));
         service.await_log("ready", roles);
         service

@@ -4,8 +4,8 @@
 use std::path::{Path, PathBuf};
 
 use chrono::NaiveDateTime;
-use shotbook_dataset::{Calibration, CalibrationUse, Original};
-use shotbook_experiment::Diagnostic;
+use shotbook_dataset::{Calibration, CalibrationUse};
+use shotbook_experiment::{Diagnostic, FileHash};
 use shotbook_shadows::ReadoutCalibration;
 
 use super::{Fields, parts};
@@ -20,7 +20,7 @@ pub(super) fn find(
     folder: &Path,
     num_qubits: usize,
     shots: u64,
-) -> Result<(CalibrationUse, Original), Diagnostic> {
+) -> Result<(CalibrationUse, FileHash), Diagnostic> {
     let path = parts(&fields.required(&["mitigation", "confusion_matrix_path"])?.text()?);
     let checksum = fields.required(&["mitigation", "confusion_matrix_checksum"])?.text()?;
     let tails = (0..path.len()).map(|start| PathBuf::from_iter(&path[start..]));

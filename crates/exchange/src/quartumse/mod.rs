@@ -9,10 +9,11 @@ mod shots;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use shotbook_dataset::{Draft, Software};
+use shotbook_dataset::Draft;
 use shotbook_experiment::yaml::{self, Node};
 use shotbook_experiment::{
-    Diagnostic, Labels, Limits, Mitigation, PauliOrder, Plan, Program, Source, parse_observable,
+    Diagnostic, Labels, Limits, Mitigation, PauliOrder, Plan, Program, Software, Source,
+    parse_observable,
 };
 use shotbook_shadows::Observable;
 
@@ -110,9 +111,7 @@ pub(crate) fn read(file: &File, source: Source) -> Result<Foreign, Diagnostic> {
         imported.manifest = Some(text);
         for name in ["quartumse", "qiskit", "python"] {
             let version = fields.text(&[&format!("{name}_version")])?;
-            imported
-                .software
-                .extend(version.map(|version| Software { name: name.into(), version }));
+            imported.software.extend(version.map(|version| Software::new(name, version)));
         }
     }
     Ok(foreign)
@@ -130,7 +129,9 @@ fn draft(fields: &Fields, num_qubits: usize) -> Result<Draft, Diagnostic> {
         experiment: record("experiment")?.or(label(&["experiment_name"])?).unwrap_or_default(),
         phase: record("phase")?.unwrap_or_default(),
         run_name: record("run_name")?.unwrap_or_else(|| slug.to_string()),
-        backend_descriptor: label(&["backend", "backend_name"])?.unwrap_or_default(),
+        backend_descriptor: record("backend_descriptor")?
+            .or(label(&["backend", "backend_name"])?)
+            .unwrap_or_default(),
         tags: tags.iter().map(Node::label).collect::<Result<_, _>>()?,
         ..Labels::default()
     };

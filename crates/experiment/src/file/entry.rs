@@ -4,6 +4,7 @@ use std::num::NonZeroU64;
 
 use shotbook_shadows::{Estimator, Tailoring};
 
+use crate::checks::Claims;
 use crate::limits::MAX_TAGS;
 use crate::noise::NoiseEntry;
 use crate::observables::ObservableList;
@@ -36,10 +37,12 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "hamiltonian",
     "pauli_order",
     "estimator",
+    "assert",
+    "expect",
 ];
 
 const KEYS: Keys = Keys {
-    planned: &["expect", "sweep"],
+    planned: &["sweep"],
     synonyms: &[("num_shots", "shadow_size"), ("params", "parameters")],
     misplaced: (super::KEY_NAMES, "it belongs at the top, beside `runs`"),
     ..Keys::new("a run", KEY_NAMES)
@@ -68,6 +71,7 @@ pub(super) struct Entry {
     pub hamiltonian: Observables,
     pub pauli_order: Option<PauliOrder>,
     pub estimator: Option<Estimator>,
+    pub claims: Claims,
 }
 
 #[derive(Clone, Default)]
@@ -145,6 +149,7 @@ impl Entry {
             hamiltonian: fields.read("hamiltonian", Observables::read)?.unwrap_or_default(),
             pauli_order,
             estimator: fields.read("estimator", |node| node.keyword(estimator))?,
+            claims: Claims::read(&fields)?,
         })
     }
 }

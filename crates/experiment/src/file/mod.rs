@@ -10,10 +10,10 @@ mod sampling;
 
 use std::path::Path;
 
-use crate::limits::{MAX_LABEL_CHARS, MAX_RUNS};
+use crate::limits::{MAX_FILE_BYTES, MAX_LABEL_CHARS, MAX_RUNS};
 use crate::printable::is_control;
 use crate::yaml::{self, Keys, Node, Placed};
-use crate::{Diagnostic, Limits, Overrides, Run, Slug, Source};
+use crate::{Authorship, Diagnostic, FileHash, Limits, Overrides, Run, Slug, Source, read_bytes};
 use entry::Entry;
 pub use entry::parse_tailoring;
 use resolve::Resolver;
@@ -22,7 +22,7 @@ const REFERENCE: &str = include_str!("../../phase1-reference.yml");
 
 const CIRCUIT_EXTENSIONS: &[&str] = &["qasm", "qasm2", "qasm3", "openqasm"];
 
-const KEY_NAMES: &[&str] = &["experiment_name", "phase", "default_tags", "runs"];
+const KEY_NAMES: &[&str] = &["experiment_name", "phase", "default_tags", "provenance", "runs"];
 const KEYS: Keys = Keys {
     misplaced: (entry::KEY_NAMES, "it belongs in a run, under `runs`"),
     ..Keys::new("an experiment", KEY_NAMES)
@@ -54,14 +54,21 @@ impl Experiment {
     pub fn load(path: &Path, overrides: &Overrides, limits: &Limits) -> Result<Self, Diagnostic> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         if !CIRCUIT_EXTENSIONS.iter().any(|&known| extension == known) {
-            let source = Source::read(path)?;
+            let bytes = read_bytes(path, MAX_FILE_BYTES)?;
+            let source = Source::decode(path.display().to_string(), &bytes)?;
             // A pipe cannot be read a second time.
             if !(path.is_file() && source.text().lines().any(is_qasm_header)) {
-                return Self::parse(source, path, overrides, limits);
+                return Self::parse(
+                    source,
+                    Some(FileHash::of(path, &bytes)),
+                    path,
+                    overrides,
+                    limits,
+                );
             }
         }
         overrides.check()?;
-        let header = Header { experiment: name_from(path), phase: None, default_tags: Vec::new() };
+        let header = Header { experiment: name_from(path), ..Header::default() };
         let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Resolver::new(&header, folder_of(path), overrides, limits)
             .experiment(&[Entry::of_circuit(file)], Vec::new())
@@ -70,24 +77,28 @@ impl Experiment {
     /// The Phase 1 reference experiment: a three-qubit GHZ state, without and with mitigation.
     pub fn reference(overrides: &Overrides, limits: &Limits) -> Result<Self, Diagnostic> {
         let name = "phase1-reference.yml";
-        Self::parse(Source::new(name, REFERENCE), Path::new(name), overrides, limits)
+        Self::parse(Source::new(name, REFERENCE), None, Path::new(name), overrides, limits)
     }
 
     fn parse(
         source: Source,
+        file: Option<FileHash>,
         path: &Path,
         overrides: &Overrides,
         limits: &Limits,
     ) -> Result<Self, Diagnostic> {
         overrides.check()?;
         let mut notes = Vec::new();
-        let (header, entries) = read_shape(&yaml::parse(source)?, path, &mut notes)?;
+        let (mut header, entries) = read_shape(&yaml::parse(source)?, path, &mut notes)?;
+        header.authorship.sources.extend(file);
         Resolver::new(&header, folder_of(path), overrides, limits).experiment(&entries, notes)
     }
 }
 
 /// What the runs of a file share.
+#[derive(Default)]
 struct Header {
+    authorship: Authorship,
     experiment: String,
     phase: Option<Placed<String>>,
     default_tags: Vec<String>,
@@ -108,7 +119,9 @@ fn read_shape(
     }
     fields.check(&KEYS)?;
     let experiment = fields.read("experiment_name", Node::label)?;
+    let authorship = fields.read("provenance", |node| Authorship::read(node, folder_of(path)))?;
     let header = Header {
+        authorship: authorship.unwrap_or_default(),
         experiment: experiment.unwrap_or_else(|| name_from(path)),
         phase: fields.placed("phase", Node::label)?,
         default_tags: fields.read("default_tags", entry::tags)?.unwrap_or_default(),

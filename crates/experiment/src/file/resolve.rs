@@ -4,11 +4,12 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
 use shotbook_shadows::Observable;
+use shotbook_sim::NoiseModel;
 
 use super::entry::{Entry, Observables};
 use super::sampling::{Amount, Sampling};
 use super::{Experiment, Header, RejectedRun};
-use crate::limits::{MAX_SHOTS, MAX_TOTAL_OBSERVABLES};
+use crate::limits::MAX_TOTAL_OBSERVABLES;
 use crate::noise::{self, Noise, Subject};
 use crate::origin::Origin;
 use crate::precision::choose_shots;
@@ -24,6 +25,7 @@ use crate::{
 const DEFAULT_PHASE: &str = "adhoc";
 /// The most characters of a file's name in a slug, which leaves room for the other parts.
 const STEM_CHARS: usize = 60;
+const DEVICE_CHARS: usize = 24;
 
 pub(super) struct Resolver<'a> {
     header: &'a Header,
@@ -130,19 +132,25 @@ impl<'a> Resolver<'a> {
         // Before the observables, whose defaults grow with the square of the width.
         let noise = self.noise(entry, circuit)?;
         self.notes.extend(noise.notes);
+        // A device brings its own noise, and the model only predicts it.
+        let (simulated, predicted) = match backend {
+            Backend::Device(_) => (NoiseModel::default(), noise.model),
+            _ => (noise.model, NoiseModel::default()),
+        };
         let (shadow_size, precision) = match &sampling.amount {
             Amount::Shots(shots) => (*shots, None),
-            Amount::Precision(reach) => (MAX_SHOTS, Some(reach)),
+            Amount::Precision(reach) => (sampling.shots_per_setting.get(), Some(reach)),
         };
         let plan = Plan {
             circuit: circuit.program.clone(),
             initial_state: loaded.initial_state.clone(),
-            noise: noise.model,
+            noise: simulated,
             scheme: sampling.scheme.clone(),
             shadow_size,
             shots_per_setting: sampling.shots_per_setting,
             random_seed: (self.overrides.seed.or(entry.random_seed)).unwrap_or(Plan::DEFAULT_SEED),
             backend,
+            layout: circuit.physical_qubits.clone(),
             mitigation: sampling.mitigation,
         };
         let plan = plan.settle(self.limits).map_err(placed)?;
@@ -156,8 +164,14 @@ impl<'a> Resolver<'a> {
             ));
         }
 
-        let observables = self.observables(entry, plan.num_qubits())?;
-        let hamiltonian = self.hamiltonian(entry, plan.num_qubits())?;
+        let (width, order) = (plan.num_qubits(), entry.pauli_order.unwrap_or_default());
+        let mut observables = self.observables(entry, width)?;
+        let hamiltonian = self.hamiltonian(entry, width)?;
+        let mut checks =
+            entry.claims.resolve(&mut observables, !hamiltonian.is_empty(), width, order)?;
+        checks.noise = predicted;
+        let mut authorship = self.header.authorship.clone();
+        authorship.sources.extend(circuit.file.clone());
         self.observables += observables.len() + hamiltonian.len();
         self.check_total(entry)?;
 
@@ -182,6 +196,8 @@ impl<'a> Resolver<'a> {
             hamiltonian,
             estimator: (self.overrides.estimator.or(entry.estimator)).unwrap_or_default(),
             tailoring: sampling.tailoring,
+            checks,
+            authorship,
         };
         if let Some(reach) = precision {
             let how = choose_shots(&mut run, reach.value).map_err(|e| reach.origin.blame(e))?;
@@ -250,10 +266,15 @@ impl<'a> Resolver<'a> {
     ) -> Result<Slug, Diagnostic> {
         let stem = Slug::prefix_from(&named.stem);
         let slug = format!(
-            "{}-{:.STEM_CHARS$}-{}",
+            "{}-{:.STEM_CHARS$}-{}{}",
             Slug::prefix_from(self.phase()),
             if stem.is_empty() { "circuit" } else { &stem },
             sampling.slug_tail(named.program.num_qubits()),
+            match self.backend(entry)?.0 {
+                Backend::Device(name) =>
+                    format!("-{:.DEVICE_CHARS$}", name.rsplit(':').next().unwrap_or_default()),
+                _ => String::new(),
+            },
         );
         slug.parse().map_err(|error| {
             let reason = match error {
@@ -290,7 +311,9 @@ fn given_slug(slug: &Placed<String>) -> Result<Slug, Diagnostic> {
 /// The flags have been checked already, so a value at fault is one from the file.
 fn place(error: PlanError, entry: &Entry, loaded: &Preparation) -> Diagnostic {
     let number = match error {
-        PlanError::NoShots | PlanError::TooManyShots(_) => entry.shadow_size.as_ref(),
+        PlanError::NoShots | PlanError::TooManyShots(_) | PlanError::DeviceShots(_) => {
+            entry.shadow_size.as_ref()
+        }
         PlanError::MemShots(_) | PlanError::TwirledSize { .. } => entry.mem_shots.as_ref(),
         PlanError::TooBig { .. } => return loaded.width_origin.blame(error),
         _ => None,

@@ -14,7 +14,7 @@ use shotbook_sim::{GateNoise, NoiseModel, Probability, Rates, ReadoutError};
 use crate::limits::MAX_FILE_BYTES;
 use crate::origin::Origin;
 use crate::yaml::{self, Node, Value};
-use crate::{Diagnostic, Digest, Source, keyword, source};
+use crate::{Diagnostic, Digest, Run, Source, keyword, source};
 
 /// Each profile's name, its readout error, and its depolarizing rates for one and two qubits.
 const PROFILES: &[(&str, [f64; 3])] = &[
@@ -92,6 +92,13 @@ impl NoiseEntry {
             _ => model::build(node, subject, folder),
         }
     }
+}
+
+/// The model for a run's circuit, from a profile or from a file in `folder`.
+pub fn read_noise(name: &str, folder: &Path, run: &Run) -> Result<NoiseModel, Diagnostic> {
+    let circuit = run.plan.circuit.circuit()?;
+    let subject = Subject { circuit, physical_qubits: &run.labels.physical_qubits };
+    Ok(named(name, &Origin::Argument, subject, folder)?.model)
 }
 
 /// The noise of a profile or a file.

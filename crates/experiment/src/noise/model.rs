@@ -8,9 +8,9 @@ use shotbook_sim::{
 };
 
 use super::{File, Noise, Subject, device, pair, probability};
+use crate::Diagnostic;
 use crate::origin::Origin;
 use crate::yaml::{Keys, Mapping, Node, Value};
-use crate::{Diagnostic, keyword};
 
 const FLIPS: &[&str] = &["flip_0_to_1", "flip_1_to_0"];
 const KEYS: Keys = Keys {
@@ -82,9 +82,7 @@ fn device_options(fields: &Mapping) -> Result<device::Options, Diagnostic> {
 }
 
 fn clamps(fields: &Mapping) -> Result<bool, Diagnostic> {
-    let answers = [("true", true), ("false", false), ("yes", true), ("no", false)];
-    let answer = |node: &Node| node.keyword(|word| keyword::choose("answer", word, &answers));
-    Ok(fields.read("clamp_t2", answer)?.unwrap_or(false))
+    Ok(fields.read("clamp_t2", Node::flag)?.unwrap_or(false))
 }
 
 /// Without a width, it checks types alone. A null is never taken for "left out" here, since a lost

@@ -8,9 +8,9 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use shotbook_sim::Engine;
 
-use crate::{Diagnostic, keyword};
+use crate::{Diagnostic, keyword, quoted};
 
-/// What draws the shots. It is written as a name: `simulator`, or that of an engine.
+/// What draws the shots. It is written as a name: `simulator`, that of an engine, or that of a device.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Backend {
@@ -19,7 +19,11 @@ pub enum Backend {
     Simulator,
     /// The simulator, with this engine.
     Engine(Engine),
+    /// A device in the operator's policy. Its name has a colon, as in `ibm:ibm_torino`.
+    Device(String),
 }
+
+const MAX_DEVICE_CHARS: usize = 100;
 
 fn names() -> Vec<(&'static str, Backend)> {
     let any = ["simulator", "aer_simulator", "auto"].map(|name| (name, Backend::Simulator));
@@ -31,7 +35,26 @@ impl FromStr for Backend {
     type Err = Diagnostic;
 
     fn from_str(text: &str) -> Result<Self, Diagnostic> {
-        keyword::choose("backend", text, &names())
+        let name = text.trim().to_ascii_lowercase();
+        if !name.contains(':') {
+            return keyword::choose("backend", text, &names()).map_err(|error| {
+                let known = error.help().unwrap_or_default().to_owned();
+                match known.starts_with("expected") {
+                    true => {
+                        error.with_help(format!("{known}; a device is written `provider:name`"))
+                    }
+                    false => error,
+                }
+            });
+        }
+        let is_word = |word: &str| {
+            !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c))
+        };
+        if name.len() <= MAX_DEVICE_CHARS && name.split(':').all(is_word) {
+            return Ok(Self::Device(name));
+        }
+        Err(Diagnostic::new(format!("{} is not the name of a device", quoted(text)))
+            .with_help("write `provider:name`, in letters, digits, `-`, `_` and `.`"))
     }
 }
 
@@ -40,6 +63,7 @@ impl fmt::Display for Backend {
         match self {
             Self::Simulator => f.pad("simulator"),
             Self::Engine(engine) => engine.fmt(f),
+            Self::Device(name) => f.pad(name),
         }
     }
 }
@@ -66,9 +90,9 @@ impl JsonSchema for Backend {
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         let names: Vec<&str> = names().iter().map(|&(name, _)| name).collect();
         json_schema!({
-            "description": "The simulator with its own choice of engine, or one engine by name.",
+            "description": "The simulator with its own choice of engine, one engine by name, or a device as `provider:name`.",
             "type": "string",
-            "enum": names,
+            "anyOf": [{"enum": names}, {"pattern": "^[A-Za-z0-9._-]+(:[A-Za-z0-9._-]+)+$"}],
         })
     }
 }

@@ -7,7 +7,7 @@ use shotbook_sim::{AmplitudesError, Engine, NoiseError, NoiseModel, SimError};
 
 use crate::limits::{
     MAX_CIRCUIT_BYTES, MAX_HAMILTONIAN_WEIGHT, MAX_LABEL_CHARS, MAX_MEM_SHOTS, MAX_OBSERVABLES,
-    MAX_SHOTS, MAX_TAGS,
+    MAX_PROMPT_BYTES, MAX_SHOTS, MAX_TAGS,
 };
 use crate::printable::{escaped, quoted};
 use crate::{Diagnostic, Digest, NpyError};
@@ -98,6 +98,18 @@ pub enum PlanError {
     /// This estimator would be biased under the plan's scheme.
     #[error("the {0} estimator needs shots in uniformly random bases")]
     Estimator(Estimator),
+    /// The plan is for a device, and was to be simulated.
+    #[error("a device's shots cannot be simulated")]
+    NotSimulated,
+    /// The plan is for a device, and has what only a simulator can do.
+    #[error("a device takes neither an initial state nor a noise model")]
+    OnlySimulated,
+    /// The plan is for a device, and has more than this many shots.
+    #[error("a run of this width has at most {0} shots on a device, its calibration included")]
+    DeviceShots(u64),
+    /// This part of the run makes no sense.
+    #[error("the run's {0} is malformed")]
+    Malformed(&'static str),
     /// The scheme is `counts`, whose registers cannot be twirled.
     #[error("a circuit's own measurements cannot be twirled")]
     TwirledCounts,
@@ -153,6 +165,9 @@ pub enum PlanError {
     /// A name, a tag or an observable's label could not be printed safely.
     #[error("{} holds a control character", quoted(.0))]
     ControlCharacter(String),
+    /// The prompt is longer than [`MAX_PROMPT_BYTES`].
+    #[error("the prompt is longer than {MAX_PROMPT_BYTES} bytes")]
+    LongPrompt,
     /// There are more than [`MAX_TAGS`].
     #[error("there are more than {MAX_TAGS} tags")]
     TooManyTags,
@@ -179,6 +194,10 @@ impl PlanError {
             Self::Sim(error) => error.help(),
             Self::Noise(error) => error.help(),
             Self::Estimator(_) => "use the `matched` estimator, or `scheme: uniform`".into(),
+            Self::NotSimulated => "name the simulator as the backend".into(),
+            Self::OnlySimulated => "prepare the state with gates".into(),
+            Self::DeviceShots(_) => "split it into runs with different seeds".into(),
+            Self::Malformed(_) => "compare it with the schema of a `Run`".into(),
             Self::TwirledCounts => "use `mitigation: matrix`, or `scheme: tailored`".into(),
             Self::TwirledSize { num_qubits, .. } => {
                 let most = ReadoutCalibration::MAX_TWIRLED_BITS / *num_qubits as u64;
@@ -209,7 +228,7 @@ impl PlanError {
             Self::HamiltonianWeight => "give them in a larger unit".into(),
             Self::ObservableWidth { .. } => "write one letter per qubit".into(),
             Self::Coefficient(_) | Self::Parameter(_) => "use a number such as `-0.5`".into(),
-            Self::LongLabel(_) => "shorten it".into(),
+            Self::LongLabel(_) | Self::LongPrompt => "shorten it".into(),
             Self::ControlCharacter(_) => "write it as plain text on one line".into(),
             Self::TooManyTags => "remove some".into(),
         }

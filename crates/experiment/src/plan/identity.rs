@@ -5,7 +5,7 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
-use shotbook_sim::{Engine, NoiseModel, Probability};
+use shotbook_sim::{NoiseModel, Probability};
 
 use crate::{Digest, InitialState, Plan, Scheme};
 
@@ -22,6 +22,7 @@ const FIELDS: &[&str] = &[
     "random_seed",
     "noise",
     "backend",
+    "layout",
     "variant",
     "mitigation",
     "mem_shots",
@@ -44,7 +45,7 @@ pub struct Difference {
 impl Plan {
     /// The hash of the plan's canonical JSON (RFC 8785). Equal digests mean equal shots.
     pub fn digest(&self) -> Digest {
-        digest_of(&self.identity())
+        Digest::of_json(&self.identity())
     }
 
     /// What tells this plan from `other`: nothing exactly when their digests are equal.
@@ -62,14 +63,17 @@ impl Plan {
             plan.initial_state.as_ref().map_or("none".into(), |state| abbreviated(state.sha256()))
         });
         compare("scheme", &|plan| match &plan.scheme {
-            Scheme::Tailored(cycle) => format!("tailored, bases {}", abbreviated(digest_of(cycle))),
+            Scheme::Tailored(cycle) => {
+                format!("tailored, bases {}", abbreviated(Digest::of_json(cycle)))
+            }
             scheme => scheme.name().to_owned(),
         });
         compare("shadow_size", &|plan| plan.shadow_size.to_string());
         compare("shots_per_setting", &|plan| plan.shots_per_setting.to_string());
         compare("random_seed", &|plan| plan.random_seed.to_string());
         compare("noise", &|plan| show_noise(&plan.noise));
-        compare("backend", &|plan| plan.engine().to_string());
+        compare("backend", &|plan| plan.backend_name().to_owned());
+        compare("layout", &|plan| format!("{:?}", plan.layout));
         compare("variant", &|plan| plan.variant().to_string());
         if self.variant() == other.variant() {
             compare("mitigation", &|plan| {
@@ -91,6 +95,7 @@ impl Plan {
             random_seed,
             noise,
             backend: _,
+            layout,
             mitigation,
         } = self;
         Identity {
@@ -102,7 +107,8 @@ impl Plan {
             shots_per_setting: (shots_per_setting.get() > 1).then(|| shots_per_setting.to_string()),
             random_seed: random_seed.to_string(),
             noise,
-            engine: self.engine(),
+            engine: self.backend_name(),
+            layout: layout.iter().map(u64::to_string).collect(),
             mem_shots: mitigation.map(|mitigation| mitigation.mem_shots.to_string()),
             twirled: self.measurement().twirled,
         }
@@ -140,7 +146,9 @@ struct Identity<'a> {
     shots_per_setting: Option<String>,
     random_seed: String,
     noise: &'a NoiseModel,
-    engine: Engine,
+    engine: &'a str,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    layout: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     mem_shots: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -153,15 +161,9 @@ struct CircuitIdentity {
     sha256: Digest,
 }
 
-fn digest_of(value: &impl Serialize) -> Digest {
-    let json = serde_json_canonicalizer::to_vec(value)
-        .expect("probabilities are finite by construction, and every key is text");
-    Digest::of(&json)
-}
-
 /// Tells apart values whose summaries are alike.
 fn fingerprint(value: &impl Serialize) -> String {
-    digest_of(value).hex()[..16].to_owned()
+    Digest::of_json(value).hex()[..16].to_owned()
 }
 
 fn abbreviated(digest: Digest) -> String {

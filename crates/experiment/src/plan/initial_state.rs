@@ -61,7 +61,8 @@ impl InitialState {
         }
     }
 
-    pub(super) fn amplitudes(&self) -> Result<Amplitudes, PlanError> {
+    /// The state itself, unless this is only its hash.
+    pub fn amplitudes(&self) -> Result<Amplitudes, PlanError> {
         Ok(Amplitudes::new(npy::read(self.checked_npy()?)?)?)
     }
 

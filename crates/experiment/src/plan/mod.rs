@@ -55,6 +55,9 @@ pub struct Plan {
     /// What draws the shots.
     #[serde(default)]
     pub backend: Backend,
+    /// On a device, its qubit for each of the circuit's. Without them the transpiler chooses.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub layout: Vec<u64>,
     /// Readout calibration, present in variant `v1`.
     #[serde(default)]
     pub mitigation: Option<Mitigation>,
@@ -89,6 +92,7 @@ impl Plan {
             random_seed: Self::DEFAULT_SEED,
             noise: NoiseModel::default(),
             backend: Backend::default(),
+            layout: Vec::new(),
             mitigation: None,
         }
     }

@@ -2,11 +2,11 @@
 
 use std::num::NonZeroU64;
 
-use shotbook_shadows::ReadoutCalibration;
-use shotbook_sim::{Engine, Prepared};
+use shotbook_shadows::{ReadoutCalibration, ShotBlock};
+use shotbook_sim::{Engine, Prepared, calibration_shots};
 
 use super::{Backend, InitialState, Mitigation, Plan, PlanError, Scheme};
-use crate::limits::{Limits, MAX_CIRCUIT_BYTES, MAX_MEM_SHOTS, MAX_SHOTS};
+use crate::limits::{Limits, MAX_CIRCUIT_BYTES, MAX_DEVICE_BITS, MAX_MEM_SHOTS, MAX_SHOTS};
 
 impl Plan {
     /// Checks that the plan makes sense and fits the `limits`, and puts it in its one form: the
@@ -21,8 +21,13 @@ impl Plan {
         };
         self.circuit = self.circuit.for_scheme(&self.scheme)?;
         self.settle_state()?;
-        self.backend = Backend::Engine(self.engine());
-        self.check_fit(limits)?;
+        if self.device().is_some() {
+            self.check_for_device()?;
+        } else {
+            self.backend = Backend::Engine(self.engine());
+            self.layout.clear();
+            self.check_fit(limits)?;
+        }
         // Gate definitions and loops are written out, so this can be far longer than the file.
         match self.circuit.qasm().len() as u64 {
             ..=MAX_CIRCUIT_BYTES => Ok(self),
@@ -30,15 +35,53 @@ impl Plan {
         }
     }
 
-    /// The engine that draws the shots. A settled plan names it, and any other parses its circuit.
+    /// The engine that draws the shots, or would if the plan were not for a device. A settled plan
+    /// names it, and any other parses its circuit.
     pub fn engine(&self) -> Engine {
         match self.backend {
             Backend::Engine(engine) => engine,
             // A circuit that does not parse never runs, so any engine will do for it.
-            Backend::Simulator => self.circuit.circuit().map_or(Engine::Statevector, |circuit| {
-                Engine::choose(circuit, self.initial_state.is_some(), &self.noise)
-            }),
+            Backend::Simulator | Backend::Device(_) => {
+                self.circuit.circuit().map_or(Engine::Statevector, |circuit| {
+                    Engine::choose(circuit, self.initial_state.is_some(), &self.noise)
+                })
+            }
         }
+    }
+
+    /// The device that is to draw the shots, unless they are simulated.
+    pub fn device(&self) -> Option<&str> {
+        match &self.backend {
+            Backend::Device(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The name of the device, or else of the engine.
+    pub fn backend_name(&self) -> &str {
+        self.device().unwrap_or_else(|| self.engine().name())
+    }
+
+    /// Simulates the calibration: a block of shots for each prepared state, and none in `v0`.
+    pub fn calibration_shots(&self) -> Result<Vec<ShotBlock>, PlanError> {
+        let Some(Mitigation { mem_shots, twirled }) = self.mitigation else {
+            return Ok(Vec::new());
+        };
+        self.noise.check(self.num_qubits())?;
+        let read = |(k, state): (u64, Vec<bool>)| {
+            let shots = k * mem_shots..(k + 1) * mem_shots;
+            calibration_shots(&self.noise, &state, twirled, self.seed(), shots)
+        };
+        Ok((0..).zip(ReadoutCalibration::states(self.num_qubits(), twirled)).map(read).collect())
+    }
+
+    /// The shots of the experiment and of its calibration together.
+    pub fn total_shots(&self) -> u64 {
+        let calibration = self.mitigation.map_or(0, |Mitigation { mem_shots, twirled }| {
+            mem_shots
+                .saturating_mul(ReadoutCalibration::states(self.num_qubits(), twirled).len() as u64)
+        });
+        self.shadow_size.saturating_add(calibration)
     }
 
     /// An upper bound on the engine's memory, in bytes. It saturates at `u64::MAX`.
@@ -48,6 +91,9 @@ impl Plan {
 
     /// Does the work that all shots share. Settle the plan first: this checks no limits.
     pub fn prepare(&self) -> Result<Prepared, PlanError> {
+        if self.device().is_some() {
+            return Err(PlanError::NotSimulated);
+        }
         let start = self.initial_state.as_ref().map(InitialState::amplitudes).transpose()?;
         Ok(Prepared::new(self.circuit.circuit()?, start.as_ref(), &self.noise, self.engine())?)
     }
@@ -62,6 +108,20 @@ impl Plan {
             return Err(PlanError::TooBig { engine: self.engine(), num_qubits, needed, limit });
         }
         Ok(())
+    }
+
+    fn check_for_device(&self) -> Result<(), PlanError> {
+        let registers = self.circuit.circuit()?.registers().iter();
+        let bits = self.num_qubits() as u64 + registers.map(|r| u64::from(r.width)).sum::<u64>();
+        if self.initial_state.is_some() || !self.noise.is_noiseless() {
+            Err(PlanError::OnlySimulated)
+        } else if ![0, self.num_qubits()].contains(&self.layout.len()) {
+            Err(PlanError::Malformed("`plan.layout`"))
+        } else if self.total_shots() > MAX_DEVICE_BITS / bits {
+            Err(PlanError::DeviceShots(MAX_DEVICE_BITS / bits))
+        } else {
+            Ok(())
+        }
     }
 
     fn check_mitigation(&self) -> Result<(), PlanError> {

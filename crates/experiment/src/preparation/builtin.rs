@@ -68,6 +68,7 @@ pub(super) fn build(
     Ok(NamedCircuit {
         program: Program::new(circuit),
         name: family.name().to_owned(),
+        file: None,
         stem: family.name().to_owned(),
         parameters,
         folds_names: true,

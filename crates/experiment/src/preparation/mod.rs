@@ -14,7 +14,7 @@ use shotbook_circuit::Circuit;
 use crate::limits::{MAX_QUBITS, MAX_STATE_BYTES, MAX_TOTAL_GATES, MAX_TOTAL_STATE_BYTES};
 use crate::origin::{Given, Origin};
 use crate::printable::quoted;
-use crate::{Diagnostic, InitialState, PlanError, Program, keyword, source};
+use crate::{Diagnostic, FileHash, InitialState, PlanError, Program, keyword, source};
 pub use parameters::parse_parameter;
 pub(crate) use parameters::{Binding, unknown_parameter};
 use qasm_file::QasmFile;
@@ -43,6 +43,7 @@ pub(crate) struct NamedCircuit {
     pub program: Program,
     /// As the user wrote it. It is empty where an initial state stands alone.
     pub name: String,
+    pub file: Option<FileHash>,
     /// What stands for it in a slug.
     pub stem: String,
     /// Every parameter that it has, defaults included.
@@ -154,6 +155,7 @@ impl<'a> Loader<'a> {
         Ok(NamedCircuit {
             program: file.program,
             name: name.value.clone(),
+            file: Some(file.hash),
             stem: stem(&path),
             parameters: values,
             folds_names: false,
@@ -208,6 +210,7 @@ fn idle(
     Ok(NamedCircuit {
         program: Program::new(circuit),
         name: String::new(),
+        file: None,
         stem: stem(&path.value),
         parameters: BTreeMap::new(),
         folds_names: false,

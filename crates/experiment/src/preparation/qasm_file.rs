@@ -7,7 +7,7 @@ use shotbook_qasm::{Parsed, QasmError};
 
 use crate::limits::MAX_CIRCUIT_BYTES;
 use crate::printable::{escaped, quoted, shortened};
-use crate::{Diagnostic, Program, Source, keyword, source};
+use crate::{Diagnostic, FileHash, Program, Source, keyword, source};
 
 /// Past these, notes would bury the results.
 const SHOWN_WARNINGS: usize = 20;
@@ -20,6 +20,7 @@ const UNBOUND: &str = "has no value";
 #[derive(Clone)]
 pub(super) struct QasmFile {
     pub program: Program,
+    pub hash: FileHash,
     pub inputs: Vec<String>,
     pub physical_qubits: Vec<u64>,
     pub notes: Vec<String>,
@@ -37,6 +38,7 @@ impl QasmFile {
         values: &BTreeMap<String, f64>,
     ) -> Result<Self, Diagnostic> {
         let main = Source::decode(path.display().to_string(), &bytes)?;
+        let hash = FileHash::of(path, &bytes);
         drop(bytes);
         let mut files = Files { path, main: &main, included: HashMap::new(), undecodable: None };
         let mut include = |from: &str, written: &str| files.include(from, written);
@@ -45,6 +47,7 @@ impl QasmFile {
         Ok(Self {
             notes: files.notes(&parsed),
             program: Program::new(parsed.circuit),
+            hash,
             inputs: parsed.inputs,
             physical_qubits: parsed.physical_qubits,
         })

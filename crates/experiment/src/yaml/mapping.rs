@@ -114,7 +114,7 @@ impl Mapping {
     }
 
     /// The value of `key`, even a null one.
-    pub(crate) fn written(&self, key: &str) -> Option<&Node> {
+    pub fn written(&self, key: &str) -> Option<&Node> {
         let mut entries = self.entries.iter();
         entries.find(|(k, _)| k.value == key).map(|(_, node)| node)
     }

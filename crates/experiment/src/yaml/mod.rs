@@ -15,7 +15,7 @@ use crate::limits::MAX_FILE_BYTES;
 use crate::number::{self, NotWhole};
 use crate::origin::Origin;
 use crate::printable::{escaped, quoted};
-use crate::{Diagnostic, Source, run, source};
+use crate::{Diagnostic, Source, keyword, run, source};
 pub use mapping::{Keys, Mapping};
 pub use parse::parse;
 
@@ -139,6 +139,12 @@ impl Node {
         const WHAT: &str = "a number";
         number::angle(self.scalar(WHAT)?)
             .ok_or_else(|| self.expected(WHAT).with_help(number::ANGLE_HELP))
+    }
+
+    /// `true` or `false`, or `yes` or `no`.
+    pub fn flag(&self) -> Result<bool, Diagnostic> {
+        let answers = [("true", true), ("false", false), ("yes", true), ("no", false)];
+        self.keyword(|word| keyword::choose("answer", word, &answers))
     }
 
     /// Whether it is a list.

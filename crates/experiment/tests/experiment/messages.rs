@@ -125,7 +125,8 @@ fn faults_of_syntax_name_their_cause() {
 #[rustfmt::skip]
 #[test]
 fn features_to_come_are_refused_by_name() {
-    for key in ["expect", "sweep"] {
+    {
+        let key = "sweep";
         check(&bell(&format!("{key}: x")), &format!("file 3:5 `{key}` is not supported yet"));
     }
     check(&bell("noise: {depolarising: {}}"), "file 3:13 unknown key `depolarising` in a noise model");

@@ -2,6 +2,8 @@
 
 use shotbook_experiment::{Experiment, Overrides, Run, Variant};
 
+use shotbook_experiment::Run;
+
 use crate::{accepted, bell, limits, load, load_with};
 
 /// The parts of a run, each as `key=value`.
@@ -96,7 +98,9 @@ fn keys_and_names_are_read_in_any_case() {
                Scheme: Uniform, Parameters: {Layers: 2}}]";
     let clean = "runs: [{circuit: qaoa, num_qubits: 4, variant: v1, estimator: median-of-means, \
                  parameters: {layers: 2}}]";
-    assert_eq!(accepted(load(odd)), accepted(load(clean)));
+    let [odd, clean] = [odd, clean]
+        .map(|text| Run { authorship: Default::default(), ..accepted(load(text)).remove(0) });
+    assert_eq!(odd, clean);
     check(&bell("backend: Aer_Simulator"), &["backend=Aer_Simulator"]);
 }
 

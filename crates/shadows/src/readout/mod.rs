@@ -92,6 +92,24 @@ impl ReadoutCalibration {
         Ok(Self { num_qubits, shots_per_state, counts })
     }
 
+    /// The states to prepare: [`preparations`](Self::preparations), or all-0 alone if `twirled`.
+    pub fn states(num_qubits: usize, twirled: bool) -> Vec<Vec<bool>> {
+        if twirled { vec![vec![false; num_qubits]] } else { Self::preparations(num_qubits) }
+    }
+
+    /// From one block for each of those [`states`](Self::states), if the result can be inverted.
+    pub fn from_states(
+        num_qubits: usize,
+        twirled: bool,
+        blocks: &[ShotBlock],
+    ) -> Result<Self, CalibrationError> {
+        let calibration = match blocks {
+            [only] if twirled && only.num_qubits() == num_qubits => Self::from_twirled_shots(only)?,
+            _ => Self::from_shots(num_qubits, blocks)?,
+        };
+        calibration.check_invertible().map(|()| calibration)
+    }
+
     /// Counts shots of the all-0 state that were read through random flips, with the flips undone.
     pub fn from_twirled_shots(block: &ShotBlock) -> Result<Self, CalibrationError> {
         let num_qubits = block.num_qubits();

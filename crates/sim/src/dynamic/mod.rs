@@ -13,6 +13,7 @@ mod trajectory;
 
 use std::ops::Range;
 
+use num_complex::Complex64;
 use rayon::prelude::*;
 use shotbook_circuit::{Circuit, Operation};
 use shotbook_shadows::{PauliString, ShotBlock};
@@ -42,6 +43,8 @@ pub(crate) trait Simulation: Send + Sync {
     fn shots(&self, ending: &Ending, shots: Range<u64>) -> Result<ShotBlock, SimError>;
 
     fn expectations(&self, paulis: &[PauliString]) -> Result<Vec<f64>, SimError>;
+
+    fn amplitudes(&self) -> Option<Vec<Complex64>>;
 }
 
 impl<S: State> Checkpoint<S> {
@@ -180,6 +183,10 @@ impl<S: State> Simulation for Checkpoint<S> {
             });
         }
         exact::expectations(self, paulis)
+    }
+
+    fn amplitudes(&self) -> Option<Vec<Complex64>> {
+        self.has_ended().then(|| self.state.amplitudes())?
     }
 }
 

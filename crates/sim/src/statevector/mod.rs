@@ -23,6 +23,7 @@ mod unitary;
 
 use std::sync::Arc;
 
+use num_complex::Complex64;
 use rayon::prelude::*;
 use shotbook_circuit::Instruction;
 use shotbook_shadows::{Basis, PauliString};
@@ -95,13 +96,17 @@ impl State for Statevector {
         match initial.map(Amplitudes::values) {
             None => amplitudes[0].re = 1.0,
             Some(values) => {
-                let reversed = |k: usize| k.reverse_bits() >> (usize::BITS as usize - num_qubits);
                 let slots = amplitudes.par_iter_mut().with_min_len(1 << 14).enumerate();
-                slots.for_each(|(k, slot)| *slot = values[reversed(k)]);
+                slots.for_each(|(k, slot)| *slot = values[reversed(k, num_qubits)]);
             }
         }
         let live = if initial.is_some() { amplitudes.len() - 1 } else { 0 };
         Ok(Self { num_qubits, amplitudes, live, workspace })
+    }
+
+    fn amplitudes(&self) -> Option<Vec<Complex64>> {
+        let stored = |k: usize| self.amplitudes[reversed(k, self.num_qubits)];
+        Some((0..self.amplitudes.len()).map(stored).collect())
     }
 
     fn try_clone(&self) -> Result<Self, SimError> {
@@ -151,6 +156,11 @@ impl State for Statevector {
     fn absorb(&mut self, other: &Self, _share: f64) -> bool {
         compare::are_equal(&self.amplitudes, &other.amplitudes)
     }
+}
+
+/// Between the users' order of qubits in an index and ours.
+fn reversed(index: usize, num_qubits: usize) -> usize {
+    index.reverse_bits() >> (usize::BITS as usize - num_qubits)
 }
 
 fn out_of_memory(num_qubits: usize) -> SimError {

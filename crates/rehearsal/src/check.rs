@@ -1,0 +1,106 @@
+//! Every check of a run. One that cannot be made is reported as skipped, with the reason.
+
+use shotbook_experiment::{Backend, Check, CheckStatus, Diagnostic, Limits, Plan, PlanError, Run};
+use shotbook_shadows::{ReadoutCalibration, ShotBlock};
+use shotbook_sim::{Engine, Prepared};
+
+use crate::questions::{Analysis, exact};
+use crate::{assertions, engines, expectations, noise, sampling};
+
+/// How often statistical checks may fail though all is well.
+pub const FALSE_ALARM_RATE: f64 = 0.001;
+/// The total variation distance above which a run is flagged, unless it sets its own.
+pub const MAX_NOISE_DISTANCE: f64 = 0.1;
+
+/// A longer run is rehearsed by its first shots.
+const MAX_SHOTS: u64 = 100_000;
+const MAX_CELLS: u64 = 1 << 24;
+
+/// How to check.
+#[derive(Clone, Copy, Debug)]
+pub struct Rehearsal {
+    /// What the simulations may take.
+    pub limits: Limits,
+    /// For all statistical checks of one run together.
+    pub false_alarm_rate: f64,
+}
+
+impl Rehearsal {
+    /// The run's assertions and expected values, and then the cross-checks.
+    pub fn check(self, run: &Run) -> Result<Vec<Check>, PlanError> {
+        let mut checks = assertions(run)?;
+        let ideal = run.plan.noiseless();
+        let noisy = match run.plan.device() {
+            Some(_) => Plan { noise: run.checks.noise.clone(), ..ideal.clone() },
+            None => run.plan.clone(),
+        };
+        if !run.checks.expect.is_empty() {
+            checks.extend(
+                self.expected(run, &noisy).unwrap_or_else(|why| vec![skipped("expect", &why)]),
+            );
+        }
+        let state = self.prepare(&ideal);
+        let mut cross_check = |name, check: &dyn Fn(&Prepared) -> Result<Check, Diagnostic>| {
+            let made = state.as_ref().map_err(Diagnostic::clone).and_then(check);
+            checks.push(made.unwrap_or_else(|why| skipped(name, &why)));
+        };
+        cross_check(sampling::NAME, &|state| {
+            let strings = [&run.observables[..], &run.hamiltonian].concat();
+            let (exact, shots) = (exact(state, &strings)?, draw(&ideal, state)?);
+            sampling::check(&strings, &exact, &shots, self.false_alarm_rate / 2.0)
+        });
+        cross_check(engines::NAME, &|state| engines::check(&ideal, state));
+        if run.plan.device().is_some() || !noisy.noise.is_noiseless() {
+            let limit = run.checks.max_noise_distance.unwrap_or(MAX_NOISE_DISTANCE);
+            cross_check(noise::NAME, &|state| {
+                noise::check(&noisy, state, &self.exactly(&noisy)?, limit)
+            });
+        }
+        Ok(checks)
+    }
+
+    /// The test that `run` makes, on a simulation of it.
+    fn expected(self, run: &Run, plan: &Plan) -> Result<Vec<Check>, Diagnostic> {
+        let calibration = plan.mitigation.map(|method| {
+            ReadoutCalibration::from_states(
+                plan.num_qubits(),
+                method.twirled,
+                &plan.calibration_shots()?,
+            )
+            .map_err(|error| Diagnostic::new(error.to_string()))
+        });
+        let calibration = calibration.transpose()?;
+        let miss_rate = self.false_alarm_rate / 2.0 / run.checks.expect.len() as f64;
+        let analysis = Analysis { calibration: calibration.as_ref(), miss_rate };
+        Ok(expectations(run, &analysis.estimate(run.wanted(), &draw(plan, &self.prepare(plan)?)?)?))
+    }
+
+    /// A state whose exact values include the gate noise.
+    fn exactly(self, plan: &Plan) -> Result<Prepared, Diagnostic> {
+        if plan.noise.is_noiseless() {
+            return Err(Diagnostic::new(
+                "neither the run nor the policy gives the device's `noise`",
+            ));
+        }
+        if plan.num_qubits() > noise::MAX_QUBITS {
+            let most = noise::MAX_QUBITS;
+            return Err(Diagnostic::new(format!(
+                "the noisy outcomes are computed for at most {most} qubits"
+            )));
+        }
+        self.prepare(&Plan { backend: Backend::Engine(Engine::DensityMatrix), ..plan.clone() })
+    }
+
+    fn prepare(self, plan: &Plan) -> Result<Prepared, Diagnostic> {
+        Ok(plan.clone().settle(&self.limits)?.prepare()?)
+    }
+}
+
+fn draw(plan: &Plan, state: &Prepared) -> Result<ShotBlock, PlanError> {
+    let shots = plan.shadow_size.min(MAX_SHOTS).min(MAX_CELLS / plan.num_qubits() as u64);
+    Ok(state.shots(plan.measurement(), plan.seed(), 0..shots)?)
+}
+
+fn skipped(name: &str, why: &Diagnostic) -> Check {
+    Check::new(name, CheckStatus::Skipped, why.message())
+}

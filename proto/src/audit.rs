@@ -1,0 +1,72 @@
+//! The audit log and its records, which the registry keeps.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_audit::{Proof, Signed};
+use shotbook_dataset::DatasetRef;
+use shotbook_experiment::Digest;
+use shotbook_gate::{Entry, Fact};
+
+use crate::estimator::Finding;
+
+crate::calls! { "registry":
+    ReadLog => Vec<Entry>, "read.log";
+    ReadRecord => String, "read.record";
+    ReadCheckpoint => Signed, "read.checkpoint";
+    Prove => Proof, "read.proof";
+    VerifyLog => Vec<Finding>, "read.audit";
+    LogApproval => Entry, "log.approval";
+    LogDispatch => Entry, "log.dispatch";
+}
+
+/// Asks for the log's entries.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ReadLog {
+    /// Only those about requests, and no registration whose manifest is not there.
+    #[serde(default)]
+    pub requests_only: bool,
+}
+
+/// Asks for a record that an entry or a manifest names.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ReadRecord {
+    /// Its hash.
+    pub digest: Digest,
+}
+
+/// Asks for the signed checkpoint of all entries so far.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ReadCheckpoint {}
+
+/// Asks for the proof that a dataset's registration is in the log.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Prove {
+    /// The dataset.
+    pub dataset: DatasetRef,
+}
+
+/// Asks for the whole log to be read again and checked, and the manifests against it.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct VerifyLog {
+    /// An earlier checkpoint, which the log must extend.
+    #[serde(default)]
+    pub checkpoint: Option<Signed>,
+}
+
+/// Adds a `requested` or `decided` entry. The reply is the one entry that has the fact's key.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct LogApproval {
+    /// What has happened.
+    pub fact: Fact,
+    /// A record that the fact names. It is stored first.
+    pub record: Option<String>,
+}
+
+/// The same for a `dispatched` or `job` entry.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct LogDispatch {
+    /// What has happened.
+    pub fact: Fact,
+    /// A record that the fact names. It is stored first.
+    pub record: Option<String>,
+}

@@ -1,0 +1,143 @@
+//! One call's work on a request: judge it, prepare it once, move each job on, and collect.
+
+use std::path::PathBuf;
+
+use chrono::Utc;
+use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
+use shotbook_dataset::{DeviceJob, DeviceRun};
+use shotbook_experiment::Digest;
+use shotbook_gate::{Case, Dossier, Entry, Fact, Job, JobState, Judgement, Standing, Workload};
+use shotbook_proto::audit::{LogDispatch, ReadRecord};
+use shotbook_proto::dispatcher::{Delivery, Dispatch, Progress};
+use shotbook_proto::gate;
+
+use crate::adapter::{Adapter, Preparation, Question, Report};
+use crate::job::{Courier, adapter_failed};
+
+pub(crate) async fn advance(
+    bus: &Endpoint,
+    policy: Option<PathBuf>,
+    adapter: &mut Adapter,
+    call: Dispatch,
+) -> Result<Progress, Fault> {
+    let (policy, cases) = gate::policy_and_cases(bus, policy).await?;
+    let case = gate::find(&cases, call.request)?;
+    if call.plan != case.request.plan {
+        return Err(refused("the plan is not the one that was requested and approved"));
+    }
+    let judgement = policy.judge(case, &cases, Utc::now());
+    if judgement.status == Standing::Used {
+        return Err(refused("its approval has been used"));
+    }
+    if let Some(why) = judgement.refusal.as_ref().filter(|_| case.dispatch().is_none()) {
+        return Err(refused(why));
+    }
+    let dossier = read_dossier(bus, case).await?;
+    let name = &case.request.device;
+    adapter.configure(name, policy.device(name).map_err(refused)?, policy.folder.clone());
+
+    let plan = dossier.run.plan.clone();
+    let workload = blocking(move || Workload::of(plan).map_err(refused)).await?;
+    let dispatch = match case.dispatch() {
+        Some(entry) => entry.clone(),
+        None => prepare(bus, adapter, &workload, &judgement).await?,
+    };
+    let Fact::Dispatched { approvals, preparation: digest, .. } = dispatch.fact else {
+        return Err(refused("the log has no entry of its dispatch"));
+    };
+    let preparation: Preparation = read_reply(bus, digest).await?;
+    let (jobs, mut known) = (workload.jobs(preparation.limits), case.jobs());
+    let mut states =
+        Vec::from_iter((0..jobs.len()).map(|place| known.remove(&place).unwrap_or_default()));
+
+    let mut courier = Courier {
+        bus,
+        adapter,
+        judgement: &judgement,
+        prepared: &preparation.prepared,
+        workload: &workload,
+    };
+    // All jobs join the provider's queue before any is waited for.
+    for (place, (job, state)) in jobs.iter().zip(&mut states).enumerate() {
+        courier.submit(place, job, state).await?;
+    }
+    for (place, (job, state)) in jobs.iter().zip(&mut states).enumerate() {
+        courier.fetch(place, job, state).await?;
+    }
+
+    let record = |(job, state): (&Job, &JobState)| {
+        Some(DeviceJob { id: state.job_id.clone()?, shots: job.total_shots(), reply: state.reply? })
+    };
+    let Some(records) = jobs.iter().zip(&states).map(record).collect::<Option<Vec<_>>>() else {
+        let done = jobs
+            .iter()
+            .zip(&states)
+            .filter(|(job, state)| !job.calibration && state.reply.is_some());
+        return Ok(Progress::Waiting { drawn: done.map(|(job, _)| job.total_shots()).sum() });
+    };
+    let mut answered = Vec::new();
+    for (job, record) in jobs.into_iter().zip(&records) {
+        if let Report::Done { outcomes } = read_reply(bus, record.reply).await? {
+            answered.push((job, outcomes));
+        }
+    }
+    let (shots, calibration) =
+        blocking(move || workload.collect(&answered).map_err(refused)).await?;
+    let provenance = DeviceRun {
+        request: call.request,
+        requested: judgement.requested,
+        approvals,
+        checks: dossier.checks,
+        dossier: case.dossier,
+        preparation: digest,
+        transpiler: preparation.transpiler,
+        software: preparation.software,
+        jobs: records,
+    };
+    Ok(Progress::Done(Box::new(Delivery { shots, calibration, provenance })))
+}
+
+/// The triggers were judged by the scope in the log, so that must be the scope of this plan.
+async fn read_dossier(bus: &Endpoint, case: &Case) -> Result<Dossier, Fault> {
+    let (record, case) = (bus.call(&ReadRecord { digest: case.dossier }).await?, case.clone());
+    blocking(move || {
+        match Dossier::read(&record, case.dossier, &case.request).map_err(refused)? {
+            dossier if dossier.scope().map_err(refused)? == case.scope => Ok(dossier),
+            _ => Err(refused("the log understates its plan")),
+        }
+    })
+    .await
+}
+
+/// A failure here has cost nothing, and leaves the approvals unused.
+async fn prepare(
+    bus: &Endpoint,
+    adapter: &mut Adapter,
+    workload: &Workload,
+    judgement: &Judgement,
+) -> Result<Entry, Fault> {
+    let (plan, body) = (workload.plan(), workload.body());
+    let question = Question::Prepare {
+        qasm: body.qasm(),
+        num_qubits: plan.num_qubits(),
+        registers: workload.registers().iter().map(|(name, _)| name.as_str()).collect(),
+        layout: &plan.layout,
+        seed: plan.random_seed as u32,
+    };
+    let (_, record) = adapter.ask::<Preparation>(question).await.map_err(adapter_failed)?;
+    let (request, approvals) = (judgement.request.id, judgement.approvals.clone());
+    let fact = Fact::Dispatched { request, approvals, preparation: Digest::of(record.as_bytes()) };
+    bus.call(&LogDispatch { fact, record: Some(record) }).await
+}
+
+async fn read_reply<T: serde::de::DeserializeOwned>(
+    bus: &Endpoint,
+    digest: Digest,
+) -> Result<T, Fault> {
+    serde_json::from_str(&bus.call(&ReadRecord { digest }).await?)
+        .map_err(|e| FaultKind::Damaged.because(e))
+}
+
+pub(crate) fn refused(why: impl std::fmt::Display) -> Fault {
+    FaultKind::Failed.because(format!("the dispatcher refuses the request: {why}"))
+}

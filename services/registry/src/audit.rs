@@ -1,0 +1,132 @@
+//! What others may ask of the audit log, and the records that it names.
+
+use std::collections::HashMap;
+use std::fs;
+
+use shotbook_audit::{Checkpoint, Proof, Signed};
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_dataset::{DatasetError, DatasetRef, Manifest, VersionName};
+use shotbook_experiment::Digest;
+use shotbook_gate::{Entry, Fact};
+use shotbook_proto::estimator::Finding;
+
+use crate::faults::unreadable;
+use crate::folder::Folder;
+use crate::log::Contents;
+use crate::{Registry, manifests};
+
+impl Registry {
+    pub(crate) fn entries(&self, requests_only: bool) -> Result<Vec<Entry>, Fault> {
+        let is_wanted = |entry: &&Entry| match &entry.fact {
+            _ if !requests_only => true,
+            // The entry is written first, and a kill may have come before the manifest.
+            Fact::Registered { id, request: Some(_), slug, version, .. } => {
+                let name = VersionName { slug: slug.clone(), version: *version };
+                manifests::load(&self.folder, &name).is_ok_and(|manifest| manifest.id == *id)
+            }
+            fact => fact.request().is_some(),
+        };
+        self.log.read(|contents| contents.entries.iter().filter(is_wanted).cloned().collect())
+    }
+
+    /// `is_theirs` says whether the caller's role may tell of this kind of fact.
+    pub(crate) fn tell(
+        &self,
+        is_theirs: bool,
+        fact: Fact,
+        record: Option<String>,
+    ) -> Result<Entry, Fault> {
+        if !is_theirs {
+            return Err(
+                FaultKind::BadInput.because("this kind of entry does not belong on this subject")
+            );
+        }
+        let lock = self.folder.lock()?;
+        if let Some(record) = record {
+            lock.write(&self.folder.record(Digest::of(record.as_bytes())), record.as_bytes())?;
+        }
+        self.log.append(&lock, fact)
+    }
+
+    pub(crate) fn checkpoint(&self) -> Result<Signed, Fault> {
+        let checkpoint = self.log.read(|contents| contents.log.checkpoint().cloned())?;
+        checkpoint.ok_or_else(|| FaultKind::NotFound.because("the audit log is empty"))
+    }
+
+    pub(crate) fn prove(&self, dataset: &DatasetRef) -> Result<Proof, Fault> {
+        let manifest = manifests::describe(&self.folder, dataset)?.manifest;
+        let is_it =
+            |entry: &Entry| matches!(entry.fact, Fact::Registered { id, .. } if id == manifest.id);
+        let proof = self
+            .log
+            .read(|contents| contents.log.prove(contents.entries.iter().position(is_it)?))?;
+        proof.ok_or_else(|| {
+            FaultKind::NotFound
+                .because(format!("{} is not in this folder's audit log", manifest.name()))
+                .with_help("ask for the proof where the dataset was registered")
+        })
+    }
+
+    pub(crate) fn verify_log(&self, kept: Option<Signed>) -> Result<Vec<Finding>, Fault> {
+        let contents = match self.log.read_afresh() {
+            Err(fault) if fault.kind == FaultKind::Damaged => {
+                return Ok(vec![Finding::new("entries", Err(fault))]);
+            }
+            contents => contents?,
+        };
+        let signed = match contents.log.signer().map_err(|error| self.log.damaged(error))? {
+            Some(key) => format!("all {} are as they were signed by {key}", contents.entries.len()),
+            None => "there are none".into(),
+        };
+        let mut findings = vec![Finding::new("entries", Ok(signed))];
+        if let Some(kept) = kept {
+            let (checkpoint, key) = (kept.open::<Checkpoint>()).map_err(|error| {
+                FaultKind::BadInput.because(format!("the checkpoint is of no use: {error}"))
+            })?;
+            let extends =
+                contents.log.extends(checkpoint, &key).map_err(|error| self.log.damaged(error));
+            let begins = format!("the log begins with its {} entries", checkpoint.size);
+            findings.push(Finding::new("checkpoint", extends.map(|()| begins)));
+        }
+        findings.push(Finding::new("manifests", compare_manifests(&self.folder, &contents)));
+        Ok(findings)
+    }
+}
+
+pub(crate) fn record(folder: &Folder, digest: Digest) -> Result<String, Fault> {
+    let path = folder.record(digest);
+    let read = || {
+        let bytes = fs::read(&path)?;
+        DatasetError::compare("SHA-256", Digest::of(&bytes), digest)?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    read()
+        .map_err(unreadable(&path))
+        .map_err(|fault| fault.with_help("restore the file from a backup"))
+}
+
+/// A manifest's own checksum can be made anew by whoever edits it. The log's copy cannot.
+fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<String, Fault> {
+    let logged: HashMap<_, _> = (contents.entries.iter())
+        .filter_map(|entry| match &entry.fact {
+            Fact::Registered { slug, version, checksum, .. } => {
+                Some(((slug.key(), *version), *checksum))
+            }
+            _ => None,
+        })
+        .collect();
+    let (names, mut compared) = (manifests::names(folder)?, 0);
+    for name in &names {
+        let Some(&checksum) = logged.get(&(name.slug.key(), name.version)) else { continue };
+        let path = folder.manifest(name);
+        let compare = || {
+            DatasetError::compare("checksum", Manifest::checksum_of(&fs::read(&path)?)?, checksum)
+        };
+        compare().map_err(unreadable(&path))?;
+        compared += 1;
+    }
+    Ok(format!(
+        "{compared} are as they were registered, and {} are not in this log",
+        names.len() - compared
+    ))
+}

@@ -1,0 +1,159 @@
+//! The audit log's file. Other processes may add to it, so every use first reads what is new.
+//!
+//! A line counts once its line feed is there. What a kill leaves after the last one is cut off by
+//! the next writer.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use chrono::Utc;
+use shotbook_audit::{Log, LogError, SigningKey};
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_gate::{Entry, Fact};
+
+use crate::disk::{WriteLock, if_exists};
+use crate::faults::cannot;
+use crate::folder::Folder;
+
+pub(crate) struct AuditLog {
+    path: PathBuf,
+    key_path: PathBuf,
+    known: Mutex<Contents>,
+}
+
+/// The lines that have been read, and found to be signed.
+#[derive(Default)]
+pub(crate) struct Contents {
+    pub log: Log,
+    pub entries: Vec<Entry>,
+    places: HashMap<String, usize>,
+    bytes: u64,
+    last_line: Vec<u8>,
+}
+
+impl AuditLog {
+    /// Without a `key`, one is made beside the log.
+    pub(crate) fn new(folder: &Folder, key: Option<PathBuf>) -> Self {
+        let path = folder.log();
+        Self {
+            key_path: key.unwrap_or_else(|| path.with_file_name("key")),
+            path,
+            known: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn read<T>(&self, look: impl FnOnce(&Contents) -> T) -> Result<T, Fault> {
+        self.current(|contents| Ok(look(contents)))
+    }
+
+    /// Reads every line again, since one that was read before may have changed.
+    pub(crate) fn read_afresh(&self) -> Result<Contents, Fault> {
+        let mut contents = Contents::default();
+        self.catch_up(&mut contents).map(|()| contents)
+    }
+
+    /// Gives the entry with the fact's key, which is a new one unless there is one.
+    pub(crate) fn append(&self, lock: &WriteLock, fact: Fact) -> Result<Entry, Fault> {
+        self.current(|contents| {
+            if let Some(&place) = fact.key().and_then(|key| contents.places.get(&key)) {
+                return Ok(contents.entries[place].clone());
+            }
+            let key = match self.key()? {
+                Some(key) => key,
+                None if contents.entries.is_empty() => self.make_key(lock)?,
+                None => {
+                    return Err(
+                        self.damaged(format_args!("its key {} is gone", self.key_path.display()))
+                    );
+                }
+            };
+            let entry = Entry { index: contents.entries.len(), time: Utc::now(), fact };
+            let line =
+                contents.log.append(&entry, &key).map_err(|e| FaultKind::Failed.because(e))?;
+            lock.append(&self.path, contents.bytes, line.as_bytes())?;
+            contents.note(entry.clone(), line.as_bytes());
+            Ok(entry)
+        })
+    }
+
+    fn current<T>(&self, work: impl FnOnce(&mut Contents) -> Result<T, Fault>) -> Result<T, Fault> {
+        let mut contents = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let result = self.catch_up(&mut contents).and_then(|()| work(&mut contents));
+        result.inspect_err(|_| *contents = Contents::default())
+    }
+
+    fn catch_up(&self, contents: &mut Contents) -> Result<(), Fault> {
+        let start = contents.bytes - contents.last_line.len() as u64;
+        let tail = read_from(&self.path, start).map_err(cannot("read", &self.path))?;
+        let Some(new) = tail.strip_prefix(contents.last_line.as_slice()) else {
+            // The file was replaced, as by a restore.
+            *contents = Contents::default();
+            return self.catch_up(contents);
+        };
+        let known = contents.entries.len();
+        for line in new.split_inclusive(|&byte| byte == b'\n').filter(|line| line.ends_with(b"\n"))
+        {
+            let text = contents.log.read(line).map_err(|error| self.damaged(error))?;
+            let unreadable = LogError::Unreadable(contents.entries.len() + 1);
+            let entry = serde_json::from_str(text).map_err(|_| self.damaged(unreadable))?;
+            contents.note(entry, line);
+        }
+        if contents.entries.len() > known {
+            let signer = contents.log.signer().map_err(|error| self.damaged(error))?;
+            if self.key()?.is_some_and(|key| Some(key.public()) != signer) {
+                return Err(self.damaged(LogError::Unsigned(contents.entries.len())));
+            }
+        }
+        Ok(())
+    }
+
+    /// `None` in a copy that has come without it, or where only its owner may read it.
+    fn key(&self) -> Result<Option<SigningKey>, Fault> {
+        let path = &self.key_path;
+        let text = match if_exists(fs::read_to_string(path)) {
+            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => None,
+            text => text.map_err(cannot("read", path))?,
+        };
+        text.map(|text| SigningKey::read(&text, || None)).transpose().map_err(|error| {
+            let cause = format!("cannot use the log's key {}: {error}", path.display());
+            FaultKind::Failed
+                .because(cause)
+                .with_help("`log_key` is an Ed25519 key without a passphrase")
+        })
+    }
+
+    fn make_key(&self, lock: &WriteLock) -> Result<SigningKey, Fault> {
+        let key = SigningKey::generate();
+        lock.write_secret(&self.key_path, key.to_openssh().as_bytes())?;
+        // A data folder is often kept in git, where neither the key nor a log without it belongs.
+        fs::write(self.path.with_file_name(".gitignore"), "*\n").ok();
+        Ok(key)
+    }
+
+    pub(crate) fn damaged(&self, why: impl std::fmt::Display) -> Fault {
+        FaultKind::Damaged
+            .because(format!("the audit log {} is damaged: {why}", self.path.display()))
+            .with_help("restore it from a backup; or move its folder away as evidence, and a new log begins")
+    }
+}
+
+impl Contents {
+    fn note(&mut self, entry: Entry, line: &[u8]) {
+        self.places.extend(entry.fact.key().map(|key| (key, self.entries.len())));
+        self.entries.push(entry);
+        self.bytes += line.len() as u64;
+        line.clone_into(&mut self.last_line);
+    }
+}
+
+fn read_from(path: &Path, start: u64) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    if let Some(mut file) = if_exists(File::open(path))? {
+        file.seek(SeekFrom::Start(start))?;
+        file.read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
+}

@@ -1,0 +1,115 @@
+//! The arguments that name an experiment, and the flags that change its runs.
+
+use std::num::NonZeroU64;
+use std::path::{Path, PathBuf};
+
+use shotbook_experiment::{
+    Diagnostic, Experiment, Limits, Mitigation, Overrides, Scheme, Slug, Variant, parse_tailoring,
+};
+use shotbook_shadows::{Estimator, Tailoring};
+
+use crate::args::{in_one_line, keyword, parameter};
+use crate::output;
+
+#[derive(clap::Args)]
+pub(crate) struct ExperimentArgs {
+    /// An experiment file (YAML or JSON), or an OpenQASM file [default: the Phase 1 reference experiment]
+    file: Option<PathBuf>,
+
+    /// Another way to name the experiment file
+    #[arg(long, value_name = "FILE", conflicts_with = "file")]
+    config: Option<PathBuf>,
+
+    /// The backend of every run: simulator (or aer_simulator), statevector, stabilizer or density_matrix
+    #[arg(long, value_name = "NAME")]
+    backend: Option<String>,
+
+    /// The noise of every run: a profile such as depol_medium, a noise file, or a device's calibration
+    #[arg(long)]
+    noise: Option<String>,
+
+    /// uniform for shadows, tailored for bases that suit the observables, or counts for the circuit's own measurements [default: uniform]
+    #[arg(long, value_parser = keyword::<Scheme>)]
+    scheme: Option<Scheme>,
+
+    /// The dataset's name, for an experiment of one run
+    #[arg(long)]
+    slug: Option<Slug>,
+
+    /// The variant of every run: v0, or v1 to correct readout error
+    #[arg(long, value_parser = keyword::<Variant>)]
+    variant: Option<Variant>,
+
+    /// The shots of every run
+    #[arg(long, visible_alias = "shots", value_name = "SHOTS")]
+    shadow_size: Option<u64>,
+
+    /// In place of the shots: the most that any 95% interval may reach to either side
+    #[arg(long, value_name = "REACH", conflicts_with = "shadow_size")]
+    precision: Option<f64>,
+
+    /// How many shots in a row share their bases [default: 1]
+    #[arg(long, value_name = "SHOTS")]
+    shots_per_setting: Option<NonZeroU64>,
+
+    /// The rule for tailored bases: least_error, shadow_grouping, derandomization or grouped [default: least_error]
+    #[arg(long, value_name = "RULE", value_parser = |text: &str| parse_tailoring(text).map_err(in_one_line))]
+    tailoring: Option<Tailoring>,
+
+    /// How readout error is corrected: matrix or twirled [default: matrix]
+    #[arg(long = "mitigation", value_name = "METHOD", value_parser = |text: &str| Mitigation::is_twirled(text).map_err(in_one_line))]
+    twirled: Option<bool>,
+
+    /// Calibration shots for each prepared state [default: 512, or 8192 if twirled]
+    #[arg(long, value_name = "SHOTS")]
+    mem_shots: Option<u64>,
+
+    /// The random seed of every run [default: 42]
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+
+    /// The value of a circuit's parameter, in every run that has it; repeat it for several
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
+    parameters: Vec<(String, f64)>,
+
+    /// matched, inverse or median-of-means [default: matched]
+    #[arg(long, value_name = "NAME")]
+    estimator: Option<Estimator>,
+}
+
+impl ExperimentArgs {
+    /// Reads the experiment, and prints its notes.
+    pub(super) fn load(&self, limits: &Limits) -> Result<Experiment, Diagnostic> {
+        let overrides = Overrides {
+            backend: self.backend.clone(),
+            noise: self.noise.clone(),
+            scheme: self.scheme.clone(),
+            slug: self.slug.clone(),
+            variant: self.variant,
+            shadow_size: self.shadow_size,
+            precision: self.precision,
+            shots_per_setting: self.shots_per_setting,
+            tailoring: self.tailoring,
+            twirled: self.twirled,
+            mem_shots: self.mem_shots,
+            seed: self.seed,
+            parameters: self.parameters.iter().cloned().collect(),
+            estimator: self.estimator,
+        };
+
+        let experiment = match self.path() {
+            Some(file) => Experiment::load(file, &overrides, limits)?,
+            None => Experiment::reference(&overrides, limits)?,
+        };
+        experiment.notes.iter().for_each(|note| output::note(note));
+        Ok(experiment)
+    }
+
+    pub(super) fn folder(&self) -> &Path {
+        self.path().and_then(Path::parent).unwrap_or(Path::new(""))
+    }
+
+    fn path(&self) -> Option<&Path> {
+        self.file.as_deref().or(self.config.as_deref())
+    }
+}

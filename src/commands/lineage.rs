@@ -1,0 +1,119 @@
+//! `shotbook lineage`
+
+use std::collections::HashSet;
+
+use serde_json::{Value, json};
+use shotbook_bus::{Endpoint, FaultKind};
+use shotbook_dataset::{Artifact, DatasetRef, Manifest, Provenance, Transform, prov_json};
+use shotbook_experiment::Authorship;
+use shotbook_proto::registry::Describe;
+
+use super::dataset::DatasetArg;
+use crate::failure::{Failure, Status};
+use crate::output::{self, Format};
+use crate::tables;
+
+type Fields = Vec<(&'static str, String)>;
+
+const PROMPT_CHARS: usize = 300;
+const ARTIFACTS_SHOWN: usize = 3;
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    #[command(flatten)]
+    pub(super) dataset: DatasetArg,
+    /// Print it as W3C PROV-JSON
+    #[arg(long)]
+    prov: bool,
+    #[command(flatten)]
+    format: Format,
+}
+
+pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
+    let mut chain =
+        vec![*bus.call(&Describe { dataset: options.dataset.resolve()? }).await?.manifest];
+    let mut seen = HashSet::from([chain[0].id]);
+    while let Some(id) =
+        chain.last().and_then(|it| it.provenance.parent).filter(|&id| seen.insert(id))
+    {
+        match bus.call(&Describe { dataset: DatasetRef::Id(id) }).await {
+            Err(fault) if fault.kind == FaultKind::NotFound => {
+                output::note(&format!("the chain goes on with {id}, which is not stored here"));
+            }
+            parent => chain.push(*parent?.manifest),
+        }
+    }
+    if options.prov {
+        Format { json: true }.print(&prov_json(&chain), String::new)?;
+    } else {
+        let link = |it: &Manifest| json!({ "id": it.id, "slug": it.slug, "version": it.version, "origin": it.origin, "provenance": it.provenance });
+        let json = json!({ "datasets": Value::from_iter(chain.iter().map(link)) });
+        options.format.print(&json, || Vec::from_iter(chain.iter().map(text)).join("\n\n"))?;
+    }
+    Ok(Status::Done)
+}
+
+fn text(manifest: &Manifest) -> String {
+    let mut fields = vec![
+        ("id", manifest.id.to_string()),
+        ("registered", tables::time(manifest.metadata.reference_dataset.registered_at)),
+        ("backend", manifest.origin.engine.clone()),
+    ];
+    fields.extend(provenance(&manifest.provenance));
+    let names = |artifacts: &[Artifact]| {
+        let shown = artifacts
+            .iter()
+            .take(ARTIFACTS_SHOWN)
+            .map(|it| format!("{} {:.8}", it.name, it.digest.hex()));
+        let more = artifacts
+            .len()
+            .checked_sub(ARTIFACTS_SHOWN + 1)
+            .map(|more| format!("{} more", more + 1));
+        Vec::from_iter(shown.chain(more)).join(", ")
+    };
+    let step = |step: &Transform| [step.name.clone(), names(&step.inputs), names(&step.outputs)];
+    let steps =
+        tables::columns(["step", "from", "to"], manifest.provenance.transforms.iter().map(step));
+    format!("{}\n{}\n\n{steps}", manifest.name(), tables::fields(fields))
+}
+
+pub(super) fn provenance(provenance: &Provenance) -> Fields {
+    let mut fields = Vec::from_iter(provenance.parent.map(|id| ("parent", id.to_string())));
+    fields.extend(authorship(&provenance.authorship));
+    if let Some(imported) = &provenance.imported {
+        fields.push(("imported from", imported.format.clone()));
+        fields.extend(imported.files.iter().map(|f| ("", format!("{} {}", f.sha256, f.name))));
+    }
+    if let Some(device) = &provenance.device {
+        fields.push(("request", format!("{} by {}", device.request, device.requested.by)));
+        let approvals =
+            device.approvals.iter().map(|it| format!("{}, {}", it.by, tables::time(it.time)));
+        fields.extend(tables::listed("approved by", approvals));
+        fields.extend(tables::listed("jobs", device.jobs.iter().map(|job| job.id.clone())));
+    }
+    fields
+}
+
+pub(super) fn authorship(authorship: &Authorship) -> Fields {
+    let cut = |text: &String| match text.trim().char_indices().nth(PROMPT_CHARS) {
+        Some((end, _)) => format!("{}...", &text.trim()[..end]),
+        None => text.trim().into(),
+    };
+    let git = authorship.git.as_ref().map(|git| {
+        let dirty = if git.dirty { ", with uncommitted changes" } else { "" };
+        format!("{}{dirty}", git.commit.as_deref().unwrap_or("no commit"))
+    });
+    let environment = authorship.environment.as_ref();
+    let software = environment.map(|it| {
+        Vec::from_iter(it.software.iter().map(|s| format!("{} {}", s.name, s.version))).join(", ")
+    });
+    let fields = [
+        ("agent", authorship.agent.clone()),
+        ("model", authorship.model.clone()),
+        ("prompt", authorship.prompt.as_ref().map(cut)),
+        ("git", git),
+        ("software", software),
+        ("container", environment.and_then(|it| it.container_digest.clone())),
+    ];
+    fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}

@@ -1,0 +1,28 @@
+//! The result of a verification.
+
+use serde_json::{Value, json};
+use shotbook_proto::estimator::Finding;
+
+use crate::failure::{Failure, Status};
+use crate::output::{self, Format};
+use crate::tables;
+
+/// `key` is what the JSON calls the `subject`.
+pub(crate) fn report(
+    key: &str,
+    subject: &str,
+    findings: &[Finding],
+    format: Format,
+) -> Result<Status, Failure> {
+    let ok = findings.iter().all(|finding| finding.ok);
+    let json: Value = json!({ key: subject, "ok": ok, "findings": findings });
+    format.print(&json, || {
+        let row = |f: &Finding| {
+            [f.check.clone(), if f.ok { "ok" } else { "FAILED" }.into(), f.detail.clone()]
+        };
+        let table = tables::columns(["check", "result", "detail"], findings.iter().map(row));
+        format!("{subject}: {}\n{table}", if ok { "verified" } else { "NOT verified" })
+    })?;
+    findings.iter().filter_map(|finding| finding.help.as_deref()).for_each(output::note);
+    Ok(if ok { Status::Done } else { Status::Failed })
+}

@@ -1,0 +1,55 @@
+//! The user's own SSH key. It is opened only when there is something to sign.
+
+use std::cell::OnceCell;
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use shotbook_audit::{SignatureError, Signed, SigningKey, Statement};
+use shotbook_experiment::{Diagnostic, Source};
+
+use crate::settings::Settings;
+
+const PASSPHRASE: &str = "SHOTBOOK_SSH_PASSPHRASE";
+const HELP: &str = "name your private key with --ssh-key; `ssh-keygen -t ed25519` makes one";
+
+pub(crate) struct Signer {
+    path: PathBuf,
+    key: OnceCell<Result<SigningKey, Diagnostic>>,
+}
+
+impl Signer {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        let home = std::env::home_dir().unwrap_or_default();
+        let path = settings.ssh_key.as_deref().unwrap_or(Path::new("~/.ssh/id_ed25519"));
+        Self {
+            path: path.strip_prefix("~").map_or(path.into(), |rest| home.join(rest)),
+            key: OnceCell::new(),
+        }
+    }
+
+    pub(crate) fn sign(&self, statement: &impl Statement) -> Result<Signed, Diagnostic> {
+        let key = self.key.get_or_init(|| self.open());
+        key.as_ref().map(|key| key.sign(statement)).map_err(Diagnostic::clone)
+    }
+
+    fn open(&self) -> Result<SigningKey, Diagnostic> {
+        let path = self.path.display();
+        let unusable = |why: &dyn std::fmt::Display| Diagnostic::new(format!("cannot sign: {why}"));
+        // The error of the decoder would show a line of the key.
+        let file =
+            Source::read(&self.path).map_err(|error| unusable(&error.message()).with_help(HELP))?;
+        let ask = || rpassword::prompt_password(format!("Passphrase for {path}: ")).ok();
+        let passphrase = || {
+            std::env::var(PASSPHRASE).ok().or_else(|| std::io::stdin().is_terminal().then(ask)?)
+        };
+        SigningKey::read(file.text(), passphrase).map_err(|error| {
+            let help = match error {
+                SignatureError::Locked | SignatureError::Passphrase => {
+                    format!("type it at a terminal, or set {PASSPHRASE}")
+                }
+                _ => HELP.into(),
+            };
+            unusable(&format_args!("{path}: {error}")).with_help(help)
+        })
+    }
+}

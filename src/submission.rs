@@ -1,0 +1,173 @@
+//! One run on its way from an experiment file to its outcome. An `Err` here is the cluster's
+//! fault; what concerns the run alone becomes part of its report.
+
+use std::time::Duration;
+
+use chrono::Utc;
+use shotbook_audit::Signed;
+use shotbook_bus::{Endpoint, FaultKind};
+use shotbook_dataset::{DatasetRef, Id};
+use shotbook_experiment::{Authorship, RejectedRun, Run};
+use shotbook_gate::{Request, Standing};
+use shotbook_proto::approver::ShowRequest;
+use shotbook_proto::calibrator::CalibrationPolicy;
+use shotbook_proto::planner::{Outcome, RunState, Task};
+use shotbook_proto::registry::Describe;
+use tracing::{Instrument, Span};
+
+use crate::client::{self, Follower};
+use crate::failure::Failure;
+use crate::run_report::RunReport;
+use crate::signing::Signer;
+use crate::{authorship, output};
+
+/// The pause between two looks at a pending request doubles from the first to the second.
+const PAUSES: [Duration; 2] = [Duration::from_millis(200), Duration::from_secs(3)];
+
+pub(crate) struct Submitter<'a> {
+    pub(crate) bus: &'a Endpoint,
+    pub(crate) force: bool,
+    pub(crate) calibration: CalibrationPolicy,
+    pub(crate) captured: Authorship,
+    pub(crate) signer: Signer,
+    pub(crate) follower: Follower,
+}
+
+pub(crate) enum Submission {
+    Refused(Box<RunReport>),
+    /// A run for a device is kept, to be submitted again once it is approved.
+    Accepted {
+        state: Box<RunState>,
+        span: Span,
+        for_device: Option<Box<Run>>,
+    },
+}
+
+impl Submission {
+    /// The request that it waits for.
+    pub(crate) fn request(&self) -> Option<Id> {
+        let Self::Accepted { state, .. } = self else { return None };
+        match &state.outcome {
+            Some(Outcome::AwaitingApproval(judgement)) => Some(judgement.request.id),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn report(self) -> RunReport {
+        match self {
+            Self::Refused(report) => *report,
+            Self::Accepted { state, .. } => RunReport::of(*state),
+        }
+    }
+}
+
+impl Submitter<'_> {
+    pub(crate) async fn submit(
+        &self,
+        run: Result<Run, RejectedRun>,
+    ) -> Result<Submission, Failure> {
+        match run {
+            Ok(run) => {
+                if let Some(tail) = misleading_tail(&run) {
+                    let (name, slug) = (&run.labels.run_name, &run.slug);
+                    output::note(&format!(
+                        "{name}: the slug {slug} does not describe this run, which is {tail}"
+                    ));
+                }
+                self.send(Box::new(run), self.force).await
+            }
+            Err(run) => Ok(Submission::Refused(Box::new(RunReport::failed(
+                run.name,
+                run.slug,
+                run.error.into(),
+            )))),
+        }
+    }
+
+    pub(crate) async fn follow(&mut self, submission: &mut Submission) -> Result<(), Failure> {
+        if let Submission::Accepted { state, span, .. } = submission {
+            **state = self.follower.follow(self.bus, state.id).instrument(span.clone()).await?;
+        }
+        Ok(())
+    }
+
+    /// Takes a gated run to its end, for as long as that takes.
+    pub(crate) async fn await_decision(
+        &mut self,
+        mut submission: Submission,
+    ) -> Result<Submission, Failure> {
+        let mut pause = PAUSES[0];
+        while let Some(id) = submission.request()
+            && let Submission::Accepted { state, for_device: Some(run), .. } = &mut submission
+        {
+            if pause == PAUSES[0] {
+                output::note(&format!(
+                    "{}: waiting for `shotbook approvals approve {id}`",
+                    state.name
+                ));
+            }
+            tokio::time::sleep(pause).await;
+            pause = PAUSES[1].min(2 * pause);
+            let judgement = match self.bus.call(&ShowRequest { id }).await {
+                Err(fault) if fault.is_transient() => continue,
+                shown => shown?.judgement,
+            };
+            match judgement.status {
+                Standing::Pending => {}
+                Standing::Rejected | Standing::Expired | Standing::Invalid => {
+                    let cause = format!(
+                        "request {id} is refused: {}",
+                        judgement.refusal.unwrap_or_default()
+                    );
+                    state.outcome = Some(Outcome::Failed(FaultKind::Failed.because(cause)));
+                }
+                // If another process has used it, its dataset is the one that was asked for.
+                status => {
+                    submission =
+                        self.send(run.clone(), self.force && status != Standing::Used).await?;
+                    self.follow(&mut submission).await?;
+                }
+            }
+        }
+        Ok(submission)
+    }
+
+    async fn send(&self, mut run: Box<Run>, force: bool) -> Result<Submission, Failure> {
+        let (name, slug) = (run.labels.run_name.clone(), run.slug.clone());
+        let span = tracing::info_span!("run", %slug);
+        let accept = async {
+            authorship::complete(self.bus, &mut run.authorship, &self.captured).await?;
+            let request = self.sign(&run, force).await?;
+            let for_device = request.as_ref().map(|_| run.clone());
+            let task = Task::Run { run, force, calibration: self.calibration, request };
+            Ok::<_, Failure>((Box::new(client::submit(self.bus, task).await?), for_device))
+        };
+        match accept.instrument(span.clone()).await {
+            Ok((state, for_device)) => Ok(Submission::Accepted { state, span, for_device }),
+            Err(failure) if failure.transient => Err(failure),
+            Err(failure) => {
+                Ok(Submission::Refused(Box::new(RunReport::failed(name, Some(slug), failure))))
+            }
+        }
+    }
+
+    /// Whoever only replays a device's dataset needs no key.
+    async fn sign(&self, run: &Run, force: bool) -> Result<Option<Signed>, Failure> {
+        let Some(request) = Request::of(run, Id::random(), Utc::now()) else { return Ok(None) };
+        let latest =
+            self.bus.call(&Describe { dataset: DatasetRef::Latest(run.slug.clone()) }).await;
+        if !force && latest.is_ok_and(|stored| stored.manifest.plan_digest == Some(request.plan)) {
+            return Ok(None);
+        }
+        Ok(Some(self.signer.sign(&request)?))
+    }
+}
+
+/// What a slug in the conventional form should end with, if it does not.
+fn misleading_tail(run: &Run) -> Option<String> {
+    let plan = &run.plan;
+    let tail = format!("{}-n{}-s{}", plan.variant(), plan.num_qubits(), plan.shadow_size);
+    let shape = |text: &str| text.replace(|c: char| c.is_ascii_digit(), "");
+    let slug = run.slug.key();
+    (shape(&slug).ends_with("-v-n-s") && !slug.ends_with(&tail)).then_some(tail)
+}
