@@ -14,6 +14,7 @@ BENCHMARKS = [
     "noisy",
     "dynamic",
     "estimation",
+    "sweep",
     "memory",
     "cluster",
 ]

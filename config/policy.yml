@@ -33,6 +33,8 @@ triggers:
 devices:
   ibm:fake_manila:
     adapter: [python3, ../python/shotbook/qiskit_adapter.py]
+    qubits: 5
     cost_per_shot: 0.0004
     cost_per_circuit: 0.01
-    noise: depol_low
+    # The device's own calibration file predicts better than a profile.
+    noise: readout_5e-2

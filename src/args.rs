@@ -7,8 +7,8 @@ use clap::{Parser, Subcommand};
 use shotbook_experiment::{Diagnostic, parse_parameter};
 
 use crate::commands::{
-    approvals, cancel, check, compare, counts, estimate, exact, export, import, keygen, lineage,
-    list, log, run, sample, serve, show, status, verify, wait, watch,
+    approvals, cancel, check, compare, counts, diff, estimate, exact, export, import, init, keygen,
+    lineage, list, log, releases, run, sample, serve, show, status, validate, verify, wait, watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
@@ -64,6 +64,17 @@ pub(crate) enum Command {
     Log(log::Options),
     /// Show where a dataset came from, and its ancestors
     Lineage(lineage::Options),
+    /// Compare two circuits, parameter files, experiment files or datasets by their meaning
+    Diff(diff::Options),
+    /// The same as git's external diff
+    #[command(hide = true)]
+    GitDiff(diff::GitOptions),
+    /// Show the changelog of circuits and parameter sets
+    Releases(releases::Options),
+    /// Lay out a git repository for experiments; nothing is overwritten
+    Init(init::Options),
+    /// Check files for syntax, schemas, seeds, hashes and size
+    Validate(validate::Options),
     /// Run services of a cluster
     Serve(serve::Options),
     /// Show a cluster's services, queues and runs, or one run

@@ -49,10 +49,11 @@ pub(crate) async fn complete(
 }
 
 fn environment(settings: &Settings) -> Environment {
-    let system = sysinfo::System::long_os_version().unwrap_or_default();
+    let system =
+        [sysinfo::System::name(), sysinfo::System::os_version()].map(Option::unwrap_or_default);
     let mut software = vec![
         Software::new("shotbook", env!("CARGO_PKG_VERSION")),
-        Software::new(std::env::consts::OS, system),
+        Software::new(&system[0], &system[1]),
     ];
     software.extend_from_slice(&settings.software);
     let architecture = std::env::consts::ARCH.to_owned();

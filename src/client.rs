@@ -48,8 +48,10 @@ pub(crate) async fn under_way(bus: &Endpoint) -> Result<Vec<RunState>, Fault> {
 }
 
 /// Follows runs to their end. Whatever dies on the way is waited for, NATS included.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Follower {
+    /// Whether it draws no progress bar.
+    pub(crate) is_quiet: bool,
     impatient: bool,
     seen: BTreeSet<Role>,
     /// A role that a run has needed, and that was never seen, and since when.
@@ -66,6 +68,7 @@ impl Follower {
     pub(crate) async fn follow(&mut self, bus: &Endpoint, run: Id) -> Result<RunState, Fault> {
         let mut changes = bus.listen::<RunChanged>(&run.to_string()).await?;
         let (mut progress, mut quiet) = (Progress::new(), false);
+        progress.is_hidden = self.is_quiet;
         loop {
             match state_of(bus, run).await {
                 Ok(state) if state.outcome.is_some() => return Ok(state),

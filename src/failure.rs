@@ -17,7 +17,7 @@ pub(crate) enum Status {
 }
 
 /// An error for the user, and the exit status that goes with it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Failure {
     pub(crate) status: Status,
     /// Whether trying again may help.

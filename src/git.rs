@@ -39,6 +39,26 @@ impl Repository {
         })
     }
 
+    /// A file as it was at a revision.
+    pub(crate) fn file_at(&self, revision: &str, path: &Path) -> Option<Vec<u8>> {
+        let name = format!("{revision}:{}", self.relative(path)?.to_str()?.replace('\\', "/"));
+        self.ask(["cat-file", "blob", "--end-of-options", &name])
+    }
+
+    pub(crate) fn has(&self, revision: &str) -> bool {
+        self.ask(["rev-parse", "--verify", "--end-of-options", revision]).is_some()
+    }
+
+    /// The paths that a command prints with `-z`.
+    pub(crate) fn paths(&self, arguments: &[&str]) -> Option<Vec<PathBuf>> {
+        Some(
+            String::from_utf8_lossy(&self.ask(arguments)?)
+                .split_terminator('\0')
+                .map(PathBuf::from)
+                .collect(),
+        )
+    }
+
     /// The path from the root to something that exists.
     pub(crate) fn relative(&self, path: &Path) -> Option<PathBuf> {
         Some(path.canonicalize().ok()?.strip_prefix(&self.root).ok()?.into())
@@ -49,6 +69,7 @@ impl Repository {
         let mut git = Command::new("git");
         // A repository's settings may name a program to run for `status`.
         git.args(["--no-optional-locks", "-c", "core.fsmonitor=false"]).args(arguments);
+        git.env("GIT_LFS_SKIP_SMUDGE", "1");
         let output = git.current_dir(&self.root).stdin(Stdio::null()).output().ok()?;
         output.status.success().then_some(output.stdout)
     }

@@ -17,26 +17,32 @@ pub(crate) struct Progress {
     started: Instant,
     bar: Option<ProgressBar>,
     obstacle: Option<String>,
+    /// For one of many runs that share a bar.
+    pub(crate) is_hidden: bool,
 }
 
 impl Progress {
     pub(crate) fn new() -> Self {
-        Self { started: Instant::now(), bar: None, obstacle: None }
+        Self { started: Instant::now(), bar: None, obstacle: None, is_hidden: false }
     }
 
     pub(crate) fn show(&mut self, run: &RunState) {
-        if self.started.elapsed() < GRACE {
+        self.count(&run.name, &run.stage.to_string(), run.drawn, run.shots);
+    }
+
+    pub(crate) fn count(&mut self, name: &str, what: &str, done: u64, all: u64) {
+        if self.started.elapsed() < GRACE || self.is_hidden {
             return;
         }
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template(TEMPLATE).expect("the template is valid");
-            ProgressBar::new(run.shots)
+            ProgressBar::new(all)
                 .with_style(style.progress_chars("=> "))
-                .with_prefix(escaped(&run.name))
+                .with_prefix(escaped(name))
                 .with_elapsed(self.started.elapsed())
         });
-        bar.set_position(run.drawn);
-        bar.set_message(run.stage.to_string());
+        bar.set_position(done);
+        bar.set_message(what.to_owned());
     }
 
     /// Says why the run does not move, once for each reason.

@@ -1,6 +1,6 @@
 //! The result of `run` and `wait`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 use shotbook_dataset::Id;
@@ -11,11 +11,16 @@ use shotbook_shadows::Estimate;
 
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
+use crate::sweeps::Batch;
 use crate::tables;
+
+/// How many different notes and errors of a sweep are printed.
+const SHOWN_OF_A_SWEEP: usize = 5;
 
 #[derive(Default)]
 pub(crate) struct Report {
     runs: Vec<RunReport>,
+    sweeps: Vec<Batch>,
 }
 
 impl Report {
@@ -34,10 +39,39 @@ impl Report {
         Ok(())
     }
 
+    pub(crate) fn add_sweep(&mut self, mut batch: Batch, format: Format) -> Result<(), Failure> {
+        if !format.json {
+            output::print(format_args!(
+                "{}{}",
+                if self.runs.is_empty() { "" } else { "\n" },
+                batch.text()
+            ))?;
+        }
+        let notes = BTreeSet::from_iter(batch.runs.iter().flat_map(|run| &run.notes));
+        notes.into_iter().take(SHOWN_OF_A_SWEEP).for_each(|note| output::note(note));
+        let mut seen = BTreeSet::new();
+        for run in batch
+            .runs
+            .iter()
+            .filter(|run| run.error.as_ref().is_some_and(|it| seen.insert(it)))
+            .take(SHOWN_OF_A_SWEEP)
+        {
+            output::note(&format!("at {}:", run.place()));
+            run.failure.iter().for_each(output::complain);
+        }
+        self.runs.append(&mut batch.runs);
+        self.sweeps.push(batch);
+        Ok(())
+    }
+
     /// The input is bad if nothing in it could be run. Otherwise a run that did not work has failed.
     pub(crate) fn finish(self, key: &str, format: Format) -> Result<Status, Failure> {
         if format.json {
-            format.print(&BTreeMap::from([(key, &self.runs)]), String::new)?;
+            let mut json = serde_json::json!({ key: self.runs });
+            if !self.sweeps.is_empty() {
+                json["sweeps"] = serde_json::json!(self.sweeps);
+            }
+            format.print(&json, String::new)?;
         }
         let statuses =
             Vec::from_iter(self.runs.iter().flat_map(|run| &run.failure).map(|f| f.status));
@@ -56,15 +90,18 @@ impl Report {
 pub(crate) struct RunReport {
     name: String,
     run_id: Option<Id>,
-    slug: Option<Slug>,
-    status: String,
-    version: Option<u32>,
+    pub(crate) slug: Option<Slug>,
+    /// For a point of a sweep, its values.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    parameters: BTreeMap<String, f64>,
+    pub(crate) status: String,
+    pub(crate) version: Option<u32>,
     id: Option<Id>,
     manifest: Option<String>,
     shot_data: Option<String>,
-    digest: Option<Digest>,
+    pub(crate) digest: Option<Digest>,
     engine: Option<String>,
-    estimates: Vec<Estimate>,
+    pub(crate) estimates: Vec<Estimate>,
     #[serde(skip_serializing_if = "Option::is_none")]
     counts: Option<BTreeMap<String, u64>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -142,6 +179,20 @@ impl RunReport {
             }
             None => Self { name, run_id, slug, status, ..Self::default() },
         }
+    }
+
+    pub(crate) fn at(self, parameters: BTreeMap<String, f64>) -> Self {
+        Self { parameters, ..self }
+    }
+
+    /// The first few values of a point.
+    pub(crate) fn place(&self) -> String {
+        let values = self
+            .parameters
+            .iter()
+            .take(4)
+            .map(|(name, value)| format!("{name}={}", (value * 1e4).round() / 1e4));
+        Vec::from_iter(values).join(", ") + if self.parameters.len() > 4 { ", ..." } else { "" }
     }
 
     pub(crate) fn with_notes(mut self, notes: Vec<String>) -> Self {

@@ -10,7 +10,8 @@ use shotbook_experiment::{Diagnostic, Source};
 use crate::settings::Settings;
 
 const PASSPHRASE: &str = "SHOTBOOK_SSH_PASSPHRASE";
-const HELP: &str = "name your private key with --ssh-key; `ssh-keygen -t ed25519` makes one";
+const HELP: &str =
+    "name your private key (no .pub) with --ssh-key; `ssh-keygen -t ed25519` makes one";
 
 pub(crate) struct Signer {
     path: PathBuf,

@@ -1,13 +1,14 @@
 //! One run on its way from an experiment file to its outcome. An `Err` here is the cluster's
 //! fault; what concerns the run alone becomes part of its report.
 
+use std::cell::RefCell;
 use std::time::Duration;
 
 use chrono::Utc;
 use shotbook_audit::Signed;
 use shotbook_bus::{Endpoint, FaultKind};
 use shotbook_dataset::{DatasetRef, Id};
-use shotbook_experiment::{Authorship, RejectedRun, Run};
+use shotbook_experiment::{Authorship, RejectedRun, ReleaseRef, Run};
 use shotbook_gate::{Request, Standing};
 use shotbook_proto::approver::ShowRequest;
 use shotbook_proto::calibrator::CalibrationPolicy;
@@ -30,7 +31,13 @@ pub(crate) struct Submitter<'a> {
     pub(crate) calibration: CalibrationPolicy,
     pub(crate) captured: Authorship,
     pub(crate) signer: Signer,
-    pub(crate) follower: Follower,
+    /// Whether to return at once, and whether to wait for approvers.
+    pub(crate) detach: bool,
+    pub(crate) wait: bool,
+    /// What one run has seen of the cluster holds for the next.
+    pub(crate) follower: RefCell<Follower>,
+    /// The releases that the registry has refused.
+    pub(crate) refused: Vec<(ReleaseRef, Failure)>,
 }
 
 pub(crate) enum Submission {
@@ -84,20 +91,22 @@ impl Submitter<'_> {
         }
     }
 
-    pub(crate) async fn follow(&mut self, submission: &mut Submission) -> Result<(), Failure> {
-        if let Submission::Accepted { state, span, .. } = submission {
-            **state = self.follower.follow(self.bus, state.id).instrument(span.clone()).await?;
+    pub(crate) async fn follow(&self, submission: &mut Submission) -> Result<(), Failure> {
+        if let (Submission::Accepted { state, span, .. }, false) = (submission, self.detach) {
+            let mut follower = self.follower.borrow().clone();
+            **state = follower.follow(self.bus, state.id).instrument(span.clone()).await?;
+            self.follower.replace(follower);
         }
         Ok(())
     }
 
     /// Takes a gated run to its end, for as long as that takes.
     pub(crate) async fn await_decision(
-        &mut self,
+        &self,
         mut submission: Submission,
     ) -> Result<Submission, Failure> {
         let mut pause = PAUSES[0];
-        while let Some(id) = submission.request()
+        while let Some(id) = submission.request().filter(|_| self.wait)
             && let Submission::Accepted { state, for_device: Some(run), .. } = &mut submission
         {
             if pause == PAUSES[0] {
@@ -136,6 +145,11 @@ impl Submitter<'_> {
         let (name, slug) = (run.labels.run_name.clone(), run.slug.clone());
         let span = tracing::info_span!("run", %slug);
         let accept = async {
+            if let Some((_, failure)) =
+                self.refused.iter().find(|(id, _)| run.labels.releases.contains(id))
+            {
+                return Err(failure.clone());
+            }
             authorship::complete(self.bus, &mut run.authorship, &self.captured).await?;
             let request = self.sign(&run, force).await?;
             let for_device = request.as_ref().map(|_| run.clone());

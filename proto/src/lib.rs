@@ -13,6 +13,7 @@ pub mod events;
 pub mod gate;
 pub mod planner;
 pub mod registry;
+pub mod releases;
 pub mod simulator;
 
 use schemars::Schema;

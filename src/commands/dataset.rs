@@ -16,6 +16,12 @@ pub(crate) struct DatasetArg {
     text: PathBuf,
 }
 
+impl From<&Path> for DatasetArg {
+    fn from(text: &Path) -> Self {
+        Self { text: text.into() }
+    }
+}
+
 impl DatasetArg {
     /// The path of a manifest inside a data folder also chooses that folder.
     pub(crate) fn locate(&self, settings: Settings) -> Settings {

@@ -16,7 +16,7 @@ use crate::tables;
 type Fields = Vec<(&'static str, String)>;
 
 const PROMPT_CHARS: usize = 300;
-const ARTIFACTS_SHOWN: usize = 3;
+const ARTIFACTS_SHOWN: usize = 2;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -64,7 +64,7 @@ fn text(manifest: &Manifest) -> String {
         let shown = artifacts
             .iter()
             .take(ARTIFACTS_SHOWN)
-            .map(|it| format!("{} {:.8}", it.name, it.digest.hex()));
+            .map(|it| format!("{:.18} {:.8}", it.name, it.digest.hex()));
         let more = artifacts
             .len()
             .checked_sub(ARTIFACTS_SHOWN + 1)

@@ -1,9 +1,12 @@
 //! `shotbook list`
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use serde_json::json;
 use shotbook_bus::Endpoint;
 use shotbook_dataset::Summary;
+use shotbook_experiment::Slug;
 use shotbook_proto::registry::{List, Listed};
 
 use crate::failure::{Failure, Status};
@@ -15,6 +18,9 @@ pub(crate) struct Options {
     /// Only datasets with this tag; repeat it to ask for several
     #[arg(long = "tag", value_name = "TAG")]
     tags: Vec<String>,
+    /// Only the points of this sweep, one by one
+    #[arg(long, value_name = "ID")]
+    batch: Option<Slug>,
 
     #[command(flatten)]
     format: Format,
@@ -33,27 +39,42 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     listing
         .datasets
         .retain(|found| options.tags.iter().all(|tag| found.summary.tags.contains(tag)));
+    if let Some(batch) = &options.batch {
+        listing
+            .datasets
+            .retain(|found| found.summary.batch.as_ref().is_some_and(|it| it.key() == batch.key()));
+    }
     let rows: Vec<_> = listing
         .datasets
         .iter()
         .map(|Listed { summary, manifest, shot_data }| Row { summary, manifest, shot_data })
         .collect();
     let unreadable: Vec<_> = listing.unreadable.iter().map(|fault| &fault.message).collect();
-    options.format.print(&json!({ "datasets": rows, "unreadable": unreadable }), || text(&rows))?;
+    options.format.print(&json!({ "datasets": rows, "unreadable": unreadable }), || {
+        text(&rows, options.batch.is_none())
+    })?;
     unreadable
         .iter()
         .for_each(|cause| output::note(&format!("left out: {cause}; restore or delete it")));
     Ok(Status::Done)
 }
 
-fn text(rows: &[Row]) -> String {
+fn text(rows: &[Row], joins_points: bool) -> String {
     if rows.is_empty() {
         return "No datasets here. `shotbook run` makes some; --data-dir chooses another folder."
             .into();
     }
-    let cells = |Row { summary, .. }: &Row| {
+    let batch = |row: &Row| row.summary.batch.clone().filter(|_| joins_points);
+    let mut points: BTreeMap<Slug, usize> = BTreeMap::new();
+    let is_first = |row: &&Row| {
+        batch(row)
+            .is_none_or(|it| *points.entry(it).and_modify(|count| *count += 1).or_insert(1) == 1)
+    };
+    let rows = Vec::from_iter(rows.iter().filter(is_first));
+    let cells = |row @ Row { summary, .. }: &Row| {
         [
-            summary.name().to_string(),
+            batch(row)
+                .map_or(summary.name().to_string(), |it| format!("{it} ({} points)", points[&it])),
             summary.circuit.clone(),
             summary.variant.to_string(),
             summary.num_qubits.to_string(),
@@ -63,5 +84,5 @@ fn text(rows: &[Row]) -> String {
         ]
     };
     let header = ["dataset", "circuit", "variant", ">qubits", ">shots", "last used (UTC)", "tags"];
-    tables::columns(header, rows.iter().map(cells))
+    tables::columns(header, rows.into_iter().map(cells))
 }

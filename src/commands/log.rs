@@ -26,7 +26,7 @@ pub(crate) struct Options {
     #[command(subcommand)]
     action: Option<Action>,
     /// Only entries about this dataset
-    #[arg(long, value_name = "SLUG")]
+    #[arg(long, value_name = "SLUG", value_parser = |text: &str| text.split('@').next().unwrap_or(text).parse::<Slug>())]
     dataset: Option<Slug>,
     /// Only entries about the request whose ID begins like this
     #[arg(long, value_name = "ID")]
@@ -167,6 +167,7 @@ fn describe(entry: &Entry) -> String {
                     + &decision.comment.map(|text| format!(": {text}")).unwrap_or_default()
             })
         }
+        Fact::Released { id } => format!("released the {} {id}", id.kind),
         Fact::Dispatched { .. } => "dispatched".into(),
         Fact::Job { job, step, .. } => match step {
             JobFact::Submitting { tag } => format!("job {job} is tagged {tag}"),

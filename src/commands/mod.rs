@@ -6,22 +6,26 @@ pub(crate) mod check;
 pub(crate) mod compare;
 pub(crate) mod counts;
 mod dataset;
+pub(crate) mod diff;
 pub(crate) mod estimate;
 pub(crate) mod exact;
 mod experiment;
 pub(crate) mod export;
 pub(crate) mod import;
+pub(crate) mod init;
 pub(crate) mod keygen;
 pub(crate) mod lineage;
 pub(crate) mod list;
 pub(crate) mod log;
 mod observables;
+pub(crate) mod releases;
 pub(crate) mod run;
 pub(crate) mod sample;
 pub(crate) mod serve;
 pub(crate) mod show;
 mod simulation;
 pub(crate) mod status;
+pub(crate) mod validate;
 pub(crate) mod verify;
 pub(crate) mod wait;
 pub(crate) mod watch;
@@ -67,7 +71,18 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
             let settings = options.dataset.locate(settings);
             in_session(&settings, async |bus| verify::execute(bus, options).await).await
         }
-        Command::Check(options) => check::execute(&options, &settings),
+        Command::Check(options) => {
+            in_session(&settings, async |bus| check::execute(bus, &options, &settings).await).await
+        }
+        Command::Diff(options) => {
+            in_session(&settings, async |bus| diff::execute(bus, options).await).await
+        }
+        Command::GitDiff(options) => diff::for_git(&options),
+        Command::Releases(options) => {
+            in_session(&settings, async |bus| releases::execute(bus, options).await).await
+        }
+        Command::Init(options) => init::execute(&options),
+        Command::Validate(options) => validate::execute(&options),
         Command::Approvals(options) => {
             in_session(&settings, async |bus| approvals::execute(bus, options, &settings).await)
                 .await

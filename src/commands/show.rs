@@ -50,6 +50,13 @@ fn text(Stored { listed, manifest }: &Stored) -> String {
             ("noise", noise(plan, &manifest.noise_source)),
         ]);
     }
+    fields.extend(tables::listed(
+        "releases",
+        manifest.releases.iter().map(|(name, it)| format!("{name} {}", it.sha256)),
+    ));
+    fields.extend(
+        manifest.sweep.iter().map(|it| ("sweep", format!("{} at {:?}", it.batch, it.values))),
+    );
     fields.extend(super::lineage::provenance(&manifest.provenance));
     fields.extend([
         ("variant", manifest.calibration.as_ref().map_or(record.variant.to_string(), calibration)),

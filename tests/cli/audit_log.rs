@@ -30,9 +30,6 @@ fn an_edited_removed_or_reordered_entry_is_found() {
     ] {
         lab.write(LOG, log);
         assert_found(&lab, "log verify", words);
-        lab.shotbook("run three.yml --shots 10 --seed 1 --force")
-            .exits(1)
-            .says(&["audit log", "damaged"]);
     }
 }
 

@@ -86,7 +86,7 @@ fn a_run_reaches_the_device_with_two_approvals_and_is_replayed_without_a_key() {
         assert!(shown.contains(words), "no {words:?} in {shown}");
     }
     approve(&lab, &request, "lead").exits(0);
-    approve(&lab, &request, "lead").exits(0);
+    approve(&lab, &request, "lead").exits(1).says(&["approved it already"]);
     assert_eq!((gated(&lab, RUN), shots_spent(&lab)), (request.clone(), 0));
 
     approve(&lab, &request, "operator").exits(0);

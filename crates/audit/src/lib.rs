@@ -4,5 +4,5 @@ mod log;
 mod merkle;
 mod signature;
 
-pub use log::{Checkpoint, Log, LogError, Proof};
+pub use log::{Checkpoint, Log, LogError, Proof, Tip};
 pub use signature::{PublicKey, SignatureError, Signed, SigningKey, Statement};

@@ -19,6 +19,14 @@ pub struct Log {
     latest: Option<Signed>,
 }
 
+/// Enough of a log to add to it without reading it.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Tip {
+    /// The number of entries.
+    pub size: usize,
+    peaks: Vec<Digest>,
+}
+
 /// What a log held at one time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Checkpoint {
@@ -117,19 +125,9 @@ impl Log {
         Ok(opened.map_err(|_| LogError::Unsigned(self.tree.len()))?.map(|(_, key)| key))
     }
 
-    /// Adds an entry, and gives the line that is to be stored, with its line feed.
-    pub fn append(
-        &mut self,
-        entry: &impl Serialize,
-        key: &SigningKey,
-    ) -> serde_json::Result<String> {
-        let entry = serde_json::value::to_raw_value(entry)?;
-        self.tree.push(entry.get().as_bytes());
-        self.entries.push(entry.get().into());
-        let size = self.tree.len();
-        let checkpoint = key.sign(&Checkpoint { size, root: self.tree.root(size) });
-        self.latest = Some(checkpoint.clone());
-        Ok(serde_json::to_string(&Line { entry: &entry, checkpoint })? + "\n")
+    /// What it takes to add to it.
+    pub fn tip(&self) -> Tip {
+        Tip { size: self.tree.len(), peaks: self.tree.peaks() }
     }
 
     /// The checkpoint of all entries, unless there are none.
@@ -155,6 +153,35 @@ impl Log {
     pub fn prove(&self, index: usize) -> Option<Proof> {
         let (entry, checkpoint) = (self.entries.get(index)?.clone(), self.latest.clone()?);
         Some(Proof { entry, index, path: self.tree.path(index), checkpoint })
+    }
+}
+
+impl Tip {
+    /// Adds an entry, and gives the line that is to be stored, with its line feed.
+    pub fn append(
+        &mut self,
+        entry: &impl Serialize,
+        key: &SigningKey,
+    ) -> serde_json::Result<String> {
+        let entry = serde_json::value::to_raw_value(entry)?;
+        merkle::grow(&mut self.peaks, self.size, entry.get().as_bytes());
+        self.size += 1;
+        let root = merkle::root_of(&self.peaks).expect("there is an entry");
+        let checkpoint = key.sign(&Checkpoint { size: self.size, root });
+        Ok(serde_json::to_string(&Line { entry: &entry, checkpoint })? + "\n")
+    }
+
+    /// Whether `key` has signed for this very tip in that line.
+    pub fn is_of(&self, line: &[u8], key: &PublicKey) -> bool {
+        let opened = serde_json::from_slice(line)
+            .ok()
+            .and_then(|line: Line| line.checkpoint.open::<Checkpoint>().ok());
+        self.peaks.len() == self.size.count_ones() as usize
+            && opened.is_some_and(|(signed, by)| {
+                by == *key
+                    && signed.size == self.size
+                    && Some(signed.root) == merkle::root_of(&self.peaks)
+            })
     }
 }
 

@@ -32,6 +32,16 @@ impl Tree {
         if size == 0 { Digest::of(&[]) } else { self.hash(0, size) }
     }
 
+    /// The roots of its complete subtrees, the largest first.
+    pub(crate) fn peaks(&self) -> Vec<Digest> {
+        self.levels
+            .iter()
+            .rev()
+            .filter(|level| level.len() % 2 == 1)
+            .filter_map(|level| level.last().copied())
+            .collect()
+    }
+
     /// The siblings on the way from a leaf up to the root.
     pub(crate) fn path(&self, index: usize) -> Vec<Digest> {
         let (mut start, mut size, mut path) = (0, self.len(), Vec::new());
@@ -72,6 +82,16 @@ pub(crate) fn root_from(
         }),
         _ => None,
     }
+}
+
+/// Adds a leaf to the `peaks` of a tree of `size` leaves.
+pub(crate) fn grow(peaks: &mut Vec<Digest>, size: usize, entry: &[u8]) {
+    let joined = peaks.split_off(peaks.len().saturating_sub(size.trailing_ones() as usize));
+    peaks.push(joined.into_iter().rfold(leaf(entry), |right, left| node(left, right)));
+}
+
+pub(crate) fn root_of(peaks: &[Digest]) -> Option<Digest> {
+    peaks.iter().copied().rev().reduce(|right, left| node(left, right))
 }
 
 /// The largest power of two below `size`.

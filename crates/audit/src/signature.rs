@@ -37,7 +37,7 @@ pub struct PublicKey(KeyData);
 #[non_exhaustive]
 pub enum SignatureError {
     /// The text is not a key of this sort.
-    #[error("it is not an OpenSSH {0} key")]
+    #[error("it is not an Ed25519 {0} key in OpenSSH's format")]
     NotAKey(&'static str),
     /// The key is of another algorithm.
     #[error("it is not an Ed25519 key")]

@@ -16,6 +16,7 @@
 mod builtin;
 mod circuit;
 pub mod classical;
+pub mod diff;
 mod duration;
 mod error;
 mod gate;

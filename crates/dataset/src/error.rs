@@ -14,6 +14,9 @@ pub enum DatasetError {
     /// The file is not in its format.
     #[error("{0}")]
     Malformed(String),
+    /// Git has not fetched the file.
+    #[error("it is a Git LFS pointer, and not the file itself")]
+    LfsPointer,
     /// The file is from a later release.
     #[error("it has format version {0}, and this release reads up to {FORMAT_VERSION}")]
     TooNew(u64),

@@ -14,6 +14,7 @@ mod manifest;
 mod prov;
 mod provenance;
 mod reference;
+mod release;
 mod shot_file;
 mod transform;
 
@@ -27,6 +28,7 @@ pub use manifest::{Findings, Manifest, Metadata, Origin, ReferenceDataset, Summa
 pub use prov::prov_json;
 pub use provenance::{Design, DeviceJob, DeviceRun, Endorsement, Imported, Provenance};
 pub use reference::{DatasetRef, DatasetRefError, VersionName};
+pub use release::{Bump, Change, ChangelogEntry, Release, markdown};
 pub use shot_file::{ShotFile, ShotReader, ShotWriter};
 pub use transform::{Artifact, Transform};
 

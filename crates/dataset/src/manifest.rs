@@ -1,9 +1,13 @@
 //! The manifest: all that is known about one version of a dataset.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, NoiseSource, Plan, Slug, Software, Variant};
+use shotbook_experiment::{
+    Digest, NoiseSource, Plan, ReleaseRef, Slug, Software, SweepPoint, Variant,
+};
 use shotbook_shadows::{Estimate, Estimator, Observable};
 
 use crate::{
@@ -42,6 +46,12 @@ pub struct Manifest {
     pub noise_source: NoiseSource,
     /// The circuit at a glance.
     pub circuit: Option<CircuitSummary>,
+    /// The versions of its circuit and parameter sets, as `name@version`, with their hashes.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub releases: BTreeMap<String, ReleaseRef>,
+    /// Set for a point of a sweep.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<SweepPoint>,
     /// The digest of `plan`.
     pub plan_digest: Option<Digest>,
     /// All that is needed to draw the shots again. An initial state is named by its hash. For
@@ -143,6 +153,9 @@ pub struct Summary {
     pub engine: String,
     /// The digest of the shots.
     pub digest: Digest,
+    /// The sweep that it is a point of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub batch: Option<Slug>,
     /// The manifest's tags.
     pub tags: Vec<String>,
     /// When this version was stored.
@@ -209,6 +222,8 @@ impl Manifest {
             calibration,
             noise_source: labels.noise,
             circuit,
+            releases: labels.releases.into_iter().map(|id| (id.to_string(), id)).collect(),
+            sweep: labels.sweep,
             plan_digest: plan.as_ref().map(Plan::digest),
             plan: plan.as_ref().map(Plan::without_amplitudes),
             provenance,
@@ -243,6 +258,7 @@ impl Manifest {
             shots: record.shadow_size,
             engine: self.origin.engine.clone(),
             digest: self.shot_data.digest,
+            batch: self.sweep.as_ref().map(|point| point.batch.clone()),
             tags: self.tags.clone(),
             registered_at: record.registered_at,
             last_used_at: record.last_used_at,

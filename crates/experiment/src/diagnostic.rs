@@ -45,6 +45,11 @@ impl Diagnostic {
         place.unwrap_or_default() + &self.message
     }
 
+    /// Its file and line.
+    pub fn place(&self) -> Option<(&str, usize)> {
+        self.place.as_ref().map(|place| (place.file.as_str(), place.line))
+    }
+
     /// What to do about it.
     pub fn help(&self) -> Option<&str> {
         self.help.as_deref()

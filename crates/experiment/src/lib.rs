@@ -32,10 +32,12 @@ mod plan;
 mod precision;
 mod preparation;
 mod printable;
+mod release;
 mod run;
 mod simulation;
 mod slug;
 mod source;
+mod sweep;
 pub mod yaml;
 
 pub use authorship::{Authorship, Environment, FileHash, Git, Software};
@@ -44,9 +46,9 @@ pub use checks::{
 };
 pub use diagnostic::Diagnostic;
 pub use digest::{Digest, DigestError};
-pub use file::{Experiment, RejectedRun, parse_tailoring};
+pub use file::{Experiment, RejectedRun, is_circuit_file, parse_tailoring};
 pub use limits::Limits;
-pub use noise::{DeviceSnapshot, NoiseSource, read_noise};
+pub use noise::{DeviceSnapshot, NoiseSource, check_noise_file, read_noise, read_noise_for};
 pub use number::parse_count;
 pub use observables::{
     PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,
@@ -56,9 +58,12 @@ pub use plan::{
     Backend, Difference, InitialState, Mitigation, NpyArray, NpyError, Plan, PlanError, Program,
     Scheme, Variant,
 };
-pub use preparation::parse_parameter;
+pub use preparation::{BoundCircuit, CircuitFile, parse_parameter};
 pub use printable::{escaped, quoted};
+pub use release::{ReleaseKind, ReleaseRef, Texts, Versioned};
 pub use run::{Labels, Run, check_questions};
+pub use semver::Version;
 pub use simulation::{Simulation, SimulationRequest, read_target};
 pub use slug::{Slug, SlugError};
-pub use source::{Source, read_bytes};
+pub use source::{Source, lfs_pointer, read_bytes};
+pub use sweep::{ParameterSet, Point, Sweep, SweepPoint};

@@ -85,3 +85,9 @@ pub const MAX_TAGS: usize = 100;
 
 /// Characters in a name, a phase or a tag.
 pub const MAX_LABEL_CHARS: usize = 200;
+
+/// Points in one sweep.
+pub const MAX_POINTS: usize = 100_000;
+
+/// Bytes in a sweep's `context`, as JSON.
+pub const MAX_CONTEXT_BYTES: usize = 1 << 14;

@@ -8,7 +8,9 @@ use shotbook_shadows::{BasisCycle, Estimator, Observable, Tailoring, Wanted};
 
 use crate::limits::{MAX_HAMILTONIAN_WEIGHT, MAX_LABEL_CHARS, MAX_OBSERVABLES, MAX_TAGS};
 use crate::printable::is_control;
-use crate::{Authorship, Checks, Limits, NoiseSource, Plan, PlanError, Scheme, Slug};
+use crate::{
+    Authorship, Checks, Limits, NoiseSource, Plan, PlanError, ReleaseRef, Scheme, Slug, SweepPoint,
+};
 
 /// One entry of an experiment, with every file that it names read in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -63,6 +65,12 @@ pub struct Labels {
     pub backend_descriptor: String,
     /// The reach of an interval for which the number of shots was chosen.
     pub precision: Option<f64>,
+    /// The versions of the circuit and of the parameter sets, where they have any.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub releases: Vec<ReleaseRef>,
+    /// Set for a point of a sweep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<SweepPoint>,
     /// The experiment's default tags and then the run's own, without repeats.
     pub tags: Vec<String>,
 }
@@ -140,7 +148,12 @@ impl Labels {
             return Err(PlanError::TooManyTags);
         }
         // A manifest would store such a value as `null`, and could not be read back.
-        if let Some((name, _)) = self.parameters.iter().find(|(_, v)| !v.is_finite()) {
+        if let Some((name, _)) = self
+            .parameters
+            .iter()
+            .chain(self.sweep.iter().flat_map(|it| &it.values))
+            .find(|(_, v)| !v.is_finite())
+        {
             return Err(PlanError::Parameter(name.clone()));
         }
         let names = [

@@ -10,9 +10,9 @@ use std::path::Path;
 
 use bytesize::ByteSize;
 
-use crate::Diagnostic;
 use crate::encoding::Encoding;
 use crate::limits::MAX_FILE_BYTES;
+use crate::{Diagnostic, Digest};
 
 /// A user's text, and the name by which errors refer to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -121,7 +121,20 @@ pub fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>, Diagnostic> {
     if length.map_err(unreadable)? as u64 > limit {
         return Err(too_big());
     }
+    if lfs_pointer(&bytes).is_some() {
+        let error = Diagnostic::new(format!(
+            "`{}` is a Git LFS pointer, and not the file itself",
+            path.display()
+        ));
+        return Err(error.with_help("install git-lfs, and run `git lfs pull`"));
+    }
     Ok(bytes)
+}
+
+/// The hash of the file that these bytes stand for, if they are a Git LFS pointer.
+pub fn lfs_pointer(bytes: &[u8]) -> Option<Digest> {
+    let text = str::from_utf8(bytes.strip_prefix(b"version https://git-lfs")?).ok()?;
+    text.lines().find_map(|line| line.strip_prefix("oid ")?.trim().parse().ok())
 }
 
 /// Blanks a Markdown fence around the whole text, keeping its lines so that numbers stay right.

@@ -5,7 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
 use shotbook_dataset::{Endorsement, Id};
-use shotbook_experiment::{Digest, Slug};
+use shotbook_experiment::{Digest, ReleaseRef, Slug};
 
 use crate::Scope;
 
@@ -40,6 +40,11 @@ pub enum Fact {
         checksum: Digest,
         /// The request behind it, if a device drew the shots.
         request: Option<Id>,
+    },
+    /// A circuit or a parameter set has a new version.
+    Released {
+        /// The version.
+        id: ReleaseRef,
     },
     /// Someone has asked for device time.
     Requested {
@@ -134,7 +139,7 @@ impl Fact {
             | Self::Decided { request, .. }
             | Self::Dispatched { request, .. }
             | Self::Job { request, .. } => Some(*request),
-            Self::Unknown => None,
+            Self::Released { .. } | Self::Unknown => None,
         }
     }
 
@@ -155,10 +160,9 @@ impl Fact {
     }
 
     /// The log takes one entry for each key. So a repeat changes nothing, and of two dispatchers
-    /// that reach for one job, one gets it.
+    /// that reach for one job, one gets it. Facts that the registry itself tells have none.
     pub fn key(&self) -> Option<String> {
         Some(match self {
-            Self::Registered { id, .. } => format!("registered {id}"),
             Self::Requested { request, .. } => format!("requested {request}"),
             Self::Decided { request, signed, .. } => {
                 format!("decided {request} {}", Digest::of_json(signed))
@@ -174,7 +178,7 @@ impl Fact {
                 };
                 format!("{step} {request} {job} {attempt}")
             }
-            Self::Unknown => return None,
+            _ => return None,
         })
     }
 }

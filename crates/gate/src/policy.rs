@@ -28,7 +28,7 @@ const TRIGGER_KEYS: Keys = Keys::new(
 );
 const DEVICE_KEYS: Keys = Keys::new(
     "a device",
-    &["adapter", "cost_per_shot", "cost_per_circuit", "noise", "timeout_seconds"],
+    &["adapter", "qubits", "cost_per_shot", "cost_per_circuit", "noise", "timeout_seconds"],
 );
 
 /// Larger numbers are slips of the finger, and would overflow as durations.
@@ -75,6 +75,8 @@ pub(crate) struct Triggers {
 pub struct Device {
     /// A program and its arguments. No shell reads them.
     pub adapter: Vec<String>,
+    /// The widest circuit that it takes.
+    pub qubits: Option<u64>,
     /// The price of a shot, and that of a circuit, if either is given.
     pub prices: Option<[f64; 2]>,
     /// A profile or a file, which takes the place of a run's own `noise` in its checks.
@@ -199,6 +201,7 @@ fn devices(node: &Node, needs_prices: bool) -> Result<BTreeMap<String, Device>, 
             [given(&fields, "cost_per_shot", amount)?, given(&fields, "cost_per_circuit", amount)?];
         let device = Device {
             adapter: adapter.iter().map(Node::text).collect::<Result<_, _>>()?,
+            qubits: given(&fields, "qubits", Node::whole)?,
             prices: shot.or(circuit).map(|_| [shot, circuit].map(Option::unwrap_or_default)),
             noise: given(&fields, "noise", Node::text)?,
             timeout: Duration::from_secs_f64(

@@ -2,13 +2,13 @@
 
 use shotbook_experiment::{CheckStatus, Run, read_noise};
 
-use crate::{Case, Decision, Policy, Request, Scope, Verdict};
+use crate::{Case, Decision, Fact, Policy, Request, Scope, Verdict};
 
 impl Policy {
     /// What a run of this scope would cost, if the device has prices.
     pub fn cost(&self, device: &str, scope: &Scope) -> Option<f64> {
         let [shot, circuit] = self.device(device).ok()?.prices?;
-        Some(shot * scope.shots as f64 + circuit * scope.circuits as f64)
+        Some(((shot * scope.shots as f64 + circuit * scope.circuits as f64) * 1e9).round() / 1e9)
     }
 
     /// Whether a failed check goes before the approvers. Otherwise it refuses the run.
@@ -22,7 +22,11 @@ impl Policy {
         let (limit, own) =
             (self.max_noise_distance.unwrap_or(usual_distance), run.checks.max_noise_distance);
         run.checks.max_noise_distance = Some(own.map_or(limit, |own| own.min(limit)));
-        if let Some(name) = &self.device(run.plan.backend_name())?.noise {
+        let device = self.device(run.plan.backend_name())?;
+        if let Some(most) = device.qubits.filter(|&most| run.plan.num_qubits() as u64 > most) {
+            return Err(format!("{} has only {most} qubits", run.plan.backend_name()));
+        }
+        if let Some(name) = &device.noise {
             run.checks.noise = read_noise(name, &self.folder, &run).map_err(|error| {
                 format!("the policy's noise does not fit it: {}", error.in_one_line())
             })?;
@@ -81,15 +85,20 @@ impl Policy {
             CheckStatus::Failed => reasons.push("a check has failed".into()),
             CheckStatus::Skipped | CheckStatus::Flagged => {}
         }
-        let mut before = cases.iter().take_while(|case| case.request.id != request.id);
-        let was_rejected = |case: &Case| {
-            let mut decisions =
-                case.decisions().filter_map(|signed| signed.unverified::<Decision>().ok());
-            case.request.plan == request.plan && decisions.any(|d| d.verdict == Verdict::Reject)
-        };
-        if before.any(was_rejected) {
-            reasons.push("an earlier request for this plan was rejected".into());
-        }
+        let before = cases.iter().take_while(|case| case.request.id != request.id);
+        let entries =
+            before.filter(|case| case.request.plan == request.plan).flat_map(|case| &case.entries);
+        let rejection = entries.filter_map(|entry| {
+            let Fact::Decided { by, signed, .. } = &entry.fact else { return None };
+            let no =
+                signed.unverified().ok().filter(|it: &Decision| it.verdict == Verdict::Reject)?;
+            let comment = no.comment.map(|text| format!(": {text}")).unwrap_or_default();
+            Some(format!(
+                "{by} has rejected the earlier request {} for this plan{comment}",
+                no.request
+            ))
+        });
+        reasons.extend(rejection.last());
         reasons
     }
 }

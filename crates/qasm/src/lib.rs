@@ -59,6 +59,25 @@ pub fn parse(
     lower::load(name, text, parameters, includes)
 }
 
+/// The name of each `input` that the text itself declares, and whether its values are whole numbers.
+/// It needs no values, and takes any text.
+pub fn declared_inputs(text: &str) -> Vec<(&str, bool)> {
+    let (mut inputs, mut names) = (Vec::new(), Vec::new());
+    for (token, span) in <lex::Token as logos::Logos>::lexer(text).spanned() {
+        match token {
+            Ok(lex::Token::Name) => names.push(&text[span]),
+            Ok(lex::Token::Semicolon | lex::Token::CloseBrace) => {
+                if let ["input", kind, .., name] = names[..] {
+                    inputs.push((name, !matches!(kind, "float" | "angle")));
+                }
+                names.clear();
+            }
+            _ => {}
+        }
+    }
+    inputs
+}
+
 /// Reads a file that has no inputs and includes only standard headers, and drops its warnings.
 pub fn parse_str(text: &str) -> Result<Circuit, QasmError> {
     let mut no_files = |_: &str, _: &str| Err("only the standard headers are at hand".to_owned());

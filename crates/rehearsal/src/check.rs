@@ -59,8 +59,9 @@ impl Rehearsal {
         Ok(checks)
     }
 
-    /// The test that `run` makes, on a simulation of it.
+    /// The test that `run` makes, on a simulation with so many shots that a false claim shows.
     fn expected(self, run: &Run, plan: &Plan) -> Result<Vec<Check>, Diagnostic> {
+        let plan = &Plan { shadow_size: MAX_SHOTS, ..plan.clone() };
         let calibration = plan.mitigation.map(|method| {
             ReadoutCalibration::from_states(
                 plan.num_qubits(),

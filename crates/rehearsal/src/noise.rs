@@ -32,7 +32,7 @@ pub(crate) fn check(
     let (distance, basis) = worst;
     let status = if distance <= limit { CheckStatus::Passed } else { CheckStatus::Flagged };
     let detail = format!(
-        "noise moves the outcomes in {basis} by a distance of {distance:.4}; the limit is {limit}"
+        "the given noise model moves the outcomes in {basis} by a distance of {distance:.4}; the limit is {limit}"
     );
     Ok(Check::new(NAME, status, detail))
 }

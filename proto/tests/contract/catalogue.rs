@@ -7,7 +7,9 @@ use shotbook_proto::cluster::Service;
 use shotbook_proto::events::{Cursor, Event, KINDS};
 use shotbook_proto::planner::{Claim, Drive, RunChanged, RunState, Task};
 use shotbook_proto::simulator::{QuickShard, Shard, ShardStaged};
-use shotbook_proto::{approver, audit, calibrator, dispatcher, estimator, planner, registry};
+use shotbook_proto::{
+    approver, audit, calibrator, dispatcher, estimator, planner, registry, releases,
+};
 
 #[derive(Default)]
 pub(crate) struct Catalogue {
@@ -30,6 +32,7 @@ impl Catalogue {
             calibrator::calls,
             registry::calls,
             audit::calls,
+            releases::calls,
             approver::calls,
             dispatcher::calls,
         ] {

@@ -45,6 +45,12 @@ impl Approver {
         if !is_timely && !is_repeat {
             return Err(refused(format!("the request is {}", before.status)));
         }
+        if let Some(earlier) = before.approvals.iter().find(|it| Some(&it.by) == vote.by.as_ref())
+            && vote.decision.verdict == Verdict::Approve
+            && !is_repeat
+        {
+            return Err(refused(format!("{} has approved it already", earlier.by)));
+        }
         let fact = Fact::Decided { request, by: vote.by.unwrap_or_default(), signed };
         let entry = self.bus.call(&LogApproval { fact, record: None }).await?;
         let after = self.judge(request).await?;

@@ -124,7 +124,9 @@ async fn prepare(
         layout: &plan.layout,
         seed: plan.random_seed as u32,
     };
-    let (_, record) = adapter.ask::<Preparation>(question).await.map_err(adapter_failed)?;
+    let (_, record) = adapter.ask::<Preparation>(question).await.map_err(|trouble| {
+adapter_failed(trouble).with_help("nothing was submitted; mend the adapter's set-up and run again, or reject a plan that does not fit the device")
+})?;
     let (request, approvals) = (judgement.request.id, judgement.approvals.clone());
     let fact = Fact::Dispatched { request, approvals, preparation: Digest::of(record.as_bytes()) };
     bus.call(&LogDispatch { fact, record: Some(record) }).await

@@ -131,7 +131,11 @@ impl Pipeline<'_> {
         if self.policy.force_new && manifest.calibration.is_some() && !is_ours {
             notes.push("a replay keeps its calibration; add --force to measure anew".into());
         }
-        let dataset = self.charge.bus.call(&Touch { dataset: name }).await?;
+        // A sweep that runs again leaves its points' files as they are.
+        let dataset = match manifest.sweep {
+            Some(_) => stored.listed,
+            None => self.charge.bus.call(&Touch { dataset: name }).await?,
+        };
         let outcome = if is_ours { Outcome::Generated } else { Outcome::Replayed };
         self.conclude(Answer { dataset, estimates, counts: None, notes }, asked, outcome).await
     }

@@ -76,7 +76,12 @@ impl Registry {
         };
         let signed = match contents.log.signer().map_err(|error| self.log.damaged(error))? {
             Some(key) => format!("all {} are as they were signed by {key}", contents.entries.len()),
-            None => "there are none".into(),
+            None => {
+                let cause = format!("{} has no audit log", self.folder.root().display());
+                return Err(FaultKind::Damaged
+                    .because(cause)
+                    .with_help("restore `log/`, or choose another folder with --data-dir"));
+            }
         };
         let mut findings = vec![Finding::new("entries", Ok(signed))];
         if let Some(kept) = kept {
@@ -88,7 +93,10 @@ impl Registry {
             let begins = format!("the log begins with its {} entries", checkpoint.size);
             findings.push(Finding::new("checkpoint", extends.map(|()| begins)));
         }
-        findings.push(Finding::new("manifests", compare_manifests(&self.folder, &contents)));
+        findings.push(
+            compare_manifests(&self.folder, &contents)
+                .unwrap_or_else(|fault| Finding::new("manifests", Err(fault))),
+        );
         Ok(findings)
     }
 }
@@ -106,7 +114,7 @@ pub(crate) fn record(folder: &Folder, digest: Digest) -> Result<String, Fault> {
 }
 
 /// A manifest's own checksum can be made anew by whoever edits it. The log's copy cannot.
-fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<String, Fault> {
+fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<Finding, Fault> {
     let logged: HashMap<_, _> = (contents.entries.iter())
         .filter_map(|entry| match &entry.fact {
             Fact::Registered { slug, version, checksum, .. } => {
@@ -125,8 +133,13 @@ fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<String, Fau
         compare().map_err(unreadable(&path))?;
         compared += 1;
     }
-    Ok(format!(
-        "{compared} are as they were registered, and {} are not in this log",
-        names.len() - compared
-    ))
+    let (unlogged, gone) = (names.len() - compared, logged.len() - compared);
+    let detail = format!(
+        "as registered: {compared}; not in this log: {unlogged}; in the log, but not here: {gone}"
+    );
+    let help = "the log and the manifests do not list the same datasets; `shotbook log` and `shotbook list` show which";
+    Ok(Finding {
+        help: (unlogged + gone > 0).then(|| help.into()),
+        ..Finding::new("manifests", Ok(detail))
+    })
 }

@@ -38,6 +38,12 @@ pub(crate) fn unreadable(path: &Path) -> impl Fn(DatasetError) -> Fault + '_ {
                 format!("{name} is missing")
             }
             DatasetError::Io(error) => return cannot("read", path)(error),
+            DatasetError::LfsPointer => {
+                let cause = format!("cannot read {name}: {error}");
+                return FaultKind::Damaged
+                    .because(cause)
+                    .with_help("install git-lfs, and run `git lfs pull`");
+            }
             DatasetError::TooNew(_) => {
                 let cause = format!("cannot read {name}: {error}");
                 return FaultKind::Failed.because(cause).with_help("upgrade shotbook");

@@ -4,7 +4,7 @@ use std::path::{Component, Path, PathBuf};
 
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{Id, ShotFile, Summary, VersionName};
-use shotbook_experiment::{Digest, Slug};
+use shotbook_experiment::{Digest, ReleaseKind, Slug};
 use shotbook_proto::registry::Listed;
 
 use crate::disk::WriteLock;
@@ -58,6 +58,19 @@ impl Folder {
 
     pub(crate) fn record(&self, digest: Digest) -> PathBuf {
         self.root.join("records").join(format!("{}.json", digest.hex()))
+    }
+
+    pub(crate) fn releases(&self, kind: ReleaseKind) -> PathBuf {
+        self.root.join("releases").join(kind.to_string())
+    }
+
+    pub(crate) fn summary(&self, batch: &Slug, extension: &str) -> PathBuf {
+        self.root.join("sweeps").join(format!("{}.{extension}", batch.key()))
+    }
+
+    /// It is there if the slug has a version that is too high to be found by trying.
+    pub(crate) fn many_versions(&self, slug: &Slug) -> PathBuf {
+        self.manifests().join(format!("{}.many", slug.key()))
     }
 
     pub(crate) fn all_staging(&self) -> PathBuf {

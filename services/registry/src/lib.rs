@@ -16,13 +16,12 @@ mod manifests;
 mod readers;
 mod reference_index;
 mod register;
+mod releases;
 mod staging;
 mod states;
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 use shotbook_bus::{Call, Endpoint, Fault, blocking};
 use shotbook_dataset::Id;
@@ -35,6 +34,7 @@ use shotbook_proto::registry::{
     Describe, Discard, FindCalibration, List, Lookup, OpenShots, OpenStaging, ReadShots, ReadState,
     Register, Registered, Seal, StageShots, StoreCalibration, Touch,
 };
+use shotbook_proto::releases::{AddRelease, ListReleases, ReadRelease, StoreSummary};
 
 use folder::Folder;
 use log::AuditLog;
@@ -42,9 +42,6 @@ use readers::Readers;
 
 /// How many calls of one kind are worked on at once. Each may hold a few megabytes of shots.
 const SLOTS: usize = 4;
-
-/// How long the sled index may lag behind the files. Whoever reads it brings it up to date first.
-const INDEX_LAG: Duration = Duration::from_secs(1);
 
 /// Starts a registry on the folder `data_dir`, which is made when something is first stored.
 /// `log_key` signs the audit log. Without it, a key is made and kept beside the log.
@@ -58,7 +55,6 @@ pub async fn start(
         log: AuditLog::new(&folder, log_key),
         folder,
         readers: Readers::default(),
-        changed: AtomicBool::new(false),
     });
     let on = Routes { endpoint, registry: &registry };
     on.call(|r, List {}| index::list(&r.folder)).await?;
@@ -72,7 +68,11 @@ pub async fn start(
     on.call(|r, call: OpenStaging| staging::open(&r.folder, &call)).await?;
     on.call(|r, call: Seal| staging::seal(&r.folder, &call)).await?;
     on.call(|r, Discard { run_id }| staging::discard(&r.folder, run_id)).await?;
-    on.call(|r, Touch { dataset }| r.changing(|folder| register::touch(folder, &dataset))).await?;
+    on.call(|r, Touch { dataset }| register::touch(&r.folder, &dataset)).await?;
+    on.call(|r, ListReleases { name }| releases::list(&r.folder, name.as_ref())).await?;
+    on.call(|r, ReadRelease { id }| releases::read(&r.folder, &id)).await?;
+    on.call(|r, AddRelease { release }| r.add_release(release)).await?;
+    on.call(|r, call: StoreSummary| register::summary(&r.folder, &call)).await?;
     on.call(|r, ReadLog { requests_only }| r.entries(requests_only)).await?;
     on.call(|r, ReadRecord { digest }| audit::record(&r.folder, digest)).await?;
     on.call(|r, ReadCheckpoint {}| r.checkpoint()).await?;
@@ -96,7 +96,7 @@ pub async fn start(
     .await?;
     on.telling(|r, call: Register| {
         let run = call.run_id;
-        let registered = r.changing(|folder| register::register(folder, &r.log, call))?;
+        let registered = register::register(&r.folder, &r.log, call)?;
         let event = match &registered {
             Registered::Created(dataset) => Some(Event::registered(run, dataset.clone())),
             _ => None,
@@ -104,7 +104,6 @@ pub async fn start(
         Ok((registered, event))
     })
     .await?;
-    endpoint.spawn(keep_index_current(endpoint.clone(), registry));
     Ok(())
 }
 
@@ -117,15 +116,6 @@ struct Registry {
     folder: Folder,
     log: AuditLog,
     readers: Readers,
-    changed: AtomicBool,
-}
-
-impl Registry {
-    fn changing<T>(&self, change: impl FnOnce(&Folder) -> T) -> T {
-        let result = change(&self.folder);
-        self.changed.store(true, Ordering::SeqCst);
-        result
-    }
 }
 
 struct Routes<'a> {
@@ -162,21 +152,5 @@ impl Routes<'_> {
             }
         };
         self.endpoint.serve(SLOTS, answer).await
-    }
-}
-
-/// Opening sled costs more than a small run does, so changes reach it in batches.
-async fn keep_index_current(endpoint: Endpoint, registry: Arc<Registry>) {
-    loop {
-        let stopping = tokio::time::timeout(INDEX_LAG, endpoint.stopping()).await.is_ok();
-        if registry.changed.swap(false, Ordering::SeqCst) {
-            let registry = registry.clone();
-            if let Err(fault) = blocking(move || index::list(&registry.folder)).await {
-                tracing::warn!(%fault, "the index was not updated");
-            }
-        }
-        if stopping {
-            return;
-        }
     }
 }

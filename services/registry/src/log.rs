@@ -10,13 +10,25 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use chrono::Utc;
-use shotbook_audit::{Log, LogError, SigningKey};
+use serde::{Deserialize, Serialize};
+use shotbook_audit::{Log, LogError, SigningKey, Tip};
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_gate::{Entry, Fact};
 
 use crate::disk::{WriteLock, if_exists};
 use crate::faults::cannot;
 use crate::folder::Folder;
+
+/// The file that spares a writer the reading of the whole log.
+const END: &str = "end";
+
+#[derive(Serialize, Deserialize)]
+struct End {
+    tip: Tip,
+    /// Where the last line starts, and where it ends.
+    last_line: u64,
+    bytes: u64,
+}
 
 pub(crate) struct AuditLog {
     path: PathBuf,
@@ -57,26 +69,47 @@ impl AuditLog {
 
     /// Gives the entry with the fact's key, which is a new one unless there is one.
     pub(crate) fn append(&self, lock: &WriteLock, fact: Fact) -> Result<Entry, Fault> {
-        self.current(|contents| {
-            if let Some(&place) = fact.key().and_then(|key| contents.places.get(&key)) {
-                return Ok(contents.entries[place].clone());
+        if let Some(key) = fact.key()
+            && let Some(entry) =
+                self.read(|all| Some(all.entries[*all.places.get(&key)?].clone()))?
+        {
+            return Ok(entry);
+        }
+        let key = self.key()?;
+        let mut end = match key.as_ref().and_then(|key| self.end(key)) {
+            Some(end) => end,
+            None => self.read(|all| End { tip: all.log.tip(), last_line: 0, bytes: all.bytes })?,
+        };
+        let key = match key {
+            Some(key) => key,
+            None if end.tip.size == 0 => self.make_key(lock)?,
+            None => {
+                return Err(
+                    self.damaged(format_args!("its key {} is gone", self.key_path.display()))
+                );
             }
-            let key = match self.key()? {
-                Some(key) => key,
-                None if contents.entries.is_empty() => self.make_key(lock)?,
-                None => {
-                    return Err(
-                        self.damaged(format_args!("its key {} is gone", self.key_path.display()))
-                    );
-                }
-            };
-            let entry = Entry { index: contents.entries.len(), time: Utc::now(), fact };
-            let line =
-                contents.log.append(&entry, &key).map_err(|e| FaultKind::Failed.because(e))?;
-            lock.append(&self.path, contents.bytes, line.as_bytes())?;
-            contents.note(entry.clone(), line.as_bytes());
-            Ok(entry)
-        })
+        };
+        let entry = Entry { index: end.tip.size, time: Utc::now(), fact };
+        let line = end.tip.append(&entry, &key).map_err(|e| FaultKind::Failed.because(e))?;
+        lock.append(&self.path, end.bytes, line.as_bytes())?;
+        (end.last_line, end.bytes) = (end.bytes, end.bytes + line.len() as u64);
+        // Without truncating, which some file systems take for a reason to sync.
+        let file = File::options()
+            .create(true)
+            .write(true)
+            .truncate(false)
+            .open(self.path.with_file_name(END));
+        file.map(|file| rmp_serde::encode::write(&mut io::BufWriter::new(file), &end)).ok();
+        Ok(entry)
+    }
+
+    /// What the last writer noted, if the signed last line bears it out.
+    fn end(&self, key: &SigningKey) -> Option<End> {
+        let end: End =
+            rmp_serde::from_slice(&fs::read(self.path.with_file_name(END)).ok()?).ok()?;
+        let line = read_from(&self.path, end.last_line).ok()?;
+        (end.last_line + line.len() as u64 == end.bytes && end.tip.is_of(&line, &key.public()))
+            .then_some(end)
     }
 
     fn current<T>(&self, work: impl FnOnce(&mut Contents) -> Result<T, Fault>) -> Result<T, Fault> {

@@ -7,10 +7,13 @@ use shotbook_dataset::{DatasetError, DatasetRef, Manifest, VersionName};
 use shotbook_experiment::Slug;
 use shotbook_proto::registry::{Found, Lookup, Stored};
 
-use crate::disk::names_in;
+use crate::disk::{WriteLock, names_in};
 use crate::faults::unreadable;
 use crate::folder::Folder;
 use crate::index;
+
+/// Versions up to this are looked for by name, so that a large folder need not be listed.
+const TRIED: u32 = 16;
 
 /// Every manifest's name, by slug (in lower case) and then by version.
 pub(crate) fn names(folder: &Folder) -> Result<Vec<VersionName>, Fault> {
@@ -23,8 +26,27 @@ pub(crate) fn names(folder: &Folder) -> Result<Vec<VersionName>, Fault> {
 
 /// The versions under one slug, latest first.
 pub(crate) fn versions(folder: &Folder, slug: &Slug) -> Result<Vec<VersionName>, Fault> {
-    let key = slug.key();
-    Ok(names(folder)?.into_iter().rev().filter(|name| name.slug.as_str() == key).collect())
+    let slug: Slug = slug.key().parse().expect("a slug in lower case is one");
+    let candidates = (1..=TRIED).rev().map(|version| VersionName { slug: slug.clone(), version });
+    let found = Vec::from_iter(candidates.filter(|name| folder.manifest(name).exists()));
+    if found.first().is_some_and(|latest| latest.version == TRIED)
+        || folder.many_versions(&slug).exists()
+    {
+        return Ok(names(folder)?.into_iter().rev().filter(|name| name.slug == slug).collect());
+    }
+    Ok(found)
+}
+
+pub(crate) fn write(
+    folder: &Folder,
+    lock: &WriteLock,
+    name: &VersionName,
+    json: &[u8],
+) -> Result<(), Fault> {
+    if name.version > TRIED {
+        lock.write(&folder.many_versions(&name.slug), b"")?;
+    }
+    lock.write(&folder.manifest(name), json)
 }
 
 pub(crate) fn load(folder: &Folder, name: &VersionName) -> Result<Manifest, Fault> {

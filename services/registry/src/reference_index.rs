@@ -1,21 +1,57 @@
 //! `manifests/reference_index.json`: each slug's latest manifest, for scripts.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs;
+use std::fs::{self, File};
+use std::io::{Seek, SeekFrom, Write};
 use std::path::Path;
 
+use memchr::memmem;
 use shotbook_bus::Fault;
 use shotbook_dataset::VersionName;
+use shotbook_experiment::Slug;
 
 use crate::disk::WriteLock;
 use crate::folder::Folder;
 use crate::manifests;
 
+const NAME: &str = "reference_index.json";
+/// A larger file is mended in place, since making it anew takes a listing of the folder.
+const SMALL_BYTES: usize = 1 << 12;
+
+/// Makes the file agree with one slug's manifests.
+pub(crate) fn note(folder: &Folder, lock: &WriteLock, slug: &Slug) {
+    if mend(folder, lock, slug).is_none() {
+        refresh(folder, Some(lock));
+    }
+}
+
+fn mend(folder: &Folder, lock: &WriteLock, slug: &Slug) -> Option<()> {
+    const END: &[u8] = b"\n}\n";
+    let path = folder.manifests().join(NAME);
+    let mut bytes =
+        fs::read(&path).ok().filter(|bytes| bytes.len() > SMALL_BYTES && bytes.ends_with(END))?;
+    let target =
+        format!("\"manifests/{}\"", manifests::versions(folder, slug).ok()?.first()?.file_name());
+    let Some(start) = memmem::find(&bytes, format!("\"manifests/{}@", slug.key()).as_bytes())
+    else {
+        // A write that is cut short spoils the end, and then the file is made anew.
+        let mut file = File::options().write(true).open(&path).ok()?;
+        file.seek(SeekFrom::End(-(END.len() as i64))).ok()?;
+        return file.write_all(format!(",\n  \"{slug}\": {target}\n}}\n").as_bytes()).ok();
+    };
+    if bytes[start..].starts_with(target.as_bytes()) {
+        return Some(());
+    }
+    let end = start + 2 + memchr::memchr(b'"', &bytes[start + 1..])?;
+    bytes.splice(start..end, target.bytes());
+    lock.write(&path, &bytes).ok()
+}
+
 /// Makes the file agree with the manifests, taking the lock only if it does not.
 ///
 /// The file can be made again at any time, so a failure here fails nothing else.
 pub(crate) fn refresh(folder: &Folder, lock: Option<&WriteLock>) {
-    let path = folder.manifests().join("reference_index.json");
+    let path = folder.manifests().join(NAME);
     let refreshed = correction(folder, &path).and_then(|correction| match (correction, lock) {
         (None, _) => Ok(()),
         (Some(bytes), Some(lock)) => lock.write(&path, &bytes),

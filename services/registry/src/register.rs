@@ -8,12 +8,13 @@ use shotbook_dataset::{DatasetRef, Draft, Manifest, ShotFile, ShotReader, Versio
 use shotbook_experiment::Plan;
 use shotbook_gate::Fact;
 use shotbook_proto::registry::{Listed, Lookup, Register, Registered};
+use shotbook_proto::releases::StoreSummary;
 
 use crate::disk::WriteLock;
 use crate::faults::{cannot, unreadable, unwritable};
 use crate::folder::Folder;
 use crate::log::AuditLog;
-use crate::{manifests, reference_index, staging, states};
+use crate::{manifests, reference_index, releases, staging, states};
 
 pub(crate) fn register(
     folder: &Folder,
@@ -21,9 +22,21 @@ pub(crate) fn register(
     call: Register,
 ) -> Result<Registered, Fault> {
     let lock = folder.lock()?;
+    call.draft.labels.releases.iter().try_for_each(|id| releases::read(folder, id).map(drop))?;
+    let slug = call.draft.slug.clone();
     let registered = add_version(folder, log, &lock, call)?;
-    reference_index::refresh(folder, Some(&lock));
+    reference_index::note(folder, &lock, &slug);
     Ok(registered)
+}
+
+pub(crate) fn summary(folder: &Folder, call: &StoreSummary) -> Result<[String; 2], Fault> {
+    let paths = ["csv", "parquet"].map(|extension| folder.summary(&call.batch, extension));
+    for (path, bytes) in paths.iter().zip([&call.csv, &call.parquet]) {
+        if !fs::read(path).is_ok_and(|old| old == *bytes) {
+            folder.lock()?.write(path, bytes)?;
+        }
+    }
+    Ok(paths.map(|path| path.display().to_string()))
 }
 
 /// A folder that is read-only still replays, so failing to write is only a warning.
@@ -31,7 +44,7 @@ pub(crate) fn touch(folder: &Folder, dataset: &DatasetRef) -> Result<Listed, Fau
     let manifest = *manifests::describe(folder, dataset)?.manifest;
     let touched = folder.lock().and_then(|lock| {
         let listed = mark_used(folder, &lock, &manifest)?;
-        reference_index::refresh(folder, Some(&lock));
+        reference_index::note(folder, &lock, &manifest.slug);
         Ok(listed)
     });
     Ok(touched.unwrap_or_else(|fault| {
@@ -108,7 +121,7 @@ fn add_version(
     };
     log.append(lock, fact)?;
     lock.adopt(&sealed_path, &shot_path)?;
-    lock.write(&path, &json)?;
+    manifests::write(folder, lock, &manifest.name(), &json)?;
     Ok(Registered::Created(manifests::stored(folder, manifest).listed))
 }
 

@@ -160,7 +160,7 @@ async fn open(bus: &Endpoint, name: &str) -> Result<(Judgement, Dossier), Failur
                     let error =
                         Diagnostic::new(format!("{} does not name one request", quoted(name)));
                     return Err(error
-                        .with_help("`shotbook approvals list --all` shows their IDs")
+                        .with_help("give eight characters or more of an ID; `shotbook approvals list --all` shows them")
                         .into());
                 }
             }

@@ -39,9 +39,10 @@ pub(super) fn request(judgement: &Judgement, Dossier { run, checks }: &Dossier) 
         (
             "size",
             format!(
-                "{} shots of {} qubits in {} circuits",
-                scope.shots,
+                "{} shots of {} qubits, and {} for calibration; circuits: {}",
+                run.plan.shadow_size,
                 run.plan.num_qubits(),
+                scope.shots.saturating_sub(run.plan.shadow_size),
                 scope.circuits
             ),
         ),

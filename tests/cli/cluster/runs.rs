@@ -251,3 +251,16 @@ fn every_engine_gives_the_laptops_noisy_dynamic_shots() {
     assert_eq!(column(&ours, "engine"), json!(engines));
     assert_eq!(column(&ours, "digest"), column(&theirs, "digest"));
 }
+
+#[test]
+fn a_sweep_is_spread_over_workers_and_gives_the_laptops_summary() {
+    let (cluster, laptop) = (Cluster::new(), Lab::new());
+    let _services = [cluster.serve("all"), cluster.serve("simulator")];
+    let summaries = [&*cluster, &laptop].map(|lab| {
+        crate::sweeps::set_up(lab, "{version: 1.0.0, a: {from: 0, to: 1, count: 12}}");
+        lab.json("run e.yml --variant v1 --noise readout_1e-2");
+        lab.read("data/sweeps/s.csv")
+    });
+    assert_eq!(summaries[0], summaries[1]);
+    cluster.await_idle();
+}

@@ -39,6 +39,11 @@ impl ShotReader {
         let mut hash = Sha256::new();
         io::copy(&mut BufReader::with_capacity(1 << 17, &file), &mut hash)?;
         let found = Digest::from(<[u8; 32]>::from(hash.finalize()));
+        if file.metadata()?.len() < 1024
+            && shotbook_experiment::lfs_pointer(&std::fs::read(path)?).is_some()
+        {
+            return Err(DatasetError::LfsPointer);
+        }
         DatasetError::compare("SHA-256", found, recorded.sha256)?;
         let metadata = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
         let registers = RegisterRows::new(recorded.register_widths.clone());

@@ -19,6 +19,7 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "circuit",
     "num_qubits",
     "parameters",
+    "sweep",
     "initial_state",
     "variant",
     "shadow_size",
@@ -42,7 +43,6 @@ pub(super) const KEY_NAMES: &[&str] = &[
 ];
 
 const KEYS: Keys = Keys {
-    planned: &["sweep"],
     synonyms: &[("num_shots", "shadow_size"), ("params", "parameters")],
     misplaced: (super::KEY_NAMES, "it belongs at the top, beside `runs`"),
     ..Keys::new("a run", KEY_NAMES)
@@ -55,6 +55,9 @@ pub(super) struct Entry {
     pub name: Option<String>,
     pub slug: Option<Placed<String>>,
     pub preparation: Request,
+    /// `parameters`, if it names a file.
+    pub parameter_file: Option<Node>,
+    pub sweep: Option<Node>,
     pub variant: Option<Variant>,
     pub shadow_size: Option<Placed<u64>>,
     pub precision: Option<Placed<f64>>,
@@ -129,6 +132,8 @@ impl Entry {
             name: fields.read("name", Node::label)?,
             slug: fields.placed("reference_slug", Node::text)?,
             preparation: preparation(&fields)?,
+            parameter_file: fields.get("parameters").filter(|node| names_a_file(node)).cloned(),
+            sweep: fields.get("sweep").cloned(),
             variant: fields.read("variant", |node| node.keyword(str::parse))?,
             shadow_size: shadow_size(&fields)?,
             precision: fields.placed("precision", |node| {
@@ -166,9 +171,17 @@ fn preparation(fields: &Mapping) -> Result<Request, Diagnostic> {
     let binding = |(name, value): (Placed<String>, Node)| {
         Ok(Binding { name: name.into(), value: value.placed(Node::angle)?.into() })
     };
-    let parameters = fields.read("parameters", |node| {
-        node.names("a mapping of parameters")?.entries.into_iter().map(binding).collect()
-    })?;
+    let parameters = fields
+        .get("parameters")
+        .filter(|node| !names_a_file(node))
+        .map(|node| {
+            node.names("a mapping of parameters")?
+                .entries
+                .into_iter()
+                .map(binding)
+                .collect::<Result<_, Diagnostic>>()
+        })
+        .transpose()?;
     let path = |node: &Node| match node.value {
         Value::List(_) => Err(node
             .expected("the name of a `.npy` file")
@@ -181,6 +194,11 @@ fn preparation(fields: &Mapping) -> Result<Request, Diagnostic> {
         parameters: parameters.unwrap_or_default(),
         initial_state: fields.placed("initial_state", path)?.map(Given::from),
     })
+}
+
+/// `theta=0.3` is a slip, and no file.
+fn names_a_file(node: &Node) -> bool {
+    matches!(&node.value, Value::Text(text) if !text.contains(['=', ':']) && crate::number::angle(text).is_none())
 }
 
 fn shadow_size(fields: &Mapping) -> Result<Option<Placed<u64>>, Diagnostic> {

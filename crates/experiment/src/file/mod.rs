@@ -7,13 +7,19 @@
 mod entry;
 mod resolve;
 mod sampling;
+mod sets;
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::limits::{MAX_FILE_BYTES, MAX_LABEL_CHARS, MAX_RUNS};
 use crate::printable::is_control;
 use crate::yaml::{self, Keys, Node, Placed};
-use crate::{Authorship, Diagnostic, FileHash, Limits, Overrides, Run, Slug, Source, read_bytes};
+use crate::{
+    Authorship, Diagnostic, FileHash, Limits, Overrides, Run, Slug, Source, Sweep, Versioned,
+    read_bytes,
+};
 use entry::Entry;
 pub use entry::parse_tailoring;
 use resolve::Resolver;
@@ -29,10 +35,17 @@ const KEYS: Keys = Keys {
 };
 
 /// The runs of an experiment file, in its order.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Experiment {
     /// Runs are independent, so one that is rejected leaves the others standing.
     pub runs: Vec<Result<Run, RejectedRun>>,
+    /// The sweeps, by their places in `runs`, where each stands as its first point.
+    pub sweeps: BTreeMap<usize, Sweep>,
+    /// The circuits and parameter sets that have a version, with their paths.
+    pub releases: Vec<(PathBuf, Arc<Versioned>)>,
+    /// For each run that leaves its seed to the default, the error of one who insists on it.
+    pub unseeded: Vec<Diagnostic>,
     /// What was assumed or left unused, for the user to see. Each is one printable line.
     pub notes: Vec<String>,
 }
@@ -52,12 +65,11 @@ impl Experiment {
     /// Reads a YAML or JSON experiment, and every file that it names. An OpenQASM file is read as
     /// an experiment of one run, with every default.
     pub fn load(path: &Path, overrides: &Overrides, limits: &Limits) -> Result<Self, Diagnostic> {
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        if !CIRCUIT_EXTENSIONS.iter().any(|&known| extension == known) {
+        if !is_circuit_file(path, "") {
             let bytes = read_bytes(path, MAX_FILE_BYTES)?;
             let source = Source::decode(path.display().to_string(), &bytes)?;
             // A pipe cannot be read a second time.
-            if !(path.is_file() && source.text().lines().any(is_qasm_header)) {
+            if !(path.is_file() && is_circuit_file(path, source.text())) {
                 return Self::parse(
                     source,
                     Some(FileHash::of(path, &bytes)),
@@ -146,8 +158,11 @@ fn read_shape(
     Ok((header, entries))
 }
 
-fn is_qasm_header(line: &str) -> bool {
-    line.starts_with("OPENQASM ")
+/// Whether its name or its text says that a file is OpenQASM.
+pub fn is_circuit_file(path: &Path, text: &str) -> bool {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    CIRCUIT_EXTENSIONS.iter().any(|&known| extension == known)
+        || text.lines().any(|line| line.starts_with("OPENQASM "))
 }
 
 fn folder_of(path: &Path) -> &Path {

@@ -8,6 +8,7 @@ use shotbook_sim::NoiseModel;
 
 use super::entry::{Entry, Observables};
 use super::sampling::{Amount, Sampling};
+use super::sets::{Sets, series};
 use super::{Experiment, Header, RejectedRun};
 use crate::limits::MAX_TOTAL_OBSERVABLES;
 use crate::noise::{self, Noise, Subject};
@@ -15,10 +16,11 @@ use crate::origin::Origin;
 use crate::precision::choose_shots;
 use crate::preparation::{Loader, NamedCircuit, Preparation, unknown_parameter};
 use crate::printable::{escaped, quoted};
+use crate::sweep::BATCH_CHARS;
 use crate::yaml::Placed;
 use crate::{
     Backend, Diagnostic, Labels, Limits, Overrides, Plan, PlanError, Run, Scheme, Slug, SlugError,
-    observables,
+    Sweep, observables,
 };
 
 /// Not `phase1`, so that a quick trial never takes the slug of a reference dataset.
@@ -71,31 +73,58 @@ impl<'a> Resolver<'a> {
             );
         }
         self.notes = notes;
-        let mut runs: Vec<Result<Run, RejectedRun>> = Vec::new();
+        let mut made = Experiment::default();
         let mut unused: BTreeSet<&String> = self.overrides.parameters.keys().collect();
         for entry in entries {
             let sampling = Sampling::of(entry, self.overrides);
             self.notes.extend_from_slice(&sampling.notes);
             let loaded = self.preparation(entry);
-            if let Ok(Preparation { circuit, .. }) = &loaded {
+            if let Ok((Preparation { circuit, .. }, _)) = &loaded {
                 unused.retain(|name| !circuit.has_parameter(name));
             }
             let slug = match (&self.overrides.slug, &entry.slug) {
                 (Some(slug), _) => Ok(slug.clone()),
                 (None, Some(slug)) => given_slug(slug),
-                (None, None) => (loaded.as_ref().map_err(Diagnostic::clone))
-                    .and_then(|loaded| self.conventional_slug(entry, &sampling, &loaded.circuit)),
+                (None, None) => (loaded.as_ref().map_err(Diagnostic::clone)).and_then(|loaded| {
+                    self.conventional_slug(entry, &sampling, &loaded.0.circuit, &loaded.1)
+                }),
             };
             let name = (entry.name.clone())
                 .or_else(|| slug.as_ref().ok().map(Slug::to_string))
-                .unwrap_or_else(|| format!("run {}", runs.len() + 1));
+                .unwrap_or_else(|| format!("run {}", made.runs.len() + 1));
             let run = slug.clone().and_then(|slug| {
-                let run = self.run(entry, &sampling, &loaded?, &name, slug)?;
-                check_slug_is_free(entry, &run, runs.iter().flatten())?;
+                let (loaded, mut sets) = loaded?;
+                let mut run = self.run(entry, &sampling, &loaded, &name, slug)?;
+                let circuit = loaded
+                    .circuit
+                    .release
+                    .iter()
+                    .map(|it| (self.folder.join(&loaded.circuit.name), it.clone()));
+                sets.releases.splice(..0, circuit);
+                run.labels.releases = sets.releases.iter().map(|(_, it)| it.id.clone()).collect();
+                let sweep = sets
+                    .sweep
+                    .map(|set| self.sweep(entry, &run, set, &loaded.circuit))
+                    .transpose()?;
+                if let Some(sweep) = &sweep {
+                    run = sweep.run_at(&sweep.set.points[0]).map_err(|rejected| rejected.error)?;
+                }
+                check_slug_is_free(entry, &run, made.runs.iter().flatten())?;
+                made.sweeps.extend(sweep.map(|sweep| (made.runs.len(), sweep)));
+                sets.releases.retain(|new| !made.releases.contains(new));
+                made.releases.extend(sets.releases);
                 Ok(run)
             });
             let slug = slug.ok();
-            runs.push(run.map_err(|error| RejectedRun { name, slug, error }));
+            if entry.random_seed.is_none() {
+                made.unseeded.push(
+                    entry
+                        .origin
+                        .error("this run has no seed")
+                        .with_help("add `random_seed: 42`, which is the default"),
+                );
+            }
+            made.runs.push(run.map_err(|error| RejectedRun { name, slug, error }));
         }
         if let (Some(name), Some(known)) = (unused.first(), self.parameters) {
             let message = format!("no run has a parameter {}", quoted(name));
@@ -105,14 +134,40 @@ impl<'a> Resolver<'a> {
         // Runs that share a file would each repeat what there is to say about it.
         let mut seen = HashSet::new();
         self.notes.retain(|note| seen.insert(note.clone()));
-        Ok(Experiment { runs, notes: self.notes })
+        Ok(Experiment { notes: self.notes, ..made })
     }
 
-    fn preparation(&mut self, entry: &Entry) -> Result<Preparation, Diagnostic> {
+    fn sweep(
+        &self,
+        entry: &Entry,
+        run: &Run,
+        set: crate::ParameterSet,
+        circuit: &NamedCircuit,
+    ) -> Result<Sweep, Diagnostic> {
+        let maker =
+            circuit.maker.clone().ok_or_else(|| entry.origin.error("a sweep needs a `circuit`"))?;
+        if run.slug.as_str().len() > BATCH_CHARS {
+            let error = origin_of(entry.slug.as_ref(), entry)
+                .error(format!("a sweep's slug has at most {BATCH_CHARS} characters"));
+            return Err(error.with_help("give it a shorter `reference_slug`"));
+        }
+        Ok(Sweep {
+            set,
+            template: run.clone(),
+            maker,
+            backend: self.backend(entry)?.0,
+            limits: *self.limits,
+        })
+    }
+
+    fn preparation(&mut self, entry: &Entry) -> Result<(Preparation, Sets), Diagnostic> {
         let loaded = (self.check_total(entry))
-            .and_then(|()| self.loader.load(&entry.preparation, &entry.origin));
+            .and_then(|()| Sets::read(entry, self.folder, &self.overrides.parameters))
+            .and_then(|sets| Ok((self.loader.load(&sets.request, &entry.origin)?, sets)));
         match (&loaded, &mut self.parameters) {
-            (Ok(loaded), Some(known)) => known.extend(loaded.circuit.parameters.keys().cloned()),
+            (Ok((loaded, _)), Some(known)) => {
+                known.extend(loaded.circuit.parameters.keys().cloned())
+            }
             _ => self.parameters = None,
         }
         loaded
@@ -149,6 +204,7 @@ impl<'a> Resolver<'a> {
             shadow_size,
             shots_per_setting: sampling.shots_per_setting,
             random_seed: (self.overrides.seed.or(entry.random_seed)).unwrap_or(Plan::DEFAULT_SEED),
+            point: 0,
             backend,
             layout: circuit.physical_qubits.clone(),
             mitigation: sampling.mitigation,
@@ -189,6 +245,8 @@ impl<'a> Resolver<'a> {
                 noise: noise.source,
                 backend_descriptor,
                 precision: precision.map(|reach| reach.value),
+                releases: Vec::new(),
+                sweep: None,
                 tags: tags.filter(|&tag| seen.insert(tag)).cloned().collect(),
             },
             plan,
@@ -263,12 +321,15 @@ impl<'a> Resolver<'a> {
         entry: &Entry,
         sampling: &Sampling,
         named: &NamedCircuit,
+        sets: &Sets,
     ) -> Result<Slug, Diagnostic> {
         let stem = Slug::prefix_from(&named.stem);
         let slug = format!(
-            "{}-{:.STEM_CHARS$}-{}{}",
+            "{}-{:.STEM_CHARS$}{}{}-{}{}",
             Slug::prefix_from(self.phase()),
             if stem.is_empty() { "circuit" } else { &stem },
+            named.release.as_deref().map(series).unwrap_or_default(),
+            sets.slug_part,
             sampling.slug_tail(named.program.num_qubits()),
             match self.backend(entry)?.0 {
                 Backend::Device(name) =>

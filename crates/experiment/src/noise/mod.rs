@@ -96,9 +96,28 @@ impl NoiseEntry {
 
 /// The model for a run's circuit, from a profile or from a file in `folder`.
 pub fn read_noise(name: &str, folder: &Path, run: &Run) -> Result<NoiseModel, Diagnostic> {
-    let circuit = run.plan.circuit.circuit()?;
-    let subject = Subject { circuit, physical_qubits: &run.labels.physical_qubits };
+    read_noise_for(name, folder, run.plan.circuit.circuit()?, &run.labels.physical_qubits)
+}
+
+/// The same for a circuit alone.
+pub fn read_noise_for(
+    name: &str,
+    folder: &Path,
+    circuit: &Circuit,
+    physical_qubits: &[u64],
+) -> Result<NoiseModel, Diagnostic> {
+    let subject = Subject { circuit, physical_qubits };
     Ok(named(name, &Origin::Argument, subject, folder)?.model)
+}
+
+/// Checks a noise file or a device's calibration, as far as that can be done without a circuit.
+pub fn check_noise_file(source: Source) -> Result<(), Diagnostic> {
+    let root = yaml::parse(source)?;
+    if calibration::is_one(&root) {
+        calibration::read(&root).map(drop)
+    } else {
+        model::check_shape(&root)
+    }
 }
 
 /// The noise of a profile or a file.

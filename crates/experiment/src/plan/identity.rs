@@ -20,6 +20,7 @@ const FIELDS: &[&str] = &[
     "shadow_size",
     "shots_per_setting",
     "random_seed",
+    "point",
     "noise",
     "backend",
     "layout",
@@ -71,6 +72,7 @@ impl Plan {
         compare("shadow_size", &|plan| plan.shadow_size.to_string());
         compare("shots_per_setting", &|plan| plan.shots_per_setting.to_string());
         compare("random_seed", &|plan| plan.random_seed.to_string());
+        compare("point", &|plan| format!("{:012x}", plan.point));
         compare("noise", &|plan| show_noise(&plan.noise));
         compare("backend", &|plan| plan.backend_name().to_owned());
         compare("layout", &|plan| format!("{:?}", plan.layout));
@@ -93,6 +95,7 @@ impl Plan {
             shadow_size,
             shots_per_setting,
             random_seed,
+            point,
             noise,
             backend: _,
             layout,
@@ -106,6 +109,7 @@ impl Plan {
             shadow_size: shadow_size.to_string(),
             shots_per_setting: (shots_per_setting.get() > 1).then(|| shots_per_setting.to_string()),
             random_seed: random_seed.to_string(),
+            point: (*point > 0).then(|| point.to_string()),
             noise,
             engine: self.backend_name(),
             layout: layout.iter().map(u64::to_string).collect(),
@@ -145,6 +149,8 @@ struct Identity<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     shots_per_setting: Option<String>,
     random_seed: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    point: Option<String>,
     noise: &'a NoiseModel,
     engine: &'a str,
     #[serde(skip_serializing_if = "Vec::is_empty")]

@@ -49,6 +49,9 @@ pub struct Plan {
     /// Decides the bases and, on a simulator, the outcomes.
     #[serde(default = "default_seed")]
     pub random_seed: u64,
+    /// In a sweep, the key of the point, which gives it random streams of its own.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub point: u64,
     /// The errors to simulate.
     #[serde(default)]
     pub noise: NoiseModel,
@@ -90,6 +93,7 @@ impl Plan {
             shadow_size,
             shots_per_setting: once(),
             random_seed: Self::DEFAULT_SEED,
+            point: 0,
             noise: NoiseModel::default(),
             backend: Backend::default(),
             layout: Vec::new(),
@@ -124,7 +128,7 @@ impl Plan {
 
     /// What its random streams come from.
     pub fn seed(&self) -> Seed {
-        Seed::new(self.random_seed)
+        Seed::new(self.random_seed).at_point(self.point)
     }
 
     /// The plan as a manifest keeps it: with only the hash of its initial state. The digest is the
@@ -166,6 +170,10 @@ fn once() -> NonZeroU64 {
 
 fn is_once(times: &NonZeroU64) -> bool {
     *times == once()
+}
+
+fn is_zero(point: &u64) -> bool {
+    *point == 0
 }
 
 fn default_seed() -> u64 {

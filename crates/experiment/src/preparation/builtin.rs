@@ -69,6 +69,8 @@ pub(super) fn build(
         program: Program::new(circuit),
         name: family.name().to_owned(),
         file: None,
+        release: None,
+        maker: Some(super::Maker::Builtin(family)),
         stem: family.name().to_owned(),
         parameters,
         folds_names: true,

@@ -3,26 +3,28 @@
 //! An experiment file and the flags of a command ask for it through the same [`Request`].
 
 mod builtin;
+mod header;
 mod parameters;
 mod qasm_file;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use shotbook_circuit::Circuit;
+use shotbook_circuit::{Builtin, Circuit};
 
 use crate::limits::{MAX_QUBITS, MAX_STATE_BYTES, MAX_TOTAL_GATES, MAX_TOTAL_STATE_BYTES};
 use crate::origin::{Given, Origin};
 use crate::printable::quoted;
-use crate::{Diagnostic, FileHash, InitialState, PlanError, Program, keyword, source};
+use crate::{Diagnostic, FileHash, InitialState, PlanError, Program, Versioned, keyword, source};
 pub use parameters::parse_parameter;
 pub(crate) use parameters::{Binding, unknown_parameter};
-use qasm_file::QasmFile;
+pub use qasm_file::{BoundCircuit, CircuitFile};
 
 pub(crate) const WIDTH_HELP: &str = "leave it out: the file tells";
 
 /// What the user wrote. Paths are relative to the [`Loader`]'s folder.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Request {
     pub circuit: Option<Given<String>>,
     pub num_qubits: Option<Given<u64>>,
@@ -44,6 +46,8 @@ pub(crate) struct NamedCircuit {
     /// As the user wrote it. It is empty where an initial state stands alone.
     pub name: String,
     pub file: Option<FileHash>,
+    pub release: Option<Arc<Versioned>>,
+    pub maker: Option<Maker>,
     /// What stands for it in a slug.
     pub stem: String,
     /// Every parameter that it has, defaults included.
@@ -54,12 +58,35 @@ pub(crate) struct NamedCircuit {
     pub notes: Vec<String>,
 }
 
+/// What makes the circuit again, for other values.
+#[derive(Clone, Debug)]
+pub(crate) enum Maker {
+    Builtin(Builtin),
+    File(Arc<CircuitFile>),
+}
+
+impl Maker {
+    pub(crate) fn make(
+        &self,
+        width: usize,
+        values: &BTreeMap<String, f64>,
+    ) -> Result<Program, Diagnostic> {
+        match self {
+            Self::File(file) => Ok(file.bind(values)?.program),
+            Self::Builtin(family) => family
+                .build(width, values)
+                .map(Program::new)
+                .map_err(|error| Diagnostic::new(error.to_string()).with_help(error.help())),
+        }
+    }
+}
+
 /// Reads each file once, however many runs name it.
 pub(crate) struct Loader<'a> {
     folder: &'a Path,
     /// Values that replace a request's own, where the circuit has such a parameter.
     overrides: &'a BTreeMap<String, f64>,
-    files: HashMap<FileKey, Result<QasmFile, Diagnostic>>,
+    files: HashMap<FileKey, Result<NamedCircuit, Diagnostic>>,
     states: HashMap<PathBuf, InitialState>,
     // Rejected runs count too, since the totals bound the time as well as the memory.
     gates: usize,
@@ -70,6 +97,28 @@ pub(crate) struct Loader<'a> {
 type FileKey = (PathBuf, Vec<(String, u64)>);
 
 impl NamedCircuit {
+    fn of_file(
+        path: &Path,
+        bytes: &[u8],
+        values: &BTreeMap<String, f64>,
+    ) -> Result<Self, Diagnostic> {
+        let file = CircuitFile::from_bytes(path, bytes)?;
+        let bound = file.bind(values)?;
+        let release = file.versioned(&bound)?;
+        Ok(Self {
+            program: bound.program,
+            name: String::new(),
+            file: Some(file.hash.clone()),
+            stem: stem(path),
+            release,
+            maker: Some(Maker::File(Arc::new(file))),
+            parameters: bound.parameters,
+            folds_names: false,
+            physical_qubits: bound.physical_qubits,
+            notes: bound.notes,
+        })
+    }
+
     pub(crate) fn has_parameter(&self, name: &str) -> bool {
         self.parameters.contains_key(name)
             || (self.folds_names && self.parameters.contains_key(&keyword::fold(name)))
@@ -138,30 +187,23 @@ impl<'a> Loader<'a> {
             Some(file) => file.clone(),
             None => {
                 let bytes = qasm_file::read(&path).map_err(|e| name.origin.unreadable(e))?;
-                let file = QasmFile::parse(&path, bytes, &values);
+                let file = NamedCircuit::of_file(&path, &bytes, &values);
                 file.iter().for_each(|file| self.count(&file.program));
                 self.files.insert(key, file.clone());
                 file
             }
         }?;
-
-        if let Some(stray) = own.iter().find(|own| !file.inputs.contains(&own.name.value)) {
+        if let Some(stray) = own.iter().find(|own| !file.has_parameter(&own.name.value)) {
             let message =
                 format!("{} has no input {}", quoted(&name.value), quoted(&stray.name.value));
-            let error = unknown_parameter(message, &stray.name.value, &file.inputs);
+            let error = unknown_parameter(
+                message,
+                &stray.name.value,
+                &Vec::from_iter(file.parameters.into_keys()),
+            );
             return Err(stray.name.origin.blame(error));
         }
-        values.retain(|name, _| file.inputs.contains(name));
-        Ok(NamedCircuit {
-            program: file.program,
-            name: name.value.clone(),
-            file: Some(file.hash),
-            stem: stem(&path),
-            parameters: values,
-            folds_names: false,
-            physical_qubits: file.physical_qubits,
-            notes: file.notes,
-        })
+        Ok(NamedCircuit { name: name.value.clone(), ..file })
     }
 
     fn state(&mut self, name: &Given<PathBuf>) -> Result<(InitialState, Given<usize>), Diagnostic> {
@@ -211,6 +253,8 @@ fn idle(
         program: Program::new(circuit),
         name: String::new(),
         file: None,
+        release: None,
+        maker: None,
         stem: stem(&path.value),
         parameters: BTreeMap::new(),
         folds_names: false,

@@ -2,27 +2,48 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use shotbook_qasm::{Parsed, QasmError};
 
+use super::header::Header;
 use crate::limits::MAX_CIRCUIT_BYTES;
 use crate::printable::{escaped, quoted, shortened};
-use crate::{Diagnostic, FileHash, Program, Source, keyword, source};
+use crate::{
+    Diagnostic, Digest, FileHash, Program, ReleaseKind, Source, Texts, Versioned, keyword, source,
+};
 
 /// Past these, notes would bury the results.
 const SHOWN_WARNINGS: usize = 20;
 const SHOWN_LABELS: usize = 32;
 const NOTE_CHARS: usize = 600;
-
 /// How the parser's message about an `input` without a value ends.
 const UNBOUND: &str = "has no value";
 
-#[derive(Clone)]
-pub(super) struct QasmFile {
+/// The text of a circuit, whose inputs have no values yet.
+#[derive(Clone, Debug)]
+pub struct CircuitFile {
+    path: PathBuf,
+    main: Source,
+    pub(super) hash: FileHash,
+    header: Header,
+    /// Includes that are taken in place of those on the disk.
+    kept: BTreeMap<String, String>,
+}
+
+/// A circuit file with a value for each input.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BoundCircuit {
+    /// The circuit.
     pub program: Program,
-    pub hash: FileHash,
-    pub inputs: Vec<String>,
+    /// Each input and its value.
+    pub parameters: BTreeMap<String, f64>,
+    /// The label of each qubit, if the file uses physical ones.
     pub physical_qubits: Vec<u64>,
+    /// The files that it includes, by their paths from its folder.
+    pub includes: BTreeMap<String, String>,
+    /// The parser's warnings.
     pub notes: Vec<String>,
 }
 
@@ -30,34 +51,93 @@ pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
     source::read_bytes(path, MAX_CIRCUIT_BYTES)
 }
 
-impl QasmFile {
-    /// Values for which the file has no `input` are passed over.
-    pub(super) fn parse(
-        path: &Path,
-        bytes: Vec<u8>,
-        values: &BTreeMap<String, f64>,
-    ) -> Result<Self, Diagnostic> {
-        let main = Source::decode(path.display().to_string(), &bytes)?;
-        let hash = FileHash::of(path, &bytes);
-        drop(bytes);
-        let mut files = Files { path, main: &main, included: HashMap::new(), undecodable: None };
+impl CircuitFile {
+    /// Reads the file, but does not parse it.
+    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
+        Self::from_bytes(path, &read(path)?)
+    }
+
+    /// The same for bytes that stand in for those at `path`.
+    pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
+        let main = Source::decode(path.display().to_string(), bytes)?;
+        let (header, hash) = (Header::read(&main)?, FileHash::of(path, bytes));
+        Ok(Self { path: path.into(), main, hash, header, kept: BTreeMap::new() })
+    }
+
+    /// The file of a release.
+    pub fn released(release: &Versioned) -> Result<Self, Diagnostic> {
+        let file =
+            Self::from_bytes(release.id.name.as_str().as_ref(), release.texts.text.as_bytes())?;
+        Ok(Self { kept: release.texts.others.clone(), ..file })
+    }
+
+    /// The decoded text.
+    pub fn text(&self) -> &str {
+        self.main.text()
+    }
+
+    /// The values that its header gives to inputs.
+    pub fn defaults(&self) -> &BTreeMap<String, f64> {
+        &self.header.defaults
+    }
+
+    /// For each input, a value that is nothing special and depends on its name alone.
+    pub fn trial_values(&self) -> BTreeMap<String, f64> {
+        let trial = |(name, is_whole): (&str, bool)| {
+            let hash = Digest::of(name.as_bytes()).bytes()[..3]
+                .iter()
+                .fold(0.0, |x, &byte| (x + f64::from(byte)) / 256.0);
+            let whole = self.defaults().get(name).copied().unwrap_or(1.0);
+            (
+                name.to_owned(),
+                if is_whole { whole } else { ((0.2 + 0.7 * hash) * 1e7).round() / 1e7 },
+            )
+        };
+        shotbook_qasm::declared_inputs(self.text()).into_iter().map(trial).collect()
+    }
+
+    /// Parses it. Values for which it has no `input` are passed over.
+    pub fn bind(&self, given: &BTreeMap<String, f64>) -> Result<BoundCircuit, Diagnostic> {
+        let mut values = self.defaults().clone();
+        values.extend(given.clone());
+        let mut files = Files { file: self, included: HashMap::new(), undecodable: None };
         let mut include = |from: &str, written: &str| files.include(from, written);
-        let parsed = shotbook_qasm::parse(main.name(), main.text(), values, &mut include)
-            .map_err(|error| files.explain(&error, values))?;
-        Ok(Self {
+        let parsed = shotbook_qasm::parse(self.main.name(), self.text(), &values, &mut include)
+            .map_err(|error| files.explain(&error, &values))?;
+        let inputs = BTreeSet::from_iter(&parsed.inputs);
+        values.retain(|name, _| inputs.contains(name));
+        Ok(BoundCircuit {
             notes: files.notes(&parsed),
+            includes: files
+                .included
+                .into_values()
+                .map(|(path, source)| (self.relative(&path), source.text().into()))
+                .collect(),
             program: Program::new(parsed.circuit),
-            hash,
-            inputs: parsed.inputs,
+            parameters: values,
             physical_qubits: parsed.physical_qubits,
         })
+    }
+
+    /// It as a release, if it has a version.
+    pub fn versioned(&self, bound: &BoundCircuit) -> Result<Option<Arc<Versioned>>, Diagnostic> {
+        let texts = || Texts { text: self.text().into(), others: bound.includes.clone() };
+        Ok(self
+            .header
+            .declaration
+            .versioned(ReleaseKind::Circuit, &self.path, texts)?
+            .map(Arc::new))
+    }
+
+    fn relative(&self, path: &Path) -> String {
+        let folder: PathBuf = self.path.parent().unwrap_or(Path::new("")).components().collect();
+        path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace('\\', "/")
     }
 }
 
 /// The texts that the parser has seen, by the names under which it reports places in them.
 struct Files<'a> {
-    path: &'a Path,
-    main: &'a Source,
+    file: &'a CircuitFile,
     included: HashMap<String, (PathBuf, Source)>,
     /// It has a place in the included file, which says more than the `include` line would.
     undecodable: Option<Diagnostic>,
@@ -65,12 +145,18 @@ struct Files<'a> {
 
 impl Files<'_> {
     fn include(&mut self, from: &str, written: &str) -> Result<(String, String), String> {
-        let including = self.included.get(from).map_or(self.path, |(path, _)| path);
+        let including = self.included.get(from).map_or(&self.file.path, |(path, _)| path);
         // Collecting drops each `.`, so that a file which includes itself keeps its name.
         let path: PathBuf =
             including.parent().unwrap_or(Path::new("")).join(written).components().collect();
         let name = path.display().to_string();
-        let bytes = read(&path).map_err(|error| error.message().to_owned())?;
+        let kept = self
+            .file
+            .kept
+            .get(&self.file.relative(&path))
+            .map(|text| Ok(text.clone().into_bytes()));
+        let bytes =
+            kept.unwrap_or_else(|| read(&path)).map_err(|error| error.message().to_owned())?;
         let source = Source::decode(&name, &bytes)
             .map_err(|error| self.undecodable.insert(error).message().to_owned())?;
         let text = source.text().to_owned();
@@ -79,7 +165,7 @@ impl Files<'_> {
     }
 
     fn source(&self, name: &str) -> &Source {
-        self.included.get(name).map_or(self.main, |(_, source)| source)
+        self.included.get(name).map_or(&self.file.main, |(_, source)| source)
     }
 
     fn explain(&self, error: &QasmError, values: &BTreeMap<String, f64>) -> Diagnostic {
@@ -119,7 +205,7 @@ impl Files<'_> {
                 format!("{}:{line}: {text}", escaped(source.name()))
             })
             .collect();
-        let name = escaped(self.main.name());
+        let name = escaped(self.file.main.name());
         if let more @ 1.. = parsed.warnings.len().saturating_sub(SHOWN_WARNINGS) {
             notes.push(format!("{name}: {more} more warnings are not shown"));
         }

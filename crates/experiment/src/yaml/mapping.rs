@@ -11,8 +11,6 @@ pub struct Keys {
     /// The mapping in words: "a run".
     pub(crate) of: &'static str,
     pub(crate) known: &'static [&'static str],
-    /// Keys that are reserved for features to come. They are refused, never ignored.
-    pub(crate) planned: &'static [&'static str],
     /// What people call a key when it is nothing like its name, and that name.
     pub(crate) synonyms: &'static [(&'static str, &'static str)],
     /// The keys of the mapping next to this one, and the help for one that has slipped in here.
@@ -28,7 +26,7 @@ pub struct Mapping {
 impl Keys {
     /// The `known` keys of a kind of mapping, such as "a run".
     pub const fn new(of: &'static str, known: &'static [&'static str]) -> Self {
-        Self { of, known, planned: &[], synonyms: &[], misplaced: (&[], "") }
+        Self { of, known, synonyms: &[], misplaced: (&[], "") }
     }
 }
 
@@ -94,11 +92,6 @@ impl Mapping {
             return Ok(());
         };
         let (name, node) = (key.value.as_str(), &key.node);
-        if keys.planned.contains(&name) {
-            return Err(node
-                .error(format!("`{name}` is not supported yet"))
-                .with_help("remove it: this version of Shotbook cannot do what it asks"));
-        }
         if let Some(comment) = syntax_error::slash_comment(&node.source) {
             return Err(comment);
         }

@@ -147,6 +147,41 @@ impl Node {
         self.keyword(|word| keyword::choose("answer", word, &answers))
     }
 
+    /// A scalar of a file that is not YAML.
+    pub(crate) fn of_text(source: &Rc<Source>, span: Range<usize>, text: &str) -> Self {
+        Self { value: Value::Text(text.into()), source: source.clone(), span }
+    }
+
+    /// As JSON, for what belongs to the user. A scalar that is not in quotes may be a number or a truth value.
+    pub fn to_json(&self) -> serde_json::Value {
+        use serde_json::Value as Json;
+        match &self.value {
+            Value::Null | Value::SameAsAbove => Json::Null,
+            Value::List(items) => items.iter().map(Self::to_json).collect(),
+            Value::Mapping(_) => self
+                .entries()
+                .into_iter()
+                .map(|(key, value)| (key.value, value.to_json()))
+                .collect(),
+            Value::Text(text) => {
+                let is_quoted = self
+                    .source
+                    .text()
+                    .get(self.span.clone())
+                    .is_none_or(|written| written != &**text);
+                let plain = serde_json::from_str(text)
+                    .ok()
+                    .filter(|json: &Json| json.is_number() || json.is_boolean());
+                plain.filter(|_| !is_quoted).unwrap_or_else(|| text.to_string().into())
+            }
+        }
+    }
+
+    /// The entries, if it is a sound mapping.
+    pub fn entries(&self) -> Vec<(Placed<String>, Self)> {
+        self.names("a mapping").map_or(Vec::new(), |mapping| mapping.entries)
+    }
+
     /// Whether it is a list.
     pub fn is_list(&self) -> bool {
         matches!(self.value, Value::List(_))

@@ -124,11 +124,7 @@ fn faults_of_syntax_name_their_cause() {
 
 #[rustfmt::skip]
 #[test]
-fn features_to_come_are_refused_by_name() {
-    {
-        let key = "sweep";
-        check(&bell(&format!("{key}: x")), &format!("file 3:5 `{key}` is not supported yet"));
-    }
+fn faults_in_noise_have_their_places() {
     check(&bell("noise: {depolarising: {}}"), "file 3:13 unknown key `depolarising` in a noise model");
     check(&bell("noise: warm.yml"), "run warm.yml:1:10 `thermal` has no `t2_seconds`");
     

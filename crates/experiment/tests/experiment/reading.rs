@@ -2,8 +2,6 @@
 
 use shotbook_experiment::{Experiment, Overrides, Run, Variant};
 
-use shotbook_experiment::Run;
-
 use crate::{accepted, bell, limits, load, load_with};
 
 /// The parts of a run, each as `key=value`.

@@ -39,6 +39,18 @@ impl NoiseModel {
         Some(&self.gates).filter(|gates| !gates::is_default(*gates))
     }
 
+    /// The process fidelity of the noise that follows a gate, to first order in its parts.
+    pub fn gate_fidelity(&self, gate: &Instruction) -> f64 {
+        let Channel { depolarizing, paulis, damping } = self.after(gate);
+        let depolarized = 1.0 - depolarizing * (1.0 - 0.25f64.powi(gate.qubits().len() as i32));
+        let unflipped = 1.0 - paulis.iter().map(|(_, chance)| chance).sum::<f64>();
+        let damped = damping.iter().map(|qubit| {
+            let kept = 1.0 - qubit.decay;
+            (1.0 + kept + 2.0 * (1.0 - 2.0 * qubit.phase_flip) * kept.sqrt()) / 4.0
+        });
+        depolarized * unflipped * damped.product::<f64>()
+    }
+
     pub(crate) fn after(&self, gate: &Instruction) -> Channel {
         self.gates.after(gate)
     }

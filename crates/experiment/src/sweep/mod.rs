@@ -1,0 +1,85 @@
+//! A run at many points. Each point is a run and a dataset of its own.
+
+mod axes;
+mod set;
+mod table;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::preparation::Maker;
+use crate::{Backend, Diagnostic, Limits, RejectedRun, Run, Slug, keyword};
+pub use set::{ParameterSet, Point};
+
+/// The most characters of a batch's ID, which leaves room for a point's key in its slug.
+pub(crate) const BATCH_CHARS: usize = Slug::MAX_LEN - 13;
+
+/// A run that has a `sweep`. Its points are made one at a time, so that many take little memory.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    /// The points.
+    pub set: ParameterSet,
+    /// The run at its first point, under the batch's slug.
+    pub(crate) template: Run,
+    pub(crate) maker: Maker,
+    /// As it was asked for: the engine that suits one point may not suit the next.
+    pub(crate) backend: Backend,
+    pub(crate) limits: Limits,
+}
+
+/// Where a run lies in its sweep.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct SweepPoint {
+    /// The ID of the batch.
+    pub batch: Slug,
+    /// The values that the sweep sets.
+    pub values: BTreeMap<String, f64>,
+    /// The sweep's `context`.
+    #[serde(default, skip_serializing_if = "serde_json::Value::is_null")]
+    pub context: serde_json::Value,
+    /// The point's cells in its `context_columns`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub cells: BTreeMap<String, String>,
+}
+
+impl Sweep {
+    /// The ID of the batch, with which the slug of each point begins.
+    pub fn batch(&self) -> &Slug {
+        &self.template.slug
+    }
+
+    /// The run at one of its points.
+    pub fn run_at(&self, point: &Point) -> Result<Run, Box<RejectedRun>> {
+        let (mut run, values) = (self.template.clone(), self.set.values_at(point));
+        run.slug = format!("{}-{:012x}", self.batch(), point.key)
+            .parse()
+            .expect("there is room for the key");
+        for (name, &value) in &values {
+            let name = if matches!(self.maker, Maker::Builtin(_)) {
+                keyword::fold(name)
+            } else {
+                name.clone()
+            };
+            run.labels.parameters.insert(name, value);
+        }
+        let (batch, context, cells) =
+            (self.batch().clone(), self.set.context.clone(), point.context.clone());
+        run.labels.sweep = Some(SweepPoint { batch, values, context, cells });
+        (run.plan.point, run.plan.backend) = (point.key, self.backend.clone());
+        let (name, slug) = (run.labels.run_name.clone(), Some(run.slug.clone()));
+        let settle = || -> Result<Run, Diagnostic> {
+            run.plan.circuit = self.maker.make(run.plan.num_qubits(), &run.labels.parameters)?;
+            Ok(run.settle(&self.limits)?)
+        };
+        settle().map_err(|error| Box::new(RejectedRun { name, slug, error }))
+    }
+}
+
+impl PartialEq for Sweep {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.template, &self.set.points) == (&other.template, &other.set.points)
+    }
+}

@@ -1,0 +1,61 @@
+//! Two datasets: their plans, and the answers of both to the questions of either.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use shotbook_bus::Endpoint;
+use shotbook_dataset::{DatasetRef, Manifest};
+use shotbook_diff::Diff;
+use shotbook_proto::estimator::EstimateShots;
+use shotbook_proto::registry::{Describe, ShotSource};
+use shotbook_shadows::{Estimator, Observable};
+
+use crate::commands::dataset::DatasetArg;
+use crate::failure::Failure;
+
+pub(super) async fn compare(
+    bus: &Endpoint,
+    names: [&Path; 2],
+    noise: Option<&str>,
+) -> Result<Diff, Failure> {
+    let describe = async |name: &Path| {
+        Ok::<_, Failure>(
+            bus.call(&Describe { dataset: DatasetArg::from(name).resolve()? }).await?.manifest,
+        )
+    };
+    let (old, new) = (describe(names[0]).await?, describe(names[1]).await?);
+    let mut diff = match old.plan.as_ref().zip(new.plan.as_ref()) {
+        Some((old, new)) => Diff::of_plans([old, new], noise)?,
+        None => Diff::default(),
+    };
+    let digests = [old.shot_data.digest, new.shot_data.digest];
+    let mut seen = HashSet::new();
+    let is_new = |it: &&Observable| seen.insert((it.pauli.to_string(), it.coefficient.to_bits()));
+    let observables = Vec::from_iter(
+        new.findings.observables.iter().chain(&old.findings.observables).filter(is_new).cloned(),
+    );
+    let hamiltonian = [&new, &old]
+        .map(|it| &it.findings.hamiltonian)
+        .into_iter()
+        .find(|it| !it.is_empty())
+        .cloned()
+        .unwrap_or_default();
+    let count = observables.len() + hamiltonian.len().min(1);
+    if count == 0 || old.shot_data.num_qubits != new.shot_data.num_qubits {
+        diff.add_estimates(digests, [&[], &[]]);
+        return Ok(diff);
+    }
+    let ask = async |manifest: &Manifest| {
+        let source = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
+        let call = EstimateShots {
+            observables: observables.clone(),
+            hamiltonian: hamiltonian.clone(),
+            estimator: Estimator::Matched,
+            miss_rate: Some(Diff::FALSE_ALARM_RATE / count as f64),
+            ..EstimateShots::of(source, &manifest.findings, manifest.calibration.as_ref())
+        };
+        bus.call(&call).await
+    };
+    diff.add_estimates(digests, [&ask(&old).await?, &ask(&new).await?]);
+    Ok(diff)
+}
