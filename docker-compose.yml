@@ -59,6 +59,7 @@ services:
       - calibrator-key:/keys/calibrator
       - approver-key:/keys/approver
       - dispatcher-key:/keys/dispatcher
+      - gateway-key:/keys/gateway
       - client-key:/keys/client
 
   nats:
@@ -135,6 +136,16 @@ services:
       <<: *health
       test: [CMD, shotbook, serve, dispatcher, --check]
 
+  gateway:
+    <<: *service
+    profiles: [web]
+    command: [serve, gateway, --listen, "0.0.0.0:8750", --behind-proxy]
+    ports: ["127.0.0.1:${WEB_PORT:-8750}:8750"]
+    volumes: ["gateway-key:/keys/gateway:ro"]
+    healthcheck:
+      <<: *health
+      test: [CMD, shotbook, serve, gateway, --check]
+
   client:
     <<: *command
     profiles: [client]
@@ -162,4 +173,5 @@ volumes:
   calibrator-key:
   approver-key:
   dispatcher-key:
+  gateway-key:
   client-key:

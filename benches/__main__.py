@@ -15,6 +15,7 @@ BENCHMARKS = [
     "dynamic",
     "estimation",
     "sweep",
+    "registry",
     "memory",
     "cluster",
 ]

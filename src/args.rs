@@ -7,8 +7,9 @@ use clap::{Parser, Subcommand};
 use shotbook_experiment::{Diagnostic, parse_parameter};
 
 use crate::commands::{
-    approvals, cancel, check, compare, counts, diff, estimate, exact, export, import, init, keygen,
-    lineage, list, log, releases, run, sample, serve, show, status, validate, verify, wait, watch,
+    approvals, cancel, check, cite, compare, counts, diff, edit, emulate, estimate, exact,
+    exchange, export, import, init, keygen, lineage, list, log, metadata, pack, register, releases,
+    run, sample, search, serve, show, status, token, upkeep, validate, verify, wait, watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
@@ -33,6 +34,7 @@ Exit status: 0 done, 1 a run, check or verification failed, 2 bad input or usage
 3 waiting for approval.";
 
 #[derive(Subcommand)]
+#[expect(clippy::large_enum_variant, reason = "there is one in a process")]
 pub(crate) enum Command {
     /// Generate an experiment's datasets, or replay those that are stored
     Run(run::Options),
@@ -46,7 +48,7 @@ pub(crate) enum Command {
     Exact(exact::Options),
     /// Compare the errors of uniform, tailored and grouped measurements; nothing is stored
     Compare(compare::Options),
-    /// Store another tool's shots as datasets
+    /// Store a package, or another tool's shots
     Import(import::Options),
     /// Write a dataset's shots for PennyLane, or its estimates as CSV or Parquet
     Export(export::Options),
@@ -54,7 +56,7 @@ pub(crate) enum Command {
     List(list::Options),
     /// Show a dataset's manifest
     Show(show::Options),
-    /// Check a dataset's files, digest and estimates
+    /// Check the files, digest and estimates of a dataset or a package
     Verify(verify::Options),
     /// Test an experiment's assertions, and cross-check it on the simulator; nothing is stored
     Check(check::Options),
@@ -75,7 +77,33 @@ pub(crate) enum Command {
     Init(init::Options),
     /// Check files for syntax, schemas, seeds, hashes and size
     Validate(validate::Options),
-    /// Run services of a cluster
+    /// Show a dataset's metadata and its changelog
+    Metadata(metadata::Options),
+    /// Change a dataset's metadata or its state
+    Edit(edit::Options),
+    /// Publish a dataset, or list all that it lacks for that
+    Publish(edit::PublishOptions),
+    /// Print a dataset's citation
+    Cite(cite::Options),
+    /// Find datasets by words, facets and ranges
+    Search(search::Options),
+    /// Write a dataset as a package that stands on its own
+    Pack(pack::Options),
+    /// Store any files as a dataset
+    Register(register::Options),
+    /// Simulate a device's dataset under its own calibration, and compare the two
+    Emulate(emulate::Options),
+    /// Send a dataset to another lab's registry
+    Push(exchange::Options),
+    /// Fetch a dataset from another lab's registry
+    Pull(exchange::Options),
+    /// Make, list and revoke tokens
+    Token(token::Options),
+    /// Report completeness, damage, duplicate IDs, orphaned files and use
+    Health(upkeep::HealthOptions),
+    /// List, and then delete, the files that no version needs
+    Gc(upkeep::GcOptions),
+    /// Run services: all of them with a web site, or some of a cluster's
     Serve(serve::Options),
     /// Show a cluster's services, queues and runs, or one run
     Status(status::Options),
@@ -145,6 +173,12 @@ pub(crate) fn keyword<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, Str
     text.parse().map_err(in_one_line)
 }
 
+/// The same for a word of a vocabulary.
+pub(crate) fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
+    serde_json::from_value(shotbook_experiment::keyword::fold(text).into())
+        .map_err(|error| error.to_string().replace("variant", "value"))
+}
+
 /// The same for `NAME=VALUE`.
 pub(crate) fn parameter(text: &str) -> Result<(String, f64), String> {
     parse_parameter(text).map_err(in_one_line)
@@ -176,6 +210,14 @@ impl Args {
             ("nats_credentials", flags.nats_credentials.as_deref()),
             ("policy", flags.policy.as_deref()),
             ("ssh_key", flags.ssh_key.as_deref()),
+            (
+                "listen",
+                if let Command::Serve(serve) = &self.command {
+                    serve.listen.as_deref()
+                } else {
+                    None
+                },
+            ),
             ("log_format", flags.log_format.as_deref()),
             ("threads", flags.threads.as_deref()),
             ("workers", flags.workers.as_deref()),

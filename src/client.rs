@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use futures::StreamExt;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::Id;
-use shotbook_experiment::Plan;
+use shotbook_dataset::{DatasetRef, Id, VersionName};
+use shotbook_experiment::{Digest, InitialState, Plan};
 use shotbook_proto::cluster::{Role, Service};
 use shotbook_proto::planner::{Cancel, RunChanged, RunState, Stage, Submit, Task};
-use shotbook_proto::registry::ReadState;
+use shotbook_proto::transfer::ReadFile;
 use tokio::time::{Instant, timeout};
 
 use crate::progress::Progress;
@@ -30,11 +30,33 @@ pub(crate) async fn state_of(bus: &Endpoint, run: Id) -> Result<RunState, Fault>
 }
 
 /// A manifest's plan with its initial state, of which the manifest has only the hash.
-pub(crate) async fn with_amplitudes(bus: &Endpoint, mut plan: Plan) -> Result<Plan, Fault> {
+pub(crate) async fn with_amplitudes(
+    bus: &Endpoint,
+    dataset: VersionName,
+    mut plan: Plan,
+) -> Result<Plan, Fault> {
     if let Some(state) = &mut plan.initial_state {
-        *state = bus.call(&ReadState { sha256: state.sha256() }).await?;
+        let npy = whole_file(bus, dataset, state.sha256()).await?;
+        *state = InitialState::from_npy(&npy).map_err(|error| FaultKind::Damaged.because(error))?;
     }
     Ok(plan)
+}
+
+pub(crate) async fn whole_file(
+    bus: &Endpoint,
+    dataset: VersionName,
+    sha256: Digest,
+) -> Result<Vec<u8>, Fault> {
+    let (dataset, mut bytes) = (DatasetRef::Version(dataset), Vec::new());
+    loop {
+        let piece = bus
+            .call(&ReadFile { dataset: dataset.clone(), sha256, offset: bytes.len() as u64 })
+            .await?;
+        bytes.extend_from_slice(&piece.bytes);
+        if piece.bytes.is_empty() || bytes.len() as u64 >= piece.total {
+            return Ok(bytes);
+        }
+    }
 }
 
 /// The runs that have not ended, oldest first.

@@ -10,6 +10,7 @@ pub(crate) enum FileKind {
     Experiment,
     Manifest,
     Policy,
+    Metadata,
     Noise,
     Parameters,
     Unknown,
@@ -20,7 +21,9 @@ impl FileKind {
         let text = source.text();
         if is_circuit_file(path, text) {
             return Self::Circuit;
-        } else if text.contains("\"format_version\"") && text.contains("\"shot_data\"") {
+        } else if text.contains("\"format_version\"")
+            && (text.contains("\"shot_data\"") || text.contains("\"registered_at\""))
+        {
             return Self::Manifest;
         }
         // A file that does not parse is still told by how its lines begin.
@@ -41,6 +44,17 @@ impl FileKind {
                 Self::Experiment
             }
             _ if has(&["approvers", "people"]) => Self::Policy,
+            _ if has(&[
+                "schema_version",
+                "dataset_id",
+                "title",
+                "authors",
+                "license",
+                "descriptive",
+            ]) && !has(&["cff_version", "$schema"]) =>
+            {
+                Self::Metadata
+            }
             _ if has(&[
                 "readout",
                 "depolarizing",

@@ -4,6 +4,7 @@ mod args;
 mod authorship;
 mod client;
 mod commands;
+mod description;
 mod failure;
 mod file_kind;
 mod findings;
@@ -12,6 +13,7 @@ mod junit;
 mod output;
 mod progress;
 mod releases;
+mod remote;
 mod results;
 mod run_report;
 mod services;
@@ -23,6 +25,7 @@ mod submission;
 mod sweeps;
 mod tables;
 mod telemetry;
+mod transfer;
 
 use std::process::ExitCode;
 
@@ -42,6 +45,9 @@ fn main() -> ExitCode {
 
 fn execute(args: Args) -> Result<Status, Failure> {
     let settings = Settings::load(&args)?;
+
+    #[expect(deprecated, reason = "the provider that replaces ring takes minutes longer to build")]
+    rustls::crypto::ring::default_provider().install_default().ok();
     let _telemetry = telemetry::init(&settings, &args.command)?;
     shotbook_sim::use_portable_kernels(settings.portable);
     if let Some(threads) = settings.threads {

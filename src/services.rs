@@ -24,12 +24,11 @@ impl Actor {
         let workers = settings.workers.get();
         match role {
             Role::Registry => {
-                shotbook_registry::start(
-                    &endpoint,
-                    settings.data_dir.clone(),
-                    settings.log_key.clone(),
-                )
-                .await?
+                let mut options = shotbook_registry::Options::default();
+                (options.data_dir, options.log_key) =
+                    (settings.data_dir.clone(), settings.log_key.clone());
+                options.trusts_its_bus = settings.cluster.is_none();
+                shotbook_registry::start(&endpoint, options).await?
             }
             Role::Estimator => shotbook_estimator::start(&endpoint).await?,
             Role::Calibrator => shotbook_calibrator::start(&endpoint).await?,
@@ -40,6 +39,10 @@ impl Actor {
             }
             Role::Dispatcher => {
                 shotbook_dispatcher::start(&endpoint, settings.policy.clone()).await?
+            }
+            Role::Gateway => {
+                let url = shotbook_gateway::start(&endpoint, settings.gateway.clone()).await?;
+                tracing::info!("listening on {url}");
             }
             Role::Planner => shotbook_planner::start(&endpoint, settings.shard_size).await?,
         }

@@ -18,7 +18,7 @@ use crate::settings::{Cluster, Settings};
 pub(crate) const CLIENT: &str = "client";
 
 /// In one process no worker dies alone, so a lease only has to outlast a laptop's hiccups.
-const LOCAL_LEASE: Duration = Duration::from_secs(600);
+pub(crate) const LOCAL_LEASE: Duration = Duration::from_secs(600);
 
 pub(crate) struct Session {
     pub(crate) bus: Endpoint,
@@ -36,7 +36,7 @@ impl Session {
         let local: Arc<dyn Bus> = Arc::new(LocalBus::new(LOCAL_LEASE));
         let endpoint = || Endpoint::new(local.clone(), settings.patience);
         let mut embedded = Vec::new();
-        for role in Role::ALL {
+        for role in Role::ALL.into_iter().filter(|&role| role != Role::Gateway) {
             embedded.push(Actor::start(role, endpoint(), settings, None).await?);
         }
         Ok(Self { bus: endpoint(), embedded })

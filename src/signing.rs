@@ -29,8 +29,11 @@ impl Signer {
     }
 
     pub(crate) fn sign(&self, statement: &impl Statement) -> Result<Signed, Diagnostic> {
-        let key = self.key.get_or_init(|| self.open());
-        key.as_ref().map(|key| key.sign(statement)).map_err(Diagnostic::clone)
+        Ok(self.key()?.sign(statement))
+    }
+
+    pub(crate) fn key(&self) -> Result<&SigningKey, Diagnostic> {
+        self.key.get_or_init(|| self.open()).as_ref().map_err(Diagnostic::clone)
     }
 
     fn open(&self) -> Result<SigningKey, Diagnostic> {

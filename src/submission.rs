@@ -10,8 +10,10 @@ use shotbook_bus::{Endpoint, FaultKind};
 use shotbook_dataset::{DatasetRef, Id};
 use shotbook_experiment::{Authorship, RejectedRun, ReleaseRef, Run};
 use shotbook_gate::{Request, Standing};
+use shotbook_metadata::Patch;
 use shotbook_proto::approver::ShowRequest;
 use shotbook_proto::calibrator::CalibrationPolicy;
+use shotbook_proto::catalogue::Edit;
 use shotbook_proto::planner::{Outcome, RunState, Task};
 use shotbook_proto::registry::Describe;
 use tracing::{Instrument, Span};
@@ -30,6 +32,8 @@ pub(crate) struct Submitter<'a> {
     pub(crate) force: bool,
     pub(crate) calibration: CalibrationPolicy,
     pub(crate) captured: Authorship,
+    /// The experiment's `metadata`.
+    pub(crate) metadata: Patch,
     pub(crate) signer: Signer,
     /// Whether to return at once, and whether to wait for approvers.
     pub(crate) detach: bool,
@@ -96,6 +100,19 @@ impl Submitter<'_> {
             let mut follower = self.follower.borrow().clone();
             **state = follower.follow(self.bus, state.id).instrument(span.clone()).await?;
             self.follower.replace(follower);
+            if let Some(Outcome::Replayed(answer)) =
+                state.outcome.as_mut().filter(|_| !self.metadata.is_empty())
+            {
+                let (dataset, reason) = (
+                    DatasetRef::Version(answer.dataset.summary.name()),
+                    Some("the experiment file".into()),
+                );
+                let edited =
+                    self.bus.call(&Edit { dataset, patch: self.metadata.clone(), reason }).await;
+                answer.notes.extend(
+                    edited.err().map(|fault| format!("its metadata stay as they were: {fault}")),
+                );
+            }
         }
         Ok(())
     }
@@ -150,6 +167,7 @@ impl Submitter<'_> {
             {
                 return Err(failure.clone());
             }
+            run.labels.metadata.clone_from(&self.metadata);
             authorship::complete(self.bus, &mut run.authorship, &self.captured).await?;
             let request = self.sign(&run, force).await?;
             let for_device = request.as_ref().map(|_| run.clone());

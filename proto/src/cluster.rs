@@ -55,6 +55,8 @@ pub enum Role {
     Dispatcher,
     /// Follows runs to their end.
     Planner,
+    /// Serves the HTTP API and the web pages.
+    Gateway,
 }
 
 /// A live service. Its key is `<role>.<id>`, and its row expires soon after it dies.
@@ -91,7 +93,7 @@ pub struct Capacity {
 
 impl Role {
     /// Every role. Each needs only those before it, so they start in this order and stop in reverse.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Registry,
         Self::Estimator,
         Self::Calibrator,
@@ -99,6 +101,7 @@ impl Role {
         Self::Approver,
         Self::Dispatcher,
         Self::Planner,
+        Self::Gateway,
     ];
 
     /// The role in subjects and on the command line.
@@ -111,12 +114,13 @@ impl Role {
             Self::Approver => "approver",
             Self::Dispatcher => "dispatcher",
             Self::Planner => "planner",
+            Self::Gateway => "gateway",
         }
     }
 
     /// Whether a cluster that only simulates can do without it.
-    pub fn is_for_devices(self) -> bool {
-        matches!(self, Self::Approver | Self::Dispatcher)
+    pub fn is_optional(self) -> bool {
+        matches!(self, Self::Approver | Self::Dispatcher | Self::Gateway)
     }
 }
 

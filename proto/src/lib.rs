@@ -3,9 +3,11 @@
 //! A module holds what one service is asked. `README.md`, beside this crate's sources, describes
 //! the same contract for programs in other languages.
 
+pub mod access;
 pub mod approver;
 pub mod audit;
 pub mod calibrator;
+pub mod catalogue;
 pub mod cluster;
 pub mod dispatcher;
 pub mod estimator;
@@ -14,7 +16,9 @@ pub mod gate;
 pub mod planner;
 pub mod registry;
 pub mod releases;
+pub mod search;
 pub mod simulator;
+pub mod transfer;
 
 use schemars::Schema;
 

@@ -120,6 +120,12 @@ pub struct RunState {
     pub slug: Slug,
     /// When a planner accepted it.
     pub submitted_at: DateTime<Utc>,
+    /// The hash of the token that it came with.
+    #[serde(default)]
+    pub token: Option<Digest>,
+    /// Whose token that is, once the registry has said so.
+    #[serde(default)]
+    pub owner: Option<shotbook_metadata::Identity>,
     /// What is being done.
     pub stage: Stage,
     /// The shots that the plan asks for.
@@ -262,6 +268,8 @@ impl RunState {
             },
             slug: task.slug().clone(),
             submitted_at: Utc::now(),
+            token: shotbook_bus::token().map(|token| Digest::of(token.as_bytes())),
+            owner: None,
             stage: Stage::Queued,
             shots: task.plan().map_or(0, |plan| plan.shadow_size),
             drawn: 0,

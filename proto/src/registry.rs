@@ -10,7 +10,7 @@ use shotbook_dataset::{
     Calibration, ContentDigest, DatasetRef, Design, Draft, Id, Manifest, ShotFile, Summary,
     VersionName,
 };
-use shotbook_experiment::{Difference, Digest, InitialState, Plan, Slug};
+use shotbook_experiment::{Difference, Digest, Plan, Slug};
 use shotbook_shadows::ShotBlock;
 
 crate::calls! { "registry":
@@ -18,7 +18,6 @@ crate::calls! { "registry":
     Describe => Stored, "read.describe";
     OpenShots => OpenedShots, "read.open";
     ReadShots => ShotBlock, "read.shots";
-    ReadState => InitialState, "read.state";
     StageShots => bool, "stage";
     FindCalibration => Option<Calibration>, "calibration.find";
     StoreCalibration => (), "calibration.store";
@@ -119,13 +118,6 @@ pub struct ReadShots {
     pub source: ShotSource,
     /// From 0.
     pub group: usize,
-}
-
-/// Asks for an initial state's amplitudes, of which a manifest has only the hash.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub struct ReadState {
-    /// That hash.
-    pub sha256: Digest,
 }
 
 /// Hands over a shard's shots. The reply is false if the run no longer takes any.
@@ -232,6 +224,9 @@ pub struct Register {
     pub run_id: Id,
     /// What its manifest is to say.
     pub draft: Draft,
+    /// Whose it is, if it is the first under its slug.
+    #[serde(default)]
+    pub owner: Option<shotbook_metadata::Identity>,
     /// Add a version even if the slug has one.
     pub force: bool,
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use shotbook_bus::FaultKind;
-use shotbook_dataset::{DatasetRef, Manifest, VersionName};
+use shotbook_dataset::{DatasetRef, Holding, VersionName};
 use shotbook_experiment::{Diagnostic, Source};
 
 use crate::failure::Failure;
@@ -13,7 +13,7 @@ use crate::settings::Settings;
 pub(crate) struct DatasetArg {
     /// A slug, slug@version, an ID, or the path of a manifest
     #[arg(value_name = "DATASET")]
-    text: PathBuf,
+    pub(super) text: PathBuf,
 }
 
 impl From<&Path> for DatasetArg {
@@ -45,10 +45,10 @@ impl DatasetArg {
         let looks_like_a_path = text.ends_with(".json") || text.contains(std::path::is_separator);
         if looks_like_a_path && self.text.is_file() {
             // A copy that lies elsewhere stands for the dataset with its ID.
-            let manifest = Manifest::from_json(Source::read(&self.text)?.text().as_bytes());
+            let manifest = Holding::from_json(Source::read(&self.text)?.text().as_bytes());
             let cause = |error| format!("{text} is not an intact Shotbook manifest: {error}");
             return Ok(DatasetRef::Id(
-                manifest.map_err(|e| FaultKind::Damaged.because(cause(e)))?.id,
+                manifest.map_err(|e| FaultKind::Damaged.because(cause(e)))?.summary().id,
             ));
         }
         text.parse().map_err(|error| {

@@ -155,5 +155,8 @@ async fn target(bus: &Endpoint, name: &str, manifest: &Manifest) -> Result<Targe
         Diagnostic::new(format!("the circuit of {} is not known", manifest.name()))
             .with_help("give the target as an OpenQASM or .npy file")
     })?;
-    Ok(client::with_amplitudes(bus, plan).await?.target().map_err(Diagnostic::from)?)
+    Ok(client::with_amplitudes(bus, manifest.name(), plan)
+        .await?
+        .target()
+        .map_err(Diagnostic::from)?)
 }

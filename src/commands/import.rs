@@ -8,15 +8,17 @@ use shotbook_exchange::{Foreign, Hints};
 use shotbook_experiment::{Diagnostic, PauliOrder, Slug};
 use shotbook_proto::planner::{Import, Outcome, Task};
 
+use super::pack::{PackageArgs, is_package};
 use crate::args::keyword;
 use crate::client::{self, Follower};
 use crate::failure::{Failure, Status};
 use crate::output::Format;
 use crate::run_report::{Report, RunReport};
+use crate::settings::Settings;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// A QuartumSE data folder, Huang's measurements, PennyLane's .npz, or counts as JSON or CSV
+    /// A package, a QuartumSE data folder, Huang's measurements, PennyLane's .npz, or counts as JSON or CSV
     path: PathBuf,
 
     /// The dataset's name [default: QuartumSE's slug, or the file's name]
@@ -38,12 +40,35 @@ pub(crate) struct Options {
     /// If the slug has other data, store these as its next version
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    package: PackageArgs,
 
     #[command(flatten)]
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
+pub(super) async fn execute(
+    bus: &Endpoint,
+    options: Options,
+    settings: &Settings,
+) -> Result<Status, Failure> {
+    if options.tool.is_none() && is_package(&options.path) {
+        let checked = options.package.check(&options.path, settings).await?;
+        if !checked.findings.iter().all(|finding| finding.ok) {
+            return crate::findings::report(
+                "package",
+                &options.path.to_string_lossy(),
+                &checked.findings,
+                options.format,
+            );
+        }
+        return checked
+            .store(bus, &options.path, options.slug, options.force)
+            .await?
+            .print(options.format)
+            .map(|()| Status::Done);
+    }
+    options.package.refuse_for(&options.path)?;
     let files = shotbook_exchange::find(&options.path)?;
     if options.slug.is_some() && files.len() > 1 {
         let error = Diagnostic::new(format!("`--slug` cannot name {} datasets", files.len()));

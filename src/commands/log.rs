@@ -168,6 +168,14 @@ fn describe(entry: &Entry) -> String {
             })
         }
         Fact::Released { id } => format!("released the {} {id}", id.kind),
+        Fact::Revised { version, fields, state, .. } => {
+            format!("set {} of version {version}, which is {state}", fields.join(", "))
+        }
+        Fact::Transferred { version, is_inbound: true, peer, .. } => {
+            format!("received version {version} from {peer}")
+        }
+        Fact::Transferred { version, peer, .. } => format!("sent version {version} to {peer}"),
+        Fact::Administered { action, .. } => action.clone(),
         Fact::Dispatched { .. } => "dispatched".into(),
         Fact::Job { job, step, .. } => match step {
             JobFact::Submitting { tag } => format!("job {job} is tagged {tag}"),

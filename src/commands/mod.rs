@@ -3,12 +3,16 @@
 pub(crate) mod approvals;
 pub(crate) mod cancel;
 pub(crate) mod check;
+pub(crate) mod cite;
 pub(crate) mod compare;
 pub(crate) mod counts;
 mod dataset;
 pub(crate) mod diff;
+pub(crate) mod edit;
+pub(crate) mod emulate;
 pub(crate) mod estimate;
 pub(crate) mod exact;
+pub(crate) mod exchange;
 mod experiment;
 pub(crate) mod export;
 pub(crate) mod import;
@@ -17,20 +21,26 @@ pub(crate) mod keygen;
 pub(crate) mod lineage;
 pub(crate) mod list;
 pub(crate) mod log;
+pub(crate) mod metadata;
 mod observables;
+pub(crate) mod pack;
+pub(crate) mod register;
 pub(crate) mod releases;
 pub(crate) mod run;
 pub(crate) mod sample;
+pub(crate) mod search;
 pub(crate) mod serve;
 pub(crate) mod show;
 mod simulation;
 pub(crate) mod status;
+pub(crate) mod token;
+pub(crate) mod upkeep;
 pub(crate) mod validate;
 pub(crate) mod verify;
 pub(crate) mod wait;
 pub(crate) mod watch;
 
-use shotbook_bus::Endpoint;
+use shotbook_bus::{Endpoint, with_token};
 
 use crate::args::Command;
 use crate::failure::{Failure, Status};
@@ -39,79 +49,97 @@ use crate::settings::Settings;
 use crate::signals::Signals;
 
 pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Status, Failure> {
-    let on_cluster = |what| cluster_for(what, &settings).map(|_| &settings);
+    let needs_cluster = match &command {
+        Command::Run(options) if options.detach => Some("--detach"),
+        Command::Status(_) => Some("`status`"),
+        Command::Wait(_) => Some("`wait`"),
+        Command::Cancel(_) => Some("`cancel`"),
+        Command::Watch(_) => Some("`watch`"),
+        _ => None,
+    };
+    needs_cluster.map(|what| cluster_for(what, &settings)).transpose()?;
     match command {
-        Command::Run(options) => {
-            let settings = if options.detach { on_cluster("--detach")? } else { &settings };
-            in_session(settings, async |bus| run::execute(bus, options, settings).await).await
-        }
-        Command::Estimate(options) => {
-            let settings = options.dataset.locate(settings);
-            in_session(&settings, async |bus| estimate::execute(bus, options).await).await
-        }
-        Command::Counts(options) => {
-            let settings = options.dataset.locate(settings);
-            in_session(&settings, async |bus| counts::execute(bus, options).await).await
-        }
         Command::Sample(options) => sample::execute(&options, &settings),
         Command::Exact(options) => exact::execute(&options, &settings),
         Command::Compare(options) => compare::execute(&options, &settings),
-        Command::Import(options) => {
-            in_session(&settings, async |bus| import::execute(bus, options).await).await
-        }
-        Command::Export(options) => {
-            let settings = options.dataset.locate(settings);
-            in_session(&settings, async |bus| export::execute(bus, options).await).await
-        }
-        Command::Show(options) => {
-            let settings = options.dataset.locate(settings);
-            in_session(&settings, async |bus| show::execute(bus, options).await).await
-        }
-        Command::Verify(options) => {
-            let settings = options.dataset.locate(settings);
-            in_session(&settings, async |bus| verify::execute(bus, options).await).await
-        }
-        Command::Check(options) => {
-            in_session(&settings, async |bus| check::execute(bus, &options, &settings).await).await
-        }
-        Command::Diff(options) => {
-            in_session(&settings, async |bus| diff::execute(bus, options).await).await
-        }
         Command::GitDiff(options) => diff::for_git(&options),
-        Command::Releases(options) => {
-            in_session(&settings, async |bus| releases::execute(bus, options).await).await
-        }
         Command::Init(options) => init::execute(&options),
         Command::Validate(options) => validate::execute(&options),
-        Command::Approvals(options) => {
-            in_session(&settings, async |bus| approvals::execute(bus, options, &settings).await)
-                .await
-        }
-        Command::Log(options) => match options.offline() {
-            Some(result) => result,
-            None => in_session(&settings, async |bus| log::execute(bus, options).await).await,
-        },
-        Command::Lineage(options) => {
-            let settings = options.dataset.locate(settings);
-            in_session(&settings, async |bus| lineage::execute(bus, options).await).await
-        }
-        Command::List(options) => {
-            in_session(&settings, async |bus| list::execute(bus, options).await).await
-        }
-        Command::Status(options) => {
-            in_session(on_cluster("`status`")?, async |bus| status::execute(bus, options).await)
-                .await
-        }
-        Command::Wait(options) => {
-            in_session(on_cluster("`wait`")?, async |bus| wait::execute(bus, options).await).await
-        }
-        Command::Cancel(options) => {
-            in_session(on_cluster("`cancel`")?, async |bus| cancel::execute(bus, options).await)
-                .await
-        }
-        Command::Watch(options) => watch::execute(options, on_cluster("`watch`")?).await,
-        Command::Serve(options) => serve::execute(options, settings).await,
         Command::Keygen(options) => keygen::execute(&options),
+        Command::Watch(options) => watch::execute(options, &settings).await,
+        Command::Serve(options) => serve::execute(options, settings).await,
+        Command::Log(options) if let Some(result) = options.offline() => result,
+        Command::Verify(options) if options.is_of_a_package() => {
+            verify::package(options, settings).await
+        }
+        command => {
+            let settings = match command.dataset() {
+                Some(dataset) => dataset.locate(settings),
+                None => settings,
+            };
+            in_session(&settings, async |bus| with_services(bus, command, &settings).await).await
+        }
+    }
+}
+
+async fn with_services(
+    bus: &Endpoint,
+    command: Command,
+    settings: &Settings,
+) -> Result<Status, Failure> {
+    match command {
+        Command::Run(options) => run::execute(bus, options, settings).await,
+        Command::Check(options) => check::execute(bus, &options, settings).await,
+        Command::Approvals(options) => approvals::execute(bus, options, settings).await,
+        Command::Estimate(options) => estimate::execute(bus, options).await,
+        Command::Counts(options) => counts::execute(bus, options).await,
+        Command::Import(options) => import::execute(bus, options, settings).await,
+        Command::Export(options) => export::execute(bus, options).await,
+        Command::List(options) => list::execute(bus, options).await,
+        Command::Show(options) => show::execute(bus, options).await,
+        Command::Verify(options) => verify::execute(bus, options).await,
+        Command::Diff(options) => diff::execute(bus, options).await,
+        Command::Releases(options) => releases::execute(bus, options).await,
+        Command::Log(options) => log::execute(bus, options).await,
+        Command::Lineage(options) => lineage::execute(bus, options).await,
+        Command::Metadata(options) => metadata::execute(bus, options).await,
+        Command::Edit(options) => edit::execute(bus, options).await,
+        Command::Publish(options) => edit::publish(bus, options).await,
+        Command::Cite(options) => cite::execute(bus, options).await,
+        Command::Search(options) => search::execute(bus, options, settings).await,
+        Command::Pack(options) => pack::execute(bus, options, settings).await,
+        Command::Register(options) => register::execute(bus, options).await,
+        Command::Emulate(options) => emulate::execute(bus, options, settings).await,
+        Command::Push(options) => exchange::push(bus, options, settings).await,
+        Command::Pull(options) => exchange::pull(bus, options, settings).await,
+        Command::Token(options) => token::execute(bus, options).await,
+        Command::Health(options) => upkeep::health(bus, options).await,
+        Command::Gc(options) => upkeep::gc(bus, options).await,
+        Command::Status(options) => status::execute(bus, options).await,
+        Command::Wait(options) => wait::execute(bus, options).await,
+        Command::Cancel(options) => cancel::execute(bus, options).await,
+        _ => unreachable!("`dispatch` has taken the commands that need no services"),
+    }
+}
+
+impl Command {
+    /// The argument that may be the path of a manifest, and so choose the data folder.
+    fn dataset(&self) -> Option<&dataset::DatasetArg> {
+        match self {
+            Self::Estimate(options) => Some(&options.dataset),
+            Self::Counts(options) => Some(&options.dataset),
+            Self::Export(options) => Some(&options.dataset),
+            Self::Show(options) => Some(&options.dataset),
+            Self::Verify(options) => Some(&options.dataset),
+            Self::Lineage(options) => Some(&options.dataset),
+            Self::Metadata(options) => Some(&options.dataset),
+            Self::Edit(options) => Some(&options.dataset),
+            Self::Publish(options) => Some(&options.dataset),
+            Self::Cite(options) => Some(&options.dataset),
+            Self::Pack(options) => Some(&options.dataset),
+            Self::Emulate(options) => Some(&options.dataset),
+            _ => None,
+        }
     }
 }
 
@@ -121,8 +149,9 @@ async fn in_session(
     command: impl AsyncFnOnce(&Endpoint) -> Result<Status, Failure>,
 ) -> Result<Status, Failure> {
     let session = Session::open(settings).await?;
+    let token = settings.cluster.as_ref().and_then(|cluster| cluster.token.clone());
     let mut signals = Signals::listen()?;
-    let result = signals.unless_signalled(command(&session.bus)).await;
+    let result = signals.unless_signalled(with_token(token, command(&session.bus))).await;
     let close = async {
         if result.is_none() {
             session.abandon().await;

@@ -16,7 +16,7 @@ use crate::settings::Settings;
 use crate::signing::Signer;
 use crate::submission::Submitter;
 use crate::sweeps::{self, IN_ONE_PROCESS, ON_A_CLUSTER};
-use crate::{authorship, releases};
+use crate::{authorship, description, releases};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -70,6 +70,7 @@ pub(super) async fn execute(
             max_age_hours: settings.calibration_max_age_hours,
         },
         captured: authorship::capture(options.experiment.folder(), settings),
+        metadata: description::accept(experiment.metadata.as_ref().map(shotbook_metadata::read))?,
         signer: Signer::new(settings),
         detach: options.detach,
         wait: options.wait,

@@ -4,14 +4,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
-use shotbook_bus::{Endpoint, Fault, FaultKind, NatsBus};
+use shotbook_bus::{Endpoint, Fault, FaultKind, LocalBus, NatsBus};
 use shotbook_dataset::Id;
 use shotbook_proto::cluster::{LAYOUT, Role, Service};
 use tokio::time::sleep;
 
 use crate::failure::{Failure, Status};
 use crate::services::{Actor, host_name};
-use crate::session::{cluster_for, connect};
+use crate::session::{LOCAL_LEASE, cluster_for, connect};
 use crate::settings::{Cluster, Settings};
 use crate::signals::Signals;
 
@@ -32,6 +32,12 @@ pub(crate) struct Options {
     /// Start nothing; exit with 0 if these roles are live on this host. For health checks
     #[arg(long)]
     check: bool,
+    /// The gateway's address [default: 127.0.0.1:8750]
+    #[arg(long, value_name = "ADDRESS")]
+    pub(crate) listen: Option<String>,
+    /// A proxy before the gateway takes care of TLS, and sets X-Forwarded-For
+    #[arg(long)]
+    pub(crate) behind_proxy: bool,
 }
 
 impl Options {
@@ -49,16 +55,30 @@ fn role_names() -> PossibleValuesParser {
 pub(super) async fn execute(options: Options, mut settings: Settings) -> Result<Status, Failure> {
     // Clients are told paths, and they do not know this process's folder.
     settings.data_dir = std::path::absolute(&settings.data_dir).unwrap_or(settings.data_dir);
-    let cluster = cluster_for("`serve`", &settings)?;
     if options.check {
-        return check(&options.roles(), cluster).await;
+        return check(&options.roles(), cluster_for("--check", &settings)?).await;
+    } else if options.roles() != Role::ALL {
+        cluster_for("serving only some roles", &settings)
+            .map_err(|error| error.with_help("run `shotbook serve all`, or pass --nats URL"))?;
     }
+    let local = Arc::new(LocalBus::new(LOCAL_LEASE));
 
     let mut signals = Signals::listen()?;
     let mut actors = Vec::new();
     let serving = async {
         for role in options.roles() {
-            actors.push(start(role, cluster, &settings).await?);
+            actors.push(match &settings.cluster {
+                Some(cluster) => start(role, cluster, &settings).await?,
+                None => {
+                    Actor::start(
+                        role,
+                        Endpoint::new(local.clone(), settings.patience),
+                        &settings,
+                        None,
+                    )
+                    .await?
+                }
+            });
             tracing::info!(%role, "ready");
         }
         std::future::pending().await

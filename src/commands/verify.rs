@@ -2,15 +2,18 @@
 
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
+use shotbook_experiment::Diagnostic;
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::planner::{Outcome, Task};
 use shotbook_proto::registry::Describe;
 
 use super::dataset::DatasetArg;
+use super::pack::{PackageArgs, is_package};
 use crate::client::{self, Follower};
 use crate::failure::{Failure, Status};
 use crate::findings;
 use crate::output::Format;
+use crate::settings::Settings;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -20,12 +23,36 @@ pub(crate) struct Options {
     /// Also simulate the plan again, and compare the digests
     #[arg(long)]
     regenerate: bool,
+    #[command(flatten)]
+    package: PackageArgs,
 
     #[command(flatten)]
     format: Format,
 }
 
+impl Options {
+    pub(super) fn is_of_a_package(&self) -> bool {
+        is_package(&self.dataset.text)
+    }
+}
+
+pub(super) async fn package(options: Options, settings: Settings) -> Result<Status, Failure> {
+    if options.regenerate {
+        return Err(Diagnostic::new("--regenerate needs a stored dataset")
+            .with_help("import the package first")
+            .into());
+    }
+    let checked = options.package.check(&options.dataset.text, &settings).await?;
+    findings::report(
+        "package",
+        &options.dataset.text.to_string_lossy(),
+        &checked.findings,
+        options.format,
+    )
+}
+
 pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
+    options.package.refuse_for(&options.dataset.text)?;
     let dataset = options.dataset.resolve()?;
     let mut findings = bus.call(&Verify { dataset: dataset.clone() }).await?;
     // The first check is that of the manifest, without which there is no plan to draw.
@@ -43,7 +70,7 @@ async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault
             .because("Shotbook did not simulate these shots, and cannot draw them again")
             .with_help("verify this dataset without --regenerate")
     })?;
-    let plan = Box::new(client::with_amplitudes(bus, plan.clone()).await?);
+    let plan = Box::new(client::with_amplitudes(bus, manifest.name(), plan.clone()).await?);
     let recorded = manifest.shot_data.digest;
     let run = client::submit(bus, Task::Redraw { slug: manifest.slug, plan }).await?;
     match Follower::impatient().follow(bus, run.id).await?.outcome {

@@ -37,6 +37,9 @@ pub(crate) struct Settings {
     pub(crate) otlp_endpoint: Option<String>,
     pub(crate) patience: Duration,
     pub(crate) cluster: Option<Cluster>,
+    pub(crate) remote_token: Option<String>,
+    pub(crate) remote_ca: Option<PathBuf>,
+    pub(crate) gateway: shotbook_gateway::Options,
 }
 
 /// The settings that count once `nats` is set.
@@ -44,6 +47,7 @@ pub(crate) struct Settings {
 pub(crate) struct Cluster {
     pub(crate) url: String,
     pub(crate) credentials: Option<String>,
+    pub(crate) token: Option<String>,
     pub(crate) ca: Option<PathBuf>,
     pub(crate) identity: Option<(PathBuf, PathBuf)>,
     pub(crate) replicas: Option<usize>,
@@ -61,6 +65,7 @@ impl Settings {
         let log = layers.get("log", "a level, a filter, or auto", or_auto(parsed))?;
         let usual_log = if matches!(args.command, Command::Serve(_)) { "info" } else { "warn" };
         let text = |key| layers.get(key, "text", or_empty(parsed));
+        let cluster = Cluster::load(&layers)?;
         let mut author = Authorship::default();
         (author.agent, author.model, author.prompt) =
             (text("agent")?, text("model")?, text("prompt")?);
@@ -113,7 +118,19 @@ impl Settings {
                 "a number of seconds up to 86400",
                 seconds(0.0),
             )?,
-            cluster: Cluster::load(&layers)?,
+            remote_token: text("remote_token")?.or(text("token")?.filter(|_| cluster.is_none())),
+            remote_ca: pem_file(&layers, "remote_ca")?,
+            gateway: shotbook_gateway::Options {
+                listen: layers.get(
+                    "listen",
+                    "an address and a port, such as 127.0.0.1:8750",
+                    |text| parsed(&text.replace("localhost", "127.0.0.1")),
+                )?,
+                tls: pem_pair(&layers, ["tls_certificate", "tls_key"])?,
+                behind_proxy: matches!(&args.command, Command::Serve(serve) if serve.behind_proxy),
+                rate: layers.get("requests_per_second", "a whole number from 1", parsed)?,
+            },
+            cluster,
         })
     }
 }
@@ -121,20 +138,12 @@ impl Settings {
 impl Cluster {
     fn load(layers: &Layers) -> Result<Option<Self>, Diagnostic> {
         let Some(url) = layers.get("nats", "a URL", or_empty(parsed))? else { return Ok(None) };
-        let file = |key| {
-            let existing = |text: &str| Some(PathBuf::from(text)).filter(|path| path.is_file());
-            layers.get(key, "the path of a PEM file that exists", or_empty(existing))
-        };
-        let (certificate, key) = (file("nats_certificate")?, file("nats_key")?);
-        if certificate.is_some() != key.is_some() {
-            let error = Diagnostic::new("only one of `nats_certificate` and `nats_key` is set");
-            return Err(error.with_help("set both, or neither"));
-        }
         Ok(Some(Self {
             url,
             credentials: layers.get("nats_credentials", "a path", or_empty(parsed))?,
-            ca: file("nats_ca")?,
-            identity: certificate.zip(key),
+            token: layers.get("token", "text", or_empty(parsed))?,
+            ca: pem_file(layers, "nats_ca")?,
+            identity: pem_pair(layers, ["nats_certificate", "nats_key"])?,
             replicas: layers.get(
                 "nats_replicas",
                 "a whole number from 1 to 5, or auto",
@@ -147,6 +156,23 @@ impl Cluster {
             )?,
         }))
     }
+}
+
+fn pem_file(layers: &Layers, key: &str) -> Result<Option<PathBuf>, Diagnostic> {
+    let existing = |text: &str| Some(PathBuf::from(text)).filter(|path| path.is_file());
+    layers.get(key, "the path of a PEM file that exists", or_empty(existing))
+}
+
+fn pem_pair(
+    layers: &Layers,
+    [first, second]: [&str; 2],
+) -> Result<Option<(PathBuf, PathBuf)>, Diagnostic> {
+    let (certificate, key) = (pem_file(layers, first)?, pem_file(layers, second)?);
+    if certificate.is_some() != key.is_some() {
+        return Err(Diagnostic::new(format!("only one of `{first}` and `{second}` is set"))
+            .with_help("set both, or neither"));
+    }
+    Ok(certificate.zip(key))
 }
 
 fn parsed<T: FromStr>(text: &str) -> Option<T> {

@@ -1,5 +1,6 @@
 //! End-to-end tests, through the real binary. They share one test program to spare the linker.
 
+mod access;
 mod audit_log;
 mod calibration;
 mod checks;
@@ -16,13 +17,19 @@ mod fidelity;
 mod golden;
 mod hamiltonians;
 mod lab;
+mod lifecycle;
+mod metadata;
 mod noise;
+mod packages;
 mod provenance;
 mod reference;
 mod refusals;
 mod releases;
 mod repository;
 mod schemes;
+mod search;
 mod settings;
+mod site;
 mod sweeps;
+mod transfers;
 mod versions;

@@ -91,8 +91,12 @@ impl SigningKey {
 
     /// Signs the statement's JSON.
     pub fn sign<S: Statement>(&self, statement: &S) -> Signed {
-        let statement = serde_json::to_string(statement).expect("every key is text");
-        let signature = (self.0.sign(S::NAMESPACE, HashAlg::Sha512, statement.as_bytes()))
+        self.sign_text(S::NAMESPACE, serde_json::to_string(statement).expect("every key is text"))
+    }
+
+    /// Signs any text.
+    pub fn sign_text(&self, namespace: &str, statement: String) -> Signed {
+        let signature = (self.0.sign(namespace, HashAlg::Sha512, statement.as_bytes()))
             .and_then(|signature| signature.to_pem(LineEnding::LF))
             .expect("an open Ed25519 key signs anything");
         Signed { statement, signature }
@@ -102,12 +106,18 @@ impl SigningKey {
 impl Signed {
     /// The statement and its signer, if the signature holds. Whether to trust them is still open.
     pub fn open<S: Statement>(&self) -> Result<(S, PublicKey), SignatureError> {
+        let key = self.signer(S::NAMESPACE)?;
+        Ok((self.unverified()?, key))
+    }
+
+    /// Who has signed the text, whatever it says.
+    pub fn signer(&self, namespace: &str) -> Result<PublicKey, SignatureError> {
         let signature = SshSig::from_pem(&self.signature).map_err(|_| SignatureError::Forged)?;
         let key = PublicKey::new(signature.public_key())?;
         ssh_key::PublicKey::from(key.0.clone())
-            .verify(S::NAMESPACE, self.statement.as_bytes(), &signature)
+            .verify(namespace, self.statement.as_bytes(), &signature)
             .map_err(|_| SignatureError::Forged)?;
-        Ok((self.unverified()?, key))
+        Ok(key)
     }
 
     /// The statement, whoever may have written it.

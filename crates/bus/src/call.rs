@@ -16,7 +16,7 @@ use tracing::Instrument;
 
 use crate::endpoint::{guarded, with_heartbeat};
 use crate::envelope::{discard, pack, unpack};
-use crate::{Endpoint, Fault, FaultKind, Message, Wire, telemetry};
+use crate::{Endpoint, Fault, FaultKind, Message, Wire, telemetry, token};
 
 /// A request that one service answers.
 pub trait Call: Wire {
@@ -82,7 +82,8 @@ impl Endpoint {
                 let span = telemetry::span_for(C::SUBJECT, &request);
                 endpoint.spawn(
                     async move {
-                        server.answer(&request, &inbox).await;
+                        token::with_token(token::of(&request), server.answer(&request, &inbox))
+                            .await;
                         drop(place);
                     }
                     .instrument(span),
@@ -96,6 +97,7 @@ impl Endpoint {
         let body = pack(&*self.bus, request).await?;
         let mut message = telemetry::traced(Message::new(C::SUBJECT, body.clone()));
         message.headers.insert(KEEP_ALIVE.into(), "yes".into());
+        token::attach(&mut message);
         let reply = self.first_reply(message, C::SERVICE).await;
         discard(&*self.bus, &body).await;
         let reply = reply?;

@@ -30,6 +30,10 @@ pub enum FaultKind {
     NotFound,
     /// The request contradicts what is stored.
     Conflict,
+    /// The caller's token is missing, unknown, expired or revoked.
+    Unauthenticated,
+    /// The caller lacks the right.
+    Forbidden,
     /// Stored bytes are not the ones that were written.
     Damaged,
     /// Someone asked for the work to stop.

@@ -17,6 +17,7 @@ mod nats;
 mod notice;
 mod table;
 mod telemetry;
+mod token;
 mod transport;
 mod work;
 
@@ -30,5 +31,6 @@ pub use nats::{Layout, NatsBus, NatsOptions, new_nkey, public_nkey};
 pub use notice::Notice;
 pub use table::{Row, Table};
 pub use telemetry::{count, gauge};
+pub use token::{token, with_token};
 pub use transport::{Attempt, Bus, Delivery, Lease, Message, Messages, QueueDepth, Revision};
 pub use work::{Job, Verdict};

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use shotbook_experiment::{
     Digest, NoiseSource, Plan, ReleaseRef, Slug, Software, SweepPoint, Variant,
 };
+use shotbook_metadata::Patch;
 use shotbook_shadows::{Estimate, Estimator, Observable};
 
 use crate::{
@@ -26,6 +27,9 @@ pub struct Manifest {
     pub format_version: u32,
     /// Names this version, in any data folder.
     pub id: Id,
+    /// Names all versions of the dataset. Without it, `id` does.
+    #[serde(default)]
+    pub dataset_id: Option<Id>,
     /// Names the dataset.
     pub slug: Slug,
     /// Counts the versions under the slug, from 1.
@@ -57,6 +61,9 @@ pub struct Manifest {
     /// All that is needed to draw the shots again. An initial state is named by its hash. For
     /// imported shots it is what their files say of the experiment, if they say enough.
     pub plan: Option<Plan>,
+    /// The metadata that were given when it was made. Later edits are kept apart.
+    #[serde(default, skip_serializing_if = "Patch::is_empty")]
+    pub described: Patch,
     /// Where it came from.
     #[serde(default)]
     pub provenance: Provenance,
@@ -137,6 +144,8 @@ pub struct Findings {
 pub struct Summary {
     /// Names this version.
     pub id: Id,
+    /// Names all versions of the dataset.
+    pub dataset_id: Id,
     /// Names the dataset.
     pub slug: Slug,
     /// From 1.
@@ -207,6 +216,8 @@ impl Manifest {
         Ok(Self {
             format_version: FORMAT_VERSION,
             id: Id::random(),
+            dataset_id: Some(Id::random()),
+            described: labels.metadata,
             slug,
             version,
             tags,
@@ -250,6 +261,7 @@ impl Manifest {
         let record = &self.metadata.reference_dataset;
         Summary {
             id: self.id,
+            dataset_id: self.dataset_id.unwrap_or(self.id),
             slug: self.slug.clone(),
             version: self.version,
             circuit: self.circuit.iter().map(|circuit| circuit.name.as_str()).collect(),
@@ -272,7 +284,11 @@ impl Manifest {
 
     /// Reads and checks such a file.
     pub fn from_json(bytes: &[u8]) -> Result<Self, DatasetError> {
-        let manifest: Self = document::read(bytes)?;
+        Self::from_checked(document::read_checked(bytes)?)
+    }
+
+    pub(crate) fn from_checked(json: serde_json::Value) -> Result<Self, DatasetError> {
+        let manifest: Self = serde_json::from_value(json)?;
         // Canonical JSON rounds seeds above 2^53, so the checksum alone would miss their last digits.
         if let Some((plan, recorded)) = manifest.plan.as_ref().zip(manifest.plan_digest) {
             DatasetError::compare("plan digest", plan.digest(), recorded)?;

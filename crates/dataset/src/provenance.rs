@@ -4,7 +4,9 @@ use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
-use shotbook_experiment::{Authorship, Check, Digest, FileHash, Plan, Scheme, Software};
+use shotbook_experiment::{
+    Authorship, Check, DeviceFigures, Digest, FileHash, Plan, Scheme, Software,
+};
 
 use crate::{Id, Transform};
 
@@ -61,6 +63,9 @@ pub struct DeviceRun {
     pub transpiler: serde_json::Value,
     /// The programs that the adapter names.
     pub software: Vec<Software>,
+    /// The device's calibration at that time, if the adapter gave one.
+    #[serde(default)]
+    pub calibration: Option<DeviceFigures>,
     /// Its jobs.
     pub jobs: Vec<DeviceJob>,
 }

@@ -41,7 +41,7 @@ pub(crate) fn suggest(word: &str, known: &[&str]) -> String {
 }
 
 /// The one name that is nearest to `word`. A tie suggests nothing: `v2` is no more `v0` than `v1`.
-pub(crate) fn closest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
+pub fn closest<'a>(word: &str, known: &[&'a str]) -> Option<&'a str> {
     // No keyword is this long, and the distance takes time in the product of the lengths.
     if word.len() > 64 {
         return None;

@@ -46,9 +46,11 @@ pub use checks::{
 };
 pub use diagnostic::Diagnostic;
 pub use digest::{Digest, DigestError};
-pub use file::{Experiment, RejectedRun, is_circuit_file, parse_tailoring};
+pub use file::{Experiment, RejectedRun, experiment_schema, is_circuit_file, parse_tailoring};
 pub use limits::Limits;
-pub use noise::{DeviceSnapshot, NoiseSource, check_noise_file, read_noise, read_noise_for};
+pub use noise::{
+    DeviceFigures, DeviceSnapshot, NoiseSource, check_noise_file, read_noise, read_noise_for,
+};
 pub use number::parse_count;
 pub use observables::{
     PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,

@@ -71,6 +71,9 @@ pub struct Labels {
     /// Set for a point of a sweep.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sweep: Option<SweepPoint>,
+    /// What its author says of the dataset, as fields of a metadata record.
+    #[serde(skip_serializing_if = "serde_json::Map::is_empty")]
+    pub metadata: serde_json::Map<String, serde_json::Value>,
     /// The experiment's default tags and then the run's own, without repeats.
     pub tags: Vec<String>,
 }

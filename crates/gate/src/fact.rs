@@ -41,6 +41,41 @@ pub enum Fact {
         /// The request behind it, if a device drew the shots.
         request: Option<Id>,
     },
+    /// A version's metadata or its state have changed.
+    Revised {
+        /// The dataset.
+        slug: Slug,
+        /// The version.
+        version: u32,
+        /// Who did it, if they had a token.
+        by: Option<String>,
+        /// The fields that were set.
+        fields: Vec<String>,
+        /// Its state from now on.
+        state: String,
+        /// The checksum of its file of revisions from now on.
+        checksum: Digest,
+    },
+    /// A version has come from elsewhere, or gone there.
+    Transferred {
+        /// The dataset.
+        slug: Slug,
+        /// The version.
+        version: u32,
+        /// Who did it, if they had a token.
+        by: Option<String>,
+        /// Whether it has come.
+        is_inbound: bool,
+        /// The other end.
+        peer: String,
+    },
+    /// A token was issued or revoked, or files were deleted.
+    Administered {
+        /// Who did it, if they had a token.
+        by: Option<String>,
+        /// What they did.
+        action: String,
+    },
     /// A circuit or a parameter set has a new version.
     Released {
         /// The version.
@@ -139,14 +174,16 @@ impl Fact {
             | Self::Decided { request, .. }
             | Self::Dispatched { request, .. }
             | Self::Job { request, .. } => Some(*request),
-            Self::Released { .. } | Self::Unknown => None,
+            _ => None,
         }
     }
 
     /// The dataset that it names.
     pub fn slug(&self) -> Option<&Slug> {
         match self {
-            Self::Registered { slug, .. } => Some(slug),
+            Self::Registered { slug, .. }
+            | Self::Revised { slug, .. }
+            | Self::Transferred { slug, .. } => Some(slug),
             _ => None,
         }
     }
@@ -155,6 +192,9 @@ impl Fact {
     pub fn by(&self) -> Option<&str> {
         match self {
             Self::Requested { by, .. } | Self::Decided { by, .. } => Some(by),
+            Self::Revised { by, .. }
+            | Self::Transferred { by, .. }
+            | Self::Administered { by, .. } => by.as_deref(),
             _ => None,
         }
     }

@@ -27,7 +27,7 @@ use std::collections::BTreeMap;
 use shotbook_circuit::Circuit;
 
 pub use error::{QasmError, Warning};
-pub use print::print;
+pub use print::{print, print_version2};
 
 /// What a file comes to.
 #[derive(Clone, Debug, PartialEq)]

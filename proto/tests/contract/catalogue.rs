@@ -8,7 +8,8 @@ use shotbook_proto::events::{Cursor, Event, KINDS};
 use shotbook_proto::planner::{Claim, Drive, RunChanged, RunState, Task};
 use shotbook_proto::simulator::{QuickShard, Shard, ShardStaged};
 use shotbook_proto::{
-    approver, audit, calibrator, dispatcher, estimator, planner, registry, releases,
+    access, approver, audit, calibrator, catalogue, dispatcher, estimator, planner, registry,
+    releases, transfer,
 };
 
 #[derive(Default)]
@@ -33,6 +34,9 @@ impl Catalogue {
             registry::calls,
             audit::calls,
             releases::calls,
+            catalogue::calls,
+            transfer::calls,
+            access::calls,
             approver::calls,
             dispatcher::calls,
         ] {

@@ -1,5 +1,6 @@
 //! The text of the files in `schemas/`.
 
+use schemars::{JsonSchema, SchemaGenerator};
 use serde_json::{Map, Value, json};
 use shotbook_bus::MESSAGE_VERSION;
 
@@ -8,7 +9,7 @@ use crate::catalogue::{Catalogue, Subject};
 /// The keywords whose members get a line each, so that a changed field is a changed line.
 const LISTS: [&str; 3] = ["$defs", "properties", "oneOf"];
 
-pub(crate) fn files(mut catalogue: Catalogue) -> [(&'static str, String); 3] {
+pub(crate) fn files(mut catalogue: Catalogue) -> [(&'static str, String); 6] {
     let mut types = catalogue.types.take_definitions(true);
     types.sort_keys();
     let subjects: Map<_, _> = catalogue.subjects.into_iter().map(subject).collect();
@@ -16,8 +17,25 @@ pub(crate) fn files(mut catalogue: Catalogue) -> [(&'static str, String); 3] {
     [
         ("types.json", file("The types that messages are made of.", types)),
         ("subjects.json", subjects.replace("\"#/$defs/", "\"types.json#/$defs/")),
+        (
+            "experiment.json",
+            standalone(|types| {
+                shotbook_experiment::experiment_schema(shotbook_metadata::patch_schema(types))
+            }),
+        ),
+        ("metadata.json", standalone(shotbook_metadata::Record::json_schema)),
+        ("manifest.json", standalone(shotbook_dataset::Manifest::json_schema)),
         ("envelope.json", file("What surrounds every message, and every reply.", envelope())),
     ]
+}
+
+/// The schema of one kind of file, with all that it refers to.
+fn standalone<S: Into<Value>>(root: fn(&mut SchemaGenerator) -> S) -> String {
+    let mut types = SchemaGenerator::default();
+    let mut schema = root(&mut types).into();
+    schema["$schema"] = "https://json-schema.org/draft/2020-12/schema".into();
+    schema["$defs"] = types.take_definitions(true).into();
+    compact(&schema, "") + "\n"
 }
 
 fn subject(Subject { name, mut data, reply }: Subject) -> (String, Value) {

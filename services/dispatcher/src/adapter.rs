@@ -64,6 +64,10 @@ pub(crate) struct Preparation {
     pub software: Vec<Software>,
     #[serde(default)]
     pub limits: Capacity,
+    #[serde(default)]
+    pub calibration: Value,
+    #[serde(default)]
+    pub qubits: Vec<u64>,
 }
 
 /// The reply to `submit` and to `find`.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use chrono::Utc;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::{DeviceJob, DeviceRun};
-use shotbook_experiment::Digest;
+use shotbook_experiment::{DeviceFigures, Digest};
 use shotbook_gate::{Case, Dossier, Entry, Fact, Job, JobState, Judgement, Standing, Workload};
 use shotbook_proto::audit::{LogDispatch, ReadRecord};
 use shotbook_proto::dispatcher::{Delivery, Dispatch, Progress};
@@ -92,6 +92,8 @@ pub(crate) async fn advance(
         preparation: digest,
         transpiler: preparation.transpiler,
         software: preparation.software,
+        calibration: DeviceFigures::read(&preparation.calibration.to_string(), &preparation.qubits)
+            .ok(),
         jobs: records,
     };
     Ok(Progress::Done(Box::new(Delivery { shots, calibration, provenance })))

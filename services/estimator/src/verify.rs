@@ -1,10 +1,9 @@
 //! Checks a dataset from its manifest down to its numbers.
 
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::DatasetRef;
-use shotbook_proto::audit::ReadRecord;
+use shotbook_dataset::{DatasetRef, Holding};
+use shotbook_proto::catalogue::{CheckFiles, Inspect};
 use shotbook_proto::estimator::{EstimateShots, Finding};
-use shotbook_proto::registry::{Describe, ReadState};
 use shotbook_shadows::Estimate;
 
 use crate::stream;
@@ -15,27 +14,16 @@ const TOLERANCE: f64 = 1e-9;
 pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Finding>, Fault> {
     let mut findings = Findings(Vec::new());
 
-    let described = bus.call(&Describe { dataset }).await;
-    let Some(stored) = findings.add("manifest", described, |_| "its checksum holds".into())? else {
+    let viewed = bus.call(&Inspect { dataset }).await;
+    let Some(view) = findings.add("manifest", viewed, |_| "its checksum holds".into())? else {
         return Ok(findings.0);
     };
-    let manifest = *stored.manifest;
-
-    if let Some(state) = manifest.plan.as_ref().and_then(|plan| plan.initial_state.as_ref()) {
-        let read = bus.call(&ReadState { sha256: state.sha256() }).await;
-        findings.add("initial_state", read, |state| state.sha256().to_string())?;
-    }
-
-    if let Some(device) = &manifest.provenance.device {
-        let read = async {
-            for digest in device.records() {
-                bus.call(&ReadRecord { digest }).await?;
-            }
-            Ok(device.records().count())
-        };
-        findings.add("records", read.await, |count| format!("all {count} have their hashes"))?;
-    }
-
+    findings
+        .0
+        .extend(bus.call(&CheckFiles { dataset: DatasetRef::Version(view.summary.name()) }).await?);
+    let Holding::Shots(manifest) = view.holding().map_err(stream::damaged)? else {
+        return Ok(findings.0);
+    };
     let opened = stream::open(&bus, DatasetRef::Version(manifest.name())).await;
     let Some(shots) = findings.add("shot_file", opened, |s| s.file.sha256.to_string())? else {
         return Ok(findings.0);

@@ -48,7 +48,11 @@ pub(crate) fn settle(mut import: Import) -> Result<Import, Fault> {
     check().map_err(crate::intake::refused).map(|()| import)
 }
 
-pub(crate) async fn store(charge: &Charge, import: Import) -> Result<Outcome, Fault> {
+pub(crate) async fn store(
+    charge: &Charge,
+    import: Import,
+    owner: Option<shotbook_metadata::Identity>,
+) -> Result<Outcome, Fault> {
     let (Import { mut draft, shots, force }, bus, run_id) = (import, &charge.bus, charge.run);
     seal(charge, &draft.slug, shots).await?;
 
@@ -59,7 +63,7 @@ pub(crate) async fn store(charge: &Charge, import: Import) -> Result<Outcome, Fa
 
     charge.enter(Stage::Registering).await?;
     let estimates = draft.findings.estimates.clone();
-    let (dataset, notes) = match bus.call(&Register { run_id, draft, force }).await? {
+    let (dataset, notes) = match bus.call(&Register { run_id, draft, owner, force }).await? {
         Registered::Created(dataset) => (dataset, Vec::new()),
         Registered::Unchanged(dataset) => {
             let note = format!("{} has these data already, and stays", dataset.summary.name());

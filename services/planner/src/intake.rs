@@ -16,6 +16,11 @@ pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunSta
     let capacity = planner.workforce.capacity(bus).await?;
     let limits = capacity.map_or_else(Limits::none, |all| Limits::new(ByteSize::b(all.memory)));
     let settle = move || match task {
+        Task::Run { run, .. }
+            if let Err(why) = shotbook_metadata::Record::check_patch(&run.labels.metadata) =>
+        {
+            Err(FaultKind::BadInput.because(why))
+        }
         Task::Run { run, force, calibration, request } => Ok(Task::Run {
             run: Box::new(run.settle(&limits).map_err(refused)?),
             force,

@@ -4,6 +4,8 @@ use shotbook_audit::Signed;
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{CalibrationUse, DatasetRef, Design, Draft};
 use shotbook_experiment::{CheckStatus, Run, Scheme};
+use shotbook_metadata::Identity;
+use shotbook_proto::access::Clearance;
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
 use shotbook_proto::dispatcher::Delivery;
 use shotbook_proto::estimator::{CountShots, EstimateShots};
@@ -18,20 +20,29 @@ use crate::{Planner, checks, claim, device, import, sampling};
 
 pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, Fault> {
     let task = charge.bus.table::<Task>().get(&charge.run.to_string()).await?;
-    match task.ok_or_else(sampling::expired)? {
-        Task::Redraw { slug, plan } => Ok(Outcome::Redrawn(
-            sampling::draw(charge, planner, &slug, &plan, Keep::No).await?.digest,
-        )),
-        Task::Run { run, force, calibration, request } => {
-            Pipeline { charge, run: *run, force, policy: calibration }.go(planner, request).await
+    let task = task.ok_or_else(sampling::expired)?;
+    let force = matches!(task, Task::Run { force: true, .. } | Task::Import(_));
+    let Clearance { owner, pass } = charge.clear(task.slug(), force).await?;
+    let work = async {
+        match task {
+            Task::Redraw { slug, plan } => Ok(Outcome::Redrawn(
+                sampling::draw(charge, planner, &slug, &plan, Keep::No).await?.digest,
+            )),
+            Task::Run { run, force, calibration, request } => {
+                Pipeline { charge, run: *run, owner, force, policy: calibration }
+                    .go(planner, request)
+                    .await
+            }
+            Task::Import(shots) => import::store(charge, *shots, owner).await,
         }
-        Task::Import(shots) => import::store(charge, *shots).await,
-    }
+    };
+    shotbook_bus::with_token(pass, work).await
 }
 
 struct Pipeline<'a> {
     charge: &'a Charge,
     run: Run,
+    owner: Option<Identity>,
     force: bool,
     policy: CalibrationPolicy,
 }
@@ -73,7 +84,10 @@ impl Pipeline<'_> {
             notes.push(format!("the calibration of {time} was reused"));
         }
         let estimates = draft.findings.estimates.clone();
-        let dataset = match bus.call(&Register { run_id, draft, force }).await? {
+        let dataset = match bus
+            .call(&Register { run_id, draft, owner: self.owner.clone(), force })
+            .await?
+        {
             Registered::Overtaken(found) => return self.replay(found).await,
             Registered::Created(dataset) => dataset,
             Registered::Unchanged(dataset) => {
@@ -103,6 +117,10 @@ impl Pipeline<'_> {
     }
 
     async fn replay(&self, Found { stored, latest }: Found) -> Result<Outcome, Fault> {
+        // Someone else may have stored it while this run was under way.
+        if self.owner.is_some() {
+            self.charge.clear(&self.run.slug, false).await?;
+        }
         let manifest = stored.manifest;
         let is_ours = manifest.origin.run_id == self.charge.run;
         // An earlier attempt at this run may have stored it, and died before it could say so.

@@ -5,6 +5,8 @@ use std::time::Duration;
 use futures::StreamExt;
 use shotbook_bus::{Attempt, Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
+use shotbook_experiment::{Digest, Slug};
+use shotbook_proto::access::{Clear, Clearance};
 use shotbook_proto::planner::{RunChanged, RunState, Stage};
 
 /// How often the state is read in case a notice was lost.
@@ -31,6 +33,8 @@ pub(crate) async fn change(
 pub(crate) struct Charge {
     pub(crate) bus: Endpoint,
     pub(crate) run: Id,
+    /// The hash of the token that the run came with.
+    token: Option<Digest>,
     driver: Attempt,
 }
 
@@ -48,7 +52,17 @@ impl Charge {
             Ok(())
         };
         let state = change(&bus, run, take_over).await?;
-        Ok((Self { bus, run, driver }, state))
+        Ok((Self { bus, run, token: state.token, driver }, state))
+    }
+
+    /// Fails unless the run's submitter may have what is under this slug now.
+    pub(crate) async fn clear(&self, slug: &Slug, force: bool) -> Result<Clearance, Fault> {
+        let clearance =
+            self.bus.call(&Clear { token: self.token, slug: slug.clone(), force }).await?;
+        if clearance.owner.is_some() {
+            self.advance(|state| state.owner.clone_from(&clearance.owner)).await?;
+        }
+        Ok(clearance)
     }
 
     /// Changes the state, even of a run that is to stop.

@@ -1,6 +1,6 @@
 //! What others may ask of the audit log, and the records that it names.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fs;
 
 use shotbook_audit::{Checkpoint, Proof, Signed};
@@ -8,11 +8,14 @@ use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{DatasetError, DatasetRef, Manifest, VersionName};
 use shotbook_experiment::Digest;
 use shotbook_gate::{Entry, Fact};
+use shotbook_metadata::{Caller, Right, Role};
 use shotbook_proto::estimator::Finding;
 
 use crate::faults::unreadable;
 use crate::folder::Folder;
 use crate::log::Contents;
+use crate::tokens::require;
+use crate::version::Version;
 use crate::{Registry, manifests};
 
 impl Registry {
@@ -48,13 +51,23 @@ impl Registry {
         self.log.append(&lock, fact)
     }
 
+    /// Members may read what they are asked to approve. The rest goes by its dataset's rights.
+    pub(crate) fn read_record(&self, caller: &Caller, digest: Digest) -> Result<String, Fault> {
+        let is_dossier = |entry: &Entry| matches!(entry.fact, Fact::Requested { dossier, .. } if dossier == digest);
+        let is_shown = !caller.is(Role::Admin)
+            && caller.is(Role::Member)
+            && self.log.read(|all| all.entries.iter().any(is_dossier))?;
+        require(caller, if is_shown { Role::Member } else { Role::Admin })?;
+        record(&self.folder, digest)
+    }
+
     pub(crate) fn checkpoint(&self) -> Result<Signed, Fault> {
         let checkpoint = self.log.read(|contents| contents.log.checkpoint().cloned())?;
         checkpoint.ok_or_else(|| FaultKind::NotFound.because("the audit log is empty"))
     }
 
-    pub(crate) fn prove(&self, dataset: &DatasetRef) -> Result<Proof, Fault> {
-        let manifest = manifests::describe(&self.folder, dataset)?.manifest;
+    pub(crate) fn prove(&self, caller: &Caller, dataset: &DatasetRef) -> Result<Proof, Fault> {
+        let manifest = Version::find(&self.folder, caller, dataset, Right::View)?.summary;
         let is_it =
             |entry: &Entry| matches!(entry.fact, Fact::Registered { id, .. } if id == manifest.id);
         let proof = self
@@ -101,7 +114,7 @@ impl Registry {
     }
 }
 
-pub(crate) fn record(folder: &Folder, digest: Digest) -> Result<String, Fault> {
+fn record(folder: &Folder, digest: Digest) -> Result<String, Fault> {
     let path = folder.record(digest);
     let read = || {
         let bytes = fs::read(&path)?;
@@ -123,6 +136,15 @@ fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<Finding, Fa
             _ => None,
         })
         .collect();
+    let revised: HashSet<_> = (contents.entries.iter())
+        .filter_map(|entry| match &entry.fact {
+            Fact::Revised { slug, version, checksum, .. } => {
+                Some((slug.key(), *version, *checksum))
+            }
+            _ => None,
+        })
+        .collect();
+    let edited: HashSet<_> = revised.iter().map(|(slug, version, _)| (slug, *version)).collect();
     let (names, mut compared) = (manifests::names(folder)?, 0);
     for name in &names {
         let Some(&checksum) = logged.get(&(name.slug.key(), name.version)) else { continue };
@@ -131,6 +153,19 @@ fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<Finding, Fa
             DatasetError::compare("checksum", Manifest::checksum_of(&fs::read(&path)?)?, checksum)
         };
         compare().map_err(unreadable(&path))?;
+        let path = folder.revisions(name);
+        let is_logged = |bytes: Vec<u8>| {
+            Manifest::checksum_of(&bytes)
+                .is_ok_and(|it| revised.contains(&(name.slug.key(), name.version, it)))
+        };
+        if !path.exists() && edited.contains(&(&name.slug.key(), name.version)) {
+            let cause =
+                format!("{} is gone, and with it edits that are in the log", path.display());
+            return Err(FaultKind::Damaged.because(cause).with_help("restore it from a backup"));
+        } else if !fs::read(&path).map_or(true, is_logged) {
+            return Err(FaultKind::Damaged
+                .because(format!("{} holds an edit that is not in the log", path.display())));
+        }
         compared += 1;
     }
     let (unlogged, gone) = (names.len() - compared, logged.len() - compared);

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use shotbook_bus::Fault;
 
+use crate::cards::Cards;
 use crate::faults::cannot;
 
 /// The name of a file on its way into place. One name is enough, because there is one writer, and
@@ -14,12 +15,16 @@ const UNFINISHED: &str = ".unfinished";
 
 /// The right to change a data folder. Other threads and processes wait until it is dropped.
 pub(crate) struct WriteLock {
+    /// Before the file, so that they are brought up to date while the lock is still held.
+    pub cards: Cards,
     _file: File,
 }
 
 impl WriteLock {
     pub(crate) fn acquire(path: &Path) -> Result<Self, Fault> {
-        lock_file(path).map(|file| Self { _file: file }).map_err(cannot("lock", path))
+        lock_file(path)
+            .map(|file| Self { cards: Cards::under_lock(parent(path)), _file: file })
+            .map_err(cannot("lock", path))
     }
 
     /// Makes `path` a file with these bytes.

@@ -83,13 +83,33 @@ impl Folder {
             .unwrap_or(self.all_staging().join(run.to_string()))
     }
 
-    /// A manifest may come from anywhere, so its path is followed only inside the folder.
+    pub(crate) fn revisions(&self, name: &VersionName) -> PathBuf {
+        self.root.join("revisions").join(name.file_name())
+    }
+
+    pub(crate) fn tokens(&self) -> PathBuf {
+        self.root.join("access").join("tokens.json")
+    }
+
+    pub(crate) fn incoming(&self) -> PathBuf {
+        self.root.join("incoming")
+    }
+
+    pub(crate) fn usage(&self, what: &str) -> PathBuf {
+        self.root.join("usage").join(what)
+    }
+
     pub(crate) fn shot_file(&self, file: &ShotFile) -> Result<PathBuf, Fault> {
-        if Path::new(&file.path).components().all(|part| matches!(part, Component::Normal(_))) {
-            return Ok(self.root.join(&file.path));
+        self.inside(&file.path)
+    }
+
+    /// A manifest may come from anywhere, so its paths are followed only inside the folder.
+    pub(crate) fn inside(&self, path: &str) -> Result<PathBuf, Fault> {
+        if Path::new(path).components().all(|part| matches!(part, Component::Normal(_))) {
+            return Ok(self.root.join(path));
         }
-        let cause = format!("the manifest's shot file {:?} is outside the data folder", file.path);
-        Err(FaultKind::Damaged.because(cause))
+        Err(FaultKind::Damaged
+            .because(format!("the manifest's file {path:?} is outside the data folder")))
     }
 
     pub(crate) fn listed(&self, summary: Summary, shot_path: &str) -> Listed {
@@ -104,11 +124,6 @@ impl Folder {
 /// Where a run stages throwaway shots when the data folder cannot take them.
 pub(crate) fn scratch(run: Id) -> PathBuf {
     std::env::temp_dir().join(format!("shotbook-{run}"))
-}
-
-/// A shot file is named after its bytes, so writing one can only ever repair another.
-pub(crate) fn shot_path(slug: &Slug, sha256: Digest) -> String {
-    format!("shots/{}-{}.parquet", slug.key(), short(sha256))
 }
 
 fn short(digest: Digest) -> String {

@@ -11,63 +11,109 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
+use chrono::{DateTime, Utc};
+use rayon::iter::Either;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::Fault;
 use shotbook_dataset::{Summary, VersionName};
 use shotbook_experiment::Digest;
+use shotbook_metadata::{Caller, Right, Role};
 use shotbook_proto::registry::Listing;
 
+use crate::cards::{self, Card};
 use crate::disk::{if_exists, lock_file};
-use crate::faults::cannot;
 use crate::folder::Folder;
+use crate::version::Version;
 use crate::{manifests, reference_index};
 
 /// The file that holds the hash of all the others.
 const FINGERPRINT: &str = "fingerprint";
 
-/// Lists the folder, and brings both indexes up to date on the way.
-pub(crate) fn list(folder: &Folder) -> Result<Listing, Fault> {
-    let mut listing = Listing { datasets: Vec::new(), unreadable: Vec::new() };
+/// What the caller may see of the folder. Both indexes are brought up to date on the way.
+pub(crate) fn list(folder: &Folder, caller: &Caller) -> Result<Listing, Fault> {
+    let ((entries, mut unreadable), now) = (entries(folder)?, Utc::now());
+    if folder.manifests().exists() {
+        reference_index::refresh(folder, None);
+    }
+    unreadable.retain(|_| caller.is(Role::Admin));
+    let is_seen = |entry: &Entry| {
+        Card::read(&entry.card).is_some_and(|card| card.rules.allow(caller, Right::View, now))
+    };
+    let listed =
+        |entry: Entry| folder.listed(entry.summary, entry.files.first().map_or("", String::as_str));
+    Ok(Listing { datasets: entries.into_iter().filter(is_seen).map(listed).collect(), unreadable })
+}
+
+/// Every version, and a fault for each that cannot be read.
+pub(crate) fn entries(folder: &Folder) -> Result<(Vec<Entry>, Vec<Fault>), Fault> {
     if !folder.manifests().exists() {
-        return Ok(listing);
+        return Ok(Default::default());
     }
     let index = Index::open(folder.root())
         .inspect_err(|error| tracing::debug!(%error, "listing without the index"))
         .ok();
     let names = manifests::names(folder)?;
-    for name in &names {
-        match entry(folder, index.as_ref(), name) {
-            Ok(entry) => listing.datasets.push(folder.listed(entry.summary, &entry.shot_path)),
-            Err(fault) => listing.unreadable.push(fault),
-        }
-    }
+    let found = names.par_iter().partition_map(|name| {
+        entry(folder, index.as_ref(), name).map_or_else(Either::Right, Either::Left)
+    });
     if let Some(Err(error)) = index.map(|index| index.close(&names)) {
         tracing::debug!(%error, "the index will be built again");
     }
-    reference_index::refresh(folder, None);
-    Ok(listing)
+    Ok(found)
 }
 
 #[derive(Serialize, Deserialize)]
-struct Entry {
-    stamp: (u64, SystemTime),
-    summary: Summary,
-    shot_path: String,
+pub(crate) struct Entry {
+    /// The size and the time of its manifest, and of its revisions.
+    stamps: [Option<(u64, SystemTime)>; 2],
+    pub summary: Summary,
+    pub files: Vec<String>,
+    #[serde(with = "serde_bytes")]
+    pub card: Vec<u8>,
+    pub review: Review,
+}
+
+/// What `health` and `gc` need of a version's metadata.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Review {
+    pub completeness: f64,
+    pub lacking: Vec<String>,
+    pub doubts: Vec<String>,
+    pub other_ids: Vec<String>,
+    pub expiry: Option<DateTime<Utc>>,
 }
 
 fn entry(folder: &Folder, index: Option<&Index>, name: &VersionName) -> Result<Entry, Fault> {
-    let path = folder.manifest(name);
-    let stamp = fs::metadata(&path)
-        .and_then(|file| Ok((file.len(), file.modified()?)))
-        .map_err(cannot("read", &path))?;
-    if let Some(entry) = index.and_then(|index| index.get(name)).filter(|e| e.stamp == stamp) {
+    let stamp = |path| fs::metadata(path).and_then(|file| Ok((file.len(), file.modified()?))).ok();
+    let stamps = [folder.manifest(name), folder.revisions(name)].map(stamp);
+    if let Some(entry) =
+        index.and_then(|index| index.get(name)).filter(|entry| entry.stamps == stamps)
+    {
         return Ok(entry);
     }
-    let manifest = manifests::load(folder, name)?;
-    let entry = Entry { stamp, summary: manifest.summary(), shot_path: manifest.shot_data.path };
-    if let Some(index) = index {
-        index.put(name, &entry);
-    }
+    let version = Version::load(folder, name)?;
+    let (record, needs) = (&version.record, version.record.requirements());
+    let lacking = Vec::from_iter(
+        needs
+            .iter()
+            .filter(|(_, is_met)| !is_met)
+            .map(|(need, _)| need.split(" (").take(1).collect()),
+    );
+    let doi = record.descriptive.doi.as_ref().map(|doi| format!("doi:{doi}"));
+    let other_ids =
+        [Some(version.summary.dataset_id.to_string()), doi, record.descriptive.external_id.clone()];
+    let review = Review {
+        completeness: 1.0 - lacking.len() as f64 / needs.len() as f64,
+        lacking,
+        doubts: record.doubts().into_iter().map(|(_, why)| why).collect(),
+        other_ids: other_ids.into_iter().flatten().collect(),
+        expiry: record.expiry(),
+    };
+    let files = version.holding.files().into_iter().map(|file| file.path).collect();
+    let entry =
+        Entry { stamps, card: cards::frame(&version), summary: version.summary, files, review };
+    index.iter().for_each(|index| index.put(name, &entry));
     Ok(entry)
 }
 

@@ -3,14 +3,15 @@
 use std::fs;
 
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetError, DatasetRef, Manifest, VersionName};
+use shotbook_dataset::{DatasetError, DatasetRef, Holding, Manifest, VersionName};
 use shotbook_experiment::Slug;
+use shotbook_metadata::{Caller, Right};
 use shotbook_proto::registry::{Found, Lookup, Stored};
 
 use crate::disk::{WriteLock, names_in};
 use crate::faults::unreadable;
 use crate::folder::Folder;
-use crate::index;
+use crate::version::Version;
 
 /// Versions up to this are looked for by name, so that a large folder need not be listed.
 const TRIED: u32 = 16;
@@ -49,17 +50,31 @@ pub(crate) fn write(
     lock.write(&folder.manifest(name), json)
 }
 
-pub(crate) fn load(folder: &Folder, name: &VersionName) -> Result<Manifest, Fault> {
+pub(crate) fn load_holding(folder: &Folder, name: &VersionName) -> Result<Holding, Fault> {
     let path = folder.manifest(name);
     let read = || {
-        let manifest = Manifest::from_json(&fs::read(&path)?)?;
-        if manifest.name().file_name() != name.file_name() {
-            let cause = format!("it describes {}, so its file was renamed", manifest.name());
-            return Err(DatasetError::Malformed(cause));
+        let holding = Holding::from_json(&fs::read(&path)?)?;
+        match holding.summary().name() {
+            own if own.file_name() == name.file_name() => Ok(holding),
+            own => {
+                Err(DatasetError::Malformed(format!("it describes {own}, so its file was renamed")))
+            }
         }
-        Ok(manifest)
     };
     read().map_err(unreadable(&path))
+}
+
+pub(crate) fn load(folder: &Folder, name: &VersionName) -> Result<Manifest, Fault> {
+    of_shots(load_holding(folder, name)?)
+}
+
+fn of_shots(holding: Holding) -> Result<Manifest, Fault> {
+    match holding {
+        Holding::Shots(manifest) => Ok(*manifest),
+        Holding::Files(it) => Err(FaultKind::BadInput
+            .because(format!("{}@{} holds files, and no shots", it.slug, it.version))
+            .with_help("`shotbook metadata` describes it, and `shotbook pack` gives its files")),
+    }
 }
 
 pub(crate) fn stored(folder: &Folder, manifest: Manifest) -> Stored {
@@ -67,18 +82,13 @@ pub(crate) fn stored(folder: &Folder, manifest: Manifest) -> Stored {
     Stored { listed, manifest: Box::new(manifest) }
 }
 
-pub(crate) fn describe(folder: &Folder, dataset: &DatasetRef) -> Result<Stored, Fault> {
-    let name = match dataset {
-        DatasetRef::Latest(slug) => versions(folder, slug)?.into_iter().next(),
-        DatasetRef::Version(name) => folder.manifest(name).exists().then(|| name.clone()),
-        DatasetRef::Id(id) => {
-            let mut summaries =
-                index::list(folder)?.datasets.into_iter().map(|found| found.summary);
-            summaries.find(|summary| summary.id == *id).map(|summary| summary.name())
-        }
-    };
-    let name = name.ok_or_else(|| not_found(folder, dataset))?;
-    Ok(stored(folder, load(folder, &name)?))
+pub(crate) fn describe(
+    folder: &Folder,
+    caller: &Caller,
+    dataset: &DatasetRef,
+    right: Right,
+) -> Result<Stored, Fault> {
+    Ok(stored(folder, of_shots(Version::find(folder, caller, dataset, right)?.holding)?))
 }
 
 /// The latest version that this run stored or, unless it is forced, that has the run's plan.
@@ -110,7 +120,7 @@ pub(crate) fn lookup(folder: &Folder, run: &Lookup) -> Result<Option<Found>, Fau
     otherwise
 }
 
-fn not_found(folder: &Folder, dataset: &DatasetRef) -> Fault {
+pub(crate) fn not_found(folder: &Folder, dataset: &DatasetRef) -> Fault {
     let asked = dataset.to_string().to_lowercase();
     let slug = asked.split('@').next().unwrap_or_default();
     let nearest = names(folder)

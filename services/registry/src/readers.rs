@@ -5,11 +5,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use shotbook_bus::Fault;
 use shotbook_dataset::{DatasetRef, ShotReader};
+use shotbook_metadata::{Caller, Right, Role};
 use shotbook_proto::registry::{OpenedShots, ShotSource};
 use shotbook_shadows::ShotBlock;
 
 use crate::faults::unreadable;
 use crate::folder::Folder;
+use crate::tokens::require;
+use crate::version::Version;
 use crate::{manifests, staging};
 
 const REMEMBERED: usize = 64;
@@ -20,20 +23,32 @@ pub(crate) struct Readers(Mutex<VecDeque<(ShotSource, Arc<ShotReader>)>>);
 
 impl Readers {
     /// Always checks the file's hash anew.
-    pub(crate) fn open(&self, folder: &Folder, source: &ShotSource) -> Result<OpenedShots, Fault> {
-        self.check(folder, source).map(|(opened, _)| opened)
+    pub(crate) fn open(
+        &self,
+        folder: &Folder,
+        caller: &Caller,
+        source: &ShotSource,
+    ) -> Result<OpenedShots, Fault> {
+        self.check(folder, caller, source).map(|(opened, _)| opened)
     }
 
     pub(crate) fn read(
         &self,
         folder: &Folder,
+        caller: &Caller,
         source: &ShotSource,
         group: usize,
     ) -> Result<ShotBlock, Fault> {
+        match source {
+            ShotSource::Dataset(dataset) if !caller.is(Role::Admin) => {
+                drop(Version::find(folder, caller, dataset, Right::Download)?)
+            }
+            _ => require(caller, Role::Admin)?,
+        }
         let known = self.recent().iter().find(|(name, _)| name == source).map(|(_, r)| r.clone());
         let reader = match known {
             Some(reader) => reader,
-            None => self.check(folder, source)?.1,
+            None => self.check(folder, caller, source)?.1,
         };
         reader.read(group).map_err(unreadable(reader.path()))
     }
@@ -41,12 +56,17 @@ impl Readers {
     fn check(
         &self,
         folder: &Folder,
+        caller: &Caller,
         source: &ShotSource,
     ) -> Result<(OpenedShots, Arc<ShotReader>), Fault> {
         let (source, design, (path, file)) = match source {
-            ShotSource::Staged(run) => (source.clone(), None, staging::sealed(folder, *run)?),
+            ShotSource::Staged(run) => {
+                require(caller, Role::Admin)?;
+                (source.clone(), None, staging::sealed(folder, *run)?)
+            }
             ShotSource::Dataset(dataset) => {
-                let manifest = manifests::describe(folder, dataset)?.manifest;
+                let manifest =
+                    manifests::describe(folder, caller, dataset, Right::Download)?.manifest;
                 let pinned = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
                 (
                     pinned,

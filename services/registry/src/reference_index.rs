@@ -82,8 +82,9 @@ fn correction(folder: &Folder, path: &Path) -> Result<Option<Vec<u8>>, Fault> {
         // File names are in lower case, so the slug's own spelling comes from the manifest.
         let slug = match spellings.get(&target) {
             Some(&slug) if slug.eq_ignore_ascii_case(latest.slug.as_str()) => slug.clone(),
-            _ => manifests::load(folder, latest)
-                .map_or(latest.slug.to_string(), |m| m.slug.to_string()),
+            _ => manifests::load_holding(folder, latest)
+                .map_or(latest.slug.clone(), |it| it.summary().slug)
+                .to_string(),
         };
         new.insert(slug, target);
     }

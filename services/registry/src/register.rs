@@ -4,17 +4,22 @@ use std::fs;
 
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, Draft, Manifest, ShotFile, ShotReader, VersionName};
+use shotbook_dataset::{DatasetRef, Draft, Holding, Manifest, ShotFile, ShotReader, VersionName};
 use shotbook_experiment::Plan;
 use shotbook_gate::Fact;
+use shotbook_metadata::{Caller, Record, Right, Role};
+use shotbook_proto::access::{Clear, Clearance};
 use shotbook_proto::registry::{Listed, Lookup, Register, Registered};
 use shotbook_proto::releases::StoreSummary;
 
 use crate::disk::WriteLock;
+use crate::edit::check_state;
 use crate::faults::{cannot, unreadable, unwritable};
 use crate::folder::Folder;
 use crate::log::AuditLog;
-use crate::{manifests, reference_index, releases, staging, states};
+use crate::tokens::require;
+use crate::version::{Version, first_patch};
+use crate::{Registry, manifests, reference_index, releases, staging, states};
 
 pub(crate) fn register(
     folder: &Folder,
@@ -29,6 +34,30 @@ pub(crate) fn register(
     Ok(registered)
 }
 
+impl Registry {
+    /// A run may replay any version of its slug, so its submitter must be able to download them all.
+    pub(crate) fn clear(&self, Clear { token, slug, force }: Clear) -> Result<Clearance, Fault> {
+        let caller = self.caller(token)?;
+        require(&caller, Role::Member)?;
+        let names = if caller.is(Role::Admin) {
+            Vec::new()
+        } else {
+            manifests::versions(&self.folder, &slug)?
+        };
+        for name in names {
+            let allows = |it: Version| {
+                it.allows(&caller, Right::Download) && (!force || it.allows(&caller, Right::Edit))
+            };
+            if !Version::load(&self.folder, &name).is_ok_and(allows) {
+                return Err(FaultKind::Conflict
+                    .because(format!("the slug {slug} is not free for you"))
+                    .with_help("pass another --slug"));
+            }
+        }
+        Ok(Clearance { owner: caller.identity, pass: self.pass()? })
+    }
+}
+
 pub(crate) fn summary(folder: &Folder, call: &StoreSummary) -> Result<[String; 2], Fault> {
     let paths = ["csv", "parquet"].map(|extension| folder.summary(&call.batch, extension));
     for (path, bytes) in paths.iter().zip([&call.csv, &call.parquet]) {
@@ -41,7 +70,7 @@ pub(crate) fn summary(folder: &Folder, call: &StoreSummary) -> Result<[String; 2
 
 /// A folder that is read-only still replays, so failing to write is only a warning.
 pub(crate) fn touch(folder: &Folder, dataset: &DatasetRef) -> Result<Listed, Fault> {
-    let manifest = *manifests::describe(folder, dataset)?.manifest;
+    let manifest = *manifests::describe(folder, &Caller::KEEPER, dataset, Right::View)?.manifest;
     let touched = folder.lock().and_then(|lock| {
         let listed = mark_used(folder, &lock, &manifest)?;
         reference_index::note(folder, &lock, &manifest.slug);
@@ -59,7 +88,7 @@ fn add_version(
     lock: &WriteLock,
     call: Register,
 ) -> Result<Registered, Fault> {
-    let Register { run_id, mut draft, force } = call;
+    let Register { run_id, mut draft, owner, force } = call;
     let own_plan = draft.plan.as_ref().filter(|_| draft.provenance.imported.is_none());
     if let Some(plan) = own_plan {
         // The planner asked before it drew the shots, but only under the lock does the answer last.
@@ -102,10 +131,16 @@ fn add_version(
     }
 
     let version = versions.first().map_or(1, |name| name.version.saturating_add(1));
-    let previous = || Some(manifests::load(folder, versions.first()?).ok()?.id);
-    draft.provenance.parent = draft.provenance.parent.or_else(previous);
+    let previous = versions.first().and_then(|name| Version::load(folder, name).ok());
+    draft.provenance.parent = draft.provenance.parent.or(previous.as_ref().map(|it| it.summary.id));
+    Record::check_patch(&draft.labels.metadata).map_err(|why| FaultKind::BadInput.because(why))?;
+    let maker = owner.map_or(Caller::KEEPER, |who| Caller { identity: Some(who), role: None });
+    draft.labels.metadata = first_patch(previous.as_ref(), &maker, draft.labels.metadata);
     let path = folder.manifest(&VersionName { slug: draft.slug.clone(), version });
-    let manifest = Manifest::new(run_id, draft, version, shots).map_err(unwritable(&path))?;
+    let mut manifest = Manifest::new(run_id, draft, version, shots).map_err(unwritable(&path))?;
+    manifest.dataset_id = previous.map(|it| it.summary.dataset_id).or(manifest.dataset_id);
+    let card = Version::new(Holding::Shots(Box::new(manifest.clone())), None)?;
+    check_state(&card)?;
     if path.exists() {
         return Err(cannot("write", &path)(std::io::ErrorKind::AlreadyExists.into()));
     }
@@ -122,6 +157,7 @@ fn add_version(
     log.append(lock, fact)?;
     lock.adopt(&sealed_path, &shot_path)?;
     manifests::write(folder, lock, &manifest.name(), &json)?;
+    lock.cards.put(&card, true);
     Ok(Registered::Created(manifests::stored(folder, manifest).listed))
 }
 

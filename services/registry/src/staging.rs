@@ -18,7 +18,7 @@ use shotbook_shadows::ShotBlock;
 
 use crate::disk::{if_exists, make_folder, names_in};
 use crate::faults::{cannot, unwritable};
-use crate::folder::{Folder, scratch, shot_path};
+use crate::folder::{Folder, scratch};
 
 const SHOTS: &str = "shots.parquet";
 const RECEIPT: &str = "sealed";
@@ -87,7 +87,8 @@ pub(crate) fn seal(folder: &Folder, run: &Seal) -> Result<Sealed, Fault> {
         fs::remove_file(&unfinished).ok();
         return Ok(Sealed::Incomplete);
     };
-    let file = writer.finish(|sha256| shot_path(&run.slug, sha256)).map_err(unwritable(&path))?;
+    let file =
+        writer.finish(|sha256| ShotFile::path_for(&run.slug, sha256)).map_err(unwritable(&path))?;
     fs::rename(&unfinished, &path)
         .and_then(|()| write_checked(&path.with_file_name(RECEIPT), &file))
         .map_err(cannot("write", &path))?;

@@ -13,7 +13,7 @@ use shotbook_shadows::{Estimator, Observable};
 use crate::commands::dataset::DatasetArg;
 use crate::failure::Failure;
 
-pub(super) async fn compare(
+pub(crate) async fn compare(
     bus: &Endpoint,
     names: [&Path; 2],
     noise: Option<&str>,

@@ -1,7 +1,7 @@
 //! `shotbook diff`
 
-mod datasets;
-mod print;
+pub(super) mod datasets;
+pub(super) mod print;
 
 use std::path::{Path, PathBuf};
 

@@ -9,7 +9,7 @@ use crate::tables;
 const SHOWN: usize = 60;
 const HEADER: [&str; 4] = ["change", "old", "new", "consequence"];
 
-pub(super) fn text(title: &str, diff: &Diff) -> String {
+pub(crate) fn text(title: &str, diff: &Diff) -> String {
     let table = (!diff.changes.is_empty()).then(|| tables::columns(HEADER, rows(diff)));
     let remarks = remarks(diff).into_iter().map(|line| format!("  {}", escaped(&line)));
     let heading = format!("{}: {}, {}", escaped(title), diff.bump, meaning(diff));

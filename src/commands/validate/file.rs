@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use shotbook_dataset::{DatasetError, Manifest, Release, ShotReader};
+use shotbook_dataset::{DatasetError, Holding, Release, Revisions, StoredFile, hash_file};
 use shotbook_experiment::limits::MAX_CIRCUIT_BYTES;
+use shotbook_experiment::yaml::{self, Node};
 use shotbook_experiment::{
     CircuitFile, Diagnostic, Experiment, Limits, Overrides, ParameterSet, Source, check_noise_file,
     lfs_pointer, read_bytes,
@@ -14,6 +15,9 @@ use super::Problem;
 use crate::file_kind::FileKind;
 
 const EXTENSIONS: [&str; 8] = ["qasm", "qasm2", "qasm3", "openqasm", "yml", "yaml", "json", "csv"];
+
+/// What sets a metadata record apart from other tools' files that have a title.
+const MARKS: [&str; 3] = ["qmeta/", "shotbook-metadata/", "dataset_id"];
 
 /// `None` for a file that is none of Shotbook's, unless it `is_named`.
 pub(super) fn check(path: &Path, is_named: bool) -> Option<Vec<Problem>> {
@@ -31,21 +35,44 @@ pub(super) fn check(path: &Path, is_named: bool) -> Option<Vec<Problem>> {
         Ok(source) => source,
     };
     let is_in = |folder: &str| path.ancestors().any(|it| it.ends_with(folder));
+    let mut warnings = Vec::new();
+    let mut described = |node: &Node| {
+        let reading = shotbook_metadata::read(node);
+        warnings.extend(reading.warnings);
+        reading.errors
+    };
     let errors = match FileKind::of(path, &source) {
         _ if is_in("releases") && source.text().contains("\"format_version\"") => {
             Release::from_json(source.text().as_bytes())
                 .map(|_| Vec::new())
                 .map_err(|error| damaged(path, error))
         }
-        _ if !is_named && (is_in("records") || is_in("calibrations")) => return None,
+        _ if is_in("revisions") && source.text().contains("\"format_version\"") => {
+            Revisions::from_json(source.text().as_bytes())
+                .map(|_| Vec::new())
+                .map_err(|error| damaged(path, error))
+        }
+        _ if !is_named && ["records", "calibrations", "provenance"].into_iter().any(is_in)
+            || source.text().contains("\"shotbook-package\"") =>
+        {
+            return None;
+        }
         FileKind::Circuit => CircuitFile::read(path).and_then(|file| {
             let bound = file.bind(file.defaults()).or_else(|_| file.bind(&file.trial_values()))?;
             file.versioned(&bound).map(|_| Vec::new())
         }),
         FileKind::Experiment => {
-            Experiment::load(path, &Overrides::default(), &Limits::none()).map(experiment)
+            Experiment::load(path, &Overrides::default(), &Limits::none()).map(|experiment| {
+                let rejected = experiment.runs.into_iter().filter_map(|run| Some(run.err()?.error));
+                let metadata = experiment.metadata.iter().flat_map(&mut described);
+                rejected.chain(experiment.unseeded).chain(metadata).collect()
+            })
         }
         FileKind::Manifest => manifest(path, &source).map(|()| Vec::new()),
+        FileKind::Metadata if !is_named && !MARKS.iter().any(|it| source.text().contains(it)) => {
+            return None;
+        }
+        FileKind::Metadata => yaml::parse(source).map(|root| described(&root)),
         FileKind::Policy => Policy::load(Some(path)).map(|_| Vec::new()),
         FileKind::Noise => check_noise_file(source).map(|()| Vec::new()),
         // A table is checked with the file that names it, which knows its context columns.
@@ -55,38 +82,41 @@ pub(super) fn check(path: &Path, is_named: bool) -> Option<Vec<Problem>> {
             ParameterSet::parse(path, source).map(|_| Vec::new())
         }
     };
-    Some(errors.unwrap_or_else(|error| vec![error]).into_iter().map(Problem::from).collect())
-}
-
-fn experiment(Experiment { runs, unseeded, .. }: Experiment) -> Vec<Diagnostic> {
-    runs.into_iter().filter_map(|run| Some(run.err()?.error)).chain(unseeded).collect()
+    let errors = errors.unwrap_or_else(|error| vec![error]).into_iter().map(Problem::from);
+    Some(
+        errors
+            .chain(warnings.into_iter().map(|cause| Problem { is_error: false, cause }))
+            .collect(),
+    )
 }
 
 /// A pointer to the right file will do.
 fn manifest(path: &Path, source: &Source) -> Result<(), Diagnostic> {
-    let recorded = Manifest::from_json(source.text().as_bytes())
-        .map_err(|error| damaged(path, error))?
-        .shot_data;
+    let holding =
+        Holding::from_json(source.text().as_bytes()).map_err(|error| damaged(path, error))?;
     let whole = std::path::absolute(path).unwrap_or(path.into());
     let Some(manifests) = whole.parent().filter(|it| it.ends_with("manifests")) else {
         return Ok(());
     };
-    let shots = manifests.with_file_name(&recorded.path);
-    let check = || match ShotReader::open(&shots, &recorded) {
-        Err(DatasetError::LfsPointer) => DatasetError::compare(
+    let check = |file: &StoredFile| {
+        let place = manifests.with_file_name(&file.path);
+        let small =
+            (std::fs::metadata(&place)?.len() < 1024).then(|| std::fs::read(&place)).transpose()?;
+        DatasetError::compare(
             "SHA-256",
-            lfs_pointer(&std::fs::read(&shots)?).ok_or(DatasetError::LfsPointer)?,
-            recorded.sha256,
-        ),
-        opened => opened.map(drop),
+            small.and_then(|bytes| lfs_pointer(&bytes)).map_or_else(|| hash_file(&place), Ok)?,
+            file.sha256,
+        )
     };
-    check().map_err(|error| {
-        Diagnostic::new(format!(
-            "`{}`, the shot file of `{}`, is missing or damaged: {error}",
-            recorded.path,
-            path.display()
-        ))
-        .with_help("add it to git, or restore it")
+    holding.files().iter().try_for_each(|file| {
+        check(file).map_err(|error| {
+            Diagnostic::new(format!(
+                "`{}`, a file of `{}`, is missing or damaged: {error}",
+                file.path,
+                path.display()
+            ))
+            .with_help("add it to git, or restore it")
+        })
     })
 }
 

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use super::rig::{Cluster, OPEN, block_on};
 use crate::lab::Lab;
+use crate::site::{BELL, token};
 
 #[test]
 fn nobody_gets_in_without_a_key_of_this_cluster() {
@@ -173,4 +174,36 @@ fn a_credentials_file_gets_into_an_operators_account() {
     cluster.set("SHOTBOOK_NATS_CREDENTIALS", "lab.creds");
     let _services = cluster.serve("all");
     assert_eq!(cluster.run("")["status"], "generated");
+}
+
+#[test]
+fn once_there_are_tokens_the_bus_asks_for_them_too() {
+    let mut cluster = Cluster::new();
+    let _services = cluster.serve("all");
+    cluster.write("e.yml", BELL);
+    let admin = token(&cluster, "keeper@here", "admin");
+    cluster.shotbook("run e.yml").exits(1).says(&["needs a token"]);
+    cluster.shotbook("token create --user me --lab here --role admin").exits(1);
+    cluster.set("SHOTBOOK_TOKEN", &admin);
+    let [member, rival, reader] =
+        [("one@here", "member"), ("two@there", "member"), ("three@here", "reader")]
+            .map(|(who, role)| token(&cluster, who, role));
+
+    cluster.set("SHOTBOOK_TOKEN", &member);
+    cluster.run("e.yml");
+    assert_eq!(cluster.json("metadata bell")["metadata"]["access"]["owner"], "one");
+    cluster.set("SHOTBOOK_TOKEN", &reader);
+    cluster.json("estimate bell ZZ");
+    cluster.shotbook("run e.yml").exits(1).says(&["role member"]);
+    cluster.shotbook("edit bell --set title=Mine").exits(1);
+    for stranger in [&rival, ""] {
+        cluster.set("SHOTBOOK_TOKEN", stranger);
+        assert_eq!(cluster.json("list")["datasets"], json!([]));
+        for command in
+            ["show bell", "estimate bell ZZ", "verify bell", "cite bell", "pack bell --out p"]
+        {
+            cluster.shotbook(command).exits(2).says(&["no dataset"]);
+        }
+        assert!(!cluster.shotbook("run e.yml").exits(1).stdout.contains("ZZ"));
+    }
 }

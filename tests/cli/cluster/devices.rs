@@ -66,8 +66,8 @@ runs:
    reference_slug: draft, observables: [Z0, Z1 Z2, X1 Y2, X0], assert: {qubits: 3, depth: {max: 3}},
    expect: {Z0: [-1, -0.95]}}",
     );
-    assert_eq!(cluster.json("check draft.yml --strict")["ok"], true);
     let (mut services, command) = (cluster.serve("all"), "run draft.yml --ssh-key author");
+    assert_eq!(cluster.json("check draft.yml --strict")["ok"], true);
     let request = gated(&cluster, command);
     approve(&cluster, &request, "lead").exits(0);
     services.terminate();

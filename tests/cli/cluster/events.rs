@@ -80,7 +80,7 @@ fn a_watcher_and_the_services_outlive_a_server_that_loses_its_disk() {
 
     cluster.restart_server_on("empty");
     eventually("the services are back", || {
-        cluster.try_json("status")["services"].as_array().is_some_and(|all| all.len() == 7)
+        cluster.try_json("status")["services"].as_array().is_some_and(|all| all.len() == 8)
     });
     assert_eq!(cluster.run("long.yml --shadow-size 100")["status"], "replayed");
     cluster.write("go", "");

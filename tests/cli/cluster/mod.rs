@@ -6,6 +6,6 @@ mod devices;
 mod events;
 mod faults;
 mod messages;
-mod rig;
+pub(crate) mod rig;
 mod runs;
 mod telemetry;

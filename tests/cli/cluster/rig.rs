@@ -32,7 +32,7 @@ pub(super) struct Cluster {
 }
 
 /// A program whose standard error goes to a file.
-pub(super) struct Process {
+pub(crate) struct Process {
     child: Child,
     log: PathBuf,
 }
@@ -55,6 +55,7 @@ impl Cluster {
         let address = log.split("client connections on ").nth(1).unwrap().lines().next().unwrap();
         let url = format!("nats://{address}");
         lab.variables.push(("SHOTBOOK_NATS", url.clone()));
+        lab.variables.push(("SHOTBOOK_LISTEN", "127.0.0.1:0".into()));
         lab.variables.push(("SHOTBOOK_LEASE_SECONDS", "3".into()));
         Self { server, url, lab }
     }
@@ -159,7 +160,7 @@ impl Deref for Cluster {
     }
 }
 
-pub(super) fn block_on<T>(work: impl Future<Output = T>) -> T {
+pub(crate) fn block_on<T>(work: impl Future<Output = T>) -> T {
     tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap().block_on(work)
 }
 
@@ -181,17 +182,17 @@ fn start_server(lab: &Lab, store: &str, port: &str) -> Process {
 }
 
 impl Process {
-    pub(super) fn start(lab: &Lab, mut command: Command) -> Self {
+    pub(crate) fn start(lab: &Lab, mut command: Command) -> Self {
         static STARTED: AtomicUsize = AtomicUsize::new(0);
         let log = lab.path(format!("{}.log", STARTED.fetch_add(1, Ordering::Relaxed)));
         Self { child: command.stderr(File::create(&log).unwrap()).spawn().unwrap(), log }
     }
 
-    pub(super) fn log(&self) -> String {
+    pub(crate) fn log(&self) -> String {
         fs::read_to_string(&self.log).unwrap_or_default()
     }
 
-    pub(super) fn await_log(&mut self, words: &str, times: usize) {
+    pub(crate) fn await_log(&mut self, words: &str, times: usize) {
         eventually(&format!("the log says {words:?}"), || {
             let ended = self.child.try_wait().unwrap().is_some();
             let said = self.log().matches(words).count() >= times;

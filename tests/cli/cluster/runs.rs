@@ -111,7 +111,7 @@ fn a_large_run_starves_no_other_and_can_be_cancelled() {
     assert_eq!(cluster.run("wide.yml")["status"], "generated");
 
     let status = cluster.json("status");
-    assert_eq!(status["services"].as_array().unwrap().len(), 7);
+    assert_eq!(status["services"].as_array().unwrap().len(), 8);
     let ours = status["runs"].as_array().unwrap().iter().find(|run| run["run_id"] == large);
     assert_eq!(ours.unwrap()["status"], "sampling");
     assert!(cluster.shotbook("status").exits(0).stdout.contains(&large));

@@ -5,7 +5,7 @@ mod writer;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::Digest;
+use shotbook_experiment::{Digest, Slug};
 
 pub use reader::ShotReader;
 pub use writer::ShotWriter;
@@ -35,4 +35,11 @@ pub struct ShotFile {
     /// The widths of the classical registers beside each shot, in the order of declaration.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub register_widths: Vec<u32>,
+}
+
+impl ShotFile {
+    /// A shot file is named after its bytes, so writing one can only ever repair another.
+    pub fn path_for(slug: &Slug, sha256: Digest) -> String {
+        format!("shots/{}-{:.16}.parquet", slug.key(), sha256.hex())
+    }
 }

@@ -1,7 +1,6 @@
 //! Reads a shot file, after checking its hash.
 
 use std::fs::File;
-use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 
 use arrow_array::RecordBatch;
@@ -10,8 +9,6 @@ use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
-use sha2::{Digest as _, Sha256};
-use shotbook_experiment::Digest;
 use shotbook_shadows::{RegisterRows, ShotBlock};
 
 use super::{BASES, OUTCOMES, REGISTERS, ShotFile};
@@ -36,9 +33,7 @@ impl ShotReader {
     /// Opens the file at `path`, which must be the one that `recorded` describes.
     pub fn open(path: &Path, recorded: &ShotFile) -> Result<Self, DatasetError> {
         let file = File::open(path)?;
-        let mut hash = Sha256::new();
-        io::copy(&mut BufReader::with_capacity(1 << 17, &file), &mut hash)?;
-        let found = Digest::from(<[u8; 32]>::from(hash.finalize()));
+        let found = crate::hash_file(path)?;
         if file.metadata()?.len() < 1024
             && shotbook_experiment::lfs_pointer(&std::fs::read(path)?).is_some()
         {

@@ -7,6 +7,7 @@
 mod entry;
 mod resolve;
 mod sampling;
+mod schema;
 mod sets;
 
 use std::collections::BTreeMap;
@@ -23,12 +24,14 @@ use crate::{
 use entry::Entry;
 pub use entry::parse_tailoring;
 use resolve::Resolver;
+pub use schema::experiment_schema;
 
 const REFERENCE: &str = include_str!("../../phase1-reference.yml");
 
 const CIRCUIT_EXTENSIONS: &[&str] = &["qasm", "qasm2", "qasm3", "openqasm"];
 
-const KEY_NAMES: &[&str] = &["experiment_name", "phase", "default_tags", "provenance", "runs"];
+const KEY_NAMES: &[&str] =
+    &["experiment_name", "phase", "default_tags", "provenance", "metadata", "runs"];
 const KEYS: Keys = Keys {
     misplaced: (entry::KEY_NAMES, "it belongs in a run, under `runs`"),
     ..Keys::new("an experiment", KEY_NAMES)
@@ -44,6 +47,8 @@ pub struct Experiment {
     pub sweeps: BTreeMap<usize, Sweep>,
     /// The circuits and parameter sets that have a version, with their paths.
     pub releases: Vec<(PathBuf, Arc<Versioned>)>,
+    /// The `metadata` block, which this crate does not read.
+    pub metadata: Option<Node>,
     /// For each run that leaves its seed to the default, the error of one who insists on it.
     pub unseeded: Vec<Diagnostic>,
     /// What was assumed or left unused, for the user to see. Each is one printable line.
@@ -111,6 +116,7 @@ impl Experiment {
 #[derive(Default)]
 struct Header {
     authorship: Authorship,
+    metadata: Option<Node>,
     experiment: String,
     phase: Option<Placed<String>>,
     default_tags: Vec<String>,
@@ -134,6 +140,7 @@ fn read_shape(
     let authorship = fields.read("provenance", |node| Authorship::read(node, folder_of(path)))?;
     let header = Header {
         authorship: authorship.unwrap_or_default(),
+        metadata: fields.get("metadata").cloned(),
         experiment: experiment.unwrap_or_else(|| name_from(path)),
         phase: fields.placed("phase", Node::label)?,
         default_tags: fields.read("default_tags", entry::tags)?.unwrap_or_default(),

@@ -134,7 +134,7 @@ impl<'a> Resolver<'a> {
         // Runs that share a file would each repeat what there is to say about it.
         let mut seen = HashSet::new();
         self.notes.retain(|note| seen.insert(note.clone()));
-        Ok(Experiment { notes: self.notes, ..made })
+        Ok(Experiment { notes: self.notes, metadata: self.header.metadata.clone(), ..made })
     }
 
     fn sweep(
@@ -247,6 +247,7 @@ impl<'a> Resolver<'a> {
                 precision: precision.map(|reach| reach.value),
                 releases: Vec::new(),
                 sweep: None,
+                metadata: Default::default(),
                 tags: tags.filter(|&tag| seen.insert(tag)).cloned().collect(),
             },
             plan,

@@ -2,6 +2,7 @@
 
 mod calibration;
 mod device;
+mod figures;
 mod model;
 
 use std::path::Path;
@@ -15,6 +16,8 @@ use crate::limits::MAX_FILE_BYTES;
 use crate::origin::Origin;
 use crate::yaml::{self, Node, Value};
 use crate::{Diagnostic, Digest, Run, Source, keyword, source};
+
+pub use figures::DeviceFigures;
 
 /// Each profile's name, its readout error, and its depolarizing rates for one and two qubits.
 const PROFILES: &[(&str, [f64; 3])] = &[

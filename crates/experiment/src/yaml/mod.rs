@@ -46,6 +46,12 @@ pub struct Placed<T> {
     pub node: Node,
 }
 
+impl PartialEq for Node {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_json() == other.to_json()
+    }
+}
+
 impl Node {
     /// An error at this value.
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
@@ -154,25 +160,31 @@ impl Node {
 
     /// As JSON, for what belongs to the user. A scalar that is not in quotes may be a number or a truth value.
     pub fn to_json(&self) -> serde_json::Value {
+        self.json(true)
+    }
+
+    /// The same, with every scalar as text.
+    pub fn to_text_json(&self) -> serde_json::Value {
+        self.json(false)
+    }
+
+    fn json(&self, has_numbers: bool) -> serde_json::Value {
         use serde_json::Value as Json;
         match &self.value {
             Value::Null | Value::SameAsAbove => Json::Null,
-            Value::List(items) => items.iter().map(Self::to_json).collect(),
+            Value::List(items) => items.iter().map(|item| item.json(has_numbers)).collect(),
             Value::Mapping(_) => self
                 .entries()
                 .into_iter()
-                .map(|(key, value)| (key.value, value.to_json()))
+                .map(|(key, value)| (key.value, value.json(has_numbers)))
                 .collect(),
             Value::Text(text) => {
-                let is_quoted = self
-                    .source
-                    .text()
-                    .get(self.span.clone())
-                    .is_none_or(|written| written != &**text);
-                let plain = serde_json::from_str(text)
+                let is_plain =
+                    has_numbers && self.source.text().get(self.span.clone()) == Some(text);
+                let plain = serde_json::from_str(&text.to_lowercase())
                     .ok()
                     .filter(|json: &Json| json.is_number() || json.is_boolean());
-                plain.filter(|_| !is_quoted).unwrap_or_else(|| text.to_string().into())
+                plain.filter(|_| is_plain).unwrap_or_else(|| text.to_string().into())
             }
         }
     }

@@ -3,6 +3,7 @@
 mod definitions;
 mod expression;
 mod register_names;
+mod version2;
 
 use std::collections::BTreeSet;
 use std::fmt::{Result, Write};
@@ -12,6 +13,7 @@ use shotbook_circuit::{Case, Circuit, Gate, Instruction, Operation, Qubit, Targe
 
 pub(crate) use expression::nesting;
 pub(crate) use register_names::RegisterNames;
+pub use version2::print_version2;
 
 /// The annotation that keeps our reader from working out a variable's values while it loads.
 pub(crate) const RUNTIME: &str = "shotbook runtime";

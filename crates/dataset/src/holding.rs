@@ -1,0 +1,229 @@
+//! What a manifest file holds: shots, or any files that were made elsewhere.
+
+use std::collections::HashSet;
+use std::io::{self, BufReader};
+use std::path::Path;
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
+use shotbook_experiment::{Digest, FileHash, Slug, quoted};
+use shotbook_metadata::{Patch, Record};
+
+use crate::{
+    DatasetError, FORMAT_VERSION, Id, Manifest, ShotFile, Summary, VersionName, capture, document,
+};
+
+/// The most files in one dataset.
+pub const MAX_FILES: usize = 10_000;
+
+/// One version of a dataset of either kind.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Holding {
+    /// Shots, which Shotbook can ask questions of.
+    Shots(Box<Manifest>),
+    /// Any files.
+    Files(Deposit),
+}
+
+/// The manifest of files that were made elsewhere.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Deposit {
+    /// See [`FORMAT_VERSION`].
+    pub format_version: u32,
+    /// Names this version.
+    pub id: Id,
+    /// Names all its versions.
+    pub dataset_id: Id,
+    /// Names the dataset.
+    pub slug: Slug,
+    /// From 1.
+    pub version: u32,
+    /// When it was stored.
+    pub registered_at: DateTime<Utc>,
+    /// By their paths in the folder that they came in.
+    pub files: Vec<FileHash>,
+}
+
+/// A file that a version needs.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct StoredFile {
+    /// Its name for people, and in a package's `raw/`.
+    pub name: String,
+    /// Where it lies in a data folder.
+    pub path: String,
+    /// Its hash.
+    pub sha256: Digest,
+    /// Its size, where that is known.
+    pub bytes: Option<u64>,
+}
+
+impl Deposit {
+    /// The first version under a slug.
+    pub fn new(slug: Slug, files: Vec<FileHash>) -> Self {
+        let (id, dataset_id, registered_at) = (Id::random(), Id::random(), Utc::now());
+        Self {
+            format_version: FORMAT_VERSION,
+            id,
+            dataset_id,
+            slug,
+            version: 1,
+            registered_at,
+            files,
+        }
+    }
+}
+
+impl Holding {
+    /// Reads and checks a manifest file.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, DatasetError> {
+        let json = document::read_checked(bytes)?;
+        if json.get("shot_data").is_some() {
+            return Ok(Self::Shots(Box::new(Manifest::from_checked(json)?)));
+        }
+        let (deposit, mut names): (Deposit, _) = (serde_json::from_value(json)?, HashSet::new());
+        match deposit
+            .files
+            .iter()
+            .find(|file| !is_plain_path(&file.name) || !names.insert(file.name.to_lowercase()))
+        {
+            Some(file) => Err(DatasetError::Malformed(format!(
+                "{} cannot be the name of one of its files",
+                quoted(&file.name)
+            ))),
+            None if !(1..=MAX_FILES).contains(&names.len()) => {
+                Err(DatasetError::Malformed(format!("it must have 1 to {MAX_FILES} files")))
+            }
+            None => Ok(Self::Files(deposit)),
+        }
+    }
+
+    /// The manifest file.
+    pub fn to_json(&self) -> Result<Vec<u8>, DatasetError> {
+        match self {
+            Self::Shots(manifest) => manifest.to_json(),
+            Self::Files(deposit) => document::write(deposit),
+        }
+    }
+
+    /// The manifest of its shots, if it has any.
+    pub fn manifest(&self) -> Option<&Manifest> {
+        if let Self::Shots(manifest) = self { Some(manifest) } else { None }
+    }
+
+    /// It as one line of a list.
+    pub fn summary(&self) -> Summary {
+        match self {
+            Self::Shots(manifest) => manifest.summary(),
+            Self::Files(it) => Summary {
+                id: it.id,
+                dataset_id: it.dataset_id,
+                slug: it.slug.clone(),
+                version: it.version,
+                circuit: String::new(),
+                variant: Default::default(),
+                num_qubits: 0,
+                shots: 0,
+                engine: "files".into(),
+                digest: Digest::of_json(&it.files),
+                batch: None,
+                tags: Vec::new(),
+                registered_at: it.registered_at,
+                last_used_at: it.registered_at,
+            },
+        }
+    }
+
+    /// Every file that it needs besides its manifest, the main one first.
+    pub fn files(&self) -> Vec<StoredFile> {
+        let file =
+            |name: String, path: String, sha256, bytes| StoredFile { name, path, sha256, bytes };
+        let manifest = match self {
+            Self::Shots(manifest) => manifest,
+            Self::Files(it) => {
+                return it
+                    .files
+                    .iter()
+                    .map(|f| {
+                        file(
+                            f.name.clone(),
+                            format!("files/{}", f.sha256.hex()),
+                            f.sha256,
+                            Some(f.bytes),
+                        )
+                    })
+                    .collect();
+            }
+        };
+        let shots = &manifest.shot_data;
+        let mut files =
+            vec![file("shots.parquet".into(), shots.path.clone(), shots.sha256, Some(shots.bytes))];
+        let states = manifest
+            .own_plan()
+            .and_then(|plan| plan.initial_state.as_ref())
+            .map(|state| state.sha256());
+        files.extend(states.map(|it| {
+            file("initial_state.npy".into(), format!("states/{}.npy", it.hex()), it, None)
+        }));
+        let mut seen = HashSet::new();
+        for it in manifest
+            .provenance
+            .device
+            .iter()
+            .flat_map(|device| device.records())
+            .filter(|&it| seen.insert(it))
+        {
+            let path = format!("records/{}.json", it.hex());
+            files.push(file(path.clone(), path, it, None));
+        }
+        files
+    }
+
+    /// The fields that people gave when it was made.
+    pub fn described(&self) -> Patch {
+        self.manifest().map(|manifest| manifest.described.clone()).unwrap_or_default()
+    }
+
+    /// What can be captured, overlaid with the fields that people have `given`.
+    pub fn record(&self, given: &Patch) -> Result<Record, DatasetError> {
+        capture::record(self, given).map_err(DatasetError::Malformed)
+    }
+
+    /// The same content as another version, with an ID of its own.
+    #[must_use]
+    pub fn renamed(self, VersionName { slug, version }: VersionName, dataset_id: Id) -> Self {
+        match self {
+            Self::Files(it) => {
+                Self::Files(Deposit { id: Id::random(), dataset_id, slug, version, ..it })
+            }
+            Self::Shots(mut it) => {
+                (it.provenance.parent, it.id, it.dataset_id) =
+                    (Some(it.id), Id::random(), Some(dataset_id));
+                it.shot_data.path = ShotFile::path_for(&slug, it.shot_data.sha256);
+                (it.metadata.reference_dataset.slug, it.slug, it.version) =
+                    (slug.clone(), slug, version);
+                Self::Shots(it)
+            }
+        }
+    }
+}
+
+/// Whether a path with `/` between its parts stays below its folder, on any system.
+pub fn is_plain_path(path: &str) -> bool {
+    let is_plain = |part: &str| {
+        !["", ".", ".."].contains(&part)
+            && part.len() < 256
+            && !part.contains(|c: char| c.is_control() || "\\:".contains(c))
+    };
+    path.len() <= 1024 && path.split('/').all(is_plain)
+}
+
+/// The SHA-256 of a file of any size.
+pub fn hash_file(path: &Path) -> io::Result<Digest> {
+    let mut hash = Sha256::new();
+    io::copy(&mut BufReader::with_capacity(1 << 17, std::fs::File::open(path)?), &mut hash)?;
+    Ok(<[u8; 32]>::from(hash.finalize()).into())
+}

@@ -1,0 +1,50 @@
+//! The edits of one version's metadata. Its manifest and its files never change.
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_metadata::Patch;
+
+use crate::{DatasetError, FORMAT_VERSION, Id, document};
+
+/// All edits of a version, oldest first.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Revisions {
+    /// See [`FORMAT_VERSION`].
+    pub format_version: u32,
+    /// The version.
+    pub id: Id,
+    /// The edits.
+    pub revisions: Vec<Revision>,
+}
+
+/// One edit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Revision {
+    /// When it was made.
+    pub time: DateTime<Utc>,
+    /// By whom, if they had a token.
+    pub by: Option<String>,
+    /// Why.
+    pub reason: Option<String>,
+    /// The fields that it set.
+    pub patch: Patch,
+}
+
+impl Revisions {
+    /// Those of a version that was never edited.
+    pub fn none(id: Id) -> Self {
+        Self { format_version: FORMAT_VERSION, id, revisions: Vec::new() }
+    }
+
+    /// They as a file, with its checksum.
+    pub fn to_json(&self) -> Result<Vec<u8>, DatasetError> {
+        document::write(self)
+    }
+
+    /// Reads and checks such a file.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, DatasetError> {
+        document::read(bytes)
+    }
+}

@@ -1,0 +1,23 @@
+//! A dataset as a folder or an archive that stands on its own. `docs/packages.md` describes it.
+
+mod archive;
+mod contents;
+mod notebooks;
+mod open;
+mod readme;
+mod write;
+
+pub use archive::ArchiveFormat;
+pub use open::Package;
+pub use write::{complete, raw_path};
+
+const MANIFEST: &str = "manifest.json";
+const CHECKSUMS: &str = "checksums.sha256";
+const SIGNATURE: &str = "checksums.sha256.sig";
+const DATASET: &str = "provenance/dataset.json";
+const METADATA: &str = "provenance/metadata.json";
+const KIND: &str = "shotbook-package";
+
+fn failed(path: &std::path::Path, why: impl std::fmt::Display) -> shotbook_experiment::Diagnostic {
+    shotbook_experiment::Diagnostic::new(format!("`{}`: {why}", path.display()))
+}

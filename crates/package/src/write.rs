@@ -1,0 +1,109 @@
+//! From a folder with a dataset's raw files to a whole package.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::{fs, io};
+
+use serde_json::{Value, json};
+use shotbook_audit::SigningKey;
+use shotbook_dataset::{FORMAT_VERSION, StoredFile, View};
+use shotbook_experiment::Digest;
+
+use crate::contents::{self, pretty};
+use crate::{CHECKSUMS, KIND, MANIFEST, SIGNATURE};
+
+const RO_CRATE: &str = "ro-crate-metadata.json";
+
+type Hashes = BTreeMap<String, (Digest, u64)>;
+
+/// Where one of a dataset's own files lies in its package.
+pub fn raw_path(file: &StoredFile) -> String {
+    format!("raw/{}", file.name)
+}
+
+/// Writes all else, `derived` files included, and gives every file's path, sorted.
+pub fn complete(
+    folder: &Path,
+    view: &View,
+    derived: Vec<(String, Vec<u8>)>,
+    key: Option<&SigningKey>,
+) -> io::Result<Vec<String>> {
+    let holding = view.holding().map_err(io::Error::other)?;
+    let mut hashes = Hashes::new();
+    for file in &view.files {
+        hashes.insert(
+            raw_path(file),
+            (file.sha256, fs::metadata(folder.join(raw_path(file)))?.len()),
+        );
+    }
+    let write = |hashes: &mut Hashes, name: &str, bytes: &[u8]| {
+        fs::create_dir_all(folder.join(name).with_file_name(""))?;
+        hashes.insert(name.into(), (Digest::of(bytes), bytes.len() as u64));
+        fs::write(folder.join(name), bytes)
+    };
+    fs::create_dir_all(folder.join("processed"))?;
+    let derived = derived.into_iter().map(|(name, bytes)| (format!("derived/{name}"), bytes));
+    for (name, bytes) in contents::all(view, &holding)?.into_iter().chain(derived) {
+        write(&mut hashes, &name, &bytes)?;
+    }
+    for (name, json) in [(RO_CRATE, ro_crate as fn(&View, &Hashes) -> Value), (MANIFEST, manifest)]
+    {
+        let bytes = pretty(&json(view, &hashes));
+        write(&mut hashes, name, &bytes)?;
+    }
+    let checksums = String::from_iter(
+        hashes.iter().map(|(name, (hash, _))| format!("{}  {name}\n", hash.hex())),
+    );
+    write(&mut hashes, CHECKSUMS, checksums.as_bytes())?;
+    if let Some(key) = key {
+        write(&mut hashes, SIGNATURE, key.sign_text(KIND, checksums).signature.as_bytes())?;
+    }
+    Ok(hashes.into_keys().collect())
+}
+
+fn manifest(view: &View, hashes: &Hashes) -> Value {
+    let mut metadata = view.record.fields();
+    for name in ["backend", "sdk"] {
+        metadata.entry(name).or_insert(Value::Null);
+    }
+    metadata.insert("schema_version".into(), view.record.schema_version.clone().into());
+    let file = |(path, (hash, size)): (&String, &(Digest, u64))| json!({ "path": path, "sha256": hash.hex(), "size_bytes": size });
+    json!({
+        "kind": KIND,
+        "format_version": FORMAT_VERSION,
+        "dataset": view.summary.name().to_string(),
+        "id": view.summary.id,
+        "dataset_id": view.summary.dataset_id,
+        "metadata": metadata,
+        "files": Value::from_iter(hashes.iter().map(file)),
+    })
+}
+
+/// RO-Crate wants a flat graph, and paths as URIs.
+fn ro_crate(view: &View, hashes: &Hashes) -> Value {
+    let encode = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || b"/-_.".contains(&byte) {
+            char::from(byte).into()
+        } else {
+            format!("%{byte:02X}")
+        }
+    };
+    let uri = |path: &String| String::from_iter(path.bytes().map(encode));
+    let mut root = view.schema_org();
+    let mut people = root["creator"].take().as_array().cloned().unwrap_or_default();
+    for (k, person) in people.iter_mut().enumerate().filter(|(_, person)| person["@id"].is_null()) {
+        person["@id"] = format!("#author-{k}").into();
+    }
+    root["@id"] = "./".into();
+    root["creator"] = people.iter().map(|person| json!({ "@id": person["@id"] })).collect();
+    root["hasPart"] = hashes.keys().map(|path| json!({ "@id": uri(path) })).collect();
+    let descriptor = json!({
+        "@id": RO_CRATE,
+        "@type": "CreativeWork",
+        "conformsTo": { "@id": "https://w3id.org/ro/crate/1.1" },
+        "about": { "@id": "./" },
+    });
+    let files = hashes.iter().map(|(path, (_, size))| json!({ "@id": uri(path), "@type": "File", "name": path, "contentSize": size.to_string() }));
+    let graph = [descriptor, root].into_iter().chain(people).chain(files);
+    json!({ "@context": "https://w3id.org/ro/crate/1.1/context", "@graph": Value::from_iter(graph) })
+}

@@ -1,0 +1,78 @@
+//! Tokens, and who a caller is.
+
+use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use shotbook_experiment::{Digest, Slug};
+use shotbook_metadata::{Caller, Identity, Role};
+
+crate::calls! { "registry":
+    WhoAmI => Caller, "read.caller";
+    IssueToken => (Token, String), "admin.issue";
+    ListTokens => Vec<Token>, "admin.tokens";
+    RevokeToken => Token, "admin.revoke";
+    Clear => Clearance, "write.clear";
+}
+
+/// Asks who the call's token belongs to.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct WhoAmI {}
+
+/// Makes a token. The reply has its secret, which is kept nowhere.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct IssueToken {
+    /// Its holder.
+    pub identity: Identity,
+    /// Their role.
+    pub role: Role,
+    /// When it ends.
+    pub expires_at: DateTime<Utc>,
+}
+
+/// Asks for every token.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct ListTokens {}
+
+/// Ends a token now.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct RevokeToken {
+    /// The token's ID.
+    pub id: String,
+}
+
+/// A token, without its secret.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Token {
+    /// Names it.
+    pub id: String,
+    /// The hash of its secret.
+    pub sha256: Digest,
+    /// Its holder.
+    pub identity: Identity,
+    /// Their role.
+    pub role: Role,
+    /// When it ends.
+    pub expires_at: DateTime<Utc>,
+    /// When it was revoked.
+    pub revoked_at: Option<DateTime<Utc>>,
+}
+
+/// Asks whether a run's submitter may have what the run would give them.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Clear {
+    /// The hash of their token.
+    pub token: Option<Digest>,
+    /// The run's dataset.
+    pub slug: Slug,
+    /// Whether it may add a version to those that there are.
+    pub force: bool,
+}
+
+/// What a run may go on with.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Clearance {
+    /// Whose its dataset will be.
+    pub owner: Option<Identity>,
+    /// The token for the run's own calls.
+    pub pass: Option<String>,
+}

@@ -1,0 +1,40 @@
+//! The registry over HTTP. It decides nothing itself: each request's token goes along on the bus,
+//! and a request without one is a stranger's.
+
+mod api;
+mod error;
+mod guard;
+mod listen;
+mod openapi;
+
+use std::net::SocketAddr;
+use std::num::NonZeroU32;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use shotbook_bus::{Endpoint, Fault};
+
+/// How a gateway listens.
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Its address. Any but a loopback one needs `tls`, or `behind_proxy`.
+    pub listen: SocketAddr,
+    /// The PEM files of its certificates and its key.
+    pub tls: Option<(PathBuf, PathBuf)>,
+    /// Whether a proxy takes care of TLS, and names each client in `X-Forwarded-For`.
+    pub behind_proxy: bool,
+    /// The most requests in a second from one address.
+    pub rate: NonZeroU32,
+}
+
+/// Starts a gateway, and gives its URL.
+pub async fn start(endpoint: &Endpoint, options: Options) -> Result<String, Fault> {
+    let guard = Arc::new(guard::Guard::new(&options));
+    let routes = api::router().with_state(endpoint.clone());
+    listen::start(
+        endpoint,
+        &options,
+        routes.layer(axum::middleware::from_fn_with_state(guard, guard::admit)),
+    )
+    .await
+}

@@ -1,0 +1,288 @@
+//! Taking in a version from elsewhere.
+//!
+//! Every file must be uploaded by the caller, even one that is here: a hash is easily learnt, and
+//! naming it in a manifest must not give access to its content.
+
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{Seek, SeekFrom, Write};
+use std::path::PathBuf;
+
+use chrono::Utc;
+use serde_json::Value;
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_dataset::{
+    DatasetError, Holding, Id, Manifest, Revision, Revisions, ShotFile, VersionName, hash_file,
+};
+use shotbook_experiment::Digest;
+use shotbook_gate::Fact;
+use shotbook_metadata::{Caller, Patch, Record, Right, merge};
+use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES, Upload};
+
+use crate::edit::check_state;
+use crate::faults::cannot;
+use crate::version::{Version, first_patch, is_for_owners};
+use crate::{Registry, cards, manifests, reference_index};
+
+const MAX_FILE_BYTES: u64 = 1 << 37;
+
+enum Verdict {
+    Known(Version),
+    New(Version, Vec<u8>),
+}
+
+impl Registry {
+    pub(crate) fn upload(
+        &self,
+        caller: &Caller,
+        Upload { sha256, offset, bytes }: Upload,
+    ) -> Result<u64, Fault> {
+        if bytes.len() > PIECE_BYTES || offset > MAX_FILE_BYTES {
+            return Err(FaultKind::BadInput.because(format!(
+                "a piece has at most {PIECE_BYTES} bytes, and a file {MAX_FILE_BYTES}"
+            )));
+        }
+        let path = self.incoming(caller, sha256);
+        let write = || {
+            fs::create_dir_all(self.folder.incoming())?;
+            if offset == 0 {
+                fs::remove_file(&path).ok();
+            }
+            let mut file = File::options().create(true).write(true).truncate(false).open(&path)?;
+            if file.metadata()?.len() == offset {
+                file.seek(SeekFrom::End(0))?;
+                file.write_all(&bytes)?;
+            }
+            Ok(file.metadata()?.len())
+        };
+        let _lock = self.folder.lock()?;
+        write().map_err(cannot("write", &path))
+    }
+
+    pub(crate) fn offer(&self, caller: &Caller, offer: Offer) -> Result<Admission, Fault> {
+        let (mut missing, mut arrived, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
+        if let Verdict::New(version, _) = self.judge(caller, &offer)? {
+            for file in
+                version.holding.files().into_iter().filter(|file| seen.insert(file.path.clone()))
+            {
+                // Under a name of its own, nothing can be added to it while it is hashed.
+                let (path, own) = (
+                    self.incoming(caller, file.sha256),
+                    self.folder.incoming().join(Id::random().to_string()),
+                );
+                let length = fs::metadata(&path).map_or(0, |it| it.len());
+                let may_be_whole =
+                    file.bytes.is_none_or(|bytes| bytes == length) && missing.is_empty();
+                if may_be_whole && {
+                    self.folder.lock().map(|_lock| fs::rename(&path, &own))?.is_ok()
+                } {
+                    arrived.push((own.clone(), path, file.path));
+                    if hash_file(&own).is_ok_and(|found| found == file.sha256) {
+                        continue;
+                    }
+                }
+                missing.push((file.sha256, length));
+            }
+        }
+        let result = if missing.is_empty() {
+            self.admit(caller, &offer, &arrived)
+        } else {
+            Ok(Admission::Missing(missing))
+        };
+        for (own, path, _) in arrived {
+            if matches!(result, Ok(Admission::Missing(_))) {
+                fs::rename(own, path)
+            } else {
+                fs::remove_file(own)
+            }
+            .ok();
+        }
+        result
+    }
+
+    fn admit(
+        &self,
+        caller: &Caller,
+        offer: &Offer,
+        arrived: &[(PathBuf, PathBuf, String)],
+    ) -> Result<Admission, Fault> {
+        let (folder, peer) = (&self.folder, format!("{:.200}", offer.origin));
+        let (verdict, lock) = loop {
+            // Judging may make the cards anew, which takes the lock.
+            let before = self.judge(caller, offer)?;
+            let lock = folder.lock()?;
+            match &before {
+                Verdict::New(version, _) if folder.manifest(&version.summary.name()).exists() => {}
+                _ => break (before, lock),
+            }
+        };
+        let (version, json) = match verdict {
+            Verdict::New(version, json) => (version, json),
+            Verdict::Known(old) if !old.allows(caller, Right::Edit) => {
+                return Ok(Admission::Unchanged(old.summary));
+            }
+            Verdict::Known(old) => {
+                let (old, mut patch) =
+                    (Version::load(folder, &old.summary.name())?, offer.given.clone());
+                patch.retain(|field, _| Record::layer_of(field) != Some("access"));
+                let revised =
+                    self.revise(&lock, caller, &old, patch, Some(format!("received from {peer}")))?;
+                return Ok(revised.map_or(Admission::Unchanged(old.summary), |new| {
+                    Admission::Updated(new.summary)
+                }));
+            }
+        };
+        if !version
+            .holding
+            .files()
+            .iter()
+            .all(|file| arrived.iter().any(|(.., place)| *place == file.path))
+        {
+            return Err(
+                FaultKind::Unavailable.because("the slug's versions have changed in the meantime")
+            );
+        }
+        let (it, name) = (version.summary.clone(), version.summary.name());
+        let checksum = Manifest::checksum_of(&json).map_err(bad)?;
+        self.log.append(
+            &lock,
+            Fact::Registered {
+                slug: it.slug.clone(),
+                version: it.version,
+                id: it.id,
+                digest: it.digest,
+                checksum,
+                request: None,
+            },
+        )?;
+        self.log.append(
+            &lock,
+            Fact::Transferred {
+                slug: it.slug.clone(),
+                version: it.version,
+                by: caller.name(),
+                is_inbound: true,
+                peer,
+            },
+        )?;
+        arrived.iter().try_for_each(|(own, _, place)| lock.adopt(own, &folder.inside(place)?))?;
+        // Who may see it is settled before it exists.
+        let fields = version.given.iter().filter(|it| !it.1.is_null()).map(|it| it.0.clone());
+        self.write_revisions(&lock, caller, &version, fields.collect())?;
+        manifests::write(folder, &lock, &name, &json)?;
+        lock.cards.put(&version, true);
+        reference_index::note(folder, &lock, &it.slug);
+        Ok(Admission::Stored(it))
+    }
+
+    fn judge(&self, caller: &Caller, offer: &Offer) -> Result<Verdict, Fault> {
+        Record::check_patch(&offer.given).map_err(|why| FaultKind::BadInput.because(why))?;
+        let (mut holding, mut json) = (
+            Holding::from_json(offer.manifest.as_bytes()).map_err(bad)?,
+            offer.manifest.clone().into_bytes(),
+        );
+        let offered = holding.summary();
+        let slug = offer.rename.clone().unwrap_or(offered.slug.clone());
+        let load = |name: &VersionName| Version::load(&self.folder, name);
+        let mut stored = manifests::versions(&self.folder, &slug)?
+            .iter()
+            .map(load)
+            .collect::<Result<Vec<_>, _>>()?;
+        let refused = |why: String| {
+            FaultKind::Conflict
+                .because(why)
+                .with_help("nothing is overwritten; store it under another name with --slug")
+        };
+        let is_same = |old: &Version| match offer.rename {
+            Some(_) => {
+                old.summary.digest == offered.digest
+                    && old.holding.manifest().map(|it| it.plan_digest)
+                        == holding.manifest().map(|it| it.plan_digest)
+            }
+            None => {
+                old.summary.id == offered.id
+                    && fs::read(self.folder.manifest(&old.summary.name())).is_ok_and(|bytes| {
+                        Manifest::checksum_of(&bytes).ok() == Manifest::checksum_of(&json).ok()
+                    })
+            }
+        };
+        if let Some(place) =
+            stored.iter().position(|old| old.allows(caller, Right::View) && is_same(old))
+        {
+            return Ok(Verdict::Known(stored.swap_remove(place)));
+        }
+        let latest = stored.first();
+        if latest.is_some_and(|it| !it.allows(caller, Right::Edit)) {
+            return Err(refused(format!("the slug {slug} is not free for you")));
+        }
+        if offer.rename.is_some() {
+            if let Some(latest) = latest.filter(|_| !offer.force) {
+                return Err(refused(format!("{} has other data", latest.summary.name()))
+                    .with_help("pass another --slug, or --force to store these as a new version"));
+            }
+            let (version, dataset_id) = latest.map_or((1, Id::random()), |it| {
+                (it.summary.version.saturating_add(1), it.summary.dataset_id)
+            });
+            holding = holding.renamed(VersionName { slug, version }, dataset_id);
+            json = holding.to_json().map_err(bad)?;
+        } else if stored.iter().any(|old| {
+            old.summary.version == offered.version || old.summary.dataset_id != offered.dataset_id
+        }) {
+            return Err(refused(format!(
+                "{} conflicts with what is stored here under that name",
+                offered.name()
+            )));
+        } else if [offered.id, offered.dataset_id].iter().any(|&id| {
+            cards::with_id(&self.folder, id)
+                .map_or(true, |all| all.iter().any(|it| it.slug.key() != slug.key()))
+        }) || stored.iter().any(|old| old.summary.id == offered.id)
+        {
+            return Err(refused(format!("the ID of {} is not free", offered.name())));
+        }
+        if offered.version == 0
+            || holding.manifest().is_some_and(|it| {
+                it.shot_data.path != ShotFile::path_for(&it.slug, it.shot_data.sha256)
+            })
+        {
+            return Err(FaultKind::BadInput.because("the manifest's version or the path of its shot file is not one that Shotbook gives"));
+        }
+        let mut revisions = Revisions::none(holding.summary().id);
+        let reason = Some(format!("received from {:.200}", offer.origin));
+        revisions.revisions.push(Revision {
+            time: Utc::now(),
+            by: caller.name(),
+            reason,
+            patch: local_patch(caller, offer, &holding, latest),
+        });
+        let version = Version::new(holding, Some(revisions))?;
+        check_state(&version).map(|()| Verdict::New(version, json))
+    }
+
+    fn incoming(&self, caller: &Caller, sha256: Digest) -> PathBuf {
+        self.folder.incoming().join(format!(
+            "{:.16}-{}",
+            Digest::of_json(&caller.identity).hex(),
+            sha256.hex()
+        ))
+    }
+}
+
+/// What the manifest itself says of access is laid aside, since anyone can write a manifest.
+fn local_patch(
+    caller: &Caller,
+    offer: &Offer,
+    holding: &Holding,
+    latest: Option<&Version>,
+) -> Patch {
+    let mut said = holding.manifest().map(|it| it.described.clone()).unwrap_or_default();
+    said.retain(|field, _| is_for_owners(field));
+    let mut patch = Patch::from_iter(said.keys().map(|field| (field.clone(), Value::Null)));
+    merge(&mut said, &offer.given);
+    said.retain(|field, value| !(value.is_null() && is_for_owners(field)));
+    merge(&mut patch, &first_patch(latest, caller, said));
+    patch
+}
+
+fn bad(error: DatasetError) -> Fault {
+    FaultKind::BadInput.because(format!("the manifest is not sound: {error}"))
+}

@@ -1,0 +1,180 @@
+//! Every call that the registry answers, and who may make it.
+
+use std::sync::Arc;
+
+use shotbook_bus::{Call, Endpoint, Fault, blocking};
+use shotbook_experiment::Digest;
+use shotbook_gate::Fact;
+use shotbook_metadata::{Caller, Right, Role};
+use shotbook_proto::access::{Clear, IssueToken, ListTokens, RevokeToken, WhoAmI};
+use shotbook_proto::audit::{
+    LogApproval, LogDispatch, Prove, ReadCheckpoint, ReadLog, ReadRecord, VerifyLog,
+};
+use shotbook_proto::catalogue::{CheckFiles, Cite, Collect, Edit, Inspect, ReadHealth};
+use shotbook_proto::events::Event;
+use shotbook_proto::registry::{
+    Describe, Discard, FindCalibration, List, Lookup, OpenShots, OpenStaging, ReadShots, Register,
+    Registered, Seal, StageShots, StoreCalibration, Touch,
+};
+use shotbook_proto::releases::{AddRelease, ListReleases, ReadRelease, StoreSummary};
+use shotbook_proto::search::Search;
+use shotbook_proto::transfer::{NoteSent, Offer, ReadFile, Upload};
+
+use crate::tokens::require;
+use crate::version::Version;
+use crate::{Registry, calibrations, files, index, manifests, register, releases, search, staging};
+
+/// How many calls of one kind are worked on at once. Each may hold a few megabytes of shots.
+const SLOTS: usize = 4;
+
+pub(crate) async fn serve(endpoint: &Endpoint, registry: Arc<Registry>) -> Result<(), Fault> {
+    let on = Routes { endpoint, registry };
+    by_each_datasets_rights(&on).await?;
+    by_role(&on).await?;
+    for_other_services(&on).await
+}
+
+async fn by_each_datasets_rights(on: &Routes<'_>) -> Result<(), Fault> {
+    on.asked(None, |_, who, WhoAmI {}| Ok(who.clone())).await?;
+    on.asked(None, |r, who, List {}| index::list(&r.folder, who)).await?;
+    on.asked(None, |r, who, call: Search| search::search(&r.folder, who, &call)).await?;
+    on.asked(None, |r, who, Describe { dataset }| {
+        manifests::describe(&r.folder, who, &dataset, Right::View)
+    })
+    .await?;
+    on.asked(None, |r, who, Inspect { dataset }| {
+        Version::find(&r.folder, who, &dataset, Right::View)?.view(&r.folder, who)
+    })
+    .await?;
+    on.asked(None, |r, who, Prove { dataset }| r.prove(who, &dataset)).await?;
+    on.asked(None, |r, who, OpenShots { source }| r.readers.open(&r.folder, who, &source)).await?;
+    on.asked(None, |r, who, ReadShots { source, group }| {
+        r.readers.read(&r.folder, who, &source, group)
+    })
+    .await?;
+    on.asked(None, |r, who, call: ReadFile| r.read_file(who, call)).await?;
+    on.asked(None, |r, who, CheckFiles { dataset }| r.check_files(who, &dataset)).await?;
+    on.asked(None, |r, who, call: Edit| r.edit(who, call)).await?;
+    on.asked(None, |r, who, Cite { dataset, format }| {
+        let view = Version::find(&r.folder, who, &dataset, Right::Cite)?.view(&r.folder, who)?;
+        files::count(&r.folder, files::CITATIONS, view.summary.id);
+        Ok(view.citation(format))
+    })
+    .await
+}
+
+async fn by_role(on: &Routes<'_>) -> Result<(), Fault> {
+    let [reader, contributor, member, admin] =
+        [Role::Reader, Role::Contributor, Role::Member, Role::Admin].map(Some);
+    on.asked(reader, |r, who, NoteSent { dataset, peer }| {
+        r.note_sent(who, &Version::find(&r.folder, who, &dataset, Right::Download)?, peer)
+    })
+    .await?;
+    on.asked(contributor, |r, who, call: Offer| r.offer(who, call)).await?;
+    on.asked(contributor, |r, who, call: Upload| r.upload(who, call)).await?;
+    on.asked(member, |r, _, ListReleases { name }| releases::list(&r.folder, name.as_ref()))
+        .await?;
+    on.asked(member, |r, _, ReadRelease { id }| releases::read(&r.folder, &id)).await?;
+    on.asked(member, |r, _, AddRelease { release }| r.add_release(release)).await?;
+    on.asked(member, |r, _, call: StoreSummary| register::summary(&r.folder, &call)).await?;
+    on.asked(member, |r, who, ReadRecord { digest }| r.read_record(who, digest)).await?;
+    on.asked(member, |r, _, ReadCheckpoint {}| r.checkpoint()).await?;
+    on.asked(member, |r, who, ReadLog { requests_only }| {
+        require(who, if requests_only { Role::Member } else { Role::Admin })?;
+        r.entries(requests_only)
+    })
+    .await?;
+    on.asked(admin, |r, _, VerifyLog { checkpoint }| r.verify_log(checkpoint)).await?;
+    on.asked(admin, |r, _, ReadHealth {}| r.health()).await?;
+    on.asked(admin, |r, who, Collect { delete }| r.collect(who, delete)).await?;
+    on.asked(admin, |r, who, call: IssueToken| r.issue(who, call)).await?;
+    on.asked(admin, |r, _, ListTokens {}| r.list_tokens()).await?;
+    on.asked(admin, |r, who, RevokeToken { id }| r.revoke(who, &id)).await
+}
+
+/// NATS lets only the service that needs it publish on each of these subjects.
+async fn for_other_services(on: &Routes<'_>) -> Result<(), Fault> {
+    on.told(|r, call: Clear| r.clear(call)).await?;
+    on.told(|r, call: StageShots| staging::stage(&r.folder, &call)).await?;
+    on.told(|r, FindCalibration { key }| calibrations::newest(&r.folder, key)).await?;
+    on.told(|r, call: StoreCalibration| calibrations::store(&r.folder, &call.calibration)).await?;
+    on.told(|r, call: OpenStaging| staging::open(&r.folder, &call)).await?;
+    on.told(|r, call: Seal| staging::seal(&r.folder, &call)).await?;
+    on.told(|r, Discard { run_id }| staging::discard(&r.folder, run_id)).await?;
+    on.told(|r, Touch { dataset }| register::touch(&r.folder, &dataset)).await?;
+    on.told(|r, LogApproval { fact, record }| {
+        r.tell(matches!(fact, Fact::Requested { .. } | Fact::Decided { .. }), fact, record)
+    })
+    .await?;
+    on.told(|r, LogDispatch { fact, record }| {
+        r.tell(matches!(fact, Fact::Dispatched { .. } | Fact::Job { .. }), fact, record)
+    })
+    .await?;
+    // A retry may come as either call, so both tell of a version that their run has stored.
+    on.telling(|r, _, call: Lookup| {
+        let found = manifests::lookup(&r.folder, &call)?;
+        let own = found.as_ref().filter(|found| found.stored.manifest.origin.run_id == call.run_id);
+        let event = own.map(|own| Event::registered(call.run_id, own.stored.listed.clone()));
+        Ok((found, event))
+    })
+    .await?;
+    on.telling(|r, _, call: Register| {
+        let run = call.run_id;
+        let registered = register::register(&r.folder, &r.log, call)?;
+        let event = match &registered {
+            Registered::Created(dataset) => Some(Event::registered(run, dataset.clone())),
+            _ => None,
+        };
+        Ok((registered, event))
+    })
+    .await
+}
+
+struct Routes<'a> {
+    endpoint: &'a Endpoint,
+    registry: Arc<Registry>,
+}
+
+type Handler<C> = fn(&Registry, &Caller, C) -> Result<<C as Call>::Reply, Fault>;
+
+impl Routes<'_> {
+    async fn asked<C: Call>(&self, role: Option<Role>, handler: Handler<C>) -> Result<(), Fault> {
+        self.telling(move |registry, token, call| {
+            let caller = registry.caller(token)?;
+            role.into_iter().try_for_each(|role| require(&caller, role))?;
+            Ok((handler(registry, &caller, call)?, None))
+        })
+        .await
+    }
+
+    async fn told<C: Call>(
+        &self,
+        handler: fn(&Registry, C) -> Result<C::Reply, Fault>,
+    ) -> Result<(), Fault> {
+        self.telling(move |registry, _, call| Ok((handler(registry, call)?, None))).await
+    }
+
+    /// The reply waits until the handler's event is in the log.
+    async fn telling<C: Call, H>(&self, handler: H) -> Result<(), Fault>
+    where
+        H: Fn(&Registry, Option<Digest>, C) -> Result<(C::Reply, Option<Event>), Fault>
+            + Copy
+            + Send
+            + Sync
+            + 'static,
+    {
+        let (bus, registry) = (self.endpoint.clone(), self.registry.clone());
+        let answer = move |call| {
+            let (bus, registry) = (bus.clone(), registry.clone());
+            async move {
+                let token = shotbook_bus::token().map(|token| Digest::of(token.as_bytes()));
+                let (reply, event) = blocking(move || handler(&registry, token, call)).await?;
+                if let Some(event) = event {
+                    event.tell(&bus).await?;
+                }
+                Ok(reply)
+            }
+        };
+        self.endpoint.serve(SLOTS, answer).await
+    }
+}

@@ -1,0 +1,173 @@
+//! A search is one pass over all cards. What the caller may not see is dropped before anything is counted.
+
+use std::collections::HashMap;
+
+use chrono::Utc;
+use memchr::memmem::Finder;
+use rayon::prelude::*;
+use shotbook_bus::Fault;
+use shotbook_metadata::{Caller, Right, searchable};
+use shotbook_proto::search::{FACETS, Hit, RANGES, Results, Search};
+
+use crate::cards::{self, Card, SEPARATOR};
+use crate::folder::Folder;
+
+const PAGE: usize = 20;
+const VALUES_SHOWN: usize = 20;
+/// What a word counts for in the name or title, in tags or authors, and elsewhere. A whole word counts twice.
+const WEIGHTS: [u32; 3] = [4, 2, 1];
+const CHUNK: usize = 8192;
+
+#[derive(Default)]
+struct Tally<'a> {
+    /// The score, the date and the card.
+    hits: Vec<(u32, i64, &'a [u8])>,
+    /// By all of a card's values of each facet together.
+    counts: [Counts<'a>; FACETS.len()],
+}
+
+/// Neighbouring cards mostly agree, so runs are counted before anything is hashed.
+#[derive(Default)]
+struct Counts<'a> {
+    run: (&'a str, usize),
+    all: HashMap<&'a str, usize>,
+}
+
+pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result<Results, Fault> {
+    asked.check()?;
+    let (file, text, now) = (cards::load(folder)?, searchable(&asked.text), Utc::now());
+    let words = Vec::from_iter(text.split_whitespace().map(Finder::new));
+    let place = |names: &[&str], name: &str| {
+        names.iter().position(|known| *known == name).unwrap_or_default()
+    };
+    let filters = Vec::from_iter(
+        asked.filters.iter().map(|(name, value)| (place(&FACETS, name), searchable(value))),
+    );
+    let ranges =
+        Vec::from_iter(asked.ranges.iter().map(|(name, bounds)| (place(&RANGES, name), *bounds)));
+    let score = |card: &Card| {
+        let is_wanted = card.rules.allow(caller, Right::View, now)
+            && ranges
+                .iter()
+                .all(|&(k, bounds)| card.numbers[k].is_some_and(|it| bounds.meets([it, it])))
+            && filters
+                .iter()
+                .all(|(k, wanted)| card.facets[*k].split(SEPARATOR).any(|it| is_same(it, wanted)))
+            && asked
+                .hash
+                .as_ref()
+                .is_none_or(|hex| card.hashes.chunks(32).any(|hash| starts_with(hash, hex)));
+        words
+            .iter()
+            .try_fold(is_wanted.then_some(0)?, |score, word| Some(score + weight(card, word)?))
+    };
+    let frames = cards::frames(&file);
+    let tally = |chunk: &[_]| {
+        let mut tally = Tally::default();
+        for (frame, card) in chunk.iter().filter_map(|&frame| Some((frame, Card::read(frame)?))) {
+            let Some(score) = score(&card) else { continue };
+            tally.hits.push((score, card.numbers[2].unwrap_or_default() as i64, frame));
+            tally
+                .counts
+                .iter_mut()
+                .zip(card.facets)
+                .for_each(|(counts, values)| counts.add(values));
+        }
+        tally
+    };
+    let tallies: Vec<Tally> = frames.par_chunks(CHUNK).map(tally).collect();
+
+    let mut hits = Vec::from_iter(tallies.iter().flat_map(|tally| &tally.hits).enumerate());
+    let (total, end) = (hits.len(), asked.offset.saturating_add(asked.limit.unwrap_or(PAGE)));
+    let rank = |&(place, &(score, date, _)): &(usize, &(u32, i64, _))| {
+        std::cmp::Reverse((score, date, place))
+    };
+    if end < total {
+        hits.select_nth_unstable_by_key(end, rank);
+        hits.truncate(end);
+    }
+    hits.sort_unstable_by_key(rank);
+    let datasets = hits
+        .iter()
+        .skip(asked.offset)
+        .filter_map(|(_, (.., frame))| hit(&Card::read(frame)?))
+        .collect();
+    let facet = |(k, name): (usize, &&str)| {
+        (name.to_string(), commonest(tallies.iter().map(|tally| &tally.counts[k])))
+    };
+    Ok(Results {
+        total,
+        datasets,
+        facets: FACETS
+            .iter()
+            .enumerate()
+            .map(facet)
+            .filter(|(_, values)| !values.is_empty())
+            .collect(),
+    })
+}
+
+impl<'a> Counts<'a> {
+    fn add(&mut self, values: &'a str) {
+        if self.run.0 != values {
+            let (before, count) = std::mem::replace(&mut self.run, (values, 0));
+            *self.all.entry(before).or_default() += count;
+        }
+        self.run.1 += 1;
+    }
+}
+
+fn commonest<'a>(parts: impl Iterator<Item = &'a Counts<'a>>) -> Vec<(String, usize)> {
+    let mut counts: HashMap<&str, usize> = HashMap::new();
+    for (values, count) in parts
+        .flat_map(|part| part.all.iter().map(|(values, count)| (*values, *count)).chain([part.run]))
+    {
+        values
+            .split_terminator(SEPARATOR)
+            .for_each(|value| *counts.entry(value).or_default() += count);
+    }
+    let mut counts = Vec::from_iter(counts);
+    counts.sort_unstable_by_key(|&(value, count)| (std::cmp::Reverse(count), value));
+    counts.into_iter().take(VALUES_SHOWN).map(|(value, count)| (value.into(), count)).collect()
+}
+
+/// Nothing if the word occurs nowhere.
+fn weight(card: &Card, word: &Finder) -> Option<u32> {
+    let in_text = |(text, weight): (&&str, u32)| {
+        let is_edge =
+            |at: usize| text.as_bytes().get(at).is_none_or(|byte| !byte.is_ascii_alphanumeric());
+        let is_whole = |at: usize| is_edge(at.wrapping_sub(1)) && is_edge(at + word.needle().len());
+        word.find_iter(text.as_bytes()).map(|at| weight << u32::from(is_whole(at))).max()
+    };
+    card.texts.iter().zip(WEIGHTS).filter_map(in_text).reduce(|a, b| a + b)
+}
+
+fn is_same(value: &str, wanted: &str) -> bool {
+    if value.is_ascii() { value.eq_ignore_ascii_case(wanted) } else { searchable(value) == wanted }
+}
+
+fn starts_with(hash: &[u8], hex: &str) -> bool {
+    let digits = hash.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+    hex.chars().zip(digits).all(|(wanted, digit)| wanted.to_digit(16) == Some(digit.into()))
+}
+
+fn hit(card: &Card) -> Option<Hit> {
+    let values = |all: &str| Vec::from_iter(all.split_terminator(SEPARATOR).map(str::to_owned));
+    Some(Hit {
+        name: card.name.into(),
+        id: card.id.parse().ok()?,
+        title: if card.title.is_empty() { card.name.split('@').next()? } else { card.title }.into(),
+        excerpt: card.excerpt.into(),
+        facets: FACETS
+            .iter()
+            .zip(card.facets)
+            .filter(|(_, all)| !all.is_empty())
+            .map(|(name, all)| (name.to_string(), values(all)))
+            .collect(),
+        numbers: RANGES
+            .iter()
+            .zip(card.numbers)
+            .filter_map(|(name, value)| Some((name.to_string(), value?)))
+            .collect(),
+    })
+}

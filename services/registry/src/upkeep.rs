@@ -1,0 +1,159 @@
+//! The health of the catalogue, and files that nothing needs.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fs;
+use std::time::Duration;
+
+use chrono::Utc;
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_gate::{Fact, JobFact};
+use shotbook_metadata::Caller;
+use shotbook_proto::catalogue::{Garbage, Health, Waste};
+
+use crate::Registry;
+use crate::disk::names_in;
+use crate::faults::cannot;
+use crate::files::{CITATIONS, DOWNLOADS};
+use crate::index::{self, Entry};
+
+const UNNAMED: &str = "no version names it";
+const UPLOADS_KEPT: Duration = Duration::from_secs(7 * 86_400);
+
+impl Registry {
+    pub(crate) fn health(&self) -> Result<Health, Fault> {
+        let (entries, unreadable) = index::entries(&self.folder)?;
+        let (mut health, mut holders) =
+            (Health::default(), BTreeMap::<String, BTreeSet<String>>::new());
+        health.datasets = entries.len();
+        health.validation_failures = unreadable.into_iter().map(|fault| fault.message).collect();
+        for Entry { summary, review, files, .. } in &entries {
+            let name = summary.name();
+            health.completeness += review.completeness / entries.len() as f64;
+            review
+                .lacking
+                .iter()
+                .for_each(|need| *health.lacking.entry(need.clone()).or_default() += 1);
+            health.warnings.extend(review.doubts.iter().map(|why| format!("{name}: {why}")));
+            let gone = files
+                .iter()
+                .filter(|path| review.expiry.is_none() && !self.folder.root().join(path).exists());
+            health
+                .validation_failures
+                .extend(gone.map(|path| format!("{name}: {path} is missing")));
+            holders.entry(summary.id.to_string()).or_default().insert(name.to_string());
+            // The versions of one dataset may share these.
+            for id in &review.other_ids {
+                holders.entry(format!("{id} ")).or_default().insert(name.slug.key());
+            }
+        }
+        let shared = holders.into_iter().filter(|(_, names)| names.len() > 1);
+        health.duplicate_ids = shared
+            .map(|(id, names)| format!("{}: {}", id.trim(), Vec::from_iter(names).join(", ")))
+            .collect();
+        health.orphaned_files = self
+            .garbage(&entries)?
+            .into_iter()
+            .filter(|it| it.reason == UNNAMED)
+            .map(|it| it.path)
+            .collect();
+        let lines = |what| {
+            fs::read(self.folder.usage(what))
+                .map_or(0, |bytes| memchr::memchr_iter(b'\n', &bytes).count())
+        };
+        (health.downloads, health.citation_exports) = (lines(DOWNLOADS), lines(CITATIONS));
+        Ok(health)
+    }
+
+    pub(crate) fn collect(
+        &self,
+        caller: &Caller,
+        delete: Option<Vec<String>>,
+    ) -> Result<Garbage, Fault> {
+        if !self.folder.root().exists() {
+            return Ok(Vec::new());
+        }
+        let lock = self.folder.lock()?;
+        let (entries, unreadable) = index::entries(&self.folder)?;
+        if let Some(fault) = unreadable.first() {
+            return Err(FaultKind::Damaged
+                .because(format!("it is not known which files are needed: {fault}"))
+                .with_help("restore or delete that manifest first"));
+        }
+        let mut garbage = self.garbage(&entries)?;
+        let Some(shown) = delete.map(BTreeSet::from_iter) else { return Ok(garbage) };
+        garbage.retain(|waste| shown.contains(&waste.path));
+        for Waste { path, reason, .. } in &garbage {
+            self.log.append(
+                &lock,
+                Fact::Administered {
+                    by: caller.name(),
+                    action: format!("deleted {path}: {reason}"),
+                },
+            )?;
+            let path = self.folder.root().join(path);
+            fs::remove_file(&path).map_err(cannot("delete", &path))?;
+        }
+        Ok(garbage)
+    }
+
+    fn garbage(&self, entries: &[Entry]) -> Result<Garbage, Fault> {
+        // For each file that is named: nothing if it is needed, and else whose retention has ended.
+        let mut named: HashMap<String, Option<String>> = HashMap::new();
+        for Entry { summary, review, files, .. } in entries {
+            let ended = review
+                .expiry
+                .filter(|&end| end <= Utc::now())
+                .map(|_| format!("{} is archived, and its retention has ended", summary.name()));
+            for path in files {
+                named
+                    .entry(path.clone())
+                    .and_modify(|so_far| *so_far = so_far.take().and(ended.clone()))
+                    .or_insert(ended.clone());
+            }
+        }
+        let record = |fact: &Fact| match *fact {
+            Fact::Requested { dossier: it, .. } | Fact::Dispatched { preparation: it, .. } => {
+                Some(it)
+            }
+            Fact::Job {
+                step: JobFact::Answered { reply: it } | JobFact::Stalled { reply: Some(it), .. },
+                ..
+            } => Some(it),
+            _ => None,
+        };
+        let logged = self.log.read(|all| {
+            Vec::from_iter(all.entries.iter().filter_map(|entry| record(&entry.fact)))
+        })?;
+        named.extend(
+            logged.into_iter().map(|digest| (format!("records/{}.json", digest.hex()), None)),
+        );
+
+        let mut garbage = Vec::new();
+        for place in ["shots", "states", "records", "files", "incoming"] {
+            for name in
+                names_in(&self.folder.root().join(place))?.into_iter().filter(|name| is_ours(name))
+            {
+                let path = format!("{place}/{name}");
+                let Ok(file) = fs::metadata(self.folder.root().join(&path)) else { continue };
+                let is_stale = file
+                    .modified()
+                    .is_ok_and(|time| time.elapsed().is_ok_and(|age| age > UPLOADS_KEPT));
+                let reason = match place {
+                    "incoming" => is_stale.then(|| "its upload was given up".into()),
+                    _ => named.get(&path).cloned().unwrap_or(Some(UNNAMED.into())),
+                };
+                garbage.extend(reason.map(|reason| Waste { path, bytes: file.len(), reason }));
+            }
+        }
+        garbage.sort_by(|a, b| a.path.cmp(&b.path));
+        Ok(garbage)
+    }
+}
+
+/// Another tool may keep files in the folder too. Ours end in a hash.
+fn is_ours(name: &str) -> bool {
+    let stem =
+        [".parquet", ".npy", ".json"].iter().find_map(|end| name.strip_suffix(end)).unwrap_or(name);
+    let hash = stem.rsplit('-').next().unwrap_or_default();
+    [16, 64].contains(&hash.len()) && hash.bytes().all(|byte| byte.is_ascii_hexdigit())
+}

@@ -1,0 +1,172 @@
+//! A stored version with its metadata, and the one way from a caller's name for it to that.
+
+use std::fs;
+
+use chrono::Utc;
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_dataset::{DatasetRef, Holding, Revisions, Summary, VersionName, VersionNote, View};
+use shotbook_metadata::{Caller, Patch, Record, Right, Role, merge};
+
+use crate::disk::if_exists;
+use crate::faults::{cannot, unreadable};
+use crate::folder::Folder;
+use crate::{cards, manifests};
+
+pub(crate) struct Version {
+    pub holding: Holding,
+    pub summary: Summary,
+    pub revisions: Revisions,
+    pub given: Patch,
+    pub record: Record,
+}
+
+impl Version {
+    pub(crate) fn load(folder: &Folder, name: &VersionName) -> Result<Self, Fault> {
+        let (holding, path) = (manifests::load_holding(folder, name)?, folder.revisions(name));
+        let bytes = if_exists(fs::read(&path)).map_err(cannot("read", &path))?;
+        let revisions = bytes
+            .map(|bytes| Revisions::from_json(&bytes))
+            .transpose()
+            .map_err(unreadable(&path))?;
+        Self::new(holding, revisions)
+    }
+
+    /// Revisions with another ID were left by a version that was never stored, or was deleted.
+    pub(crate) fn new(holding: Holding, revisions: Option<Revisions>) -> Result<Self, Fault> {
+        let (summary, mut given) = (holding.summary(), holding.described());
+        let revisions =
+            revisions.filter(|it| it.id == summary.id).unwrap_or(Revisions::none(summary.id));
+        revisions.revisions.iter().for_each(|revision| merge(&mut given, &revision.patch));
+        let record = holding.record(&given).map_err(|why| {
+            FaultKind::BadInput
+                .because(format!("the metadata of {} are not sound: {why}", summary.name()))
+        })?;
+        Ok(Self { holding, summary, revisions, given, record })
+    }
+
+    /// The version, if the caller has this right. One that they may not see is as good as absent.
+    pub(crate) fn find(
+        folder: &Folder,
+        caller: &Caller,
+        dataset: &DatasetRef,
+        right: Right,
+    ) -> Result<Self, Fault> {
+        let names = match dataset {
+            DatasetRef::Latest(slug) => manifests::versions(folder, slug)?,
+            DatasetRef::Version(name) => {
+                Vec::from_iter(folder.manifest(name).exists().then(|| name.clone()))
+            }
+            DatasetRef::Id(id) => cards::with_id(folder, *id)?,
+        };
+        for name in names {
+            match Self::load(folder, &name) {
+                Err(fault) if caller.is(Role::Admin) => return Err(fault),
+                Ok(version) if version.allows(caller, right) => return Ok(version),
+                Ok(version) if version.allows(caller, Right::View) => {
+                    return Err(forbidden(caller, &format!("{right} {name}")));
+                }
+                _ => {}
+            }
+        }
+        Err(match caller.is(Role::Admin) {
+            true => manifests::not_found(folder, dataset),
+            false => FaultKind::NotFound
+                .because(format!("there is no dataset {dataset}, or you may not see it"))
+                .with_help("check its name, and your token"),
+        })
+    }
+
+    pub(crate) fn allows(&self, caller: &Caller, right: Right) -> bool {
+        self.record.access.rules().allow(caller, right, Utc::now())
+    }
+
+    /// What the slug's next version begins with.
+    pub(crate) fn legacy(&self) -> Patch {
+        const OWN: [&str; 13] = [
+            "state",
+            "published_at",
+            "doi",
+            "external_id",
+            "dataset_version",
+            "created_at",
+            "changes",
+            "comparable",
+            "deprecation_reason",
+            "successor",
+            "preferred_citation",
+            "bibtex",
+            "retain_until",
+        ];
+        let is_kept = |name: &str| {
+            !OWN.contains(&name)
+                && !matches!(Record::layer_of(name), Some("technical" | "provenance"))
+        };
+        // Publishing one version does not open the next.
+        let is_opened = |name: &str| name == "visibility" && self.given[name] == "public";
+        self.given
+            .clone()
+            .into_iter()
+            .filter(|(name, _)| is_kept(name) && !is_opened(name))
+            .collect()
+    }
+
+    pub(crate) fn view(self, folder: &Folder, caller: &Caller) -> Result<Box<View>, Fault> {
+        let path = folder.manifest(&self.summary.name());
+        let manifest = fs::read(&path).map_err(cannot("read", &path))?;
+        let others = manifests::versions(folder, &self.summary.slug)?
+            .into_iter()
+            .filter_map(|name| Self::load(folder, &name).ok());
+        let note = |it: Self| VersionNote {
+            version: it.summary.version,
+            id: it.summary.id,
+            registered_at: it.summary.registered_at,
+            state: it.record.state(),
+            changes: it.record.governance.changes,
+        };
+        let mut files = self.holding.files();
+        for file in files.iter_mut().filter(|file| file.bytes.is_none()) {
+            file.bytes = fs::metadata(folder.inside(&file.path)?).ok().map(|it| it.len());
+        }
+        Ok(Box::new(View {
+            rights: [Right::View, Right::Download, Right::Cite, Right::Edit]
+                .into_iter()
+                .filter(|&it| self.allows(caller, it))
+                .collect(),
+            versions: others.filter(|it| it.allows(caller, Right::View)).map(note).collect(),
+            manifest: shotbook_experiment::Source::decode("", &manifest)
+                .map_or(String::new(), |it| it.text().into()),
+            summary: self.summary,
+            record: self.record,
+            given: self.given,
+            revisions: self.revisions.revisions,
+            files,
+        }))
+    }
+}
+
+pub(crate) fn forbidden(caller: &Caller, what: &str) -> Fault {
+    let kind =
+        if caller.role.is_none() { FaultKind::Unauthenticated } else { FaultKind::Forbidden };
+    kind.because(format!("you may not {what}"))
+        .with_help("ask its owner for that right, and use your token")
+}
+
+/// Whether only a dataset's owner may set this field.
+pub(crate) fn is_for_owners(field: &str) -> bool {
+    Record::layer_of(field) == Some("access")
+        || ["state", "retention_class", "retain_until", "published_at"].contains(&field)
+}
+
+/// The metadata that a slug's next version begins with, given what its maker has `said`.
+pub(crate) fn first_patch(previous: Option<&Version>, caller: &Caller, mut said: Patch) -> Patch {
+    let mut patch = previous.map(Version::legacy).unwrap_or_default();
+    let guarded = previous.filter(|it| !it.record.access.rules().is_owned_by(caller));
+    if guarded.is_some() {
+        said.retain(|field, _| !is_for_owners(field));
+    }
+    merge(&mut patch, &said);
+    if let Some(who) = caller.identity.clone().filter(|_| previous.is_none()) {
+        patch.extend([("owner".into(), who.user.into()), ("lab".into(), who.lab.into())]);
+    }
+    patch
+}
