@@ -1,0 +1,26 @@
+"""Run a quantum experiment once, and keep it for good.
+
+This package hands its work to the `shotbook` binary, and computes nothing itself.
+docs/python.md is the manual.
+"""
+
+from ._dataset import Dataset, open
+from ._errors import AwaitingApproval, BadInput, Error, Failed, Note
+from ._estimates import Entropy, Estimate, Estimates
+from ._run import Result, Run, run
+
+__all__ = [
+    "AwaitingApproval",
+    "BadInput",
+    "Dataset",
+    "Entropy",
+    "Error",
+    "Estimate",
+    "Estimates",
+    "Failed",
+    "Note",
+    "Result",
+    "Run",
+    "open",
+    "run",
+]

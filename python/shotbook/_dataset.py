@@ -1,0 +1,283 @@
+"""One version of a stored dataset."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+from ._binary import CLEARED, Binary, Json, StrPath, absolute, scratch_folder, write_json
+from ._errors import BadInput, Error, require
+from ._estimates import Entropy, Estimate, Estimates, shown
+from ._from_qiskit import Wires
+from ._questions import Observable, Questions, is_one, listed
+
+if TYPE_CHECKING:
+    import numpy
+    import pandas
+    import pyarrow
+    from numpy.typing import NDArray
+
+Estimator = Literal["matched", "inverse", "median-of-means"]
+PauliOrder = Literal["shotbook", "qiskit"]
+
+# Drawing reads every shot and simulates the circuit, and showing a value must not take long.
+MAX_DRAWN_SHOTS = 200_000
+MAX_DRAWN_QUBITS = 10
+MAX_DRAWN_ESTIMATES = 20
+
+
+def open(
+    dataset: StrPath,
+    *,
+    data_dir: StrPath | None = None,
+    nats: str | None = None,
+    remote: str | None = None,
+    token: str | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> "Dataset":
+    """Verifies a dataset, named by its slug, `slug@version`, its ID or its manifest's path.
+
+    It is in the folder `data_dir`, on the cluster at `nats`, or else where the settings say. From
+    the registry at `remote` it is first pulled into `data_dir`, by default a cache.
+    """
+    name = os.fspath(dataset)
+    if remote is None:
+        return Dataset(Binary.configured(data_dir, nats, token, settings), name)
+    if nats:
+        raise BadInput("give `remote` or `nats`, not both")
+    binary = Binary.configured(data_dir or cache_for(remote), None, None, settings)
+    # Without a cluster `token` stands in for `remote_token`, but it may be a cluster's secret.
+    binary = binary.set({"token": CLEARED})
+    pulled = binary.set({"remote_token": token}).call("pull", name, remote)["datasets"][0]
+    return Dataset(binary, f"{pulled['slug']}@{pulled['version']}")
+
+
+class Dataset:
+    """A verified version of a dataset, from `shotbook.open` or a run. It stays that version."""
+
+    manifest: Json
+    """As `shotbook show --json` prints it."""
+
+    def __init__(self, binary: Binary, name: str) -> None:
+        self._binary = binary
+        self.manifest = binary.call("show", name)
+        # A manifest's path also chooses the data folder.
+        is_path = name.endswith(".json") and (binary.folder / name).is_file()
+        self._name = name if is_path else f"{self.slug}@{self.version}"
+        self.verify()
+
+    @property
+    def slug(self) -> str:
+        return str(self.manifest["slug"])
+
+    @property
+    def version(self) -> int:
+        return int(self.manifest["version"])
+
+    @property
+    def id(self) -> str:
+        return str(self.manifest["id"])
+
+    @property
+    def digest(self) -> str:
+        """The hash that names the shots."""
+        return str(self._shot_data["digest"])
+
+    @property
+    def num_qubits(self) -> int:
+        return int(self._shot_data["num_qubits"])
+
+    @property
+    def num_shots(self) -> int:
+        return int(self._shot_data["shots"])
+
+    @property
+    def physical_qubits(self) -> tuple[int, ...]:
+        """For a transpiled circuit, the device's qubit behind each of the dataset's."""
+        return tuple((self.manifest.get("circuit") or {}).get("physical_qubits") or ())
+
+    @property
+    def estimates(self) -> Estimates:
+        """Those of the run that made it."""
+        return Estimates(map(Estimate._of, self.manifest.get("findings", {}).get("estimates", [])))
+
+    @property
+    def metadata(self) -> Json:
+        """The record as it is now, by layer."""
+        return dict(self._binary.call("metadata", self._name)["metadata"])
+
+    def verify(self, *, regenerate: bool = False) -> None:
+        """Raises `Failed` unless the files, the digest and the estimates hold."""
+        self._binary.call("verify", self._name, flags={"regenerate": regenerate})
+
+    # Text and dicts can be iterated over too, but each is one observable.
+    @overload
+    def estimate(  # type: ignore[overload-overlap]
+        self,
+        observables: Observable,
+        *,
+        estimator: Estimator | None = None,
+        pauli_order: PauliOrder | None = None,
+        mitigation: bool = True,
+        simultaneous: bool = False,
+    ) -> Estimate: ...
+
+    @overload
+    def estimate(
+        self,
+        observables: Iterable[Observable] | None = None,
+        *,
+        estimator: Estimator | None = None,
+        pauli_order: PauliOrder | None = None,
+        mitigation: bool = True,
+        simultaneous: bool = False,
+    ) -> Estimates: ...
+
+    def estimate(
+        self,
+        observables: Observable | Iterable[Observable] | None = None,
+        *,
+        estimator: Estimator | None = None,
+        pauli_order: PauliOrder | None = None,
+        mitigation: bool = True,
+        simultaneous: bool = False,
+    ) -> Estimate | Estimates:
+        """An estimate for one observable, or for each of several; by default, those of its run.
+
+        An operator or a dict with several terms is one observable: their sum. `pauli_order` is
+        for text, since Qiskit's operators know their own.
+        """
+        flags: Json = {
+            "estimator": estimator,
+            "pauli_order": pauli_order,
+            "no_mitigation": not mitigation,
+            "simultaneous": simultaneous,
+        }
+        if observables is None:
+            return self._ask([], None, flags)
+        physical = self.physical_qubits
+        wires = Wires(None if physical else self.num_qubits, physical)
+        questions = Questions.of(listed(observables), wires)
+        singles, sums = questions.singles, questions.sums
+        if simultaneous and len(sums) > 1:
+            raise BadInput("simultaneous intervals can include one sum of terms, and no more")
+        first = self._ask(singles, sums[0] if sums else None, flags) if questions.asked else ()
+        totals = [*first[len(singles) :], *(self._ask([], terms, flags)[0] for terms in sums[1:])]
+        answers = questions.in_order(first, totals)
+        return answers[0] if is_one(observables) else answers
+
+    def entropy(self, qubits: Iterable[int]) -> Entropy:
+        """The Renyi-2 entropy of a subsystem."""
+        with scratch_folder() as scratch:
+            # Huang's form, in which a subsystem of one qubit cannot be taken for a header.
+            indices = [str(qubit) for qubit in qubits]
+            file = scratch / "qubits.txt"
+            file.write_text(f"{self.num_qubits}\n{len(indices)} {' '.join(indices)}\n")
+            flags = {"entropies": file}
+            output = self._binary.call("estimate", self._name, flags=flags, scratch=scratch)
+        it = output["entropies"][0]
+        ci, purity_ci = tuple(it["ci"]), tuple(it["purity_ci"])
+        return Entropy(tuple(it["qubits"]), it["value"], ci, it["purity"], purity_ci)
+
+    def fidelity(self, target: StrPath = "ideal") -> Estimate:
+        """With its own circuit's state, a built-in circuit's, or an OpenQASM or .npy file's."""
+        flags = {"fidelity": absolute(target) if os.path.isfile(target) else os.fspath(target)}
+        return Estimate._of(self._binary.call("estimate", self._name, flags=flags)["fidelity"])
+
+    def counts(self) -> dict[str, int]:
+        """The values of its classical registers, keyed as in Qiskit."""
+        return dict(self._binary.call("counts", self._name)["counts"])
+
+    @overload
+    def shots(self, format: Literal["arrow"] = "arrow") -> "pyarrow.Table": ...
+
+    @overload
+    def shots(self, format: Literal["pandas"]) -> "pandas.DataFrame": ...
+
+    def shots(self, format: str = "arrow") -> Any:
+        """A row for each shot. The leftmost character of its strings is qubit 0."""
+        if format not in ("arrow", "pandas"):
+            raise BadInput(f"unknown format `{format}`: expected `arrow` or `pandas`")
+        parquet = require("pyarrow.parquet", format)
+        if format == "pandas":
+            require("pandas", format)
+        _ = self._shot_data
+        # A package is how checked bytes leave any registry, here or on a cluster.
+        with scratch_folder() as scratch:
+            self._binary.call("pack", self._name, flags={"out": scratch / "package"}, quiet=True)
+            table = parquet.read_table(scratch / "package/raw/shots.parquet")
+        return table.to_pandas() if format == "pandas" else table
+
+    def pennylane(self) -> "tuple[NDArray[numpy.int8], NDArray[numpy.int8]]":
+        """`bits` and `recipes`, for `pennylane.ClassicalShadow`."""
+        load = require("numpy", "numpy").load
+        with scratch_folder() as scratch:
+            self._binary.call("export", self._name, flags={"out": scratch / "shots.npz"})
+            with load(scratch / "shots.npz") as arrays:
+                return arrays["bits"], arrays["recipes"]
+
+    def cite(self, format: Literal["text", "bibtex", "datacite", "cff"] = "text") -> str:
+        return str(self._binary.call("cite", self._name, flags={"format": format})["citation"])
+
+    def report(self, path: StrPath, *, figures: StrPath | None = None) -> Path:
+        """Writes one self-contained HTML file, and each figure as SVG into the folder `figures`."""
+        flags = {"out": absolute(path), "figures": None if figures is None else absolute(figures)}
+        self._binary.call("report", self._name, flags=flags)
+        return Path(absolute(path))
+
+    def __repr__(self) -> str:
+        return f"<shotbook.Dataset {self.slug}@{self.version}: {self._size}>"
+
+    def _repr_html_(self) -> str:
+        digest = f"<br><small>{shown(self.digest)}</small>" if "shot_data" in self.manifest else ""
+        return (
+            f"<div><p><strong>{shown(self.slug)}@{self.version}</strong> · {self._size}{digest}</p>"
+            f"{self.estimates._repr_html_()}{self._figure}</div>"
+        )
+
+    @property
+    def _size(self) -> str:
+        if "shot_data" not in self.manifest:
+            return "registered files"
+        return f"{self.num_shots:,} shots of {self.num_qubits:,} qubit{'s'[: self.num_qubits - 1]}"
+
+    @property
+    def _shot_data(self) -> Json:
+        if "shot_data" not in self.manifest:
+            raise BadInput(f"{self.slug}@{self.version} holds registered files, and no shots")
+        return dict(self.manifest["shot_data"])
+
+    @cached_property
+    def _figure(self) -> str:
+        if not 0 < len(self.estimates) <= MAX_DRAWN_ESTIMATES:
+            return ""
+        if self.num_shots > MAX_DRAWN_SHOTS or self.num_qubits > MAX_DRAWN_QUBITS:
+            return ""
+        with scratch_folder() as scratch:
+            flags = {"out": scratch / "report.html", "figures": scratch / "figures"}
+            try:
+                self._binary.call("report", self._name, flags=flags, quiet=True)
+                svg = (scratch / "figures/estimates.svg").read_text(encoding="utf-8")
+            except (Error, OSError):
+                # The table above it has the same numbers.
+                return ""
+        return f'<div style="overflow-x:auto">{svg[svg.find("<svg") :]}</div>'
+
+    def _ask(self, singles: Sequence[object], terms: list[Json] | None, flags: Json) -> Estimates:
+        with scratch_folder() as scratch:
+            if singles:
+                flags = {**flags, "observables": write_json(scratch / "observables.json", singles)}
+            if terms:
+                pairs = [[term["pauli"], term["coefficient"]] for term in terms]
+                flags = {**flags, "hamiltonian": write_json(scratch / "sum.json", pairs)}
+            output = self._binary.call("estimate", self._name, flags=flags, scratch=scratch)
+        return Estimates(map(Estimate._of, output["estimates"]))
+
+
+def cache_for(remote: str) -> Path:
+    """A data folder for each registry, since two may give one slug to different datasets."""
+    base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "shotbook"
+    base.mkdir(mode=0o700, parents=True, exist_ok=True)
+    return base / hashlib.sha256(remote.rstrip("/").encode()).hexdigest()[:16]

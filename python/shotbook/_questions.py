@@ -1,0 +1,71 @@
+"""Observables in Python's forms, sorted into what the binary takes: a list, and one sum a call."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from . import _from_qiskit
+from ._binary import Json
+from ._errors import BadInput
+from ._estimates import Estimate, Estimates
+
+
+class Operator(Protocol):
+    """Qiskit's `SparsePauliOp`, `Pauli` or `SparseObservable`."""
+
+    @property
+    def num_qubits(self) -> int | None: ...
+
+
+Observable = str | Mapping[str, float] | Operator
+Sum = list[Json]
+
+
+@dataclass(frozen=True)
+class Questions:
+    asked: list[str | Json | Sum]
+
+    @staticmethod
+    def of(observables: Iterable[Observable], wires: _from_qiskit.Wires) -> "Questions":
+        return Questions([question(observable, wires) for observable in observables])
+
+    @property
+    def singles(self) -> list[str | Json]:
+        return [item for item in self.asked if not isinstance(item, list)]
+
+    @property
+    def sums(self) -> list[Sum]:
+        return [item for item in self.asked if isinstance(item, list)]
+
+    def in_order(self, singles: Iterable[Estimate], sums: Iterable[Estimate]) -> Estimates:
+        answers = {False: iter(singles), True: iter(sums)}
+        return Estimates([next(answers[isinstance(item, list)]) for item in self.asked])
+
+
+def is_one(observables: object) -> bool:
+    """Qiskit's operators can be iterated over too, but only a `PauliList` stands for several."""
+    if _from_qiskit.is_qiskit(observables):
+        return type(observables).__name__ != "PauliList"
+    return isinstance(observables, str | Mapping) or not isinstance(observables, Iterable)
+
+
+def listed(observables: Any) -> list[Observable]:
+    if observables is None:
+        return []
+    return [observables] if is_one(observables) else list(observables)
+
+
+def question(observable: Observable, wires: _from_qiskit.Wires) -> str | Json | Sum:
+    if isinstance(observable, str):
+        return observable
+    if _from_qiskit.is_qiskit(observable):
+        weights: Mapping[str, float] = _from_qiskit.terms(observable, wires)
+    elif isinstance(observable, Mapping) and observable:
+        weights = observable
+    else:
+        raise BadInput(
+            "expected a Pauli string, a dict of them with their coefficients, or a SparsePauliOp, "
+            f"found {observable!r:.80}"
+        )
+    terms = [{"pauli": pauli, "coefficient": weight} for pauli, weight in weights.items()]
+    return terms[0] if len(terms) == 1 else terms

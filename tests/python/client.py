@@ -1,0 +1,404 @@
+"""Tests of the Python package, with the `shotbook` on the PATH. Arguments name the suites."""
+
+import hashlib
+import json
+import math
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import unittest
+import warnings
+from contextlib import chdir
+from pathlib import Path
+from unittest import mock
+
+ROOT = Path(__file__).resolve().parents[2]
+sys.path.insert(0, str(ROOT / "python"))
+os.environ["PYTHONPATH"] = str(ROOT / "python")
+
+import shotbook  # noqa: E402
+
+# Qubit 0 is 1, qubit 1 is +, and qubit 2 is 0.
+QASM = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nx q[0];\nh q[1];\n'
+
+
+def command(*arguments):
+    done = subprocess.run(["shotbook", *arguments, "--json"], capture_output=True, check=True)
+    return json.loads(done.stdout)
+
+
+def values(estimates):
+    return [estimate.value for estimate in estimates]
+
+
+def software(dataset):
+    found = dataset.manifest["provenance"]["authorship"]["environment"]["software"]
+    return {item["name"]: item["version"] for item in found}
+
+
+class Case(unittest.TestCase):
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.enterContext(chdir(self.folder))
+        self.enterContext(mock.patch.dict(os.environ, XDG_CACHE_HOME=str(self.folder / "cache")))
+        self.enterContext(warnings.catch_warnings())
+        warnings.simplefilter("ignore", shotbook.Note)
+
+    def serve(self, arguments, ready):
+        """Starts a server, and returns the first group of `ready` once its log has that."""
+        log = self.folder / f"{Path(arguments[0]).name}.log"
+        with log.open("w") as file:
+            server = subprocess.Popen(arguments, stderr=file)
+        self.addCleanup(server.wait)
+        self.addCleanup(server.kill)
+        deadline = time.monotonic() + 120
+        while not (found := re.search(ready, log.read_text(), re.DOTALL)):
+            self.assertTrue(server.poll() is None and time.monotonic() < deadline, log.read_text())
+            time.sleep(0.025)
+        return found[1]
+
+    def check_shots(self, dataset):
+        """Of `QASM`. The rows must hash to the digest, and the arrays must say the same."""
+        rows = dataset.shots().to_pydict()
+        pairs = list(zip(rows["measurement_bases"], rows["measurement_outcomes"], strict=True))
+        lines = "".join(f"{bases} {outcomes}\n" for bases, outcomes in pairs)
+        self.assertEqual(dataset.digest, "sha256:" + hashlib.sha256(lines.encode()).hexdigest())
+        bits, recipes = dataset.pennylane()
+        self.assertEqual((bits.dtype, recipes.dtype), ("int8", "int8"))
+        self.assertEqual(["".join(map(str, row)) for row in bits], rows["measurement_outcomes"])
+        self.assertEqual(["".join("XYZ"[k] for k in r) for r in recipes], rows["measurement_bases"])
+        self.assertEqual(values(dataset.estimate(["ZII", "X1", "IIZ"])), [-1, 1, 1])
+
+
+class Folder(Case):
+    def test_a_run_is_stored_replayed_and_equal_to_the_commands(self):
+        first = shotbook.run(QASM, "Z0", shots=500, seed=3)
+        again = shotbook.run(QASM, ["X1", {"Z0": 2, "Z2": 0.5}, "-3 Z2"], shots=500, seed=3)
+        self.assertEqual((first.status, again.status), ("generated", "replayed"))
+        self.assertEqual(values(again.estimates), [1, -1.5, -3])
+        Path("c.qasm").write_text(QASM)
+        theirs = command("run", "c.qasm", "--shots=500", "--seed=3")["runs"][0]
+        self.assertEqual(first.dataset.digest, theirs["digest"])
+        self.assertEqual(shotbook.run("c.qasm", shots=500, seed=3).status, "replayed")
+        self.assertEqual(shotbook.run(QASM, shots=500, seed=4).status, "generated")
+        self.check_shots(shotbook.open(first.dataset.slug))
+
+    def test_a_dataset_answers_new_questions(self):
+        dataset = shotbook.run("bell", slug="bell", metadata={"title": "A pair"}).dataset
+        self.assertEqual(dataset.estimate("YY").value, -1)
+        self.assertEqual(dataset.estimate([]), ())
+        self.assertEqual(dataset.estimate(), dataset.estimates)
+        wide, narrow = (dataset.estimate(["Z0", "Z1"], simultaneous=s)[0] for s in (True, False))
+        self.assertLess(wide.ci[0], narrow.ci[0])
+        self.assertAlmostEqual(dataset.entropy([1]).value, 1, delta=0.05)
+        self.assertAlmostEqual(dataset.fidelity().value, 1, delta=0.01)
+        self.assertEqual(dataset.shots("pandas").shape, (4096, 4))
+        self.assertEqual(dataset.metadata["descriptive"]["title"], "A pair")
+        self.assertIn("A pair", dataset.cite("bibtex"))
+        self.assertEqual(json.loads(dataset.cite("datacite"))["titles"][0]["title"], "A pair")
+        dataset.verify(regenerate=True)
+
+    def test_what_was_not_measured_has_no_value(self):
+        dataset = shotbook.run(QASM, ["X0"], scheme="counts", shots=100).dataset
+        self.assertEqual(set(dataset.counts()), {"001", "011"})
+        self.assertIsNone(dataset.estimates[0].value)
+        self.assertTrue(math.isnan(dataset.estimates.to_pandas()["value"][0]))
+        self.assertIn("no data", dataset._repr_html_())
+
+    def test_a_dataset_keeps_its_version_and_its_folder(self):
+        old = shotbook.run(QASM, slug="a", shots=300).dataset
+        new = shotbook.run("bell", slug="a", force=True).dataset
+        os.mkdir("elsewhere")
+        os.chdir("elsewhere")
+        self.assertEqual((old.version, new.version), (1, 2))
+        self.check_shots(old)
+        self.check_shots(shotbook.open(Path("../data/manifests/a@1.json")))
+        Path("shotbook.toml").write_text('nats = "not a URL"')
+        self.assertEqual(shotbook.open("a", data_dir="../data").id, new.id)
+
+    def test_an_experiment_file_gives_each_run_and_takes_flags(self):
+        Path("-e.yml").write_text(
+            "runs: [{circuit: bell}, {circuit: qaoa, num_qubits: 3, sweep: {gamma: [0, 1]}}]"
+        )
+        result = shotbook.run("-e.yml", shots=50, parameters={"beta": 0.25}, variant="v1")
+        self.assertEqual([run.parameters for run in result], [{}, {"gamma": 0}, {"gamma": 1}])
+        self.assertEqual(result[2].dataset.manifest["circuit"]["parameters"]["beta"], 0.25)
+        self.assertEqual(result[0].dataset.num_shots, 50)
+        self.assertIn("gamma=1", result._repr_html_())
+        self.assertRaisesRegex(shotbook.BadInput, "3 runs", lambda: result.dataset)
+
+    def test_files_are_relative_to_the_caller(self):
+        Path("flip.yml").write_text("readout: {flip_0_to_1: 0.25, flip_1_to_0: 0}")
+        estimate = shotbook.run(QASM, "Z2", noise="flip.yml").estimates[0]
+        self.assertAlmostEqual(estimate.value, 0.5, delta=0.1)
+
+    def test_errors_have_the_commands_text(self):
+        with self.assertRaisesRegex(shotbook.BadInput, r"(?s)hh.*--> circuit-\w+\.qasm:6"):
+            shotbook.run(QASM + "hh q[0];")
+        with self.assertRaisesRegex(shotbook.BadInput, "shots"):
+            shotbook.run(QASM, shotz=5)
+        with self.assertRaisesRegex(shotbook.Failed, "expect ZII") as caught:
+            shotbook.run(QASM, expect={"ZII": 1})
+        with self.assertRaisesRegex(shotbook.BadInput, "2 letters, but the circuit has 3"):
+            caught.exception.result.dataset.estimate("ZZ")
+        for bad in ([3], {"Z0": math.nan}, {"Z0": 1j}, {}):
+            self.assertRaises(shotbook.BadInput, shotbook.run, QASM, bad)
+
+    def test_a_run_for_a_device_awaits_approval(self):
+        people = {}
+        for name in ("author", "lead"):
+            subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", name], check=True)
+            people[name] = {"key": Path(f"{name}.pub").read_text().strip(), "roles": ["reviewer"]}
+        policy = {
+            "people": people,
+            "approvers": "reviewer",
+            "required": 1,
+            "triggers": {"first_run": True},
+            "devices": {
+                "mock:one": {
+                    "adapter": [sys.executable, str(ROOT / "tests/python/mock_adapter.py")],
+                    "cost_per_shot": 0.1,
+                    "noise": "depol_low",
+                }
+            },
+        }
+        Path("policy.yml").write_text(json.dumps(policy))
+        settings = {"policy": "policy.yml", "ssh_key": "author"}
+        with self.assertRaises(shotbook.AwaitingApproval) as caught:
+            shotbook.run("bell", backend="mock:one", shots=100, settings=settings)
+        self.assertIn(f"approve {caught.exception.result[0].request}", str(caught.exception))
+
+    def test_text_is_never_a_flag(self):
+        self.assertRaisesRegex(shotbook.BadInput, "slug", shotbook.open, "--help")
+        dataset = shotbook.run(QASM, shots=100).dataset
+        self.assertRaises(shotbook.BadInput, dataset.estimate, "--out=x.csv")
+        self.assertEqual(dataset.estimate("-2 Z0").value, 2)
+        self.assertFalse(Path("x.csv").exists())
+
+    def test_damage_is_found_on_opening_and_on_reading(self):
+        dataset = shotbook.run(QASM, slug="a", shots=100).dataset
+        other = shotbook.run(QASM, shots=100, seed=1).dataset
+        shutil.copy(*(Path("data", it.manifest["shot_data"]["path"]) for it in (other, dataset)))
+        self.assertRaisesRegex(shotbook.Failed, "shot_file", shotbook.open, "a")
+        for read in (dataset.shots, dataset.pennylane, dataset.estimate):
+            self.assertRaises(shotbook.Failed, read)
+
+    def test_versions_join_the_software_that_is_set(self):
+        os.environ["SHOTBOOK_SOFTWARE"] = "python=2, lab=7"
+        found = software(shotbook.run(QASM, shots=10).dataset)
+        self.assertEqual((found["python"], found["lab"]), (platform.python_version(), "7"))
+
+    def test_the_display_is_escaped_and_bounded(self):
+        estimate = shotbook.Estimate("<script>" + "Z" * 1000, 0.5, 0.1, (0, 1), 10)
+        html = shotbook.Estimates([estimate] * 10_000)._repr_html_()
+        self.assertNotIn("<script", html)
+        self.assertIn("9,980 more", html)
+        self.assertLess(len(html), 10_000)
+
+    def test_a_report_is_written_and_its_figure_is_displayed(self):
+        dataset = shotbook.run(QASM, shots=200).dataset
+        self.assertIn(dataset.slug, dataset.report("r.html", figures="figures").read_text())
+        self.assertTrue(Path("figures/estimates.svg").is_file())
+        self.assertIn("<svg", dataset._repr_html_())
+
+    def test_the_package_needs_no_other(self):
+        code = f"import shotbook; print(shotbook.run({QASM!r}, 'Z0').dataset.shots())"
+        done = subprocess.run([sys.executable, "-S", "-c", code], capture_output=True, text=True)
+        self.assertIn("this needs pyarrow", done.stderr)
+
+    def test_the_binary_can_be_named(self):
+        os.environ.update(SHOTBOOK_BINARY=shutil.which("shotbook"), PATH="")
+        self.assertEqual(shotbook.run("bell", shots=10).status, "generated")
+        del os.environ["SHOTBOOK_BINARY"]
+        with mock.patch("sysconfig.get_path", return_value=str(self.folder)):
+            self.assertRaisesRegex(shotbook.Error, "pip install", shotbook.open, "a")
+
+
+class Qiskit(Case):
+    def setUp(self):
+        super().setUp()
+        from qiskit import QuantumCircuit
+        from qiskit.quantum_info import SparsePauliOp
+
+        self.circuit = QuantumCircuit(4)
+        self.circuit.ry(0.6, 0)
+        self.circuit.x(1)
+        self.circuit.cx(0, 2)
+        self.circuit.rx(0.9, 1)
+        self.circuit.cry(0.8, 2, 1)
+        self.circuit.cz(0, 1)
+        self.operators = [
+            SparsePauliOp(["IIIZ", "IIYI", "IIII"], [0.5, -1, 2]),
+            SparsePauliOp("IIZI", -2),
+            SparsePauliOp(["ZIII", "IZIZ", "IIZI"], [1, 0.3, 0.7]),
+            SparsePauliOp("ZIII"),
+            SparsePauliOp("IIII", 3),
+        ]
+
+    def check(self, estimates, circuit=None, operators=None):
+        from qiskit.quantum_info import Statevector
+
+        state = Statevector(circuit or self.circuit)
+        for estimate, operator in zip(estimates, operators or self.operators, strict=True):
+            exact = state.expectation_value(operator).real
+            self.assertLess(estimate.stderr, 0.03)
+            self.assertAlmostEqual(estimate.value, exact, delta=4 * estimate.stderr + 1e-3)
+
+    def test_operators_keep_their_qubits(self):
+        import qiskit
+        from qiskit.quantum_info import Pauli, PauliList, SparseObservable
+
+        for options in ({}, {"scheme": "tailored"}, {"pauli_order": "qiskit"}):
+            result = shotbook.run(self.circuit, self.operators, shots=20_000, **options)
+            self.check(result.estimates)
+            self.check(result.dataset.estimate(self.operators))
+        dataset = result.dataset
+        self.assertEqual(software(dataset)["qiskit"], qiskit.__version__)
+        z1 = dataset.estimate("Z1").value
+        self.assertEqual(dataset.estimate(Pauli("-IIZI")).value, -z1)
+        self.assertEqual(values(dataset.estimate(PauliList(["IIZI", "IIZI"]))), [z1, z1])
+        self.assertEqual(dataset.estimate("IIZI", pauli_order="qiskit").value, z1)
+        self.assertAlmostEqual(dataset.estimate(SparseObservable("II1I")).value, (1 - z1) / 2)
+        text = qiskit.qasm2.dumps(self.circuit)
+        self.check(shotbook.run(text, self.operators, shots=20_000).estimates)
+
+    def test_what_is_no_observable_of_the_circuit_is_refused(self):
+        from qiskit.circuit import Parameter
+        from qiskit.quantum_info import SparsePauliOp
+
+        for source, operator, words in [
+            (self.circuit, SparsePauliOp("IIIZ", 1j), "are real"),
+            (self.circuit, SparsePauliOp("IZ"), "2 qubits, but the circuit has 4"),
+            (self.circuit, SparsePauliOp(["IIIZ"], [Parameter("a")]), "parameters"),
+            (QASM, SparsePauliOp("IZ"), "3"),
+        ]:
+            self.assertRaisesRegex(shotbook.BadInput, words, shotbook.run, source, operator)
+
+    def test_parameters_are_bound_or_swept(self):
+        from qiskit import QuantumCircuit
+        from qiskit.circuit import Parameter
+        from qiskit.circuit.library import efficient_su2
+
+        ansatz = efficient_su2(4, reps=1)
+        angles = [0.2 * k for k in range(ansatz.num_parameters)]
+        result = shotbook.run(ansatz, self.operators, parameters=angles, shots=20_000)
+        self.check(result.estimates, ansatz.assign_parameters(angles))
+        theta, circuit = Parameter("theta"), QuantumCircuit(1)
+        circuit.rx(2 * theta, 0)
+        for key in (theta, "theta"):
+            result = shotbook.run(circuit, "Z", parameters={key: math.pi / 2})
+            self.assertEqual(values(result.estimates), [-1])
+        points = shotbook.run(circuit, "Z", sweep={theta: [0, math.pi / 2]})
+        self.assertEqual([point.estimates[0].value for point in points], [1, -1])
+        self.assertRaisesRegex(shotbook.BadInput, "theta", shotbook.run, circuit)
+        self.assertRaises(shotbook.BadInput, shotbook.run, circuit, parameters={"phi": 1})
+
+    def test_final_measurements_are_dropped_or_counted(self):
+        from qiskit import QuantumCircuit
+
+        def build():
+            circuit = QuantumCircuit(3)
+            circuit.x(0)
+            circuit.measure_all()
+            return circuit
+
+        with self.assertWarnsRegex(shotbook.Note, "measurement") as caught:
+            self.assertEqual(values(shotbook.run(build(), "Z0").estimates), [-1])
+        self.assertEqual(caught.filename, __file__)
+        self.assertEqual(shotbook.run(build()).status, "replayed")
+        self.assertEqual(
+            shotbook.run(build(), scheme="counts", shots=9).dataset.counts(), {"001": 9}
+        )
+
+    def test_a_transpiled_circuit_takes_operators_in_its_layout(self):
+        from qiskit import transpile
+        from qiskit.providers.fake_provider import GenericBackendV2
+        from qiskit.transpiler import CouplingMap
+
+        line = GenericBackendV2(40, coupling_map=CouplingMap.from_line(40), seed=1)
+        routed = transpile(
+            self.circuit,
+            line,
+            initial_layout=[12, 9, 8, 30],
+            scheduling_method="alap",
+            seed_transpiler=1,
+        )
+        self.assertNotEqual(routed.layout.final_index_layout(), [12, 9, 8, 30])
+        operators = [operator.apply_layout(routed.layout) for operator in self.operators]
+        result = shotbook.run(routed, operators, shots=20_000)
+        self.check(result.estimates)
+        dataset = shotbook.open(result.dataset.slug)
+        self.assertEqual(dataset.physical_qubits, (8, 9, 10, 11, 12, 30))
+        self.check(dataset.estimate(operators))
+        for ask in (dataset.estimate, lambda operator: shotbook.run(routed, operator)):
+            self.assertRaisesRegex(shotbook.BadInput, "apply_layout", ask, self.operators[0])
+
+
+class Remote(Case):
+    def test_a_dataset_is_pulled_with_a_token_and_verified(self):
+        theirs = shotbook.run(QASM, slug="a", shots=300).dataset
+        token = command("token", "create", "--user=u", "--lab=l", "--role=admin")["token"]
+        serve = ["shotbook", "serve", "all", "--listen=127.0.0.1:0"]
+        url = self.serve(serve, r"listening on (http://[\d.:]+)\D")
+        os.mkdir("guest")
+        os.chdir("guest")
+        self.assertRaisesRegex(shotbook.BadInput, "no dataset", shotbook.open, "a", remote=url)
+        Path("shotbook.toml").write_text(f'token = "{token}"')
+        self.assertRaisesRegex(shotbook.BadInput, "no dataset", shotbook.open, "a", remote=url)
+        with mock.patch("subprocess.Popen", wraps=subprocess.Popen) as started:
+            ours = shotbook.open("a", remote=url, token=token)
+        self.assertNotIn(token, str([call.args for call in started.call_args_list]))
+        self.assertEqual(ours.id, theirs.id)
+        self.check_shots(ours)
+        self.assertEqual(len(list(self.folder.glob("cache/shotbook/*/shots/*"))), 1)
+        shotbook.run("bell", slug="a", force=True, data_dir="../data")
+        os.environ["SHOTBOOK_REMOTE_TOKEN"] = token
+        self.assertEqual([shotbook.open(n, remote=url).version for n in ("a", "a@1")], [2, 1])
+
+
+class Cluster(Case):
+    def test_a_cluster_gives_the_same_shots_without_a_local_folder(self):
+        nats = [Path(sys.executable).with_name("nats-server"), "-js", "-sd", "store"]
+        address = self.serve([*nats, "-a", "127.0.0.1", "-p", "-1"], r"connections on (\S+).*ready")
+        url = f"nats://{address}"
+        roles = ["registry", "planner", "simulator", "estimator", "calibrator"]
+        serve = ["shotbook", "serve", *roles, f"--nats={url}", "--data-dir=theirs"]
+        self.serve(serve, rf"(ready.*?){{{len(roles)}}}")
+        os.mkdir("client")
+        os.chdir("client")
+        result = shotbook.run(QASM, "Z0", slug="a", shots=300, nats=url)
+        self.assertEqual(values(result.estimates), [-1])
+        self.assertEqual(software(result.dataset)["python"], platform.python_version())
+        self.check_shots(result.dataset)
+        token = command("token", "create", "--user=u", "--lab=l", "--role=admin", f"--nats={url}")
+        self.assertRaises(shotbook.Error, shotbook.open, "a", nats=url)
+        self.check_shots(shotbook.open("a", nats=url, token=token["token"]))
+        self.assertEqual(os.listdir(), [])
+        self.assertEqual(shotbook.run(QASM, shots=300).dataset.digest, result.dataset.digest)
+
+
+class Notebook(Case):
+    def test_the_example_runs_and_displays_its_results(self):
+        import nbformat
+        from nbclient import NotebookClient
+
+        notebook = nbformat.read(ROOT / "examples/notebook.ipynb", as_version=4)
+        nbformat.validate(notebook)
+        self.assertFalse(any(cell.get("outputs") for cell in notebook.cells))
+        # Unix sockets in this folder, where TCP ports could be taken by another test.
+        client = NotebookClient(notebook, timeout=300)
+        client.km = client.create_kernel_manager()
+        client.km.transport, client.km.ip = "ipc", str(self.folder / "kernel")
+        client.execute(cleanup_kc=True)
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+        html = "".join(output.get("data", {}).get("text/html", "") for output in outputs)
+        self.assertIn("20,000 shots of 3 qubits", html)
+
+
+if __name__ == "__main__":
+    unittest.main()
