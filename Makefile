@@ -29,7 +29,10 @@ bench: tools .venv-bench/ready
 	cargo build --release --locked
 	.venv-bench/bin/python -m benches $(ONLY)
 
-tools: .venv/ready .venv/bin/nats-server .venv/bin/ssh-keygen .venv/bin/git .venv/bin/git-lfs
+tools: .venv/ready .venv/bin/nats-server .venv/bin/ssh-keygen .venv/bin/git .venv/bin/git-lfs .venv/bin/chromium
+
+.venv/bin/chromium: | .venv/ready
+	tests/provide-browser.sh
 
 .venv/bin/ssh-keygen: | .venv/ready
 	tests/provide.sh ssh-keygen openssh-client

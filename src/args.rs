@@ -9,7 +9,7 @@ use shotbook_experiment::{Diagnostic, parse_parameter};
 use crate::commands::{
     approvals, cancel, check, cite, compare, counts, diff, edit, emulate, estimate, exact,
     exchange, export, import, init, keygen, lineage, list, log, metadata, pack, register, releases,
-    run, sample, search, serve, show, status, token, upkeep, validate, verify, wait, watch,
+    report, run, sample, search, serve, show, status, token, upkeep, validate, verify, wait, watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
@@ -52,6 +52,8 @@ pub(crate) enum Command {
     Import(import::Options),
     /// Write a dataset's shots for PennyLane, or its estimates as CSV or Parquet
     Export(export::Options),
+    /// Write a dataset's report as one HTML file
+    Report(report::Options),
     /// List the stored datasets
     List(list::Options),
     /// Show a dataset's manifest

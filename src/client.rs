@@ -59,16 +59,6 @@ pub(crate) async fn whole_file(
     }
 }
 
-/// The runs that have not ended, oldest first.
-pub(crate) async fn under_way(bus: &Endpoint) -> Result<Vec<RunState>, Fault> {
-    let mut runs = Vec::new();
-    for key in bus.table::<Task>().keys().await? {
-        runs.extend(bus.table::<RunState>().get(&key).await?.filter(|run| run.outcome.is_none()));
-    }
-    runs.sort_by_key(|run| run.submitted_at);
-    Ok(runs)
-}
-
 /// Follows runs to their end. Whatever dies on the way is waited for, NATS included.
 #[derive(Clone, Default)]
 pub(crate) struct Follower {

@@ -8,7 +8,7 @@ use shotbook_experiment::{Diagnostic, Source};
 use shotbook_proto::cluster::Role;
 use shotbook_proto::planner::Cancel;
 
-use crate::client::{self, Follower};
+use crate::client::Follower;
 use crate::failure::Failure;
 use crate::output;
 use crate::services::Actor;
@@ -47,7 +47,8 @@ impl Session {
         if self.embedded.is_empty() {
             return output::note("runs that were submitted go on; see `shotbook status`");
         }
-        for run in client::under_way(&self.bus).await.unwrap_or_default() {
+        for run in shotbook_proto::planner::RunState::under_way(&self.bus).await.unwrap_or_default()
+        {
             if self.bus.call(&Cancel { id: run.id, reason: None }).await.is_ok() {
                 Follower::default().follow(&self.bus, run.id).await.ok();
             }

@@ -1,8 +1,8 @@
 //! Results as text for people.
 
+pub(crate) use shotbook_report::words::{decimals, listed, term, time};
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, Utc};
 use comfy_table::{CellAlignment, Table, presets};
 use shotbook_experiment::{Check, CheckStatus, escaped};
 use shotbook_shadows::{Entropy, Estimate, Target};
@@ -27,18 +27,6 @@ pub(crate) fn fields<'a>(pairs: impl IntoIterator<Item = (&'a str, String)>) -> 
     render(plain(pairs.into_iter().map(|(name, value)| [name.into(), value])))
 }
 
-/// Fields that share a name, which only the first shows.
-pub(crate) fn listed(
-    name: &str,
-    values: impl IntoIterator<Item = String>,
-) -> impl Iterator<Item = (&str, String)> {
-    std::iter::once(name).chain(std::iter::repeat("")).zip(values)
-}
-
-pub(crate) fn time(time: DateTime<Utc>) -> String {
-    time.format("%Y-%m-%d %H:%M:%S UTC").to_string()
-}
-
 pub(crate) fn checks(checks: &[Check]) -> String {
     let row = |check: &Check| {
         let status = check.status.to_string();
@@ -47,10 +35,6 @@ pub(crate) fn checks(checks: &[Check]) -> String {
         [check.name.clone(), status, check.detail.clone()]
     };
     columns(["check", "result", "detail"], checks.iter().map(row))
-}
-
-pub(crate) fn term(coefficient: f64, label: &str) -> String {
-    if coefficient == 1.0 { label.into() } else { format!("{coefficient} {label}") }
 }
 
 pub(crate) fn estimates(estimates: &[Estimate]) -> String {
@@ -122,11 +106,6 @@ pub(crate) fn counts(counts: &BTreeMap<String, u64>) -> String {
         0 => table,
         more => format!("{table}\n  There are {more} rarer outcomes; --json has them all"),
     }
-}
-
-/// Four, or as many as show two digits of the interval's width.
-pub(crate) fn decimals(width: f64) -> usize {
-    if width > 0.0 { (1.0 - width.log10().floor()).clamp(4.0, 15.0) as usize } else { 4 }
 }
 
 fn plain<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Table {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_dataset::{CalibrationUse, DatasetRef, Design, Findings};
+use shotbook_dataset::{Analysis, CalibrationUse, Curve, DatasetRef, Design, Findings};
 use shotbook_shadows::{Entropy, Estimate, Estimator, Observable, ReadoutCalibration, Target};
 
 use crate::registry::ShotSource;
@@ -15,6 +15,8 @@ crate::calls! { "estimator":
     EstimateFidelity => Estimate, "fidelity";
     CountShots => BTreeMap<String, u64>, "count";
     Verify => Vec<Finding>, "verify";
+    Analyse => Analysis, "analyse";
+    TraceSweep => Curve, "sweep";
 }
 
 /// Asks for one estimate for each observable, in order, and then for the energy.
@@ -86,6 +88,20 @@ pub struct EstimateEntropies {
 pub struct CountShots {
     /// The dataset.
     pub dataset: DatasetRef,
+}
+
+/// Asks for what a report shows beyond the manifest.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Analyse {
+    /// The dataset.
+    pub dataset: DatasetRef,
+}
+
+/// Asks for the points of a sweep that the caller may see.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct TraceSweep {
+    /// The sweep.
+    pub batch: shotbook_experiment::Slug,
 }
 
 /// Asks for every check of a dataset that needs no new shots.

@@ -307,3 +307,15 @@ impl Row for Task {
 impl Row for Claim {
     const TABLE: &'static str = "claims";
 }
+
+impl RunState {
+    /// The runs that have not ended, the oldest first.
+    pub async fn under_way(bus: &shotbook_bus::Endpoint) -> Result<Vec<Self>, Fault> {
+        let mut runs = Vec::new();
+        for key in bus.table::<Task>().keys().await? {
+            runs.extend(bus.table::<Self>().get(&key).await?.filter(|run| run.outcome.is_none()));
+        }
+        runs.sort_by_key(|run| run.submitted_at);
+        Ok(runs)
+    }
+}

@@ -4,7 +4,7 @@ use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::{DatasetRef, View};
 use shotbook_experiment::Slug;
 use shotbook_proto::catalogue::Inspect;
-use shotbook_proto::estimator::Verify;
+use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::transfer::{NoteSent, Offer};
 
 use super::dataset::DatasetArg;
@@ -82,17 +82,14 @@ async fn copy(
     .await
 }
 
-async fn verified(bus: &Endpoint, dataset: DatasetRef) -> Result<(), Fault> {
-    match bus
-        .call(&Verify { dataset: dataset.clone() })
-        .await?
-        .into_iter()
-        .find(|finding| !finding.ok)
-    {
+/// Fails unless every check of the dataset holds.
+pub(super) async fn verified(bus: &Endpoint, dataset: DatasetRef) -> Result<Vec<Finding>, Fault> {
+    let findings = bus.call(&Verify { dataset: dataset.clone() }).await?;
+    match findings.iter().find(|finding| !finding.ok) {
         Some(finding) => {
             Err(FaultKind::Damaged
                 .because(format!("{dataset} does not verify: {}", finding.detail)))
         }
-        None => Ok(()),
+        None => Ok(findings),
     }
 }

@@ -4,18 +4,15 @@ use std::collections::HashSet;
 
 use serde_json::{Value, json};
 use shotbook_bus::{Endpoint, FaultKind};
-use shotbook_dataset::{Artifact, DatasetRef, Manifest, Provenance, Transform, prov_json};
-use shotbook_experiment::Authorship;
+use shotbook_dataset::{Artifact, DatasetRef, Manifest, Transform, prov_json};
 use shotbook_proto::registry::Describe;
+use shotbook_report::words::provenance;
 
 use super::dataset::DatasetArg;
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
 use crate::tables;
 
-type Fields = Vec<(&'static str, String)>;
-
-const PROMPT_CHARS: usize = 300;
 const ARTIFACTS_SHOWN: usize = 2;
 
 #[derive(clap::Args)]
@@ -75,45 +72,4 @@ fn text(manifest: &Manifest) -> String {
     let steps =
         tables::columns(["step", "from", "to"], manifest.provenance.transforms.iter().map(step));
     format!("{}\n{}\n\n{steps}", manifest.name(), tables::fields(fields))
-}
-
-pub(super) fn provenance(provenance: &Provenance) -> Fields {
-    let mut fields = Vec::from_iter(provenance.parent.map(|id| ("parent", id.to_string())));
-    fields.extend(authorship(&provenance.authorship));
-    if let Some(imported) = &provenance.imported {
-        fields.push(("imported from", imported.format.clone()));
-        fields.extend(imported.files.iter().map(|f| ("", format!("{} {}", f.sha256, f.name))));
-    }
-    if let Some(device) = &provenance.device {
-        fields.push(("request", format!("{} by {}", device.request, device.requested.by)));
-        let approvals =
-            device.approvals.iter().map(|it| format!("{}, {}", it.by, tables::time(it.time)));
-        fields.extend(tables::listed("approved by", approvals));
-        fields.extend(tables::listed("jobs", device.jobs.iter().map(|job| job.id.clone())));
-    }
-    fields
-}
-
-pub(super) fn authorship(authorship: &Authorship) -> Fields {
-    let cut = |text: &String| match text.trim().char_indices().nth(PROMPT_CHARS) {
-        Some((end, _)) => format!("{}...", &text.trim()[..end]),
-        None => text.trim().into(),
-    };
-    let git = authorship.git.as_ref().map(|git| {
-        let dirty = if git.dirty { ", with uncommitted changes" } else { "" };
-        format!("{}{dirty}", git.commit.as_deref().unwrap_or("no commit"))
-    });
-    let environment = authorship.environment.as_ref();
-    let software = environment.map(|it| {
-        Vec::from_iter(it.software.iter().map(|s| format!("{} {}", s.name, s.version))).join(", ")
-    });
-    let fields = [
-        ("agent", authorship.agent.clone()),
-        ("model", authorship.model.clone()),
-        ("prompt", authorship.prompt.as_ref().map(cut)),
-        ("git", git),
-        ("software", software),
-        ("container", environment.and_then(|it| it.container_digest.clone())),
-    ];
-    fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
 }

@@ -26,6 +26,7 @@ mod observables;
 pub(crate) mod pack;
 pub(crate) mod register;
 pub(crate) mod releases;
+pub(crate) mod report;
 pub(crate) mod run;
 pub(crate) mod sample;
 pub(crate) mod search;
@@ -107,6 +108,7 @@ async fn with_services(
         Command::Publish(options) => edit::publish(bus, options).await,
         Command::Cite(options) => cite::execute(bus, options).await,
         Command::Search(options) => search::execute(bus, options, settings).await,
+        Command::Report(options) => report::execute(bus, options).await,
         Command::Pack(options) => pack::execute(bus, options, settings).await,
         Command::Register(options) => register::execute(bus, options).await,
         Command::Emulate(options) => emulate::execute(bus, options, settings).await,
@@ -136,6 +138,7 @@ impl Command {
             Self::Edit(options) => Some(&options.dataset),
             Self::Publish(options) => Some(&options.dataset),
             Self::Cite(options) => Some(&options.dataset),
+            Self::Report(options) => Some(&options.dataset),
             Self::Pack(options) => Some(&options.dataset),
             Self::Emulate(options) => Some(&options.dataset),
             _ => None,

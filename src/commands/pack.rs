@@ -52,7 +52,11 @@ pub(super) async fn execute(
         .map_err(failed)?;
     let (folder, archive) = (scratch.path().join("package"), scratch.path().join("archive"));
     fetch_files(bus, &view, &folder).await?;
-    let names = shotbook_package::complete(&folder, &view, Vec::new(), key).map_err(failed)?;
+    // Without its sweep, which may grow, a package stays the same bytes.
+    let derived = super::report::render(bus, &view, false, |report| {
+        Vec::from_iter(report.figures().iter().map(|it| (it.file_name(), it.svg().into())))
+    });
+    let names = shotbook_package::complete(&folder, &view, derived.await?, key).map_err(failed)?;
     let (made, sha256) = match ArchiveFormat::of(out) {
         Some(format) => (
             &archive,

@@ -57,7 +57,7 @@ fn text(Stored { listed, manifest }: &Stored) -> String {
     fields.extend(
         manifest.sweep.iter().map(|it| ("sweep", format!("{} at {:?}", it.batch, it.values))),
     );
-    fields.extend(super::lineage::provenance(&manifest.provenance));
+    fields.extend(shotbook_report::words::provenance(&manifest.provenance));
     fields.extend([
         ("variant", manifest.calibration.as_ref().map_or(record.variant.to_string(), calibration)),
         ("registered", tables::time(record.registered_at)),

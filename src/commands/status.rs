@@ -92,7 +92,7 @@ impl Overview {
             }));
             from = number + 1;
         }
-        let runs = client::under_way(bus).await?.into_iter().map(RunLine::from).collect();
+        let runs = RunState::under_way(bus).await?.into_iter().map(RunLine::from).collect();
         Ok(Self { services: bus.table().all().await?, queues, runs, set_aside })
     }
 

@@ -3,6 +3,7 @@
 //! This crate knows the formats and how to check them. Where the files go, and who may write
 //! them when, is the registry's business.
 
+mod analysis;
 mod calibration;
 mod capture;
 mod circuit_summary;
@@ -22,6 +23,7 @@ mod shot_file;
 mod transform;
 mod view;
 
+pub use analysis::{Analysis, Curve};
 pub use calibration::{Calibration, CalibrationUse};
 pub use circuit_summary::CircuitSummary;
 pub use content::ContentDigest;

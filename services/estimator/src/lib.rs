@@ -3,6 +3,7 @@
 //! Shots stream through a group at a time, so memory does not grow with their number. They are
 //! hashed on the way, and no number leaves unless that hash is the recorded digest.
 
+mod analysis;
 mod fidelity;
 mod stream;
 mod verify;
@@ -31,6 +32,10 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
     endpoint.serve(SLOTS, move |call| fidelity::estimate(bus.clone(), call)).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |call| stream::count(bus.clone(), call)).await?;
+    let bus = endpoint.clone();
+    endpoint.serve(SLOTS, move |call| analysis::analyse(bus.clone(), call)).await?;
+    let bus = endpoint.clone();
+    endpoint.serve(SLOTS, move |call| analysis::trace(bus.clone(), call)).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |Verify { dataset }| verify::verify(bus.clone(), dataset)).await
 }

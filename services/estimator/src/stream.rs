@@ -1,5 +1,6 @@
 //! Passes over a shot file.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use futures::{StreamExt, TryStreamExt};
@@ -26,9 +27,19 @@ pub(crate) async fn estimate(
     shots: &OpenedShots,
     call: EstimateShots,
 ) -> Result<Vec<Estimate>, Fault> {
+    Ok(estimate_heads(bus, shots, call, vec![shots.file.shots]).await?.swap_remove(0))
+}
+
+/// The estimates from the first so many shots, for each of the `lengths`.
+pub(crate) async fn estimate_heads(
+    bus: &Endpoint,
+    shots: &OpenedShots,
+    call: EstimateShots,
+    lengths: Vec<u64>,
+) -> Result<Vec<Vec<Estimate>>, Fault> {
     let EstimateShots { observables, hamiltonian, estimator, calibration, miss_rate, .. } = call;
     let design = shots.design.or(call.design);
-    let (total, width) = (shots.file.shots, shots.file.num_qubits);
+    let width = shots.file.num_qubits;
     if let Some(wrong) =
         observables.iter().chain(&hamiltonian).find(|o| o.pauli.num_qubits() != width)
     {
@@ -41,7 +52,7 @@ pub(crate) async fn estimate(
         return Err(FaultKind::BadInput.because(cause).with_help("use the matched estimator"));
     }
     let tallies = blocking(move || {
-        let tally = |observables| {
+        let tally = |observables, total| {
             let tally = Tally::new(observables, estimator, calibration.as_ref(), total)
                 .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))?;
             let tally = tally.repeating(design.map_or(1.0, |design| design.shots_per_setting));
@@ -52,19 +63,38 @@ pub(crate) async fn estimate(
                     .fold(tally, Tally::missing_with),
             )
         };
-        let terms = (!hamiltonian.is_empty()).then(|| tally(&hamiltonian)).transpose()?;
-        Ok((tally(&observables)?, terms))
+        let head = |length| {
+            let terms =
+                (!hamiltonian.is_empty()).then(|| tally(&hamiltonian, length)).transpose()?;
+            Ok((Head(length), (tally(&observables, length)?, terms, length)))
+        };
+        lengths.into_iter().map(head).collect::<Result<Vec<_>, Fault>>()
     });
-    let add = |(tally, terms): &mut (Tally, Option<Tally>), block: &ShotBlock| {
-        std::iter::once(tally).chain(terms).try_for_each(|t| t.try_add(block)).map_err(damaged)
-    };
-    let (tally, terms) = fold(bus, shots, tallies.await?, add).await?;
-    let (mut estimates, energy) =
-        blocking(move || Ok((tally.finish(), terms.map(EnergyTally::new)))).await?;
-    if let Some(energy) = energy {
-        let add =
-            |energy: &mut EnergyTally, block: &ShotBlock| energy.try_add(block).map_err(damaged);
-        estimates.push(fold(bus, shots, energy, add).await?.finish());
+    let tallies = fold(bus, shots, tallies.await?, |all, block| {
+        all.iter_mut().try_for_each(|(head, (tally, terms, _))| {
+            let block = head.take(block);
+            std::iter::once(tally)
+                .chain(terms)
+                .try_for_each(|it| it.try_add(&block))
+                .map_err(damaged)
+        })
+    });
+    let tallies = tallies.await?;
+    let (mut estimates, energies): (Vec<_>, Vec<_>) = blocking(move || {
+        let finish = |(_, (tally, terms, length)): (_, (Tally, Option<Tally>, _))| {
+            (tally.finish(), terms.map(|terms| (Head(length), EnergyTally::new(terms))))
+        };
+        Ok(tallies.into_iter().map(finish).unzip())
+    })
+    .await?;
+    let energies = Vec::from_iter(energies.into_iter().flatten());
+    if !energies.is_empty() {
+        let energies = fold(bus, shots, energies, |all, block| {
+            all.iter_mut().try_for_each(|(head, it)| it.try_add(&head.take(block)).map_err(damaged))
+        });
+        for (list, (_, energy)) in estimates.iter_mut().zip(energies.await?) {
+            list.push(energy.finish());
+        }
     }
     Ok(estimates)
 }
@@ -131,4 +161,24 @@ pub(crate) async fn fold<T: Send + 'static>(
         .await?;
 
     shots.check(content).map(|()| result)
+}
+
+/// How many more shots are wanted.
+struct Head(u64);
+
+impl Head {
+    fn take<'a>(&mut self, block: &'a ShotBlock) -> Cow<'a, ShotBlock> {
+        let length = self.0.min(block.len() as u64) as usize;
+        self.0 -= length as u64;
+        if length == block.len() {
+            return Cow::Borrowed(block);
+        }
+        let (mut head, qubits) = (ShotBlock::new(block.num_qubits()), 0..block.num_qubits());
+        for shot in 0..length {
+            let readings = qubits.clone().map(|q| (block.basis(shot, q), block.outcome(shot, q)));
+            let (bases, outcomes): (Vec<_>, Vec<_>) = readings.unzip();
+            head.push(&bases, &outcomes);
+        }
+        Cow::Owned(head)
+    }
 }

@@ -39,7 +39,6 @@ pub(crate) struct Guard {
 
 /// Whether the client reached us over TLS.
 #[derive(Clone, Copy)]
-#[expect(dead_code, reason = "for the cookie")]
 pub(crate) struct IsSecure(pub bool);
 
 impl Guard {

@@ -6,6 +6,7 @@ mod error;
 mod guard;
 mod listen;
 mod openapi;
+mod pages;
 
 use std::net::SocketAddr;
 use std::num::NonZeroU32;
@@ -30,7 +31,7 @@ pub struct Options {
 /// Starts a gateway, and gives its URL.
 pub async fn start(endpoint: &Endpoint, options: Options) -> Result<String, Fault> {
     let guard = Arc::new(guard::Guard::new(&options));
-    let routes = api::router().with_state(endpoint.clone());
+    let routes = api::router().merge(pages::router()).with_state(endpoint.clone());
     listen::start(
         endpoint,
         &options,

@@ -56,7 +56,7 @@ pub(super) fn request(judgement: &Judgement, Dossier { run, checks }: &Dossier) 
     if !run.plan.layout.is_empty() {
         fields.push(("on qubits", format!("{:?}", run.plan.layout)));
     }
-    fields.extend(crate::commands::lineage::authorship(&run.authorship));
+    fields.extend(shotbook_report::words::authorship(&run.authorship));
     fields.extend(tables::listed("gated because", judgement.reasons.clone()));
     fields.extend(tables::listed("decisions", judgement.votes.iter().map(vote)));
     fields.extend(judgement.stall.iter().map(|(_, why)| ("stalled because", why.clone())));

@@ -264,3 +264,15 @@ fn a_sweep_is_spread_over_workers_and_gives_the_laptops_summary() {
     assert_eq!(summaries[0], summaries[1]);
     cluster.await_idle();
 }
+
+#[test]
+fn the_activity_page_follows_a_run() {
+    let cluster = Cluster::new();
+    let services =
+        cluster.serve(&format!("registry planner estimator calibrator gateway {LONG_SHARDS}"));
+    let log = services.log();
+    let url = log.split("listening on ").nth(1).unwrap().lines().next().unwrap();
+    let run = cluster.detach("long.yml");
+    let token = crate::site::token(&cluster, "keeper@here", "admin");
+    cluster.python("tests/python/browse.py", &format!("{url} {token} {run}"));
+}

@@ -171,6 +171,18 @@ impl ReadoutCalibration {
         self.matrices().map(drop)
     }
 
+    /// The counts by `[prepared][read]`, where bit q of an index is qubit q, if it [`is_full`](Self::is_full).
+    pub fn full_counts(&self) -> Option<&[Vec<u64>]> {
+        if let Counts::Full(counts) = &self.counts { Some(counts) } else { None }
+    }
+
+    /// For each qubit, how often it misreads a 0, and a 1.
+    pub fn flip_rates(&self) -> Vec<[f64; 2]> {
+        let states = self.full_counts().map_or(1, |rows| rows.len() as u64 / 2);
+        let rate = |flips| flips as f64 / (states * self.shots_per_state) as f64;
+        self.flips().into_iter().map(|flips| flips.map(rate)).collect()
+    }
+
     /// For each qubit, its wrong readings of 0 and of 1. Twirling makes the two alike.
     fn flips(&self) -> Vec<[u64; 2]> {
         match &self.counts {

@@ -1,0 +1,89 @@
+//! Values in words, as pages and the terminal both show them.
+
+use chrono::{DateTime, Utc};
+use shotbook_dataset::Provenance;
+use shotbook_experiment::Authorship;
+
+/// Names with their values.
+pub type Fields = Vec<(&'static str, String)>;
+
+const PROMPT_CHARS: usize = 300;
+
+/// A count, with a comma between thousands.
+pub fn count(number: u64) -> String {
+    if number < 1000 {
+        number.to_string()
+    } else {
+        format!("{},{:03}", count(number / 1000), number % 1000)
+    }
+}
+
+/// A text of at most so many characters.
+pub fn cut(text: &str, most: usize) -> String {
+    if text.chars().count() <= most { text.into() } else { format!("{text:.*}…", most - 1) }
+}
+
+/// A time, to the second.
+pub fn time(time: DateTime<Utc>) -> String {
+    time.format("%Y-%m-%d %H:%M:%S UTC").to_string()
+}
+
+/// An observable with its coefficient.
+pub fn term(coefficient: f64, label: &str) -> String {
+    if coefficient == 1.0 { label.into() } else { format!("{coefficient} {label}") }
+}
+
+/// Four, or as many as show two digits of an interval of this width.
+pub fn decimals(width: f64) -> usize {
+    if width > 0.0 { (1.0 - width.log10().floor()).clamp(4.0, 15.0) as usize } else { 4 }
+}
+
+/// Fields of which only the first has the name.
+pub fn listed(
+    name: &str,
+    values: impl IntoIterator<Item = String>,
+) -> impl Iterator<Item = (&str, String)> {
+    std::iter::once(name).chain(std::iter::repeat("")).zip(values)
+}
+
+/// Where a dataset came from.
+pub fn provenance(provenance: &Provenance) -> Fields {
+    let mut fields = Vec::from_iter(provenance.parent.map(|id| ("parent", id.to_string())));
+    fields.extend(authorship(&provenance.authorship));
+    if let Some(imported) = &provenance.imported {
+        fields.push(("imported from", imported.format.clone()));
+        fields.extend(imported.files.iter().map(|f| ("", format!("{} {}", f.sha256, f.name))));
+    }
+    if let Some(device) = &provenance.device {
+        fields.push(("request", format!("{} by {}", device.request, device.requested.by)));
+        let approvals = device.approvals.iter().map(|it| format!("{}, {}", it.by, time(it.time)));
+        fields.extend(listed("approved by", approvals));
+        fields.extend(listed("jobs", device.jobs.iter().map(|job| job.id.clone())));
+    }
+    fields
+}
+
+/// Who or what wrote an experiment, and where it ran.
+pub fn authorship(authorship: &Authorship) -> Fields {
+    let cut = |text: &String| match text.trim().char_indices().nth(PROMPT_CHARS) {
+        Some((end, _)) => format!("{}...", &text.trim()[..end]),
+        None => text.trim().into(),
+    };
+    let git = authorship.git.as_ref().map(|git| {
+        let dirty = if git.dirty { ", with uncommitted changes" } else { "" };
+        format!("{}{dirty}", git.commit.as_deref().unwrap_or("no commit"))
+    });
+    let environment = authorship.environment.as_ref();
+    let software = environment.map(|it| {
+        Vec::from_iter(it.software.iter().map(|s| format!("{} {}", s.name, s.version))).join(", ")
+    });
+    let fields = [
+        ("agent", authorship.agent.clone()),
+        ("model", authorship.model.clone()),
+        ("prompt", authorship.prompt.as_ref().map(cut)),
+        ("git", git),
+        ("software", software),
+        ("container", environment.and_then(|it| it.container_digest.clone())),
+    ];
+    fields.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+}

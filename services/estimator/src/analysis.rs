@@ -1,0 +1,106 @@
+//! The numbers behind a report's figures.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use bytesize::ByteSize;
+use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
+use shotbook_dataset::{Analysis, Curve, DatasetRef, Manifest};
+use shotbook_experiment::Limits;
+use shotbook_proto::estimator::{Analyse, CountShots, EstimateShots, TraceSweep};
+use shotbook_proto::registry::Describe;
+use shotbook_proto::search::{MAX_PAGE, Search};
+use shotbook_sim::Engine;
+
+use crate::stream;
+
+/// The estimates that a curve follows.
+const FOLLOWED: usize = 3;
+/// How often the shots are halved for the convergence.
+const HALVINGS: u32 = 9;
+const FEWEST_SHOTS: u64 = 16;
+const COMMONEST: usize = 24;
+const MAX_POINTS: usize = 2000;
+/// For exact values: gates and observables, times the size of the state.
+const MAX_WORK: f64 = (1u64 << 31) as f64;
+const MAX_MEMORY: ByteSize = ByteSize::mib(256);
+
+pub(crate) async fn analyse(
+    bus: Endpoint,
+    Analyse { dataset }: Analyse,
+) -> Result<Analysis, Fault> {
+    let manifest = bus.call(&Describe { dataset }).await?.manifest;
+    let dataset = DatasetRef::Version(manifest.name());
+    let (shots, mut analysis) = (stream::open(&bus, dataset.clone()).await?, Analysis::default());
+    let mut call =
+        EstimateShots::of(shots.source.clone(), &manifest.findings, manifest.calibration.as_ref());
+    if call.calibration.is_some() {
+        analysis.raw =
+            stream::estimate(&bus, &shots, EstimateShots { calibration: None, ..call.clone() })
+                .await?;
+    }
+    if !manifest.findings.estimates.is_empty() {
+        call.observables.truncate(FOLLOWED - usize::from(!call.hamiltonian.is_empty()));
+        let halves = (0..=HALVINGS).rev().map(|times| shots.file.shots >> times);
+        let lengths = Vec::from_iter(halves.filter(|&length| length >= FEWEST_SHOTS));
+        let estimates = stream::estimate_heads(&bus, &shots, call, lengths.clone()).await?;
+        analysis.convergence = lengths.into_iter().zip(estimates).collect();
+    }
+    analysis.counts = match stream::count(bus, CountShots { dataset }).await {
+        Err(fault) if fault.kind == FaultKind::BadInput => Vec::new(),
+        counts => counts?.into_iter().collect(),
+    };
+    analysis.counts.sort_by_key(|&(_, count)| Reverse(count));
+    analysis.counts.truncate(COMMONEST);
+    analysis.exact = blocking(move || Ok(exact(&manifest).unwrap_or_default())).await?;
+    Ok(analysis)
+}
+
+fn exact(Manifest { plan, findings, .. }: &Manifest) -> Option<Vec<f64>> {
+    let plan = plan.as_ref().filter(|_| !findings.estimates.is_empty())?;
+    let plan = plan.noiseless().settle(&Limits::new(MAX_MEMORY)).ok()?;
+    let circuit = plan.circuit.circuit().ok().filter(|circuit| !circuit.is_dynamic())?;
+    let asked = || findings.observables.iter().chain(&findings.hamiltonian);
+    let width = plan.num_qubits() as f64;
+    let state =
+        if plan.engine() == Engine::Stabilizer { width * width / 64.0 } else { width.exp2() };
+    if (circuit.size() + asked().count()) as f64 * state > MAX_WORK {
+        return None;
+    }
+    let paulis = Vec::from_iter(asked().map(|it| it.pauli.clone()));
+    let values = plan.prepare().ok()?.expectations(&paulis).ok()?;
+    let mut values =
+        Vec::from_iter(asked().zip(values).map(|(it, value)| it.coefficient * value + 0.0));
+    if !findings.hamiltonian.is_empty() {
+        let energy = values.drain(findings.observables.len()..).sum();
+        values.push(energy);
+    }
+    Some(values)
+}
+
+pub(crate) async fn trace(bus: Endpoint, TraceSweep { batch }: TraceSweep) -> Result<Curve, Fault> {
+    let filters = vec![("batch".into(), batch.to_string())];
+    let mut search = Search { filters, limit: Some(MAX_PAGE), ..Search::default() };
+    let (mut latest, mut curve) = (BTreeMap::new(), Curve::default());
+    loop {
+        let page = bus.call(&search).await?;
+        for name in page.datasets.iter().filter_map(|hit| hit.name.split('@').next()) {
+            let Ok(dataset) = name.parse() else { continue };
+            let manifest = bus.call(&Describe { dataset }).await?.manifest;
+            let all = manifest.findings.estimates;
+            let leading =
+                Analysis::leading(&all, FOLLOWED).into_iter().map(|place| all[place].clone());
+            latest.extend(
+                manifest
+                    .sweep
+                    .map(|point| (manifest.slug.key(), (point.values, leading.collect()))),
+            );
+        }
+        search.offset += MAX_PAGE;
+        curve.is_cut = search.offset < page.total;
+        if !curve.is_cut || search.offset >= MAX_POINTS {
+            curve.points = latest.into_values().collect();
+            return Ok(curve);
+        }
+    }
+}

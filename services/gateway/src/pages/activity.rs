@@ -1,0 +1,171 @@
+//! Runs under way, and requests for device time. Both are for members.
+
+use axum::extract::Path;
+use axum::response::Response;
+use maud::{Markup, html};
+use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
+use shotbook_dataset::Id;
+use shotbook_diff::Diff;
+use shotbook_gate::{Dossier, Judgement, Standing};
+use shotbook_metadata::Role;
+use shotbook_proto::approver::{ListRequests, ShowRequest, Shown};
+use shotbook_proto::cluster::{self, Service};
+use shotbook_proto::planner::RunState;
+use shotbook_report::words::{self, count, time};
+use shotbook_report::{Section, checks, command, draw_circuit, facts, table};
+
+use super::frame::{Page, Visitor, sentence};
+use crate::error::Refusal;
+
+const CHANGES_SHOWN: usize = 100;
+
+pub(super) async fn page(visitor: Visitor) -> Response {
+    visitor.show(overview(&visitor).await)
+}
+
+pub(super) async fn request(visitor: Visitor, Path(id): Path<String>) -> Response {
+    visitor.show(details(&visitor, &id).await)
+}
+
+async fn overview(visitor @ Visitor { bus, caller, .. }: &Visitor) -> Result<Page, Refusal> {
+    admit(visitor)?;
+    let mut runs = RunState::under_way(bus).await?;
+    // Another's run may be about a dataset that is hidden.
+    runs.retain(|run| {
+        caller.is(Role::Admin) || run.token.is_none() || run.owner == caller.identity
+    });
+    let has_approver =
+        bus.table::<Service>().all().await?.iter().any(|it| it.role == cluster::Role::Approver);
+    let requests = if has_approver {
+        bus.call(&ListRequests {}).await
+    } else {
+        Err(FaultKind::Unavailable.because("no approver is running"))
+    };
+    let requests = requests.map(|all| {
+        Vec::from_iter(
+            all.into_iter().filter(|it| matches!(it.status, Standing::Pending | Standing::Stalled)),
+        )
+    });
+    let body = html! {
+        h1 { "Activity" }
+        #live {
+            h2 { "Runs" }
+            @if runs.is_empty() { p.empty { "Nothing is running. Runs appear here once they are sent to this cluster." } } @else { (run_table(&runs)) }
+            h2 { "Waiting for approval" }
+            @match requests.map_err(Refusal::from) {
+                Err(refusal) => p.empty { (sentence(&refusal.0.message)) },
+                Ok(all) if all.is_empty() => p.empty { "No request for device time is waiting." },
+                Ok(all) => @for it in &all { (card(it)) },
+            }
+        }
+        p #stale .notice role="status" hidden { "The registry does not answer, so this may be out of date." }
+    };
+    Ok(Page::new("Activity", body))
+}
+
+fn admit(Visitor { caller, .. }: &Visitor) -> Result<(), Fault> {
+    let kind =
+        if caller.role.is_some() { FaultKind::Forbidden } else { FaultKind::Unauthenticated };
+    caller
+        .is(Role::Member)
+        .then_some(())
+        .ok_or_else(|| kind.because("runs and approvals are for this lab's members"))
+}
+
+fn run_table(runs: &[RunState]) -> Markup {
+    let rows = html! { @for run in runs { tr {
+        td { code { (run.slug) } }
+        td.prose { (run.stage) @if let Some(why) = &run.obstacle { ": " (why) } }
+        td { progress value=(run.drawn) max=(run.shots) aria-label="Shots drawn" {} }
+        td.number { (count(run.drawn)) " of " (count(run.shots)) }
+    } } };
+    table(&["Dataset", "Stage", "Progress", ">Shots"], rows)
+}
+
+fn card(it: &Judgement) -> Markup {
+    html! { article.card {
+        h3 { a href={ "/requests/" (it.request.id) } { (it.request.slug) " on " (it.request.device) } }
+        p.quiet { (it.requested.by) " · " (time(it.requested.time)) }
+        p.tags {
+            span.tag { (it.status) } span.tag { (it.approvals.len()) " of " (it.required) " approvals" }
+            @if let Some(cost) = it.cost { span.tag { (format!("cost {cost:.2}")) } }
+            span class={ "tag " (it.scope.checks) } { "checks " (it.scope.checks) }
+        }
+    } }
+}
+
+async fn details(visitor: &Visitor, id: &str) -> Result<Page, Refusal> {
+    admit(visitor)?;
+    let id: Id = id.parse().map_err(Refusal::bad)?;
+    let (it, dossier) = open(&visitor.bus, id).await?;
+    let mut fields = vec![
+        ("by", format!("{}, {}", it.requested.by, time(it.requested.time))),
+        ("plan", it.request.plan.to_string()),
+    ];
+    fields.extend(words::authorship(&dossier.run.authorship));
+    fields.extend(words::listed("gated because", it.reasons.clone()));
+    fields.extend(words::listed("approved by", it.approvals.iter().map(|one| one.by.clone())));
+    fields.extend(
+        it.refusal
+            .iter()
+            .chain(it.stall.iter().map(|stall| &stall.1))
+            .map(|why| ("stopped because", why.clone())),
+    );
+    let figures = [
+        ("Cost", it.cost.map_or("no prices".into(), |cost| format!("{cost:.2}"))),
+        ("Shots", count(it.scope.shots)),
+        ("Circuits", count(it.scope.circuits)),
+        ("Approvals", format!("{} of {}", it.approvals.len(), it.required)),
+    ];
+    let title = format!("{} on {}", it.request.slug, it.request.device);
+    let body = html! {
+        p.eyebrow { "Request " code { (id) } " " span.tag { (it.status) } }
+        h1 { (title) }
+        dl.figures { @for (name, value) in figures { div { dt { (name) } dd { (value) } } } }
+        (facts(fields))
+        (Section { title: "Changes", body: changes(&visitor.bus, &it, &dossier).await? })
+        @if let Some(figure) = draw_circuit(&dossier.run.plan.circuit) { (Section { title: "Circuit", body: html! { (figure) } }) }
+        (Section { title: "Checks", body: checks(&dossier.checks) })
+        @if it.status == Standing::Pending {
+            h2 { "Decide" }
+            p { "A decision is signed with your own SSH key, so it is made on your own machine." }
+            @for verb in ["approve", "reject"] { (command(&format!("shotbook approvals {verb} {id}"))) }
+        }
+    };
+    Ok(Page::new(title, body))
+}
+
+async fn open(bus: &Endpoint, id: Id) -> Result<(Judgement, Dossier), Fault> {
+    let Shown { judgement, dossier } = bus.call(&ShowRequest { id }).await?;
+    let dossier = Dossier::read(&dossier, judgement.dossier, &judgement.request);
+    Ok((judgement, dossier.map_err(|why| FaultKind::Damaged.because(why))?))
+}
+
+/// Against what was last let through for the same dataset, or else for the same experiment.
+async fn changes(bus: &Endpoint, it: &Judgement, new: &Dossier) -> Result<Markup, Refusal> {
+    let all = bus.call(&ListRequests {}).await?;
+    let earlier =
+        all.iter().take_while(|other| other.request.id != it.request.id).filter(|other| {
+            other.request.experiment == it.request.experiment
+                && other.approvals.len() >= other.required
+                && other.refusal.is_none()
+        });
+    let Some(last) = earlier.max_by_key(|other| other.request.slug == it.request.slug) else {
+        return Ok(
+            html! { p { "No earlier request of this experiment was approved, so all of the circuit is new." } },
+        );
+    };
+    let plans = [open(bus, last.request.id).await?.1.run.plan, new.run.plan.clone()];
+    let diff = blocking(move || Ok(Diff::of_plans(plans.each_ref(), None))).await??;
+    let rows = html! { @for change in diff.changes.iter().take(CHANGES_SHOWN) { tr {
+        td { (change.kind.replace('_', " ")) " " (change.subject.as_deref().unwrap_or_default()) }
+        td { del { (change.old.as_deref().unwrap_or_default()) } }
+        td { ins { (change.new.as_deref().unwrap_or_default()) } }
+        td.prose { (change.consequence) }
+    } } };
+    Ok(html! {
+        p { "Since " a href={ "/requests/" (last.request.id) } { "the last approved request" } ", changes: " (count(diff.changes.len() as u64)) "." }
+        @if !diff.changes.is_empty() { (table(&["What", "Before", "Now", "Consequence"], rows)) }
+        @if diff.changes.len() > CHANGES_SHOWN { p.notice { "Only the first " (CHANGES_SHOWN) " are listed." } }
+    })
+}

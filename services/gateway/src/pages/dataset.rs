@@ -1,0 +1,186 @@
+//! A version's landing page.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use axum::Extension;
+use axum::extract::{Path, Query};
+use axum::response::Response;
+use maud::{Markup, PreEscaped, html};
+use shotbook_bus::{Endpoint, Fault, FaultKind};
+use shotbook_dataset::{Analysis, Curve, DatasetRef, Id, Manifest, View};
+use shotbook_metadata::{CitationFormat, Right};
+use shotbook_proto::catalogue::Inspect;
+use shotbook_proto::estimator::{Analyse, TraceSweep};
+use shotbook_proto::registry::Describe;
+use shotbook_report::words::{count, time};
+use shotbook_report::{Report, Section, command, estimates, heading, table};
+
+use super::frame::{Page, Visitor, sentence};
+use crate::api::{self, PREFIX, Pairs};
+use crate::error::Refusal;
+
+const REMEMBERED: usize = 64;
+const FILES_SHOWN: usize = 200;
+const ANCESTORS_SHOWN: usize = 20;
+
+/// A version's shots never change, so they are gone through once.
+#[derive(Default)]
+pub(super) struct Analyses(Mutex<HashMap<Id, Arc<Analysis>>>);
+
+impl Analyses {
+    async fn of(&self, bus: &Endpoint, view: &View) -> Result<Arc<Analysis>, Fault> {
+        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = all().get(&view.summary.id) {
+            return Ok(known.clone());
+        }
+        let analysis = Arc::new(
+            bus.call(&Analyse { dataset: DatasetRef::Version(view.summary.name()) }).await?,
+        );
+        let mut all = all();
+        if all.len() == REMEMBERED {
+            all.clear();
+        }
+        Ok(all.entry(view.summary.id).or_insert(analysis).clone())
+    }
+}
+
+pub(super) async fn page(
+    visitor: Visitor,
+    Extension(analyses): Extension<Arc<Analyses>>,
+    Path(name): Path<String>,
+    Query(pairs): Pairs,
+) -> Response {
+    visitor.show(render(&visitor, &analyses, &name, api::value(&pairs, "observable")).await)
+}
+
+async fn render(
+    visitor: &Visitor,
+    analyses: &Analyses,
+    name: &str,
+    observable: Option<&str>,
+) -> Result<Page, Refusal> {
+    let bus = &visitor.bus;
+    let view = bus.call(&Inspect { dataset: api::dataset(name)? }).await?;
+    let holding = view.holding().map_err(|error| FaultKind::Damaged.because(error))?;
+    let (manifest, may) = (holding.manifest(), |right| view.rights.contains(&right));
+    let has_shots = manifest.is_some() && may(Right::Download);
+    // A page that a paper links to must outlive its shots.
+    let analysis = if has_shots {
+        analyses.of(bus, &view).await.map_err(Refusal::from)
+    } else {
+        Ok(Arc::default())
+    };
+    let trouble = analysis.as_ref().err().map(|it| sentence(&it.0.message));
+    let curve = match view.summary.batch.clone() {
+        Some(batch) => bus.call(&TraceSweep { batch }).await.unwrap_or_default(),
+        None => Curve::default(),
+    };
+    let analysis = analysis.unwrap_or_default();
+    let mut sections =
+        Report { view: &view, manifest, analysis: &analysis, curve: &curve, checks: &[] }
+            .sections();
+    if has_shots {
+        sections.insert(1, Section { title: "Ask", body: ask(bus, &view, observable).await });
+    }
+    sections.push(Section { title: "Files", body: files(&view, &visitor.site) });
+    sections.push(Section {
+        title: "Versions",
+        body: versions(&view, &ancestors(bus, manifest).await),
+    });
+    sections.extend(may(Right::Cite).then(|| Section { title: "Cite", body: citation(&view) }));
+
+    let mut about = view.schema_org();
+    about["@context"] = "https://schema.org".into();
+    let head = html! { script type="application/ld+json" { (PreEscaped(about.to_string().replace('<', "\\u003c"))) } };
+    let body = html! {
+        (heading(&view))
+        nav.contents aria-label="On this page" { @for it in &sections { a href={ "#" (it.id()) } { (it.title) } } }
+        @if let Some(latest) = view.versions.first().filter(|it| it.version > view.summary.version) {
+            p.notice { "There is a later version: " a href={ "/datasets/" (latest.id) } { (view.summary.slug) "@" (latest.version) } "." }
+        }
+        @if let Some(why) = trouble { p.notice { "The figures that need the shots are left out. " (why) } }
+        @for section in &sections { (section) }
+    };
+    Ok(Page { title: view.record.title().into(), head, body })
+}
+
+async fn ask(bus: &Endpoint, view: &View, observable: Option<&str>) -> Markup {
+    let answer = match observable {
+        Some(text) => {
+            Some(api::estimate(bus, DatasetRef::Version(view.summary.name()), &[text]).await)
+        }
+        None => None,
+    };
+    html! {
+        p { label for="observable" { "Estimate any Pauli string from the stored shots. Write a letter for each qubit, qubit 0 first, or name the qubits." } }
+        form.inline action="#ask" {
+            input #observable name="observable" value=[observable] placeholder="X0 Z1" required autocomplete="off" spellcheck="false";
+            button { "Estimate" }
+        }
+        @match answer {
+            Some(Ok(all)) => (estimates(&all, &[])),
+            Some(Err(Refusal(fault))) => p.error role="alert" { (sentence(&fault.message)) " " (fault.help.as_deref().map(sentence).unwrap_or_default()) },
+            None => {}
+        }
+    }
+}
+
+fn files(view: &View, site: &str) -> Markup {
+    let (name, may_download) = (view.summary.name(), view.rights.contains(&Right::Download));
+    let rows = html! { @for file in view.files.iter().take(FILES_SHOWN) { tr {
+        td { @if may_download { a download=(file.name) href={ (PREFIX) "/datasets/" (name) "/files/" (file.sha256.hex()) } { (file.name) } } @else { (file.name) } }
+        td.number { (file.bytes.map(count).unwrap_or_default()) }
+        td.prose { code { (file.sha256.hex()) } }
+    } } };
+    html! {
+        (table(&["File", ">Bytes", "SHA-256"], rows))
+        @if view.files.len() > FILES_SHOWN { p.quiet { "These are the first " (FILES_SHOWN) " of " (view.files.len()) "." } }
+        @if may_download {
+            p { "This downloads the whole dataset, and verifies it:" }
+            (command(&format!("shotbook pull {name} {site}")))
+        } @else {
+            p.quiet { "You may see this dataset, but not download it." @if let Some(contact) = view.record.contact() { " Ask " (contact) "." } }
+        }
+    }
+}
+
+/// Those that the visitor may see, the nearest first.
+async fn ancestors(bus: &Endpoint, manifest: Option<&Manifest>) -> Vec<String> {
+    let (mut names, mut parent) = (Vec::new(), manifest.and_then(|it| it.provenance.parent));
+    while let Some(id) = parent.filter(|_| names.len() < ANCESTORS_SHOWN) {
+        let Ok(stored) = bus.call(&Describe { dataset: DatasetRef::Id(id) }).await else { break };
+        names.push(stored.manifest.name().to_string());
+        parent = stored.manifest.provenance.parent;
+    }
+    names
+}
+
+fn versions(view: &View, ancestors: &[String]) -> Markup {
+    let rows = html! { @for it in &view.versions { tr {
+        td { a href={ "/datasets/" (it.id) } aria-current=[(it.id == view.summary.id).then_some("page")] { "Version " (it.version) } }
+        td { (time(it.registered_at)) }
+        td { (it.state) }
+        td.prose { (it.changes.as_deref().unwrap_or_default()) }
+    } } };
+    html! {
+        (table(&["Version", "Stored", "State", "Changes"], rows))
+        @if !ancestors.is_empty() { p { "Lineage: " (view.summary.name()) @for name in ancestors { " ← " a href={ "/datasets/" (name) } { (name) } } } }
+    }
+}
+
+fn citation(view: &View) -> Markup {
+    let formats =
+        [("bibtex", "BibTeX", "bib"), ("datacite", "DataCite", "json"), ("cff", "CFF", "cff")];
+    html! {
+        (command(&view.citation(CitationFormat::Text)))
+        details { summary { "BibTeX" } (command(&view.citation(CitationFormat::Bibtex))) }
+        p.actions {
+            span.quiet { "Save as" }
+            @for (format, title, extension) in formats {
+                a download={ (view.summary.slug) "." (extension) } href={ (PREFIX) "/datasets/" (view.summary.name()) "/citation?format=" (format) } { (title) }
+            }
+            @if let Some(doi) = &view.record.descriptive.doi { a href={ "https://doi.org/" (doi) } { "doi:" (doi) } }
+        }
+    }
+}
