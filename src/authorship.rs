@@ -14,7 +14,11 @@ use crate::settings::Settings;
 /// What the settings, the repository around `folder` and this machine say.
 pub(crate) fn capture(folder: &Path, settings: &Settings) -> Authorship {
     let mut captured = settings.author.clone();
-    captured.git = Repository::around(folder).and_then(|it| it.state(&settings.data_dir));
+    // A program that calls Shotbook writes its experiment to a temporary folder.
+    let is_temporary = folder.starts_with(std::env::temp_dir());
+    let repository = Repository::around(folder)
+        .or_else(|| is_temporary.then(|| Repository::around("".as_ref()))?);
+    captured.git = repository.and_then(|it| it.state(&settings.data_dir));
     captured.environment = Some(environment(settings));
     captured
 }

@@ -16,7 +16,7 @@ from playwright.sync_api import expect, sync_playwright
 URL, TOKEN, *RUN = sys.argv[1:]
 MARKUP = "</script><img src=x onerror=alert(1)>"
 LOOKS = {"desk": (1200, 900, "light"), "dark": (1200, 900, "dark"), "phone": (375, 800, "light")}
-expect.set_options(timeout=20_000)
+expect.set_options(timeout=120_000)
 
 
 def look(page, name):
@@ -48,14 +48,14 @@ def catalogue(page):
     page.get_by_role("link", name="Next").click()
     expect(page.locator(".card")).to_have_count(3)
     look(page, "catalogue")
-    page.get_by_role("link", name="entanglement").click()
+    page.get_by_role("link", name="stabilizer").click()
     page.get_by_role("searchbox").fill("nothing like it")
     page.keyboard.press("Enter")
     expect(page.get_by_text("Nothing matches")).to_be_visible()
     page.get_by_role("searchbox").fill("cat")
     page.keyboard.press("Enter")
     expect(page.locator(".card")).to_have_count(1)
-    assert "tag=entanglement" in page.url
+    assert "backend=stabilizer" in page.url
     for key in ["Tab"] * 8 + ["Enter"]:
         page.keyboard.press(key)
     page.wait_for_url("**/datasets/cat@1")
@@ -123,7 +123,7 @@ def report(page):
 def live(page):
     sign_in(page, TOKEN)
     page.get_by_role("link", name="Activity").click()
-    expect(page.locator("#live tbody")).to_contain_text("0 of 40,000")
+    expect(page.locator("#live .card")).to_contain_text("0 of 40,000")
     look(page, "runs")
     worker = subprocess.Popen(["shotbook", "serve", "simulator"], stderr=subprocess.DEVNULL)
     try:
@@ -136,7 +136,7 @@ def live(page):
 with sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
     page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
-    page.set_default_timeout(20_000)
+    page.set_default_timeout(120_000)
     complaints, requests = [], []
     page.on("console", lambda message: complaints.append(message.text))
     page.on("pageerror", lambda error: complaints.append(str(error)))

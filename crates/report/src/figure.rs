@@ -37,7 +37,7 @@ impl Figure {
         let digest = Digest::of(data.as_bytes());
         let svg = html! {
             svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (width) " " (height) } width=(width) height=(height)
-                role="img" font-family="system-ui, sans-serif" font-size="12" fill=(INK) data-generator=(crate::MARK) data-digest=(digest) {
+                role="img" font-family="-apple-system, Segoe UI, sans-serif" font-size="12" fill=(INK) data-generator=(crate::MARK) data-digest=(digest) {
                 title { (caption) }
                 metadata { (data) }
                 (body)
@@ -62,7 +62,7 @@ impl Figure {
 impl Render for Figure {
     fn render(&self) -> Markup {
         html! {
-            figure {
+            figure class=(self.name) {
                 .scroll tabindex="0" { (PreEscaped(&self.svg)) }
                 figcaption {
                     (self.caption) " "

@@ -11,15 +11,12 @@ use crate::words::{count, term};
 use crate::{Figure, Report, draw_circuit};
 
 const ROWS: usize = 20;
+const DENSE_QUBITS: usize = 12;
 const BINS: usize = 11;
 const SWEPT_PARAMETERS: usize = 4;
 
 fn mark(estimate: &Estimate) -> Mark {
     Mark { value: estimate.value, ci: estimate.ci }
-}
-
-fn name(estimate: &Estimate) -> String {
-    term(estimate.coefficient, &estimate.observable)
 }
 
 impl Report<'_> {
@@ -28,6 +25,20 @@ impl Report<'_> {
         let groups =
             [self.results(), self.convergence(), self.sweep(), self.readout(), self.circuit()];
         groups.into_iter().flatten().collect()
+    }
+
+    /// A long string is named by the qubits that it acts on.
+    pub(crate) fn name(&self, estimate: &Estimate) -> String {
+        let label = &estimate.observable;
+        let asked = self.manifest.iter().filter(|_| label.len() > DENSE_QUBITS);
+        let found = asked.flat_map(|it| &it.findings.observables).find(|it| it.label == *label);
+        let sparse = found.map(|it| {
+            Vec::from_iter(
+                it.pauli.factors().iter().map(|(qubit, basis)| format!("{basis}{qubit}")),
+            )
+            .join(" ")
+        });
+        term(estimate.coefficient, sparse.as_ref().filter(|it| !it.is_empty()).unwrap_or(label))
     }
 
     pub(crate) fn estimates(&self) -> &[Estimate] {
@@ -78,7 +89,7 @@ impl Report<'_> {
         let at = |place: usize| series.iter().map(move |(_, list)| &list[place]);
         let exact = |place: usize| self.analysis.exact.get(place).copied();
         let rows = Vec::from_iter(places.iter().map(|&k| Row {
-            name: name(&all[k]),
+            name: self.name(&all[k]),
             marks: at(k).map(mark).collect(),
             exact: exact(k),
         }));
@@ -98,7 +109,7 @@ impl Report<'_> {
         let Analysis { convergence: steps, exact, .. } = self.analysis;
         let [_, .., (_, last)] = &steps[..] else { return Vec::new() };
         let series = last.iter().enumerate().map(|(k, estimate)| Series {
-            name: name(estimate),
+            name: self.name(estimate),
             points: steps
                 .iter()
                 .filter_map(|(shots, all)| Some((*shots as f64, mark(all.get(k)?))))
@@ -121,11 +132,14 @@ impl Report<'_> {
         let figure = |(number, &key): (usize, &&String)| {
             let series = first.iter().map(|wanted| {
                 let found = points.iter().filter_map(|(values, all)| {
-                    Some((*values.get(key)?, mark(all.iter().find(|it| name(it) == name(wanted))?)))
+                    Some((
+                        *values.get(key)?,
+                        mark(all.iter().find(|it| it.observable == wanted.observable)?),
+                    ))
                 });
                 let mut points = Vec::from_iter(found);
                 points.sort_by(|a, b| a.0.total_cmp(&b.0));
-                Series { name: name(wanted), points, exact: None }
+                Series { name: self.name(wanted), points, exact: None }
             });
             let some = if self.curve.is_cut { "a part of the sweep" } else { "the sweep" };
             let caption = format!(

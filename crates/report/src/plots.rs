@@ -5,12 +5,13 @@ use maud::{Markup, html};
 use crate::figure::{COLOURS, Drawing, INK, dot, label, line, px};
 use crate::words::{count, cut};
 
-const WIDTH: f64 = 720.0;
+const WIDTH: f64 = 660.0;
 const RIGHT: f64 = WIDTH - 24.0;
 /// Below the legend.
 const TOP: f64 = 34.0;
 const GRID: f64 = 0.13;
-const CHAR: f64 = 7.0;
+/// The width of a letter, which is larger on a phone.
+const CHAR: f64 = 8.5;
 
 /// A value with its interval.
 #[derive(Clone, Copy)]
@@ -83,7 +84,7 @@ fn legend<'a>(names: impl Iterator<Item = &'a str>, exact: Option<&str>, left: f
         here
     };
     html! {
-        @for (name, colour) in names.map(|name| cut(name, 20)).zip(COLOURS) {
+        @for (name, colour) in names.map(|name| cut(name, 12)).zip(COLOURS) {
             @let x = next(&name);
             (dot([x + 4.0, 12.0], 4.0, colour)) (label([x + 14.0, 12.0], "start", &name))
         }
@@ -93,7 +94,7 @@ fn legend<'a>(names: impl Iterator<Item = &'a str>, exact: Option<&str>, left: f
 
 /// A row of intervals for each name.
 pub(crate) fn forest(rows: &[Row], series: &[&str]) -> Drawing {
-    let names = Vec::from_iter(rows.iter().map(|row| cut(&row.name, 26)));
+    let names = Vec::from_iter(rows.iter().map(|row| cut(&row.name, 22)));
     let left = 20.0 + CHAR * names.iter().map(|it| it.chars().count()).max().unwrap_or(0) as f64;
     let pitch = 14.0 + 10.0 * series.len() as f64;
     let bottom = TOP + pitch * rows.len() as f64;

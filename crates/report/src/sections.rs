@@ -81,15 +81,20 @@ pub fn checks<'a>(all: impl IntoIterator<Item = &'a Check>) -> Markup {
     table(&["Check", "Result", "Detail"], rows)
 }
 
-/// Estimates, beside their `exact` values unless there are none.
-pub fn estimates(all: &[Estimate], exact: &[f64]) -> Markup {
+/// A table of estimates.
+pub fn estimates(all: &[Estimate]) -> Markup {
+    beside(all, &[], |it| term(it.coefficient, &it.observable))
+}
+
+/// The same with their `exact` values, unless there are none.
+fn beside(all: &[Estimate], exact: &[f64], name: impl Fn(&Estimate) -> String) -> Markup {
     let heads = ["Observable", ">Value", ">95% interval", ">Shots", ">Exact"];
     let rows = html! {
         @for place in Analysis::leading(all, TABLE_ROWS) {
             @let (it, [low, high]) = (&all[place], all[place].ci);
             @let number = |value: f64| format!("{value:+.*}", decimals(high - low));
             tr {
-                td { code { (cut(&term(it.coefficient, &it.observable), 40)) } }
+                td { code { (cut(&name(it), 40)) } }
                 td.number { (it.value.map_or("no data".into(), number)) }
                 td.number { (number(low)) " to " (number(high)) }
                 td.number { (count(it.shots)) }
@@ -123,7 +128,7 @@ impl Report<'_> {
         let sections = [
             (
                 "Results",
-                html! { (drawn(self.results())) @if !all.is_empty() { (estimates(all, &self.analysis.exact)) } },
+                html! { (drawn(self.results())) @if !all.is_empty() { (beside(all, &self.analysis.exact, |it| self.name(it))) } },
             ),
             ("Convergence", drawn(self.convergence())),
             ("Sweep", drawn(self.sweep())),

@@ -50,7 +50,8 @@ async fn overview(visitor @ Visitor { bus, caller, .. }: &Visitor) -> Result<Pag
         h1 { "Activity" }
         #live {
             h2 { "Runs" }
-            @if runs.is_empty() { p.empty { "Nothing is running. Runs appear here once they are sent to this cluster." } } @else { (run_table(&runs)) }
+            @if runs.is_empty() { p.empty { "Nothing is running. Runs appear here once they are sent to this cluster." } }
+            @for run in &runs { (run_card(run)) }
             h2 { "Waiting for approval" }
             @match requests.map_err(Refusal::from) {
                 Err(refusal) => p.empty { (sentence(&refusal.0.message)) },
@@ -72,14 +73,15 @@ fn admit(Visitor { caller, .. }: &Visitor) -> Result<(), Fault> {
         .ok_or_else(|| kind.because("runs and approvals are for this lab's members"))
 }
 
-fn run_table(runs: &[RunState]) -> Markup {
-    let rows = html! { @for run in runs { tr {
-        td { code { (run.slug) } }
-        td.prose { (run.stage) @if let Some(why) = &run.obstacle { ": " (why) } }
-        td { progress value=(run.drawn) max=(run.shots) aria-label="Shots drawn" {} }
-        td.number { (count(run.drawn)) " of " (count(run.shots)) }
-    } } };
-    table(&["Dataset", "Stage", "Progress", ">Shots"], rows)
+fn run_card(run: &RunState) -> Markup {
+    html! { article.card {
+        h3 { (run.slug) }
+        progress value=(run.drawn) max=(run.shots) aria-label="Shots drawn" {}
+        p.quiet {
+            (run.stage) " · " (count(run.drawn)) " of " (count(run.shots)) " shots"
+            @if let Some(why) = &run.obstacle { " · " (why) }
+        }
+    } }
 }
 
 fn card(it: &Judgement) -> Markup {
@@ -108,6 +110,7 @@ async fn details(visitor: &Visitor, id: &str) -> Result<Page, Refusal> {
     fields.extend(
         it.refusal
             .iter()
+            .filter(|_| matches!(it.status, Standing::Rejected | Standing::Invalid))
             .chain(it.stall.iter().map(|stall| &stall.1))
             .map(|why| ("stopped because", why.clone())),
     );
@@ -158,13 +161,13 @@ async fn changes(bus: &Endpoint, it: &Judgement, new: &Dossier) -> Result<Markup
     let plans = [open(bus, last.request.id).await?.1.run.plan, new.run.plan.clone()];
     let diff = blocking(move || Ok(Diff::of_plans(plans.each_ref(), None))).await??;
     let rows = html! { @for change in diff.changes.iter().take(CHANGES_SHOWN) { tr {
-        td { (change.kind.replace('_', " ")) " " (change.subject.as_deref().unwrap_or_default()) }
+        td { (change.kind.replace('_', " ")) @if let Some(it) = &change.subject { ": " (it) } }
         td { del { (change.old.as_deref().unwrap_or_default()) } }
         td { ins { (change.new.as_deref().unwrap_or_default()) } }
         td.prose { (change.consequence) }
     } } };
     Ok(html! {
-        p { "Since " a href={ "/requests/" (last.request.id) } { "the last approved request" } ", changes: " (count(diff.changes.len() as u64)) "." }
+        p { @if diff.changes.is_empty() { "Nothing in the plan" } @else { "This" } " has changed since " a href={ "/requests/" (last.request.id) } { "the last approved request" } "." }
         @if !diff.changes.is_empty() { (table(&["What", "Before", "Now", "Consequence"], rows)) }
         @if diff.changes.len() > CHANGES_SHOWN { p.notice { "Only the first " (CHANGES_SHOWN) " are listed." } }
     })

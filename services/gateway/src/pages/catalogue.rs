@@ -77,7 +77,8 @@ impl Asked {
 
     fn filters(&self, results: &Results) -> Markup {
         html! { aside aria-label="Filters" {
-            @for (key, values) in FACETS.iter().filter_map(|key| Some((key, results.facets.get(*key)?))) {
+            @let facets = FACETS.iter().filter_map(|key| Some((key, results.facets.get(*key)?)));
+            @for (key, values) in facets.filter(|(_, values)| values.iter().any(|it| it.1 < results.total)) {
                 h2 { (title(key)) }
                 ul { @for (value, number) in values.iter().take(VALUES_SHOWN) {
                     li { a href=(self.toggled(key, value)) aria-current=[self.has(key, value).then_some("true")] { span { (value) } span.quiet { (count(*number as u64)) } } }

@@ -119,7 +119,7 @@ async fn ask(bus: &Endpoint, view: &View, observable: Option<&str>) -> Markup {
             button { "Estimate" }
         }
         @match answer {
-            Some(Ok(all)) => (estimates(&all, &[])),
+            Some(Ok(all)) => (estimates(&all)),
             Some(Err(Refusal(fault))) => p.error role="alert" { (sentence(&fault.message)) " " (fault.help.as_deref().map(sentence).unwrap_or_default()) },
             None => {}
         }
