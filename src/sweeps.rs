@@ -70,7 +70,8 @@ pub(crate) async fn run(
             csv: bytes(summary.to_csv())?,
             parquet: bytes(summary.to_parquet())?,
         };
-        [csv, parquet] = submitter.bus.call(&call).await?.map(Some);
+        let paths = submitter.bus.call(&call).await?;
+        (csv, parquet) = (Some(paths.csv), Some(paths.parquet));
     }
     Ok(Batch { batch, points: points.len(), statuses, csv, parquet, runs, summary })
 }

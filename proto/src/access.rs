@@ -8,7 +8,7 @@ use shotbook_metadata::{Caller, Identity, Role};
 
 crate::calls! { "registry":
     WhoAmI => Caller, "read.caller";
-    IssueToken => (Token, String), "admin.issue";
+    IssueToken => IssuedToken, "admin.issue";
     ListTokens => Vec<Token>, "admin.tokens";
     RevokeToken => Token, "admin.revoke";
     Clear => Clearance, "write.clear";
@@ -18,7 +18,7 @@ crate::calls! { "registry":
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct WhoAmI {}
 
-/// Makes a token. The reply has its secret, which is kept nowhere.
+/// Makes a token.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct IssueToken {
     /// Its holder.
@@ -27,6 +27,15 @@ pub struct IssueToken {
     pub role: Role,
     /// When it ends.
     pub expires_at: DateTime<Utc>,
+}
+
+/// A new token.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct IssuedToken {
+    /// What the registry keeps of it.
+    pub token: Token,
+    /// What its holder presents. It is kept nowhere.
+    pub secret: String,
 }
 
 /// Asks for every token.

@@ -12,14 +12,14 @@ use crate::planner::{Outcome, RunState};
 use crate::registry::Listed;
 
 /// A run has ended well.
-pub const RUN_FINISHED: &str = "run.finished";
+const RUN_FINISHED: &str = "run.finished";
 /// A run has failed, or was cancelled.
-pub const RUN_FAILED: &str = "run.failed";
+const RUN_FAILED: &str = "run.failed";
 /// A new version of a dataset is stored.
-pub const DATASET_REGISTERED: &str = "dataset.registered";
+const DATASET_REGISTERED: &str = "dataset.registered";
 
 /// A run has ended without shots, because its request lacks approvals.
-pub const RUN_GATED: &str = "run.gated";
+const RUN_GATED: &str = "run.gated";
 /// A new request needs approval.
 pub const APPROVAL_REQUESTED: &str = "approval.requested";
 /// Someone has decided on a request.

@@ -23,6 +23,7 @@ pub mod transfer;
 use schemars::Schema;
 
 /// What travels on the subject of one call.
+#[non_exhaustive]
 pub struct CallSchemas {
     /// Where the request goes.
     pub subject: &'static str,

@@ -11,7 +11,7 @@ crate::calls! { "registry":
     ListReleases => Vec<ChangelogEntry>, "read.releases";
     ReadRelease => Release, "read.release";
     AddRelease => (), "add.release";
-    StoreSummary => [String; 2], "add.summary";
+    StoreSummary => SummaryPaths, "add.summary";
 }
 
 /// Asks for the changelog, by kind, name and rising version.
@@ -36,7 +36,7 @@ pub struct AddRelease {
     pub release: Release,
 }
 
-/// Replaces a sweep's summary. The reply has the paths of the two files.
+/// Replaces a sweep's summary.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct StoreSummary {
     /// The sweep.
@@ -45,6 +45,15 @@ pub struct StoreSummary {
     pub csv: Bytes,
     /// The same as Parquet.
     pub parquet: Bytes,
+}
+
+/// Where a sweep's summary is stored.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct SummaryPaths {
+    /// The path of the CSV file.
+    pub csv: String,
+    /// The path of the Parquet file.
+    pub parquet: String,
 }
 
 /// The fault of a version that is released with other content.

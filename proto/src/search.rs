@@ -37,15 +37,33 @@ pub struct Search {
     /// Words that must all occur.
     pub text: String,
     /// Facets, each with a value that it must have.
-    pub filters: Vec<(String, String)>,
+    pub filters: Vec<Filter>,
     /// Quantities, each with its range.
-    pub ranges: Vec<(String, Bounds)>,
+    pub ranges: Vec<Range>,
     /// The start of a file's SHA-256, or of the shots' digest, in hex.
     pub hash: Option<String>,
     /// How many hits to pass over.
     pub offset: usize,
     /// How many to give: 20, unless this says otherwise.
     pub limit: Option<usize>,
+}
+
+/// A value that a facet must have.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Filter {
+    /// One of the facets, such as `tag`.
+    pub facet: String,
+    /// The value, in any case.
+    pub value: String,
+}
+
+/// A range that a quantity must lie in.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Range {
+    /// One of the quantities, such as `qubits`.
+    pub quantity: String,
+    /// Its least and greatest value.
+    pub bounds: Bounds,
 }
 
 /// One page of hits.
@@ -56,7 +74,16 @@ pub struct Results {
     /// Those on this one.
     pub datasets: Vec<Hit>,
     /// For each facet, its commonest values among all hits, with their counts.
-    pub facets: BTreeMap<String, Vec<(String, usize)>>,
+    pub facets: BTreeMap<String, Vec<FacetCount>>,
+}
+
+/// How common one value of a facet is.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct FacetCount {
+    /// The value.
+    pub value: String,
+    /// How many hits have it.
+    pub count: usize,
 }
 
 /// A version at a glance.
@@ -99,13 +126,13 @@ impl Search {
                 "offset" => search.offset = count()?,
                 "limit" => search.limit = Some(count()?),
                 "mode" if keyword::fold(value) == "device" => {
-                    search.filters.push((key.into(), "hardware".into()))
+                    search.filters.push(Filter { facet: key.into(), value: "hardware".into() })
                 }
                 _ if RANGES.contains(&key) => {
                     let bounds = range(key, value).ok_or_else(|| unclear("write a value or a range, such as 5, 2..8, ..0.02, ..12h or 2026-01-31.."))?;
-                    search.ranges.push((key.into(), bounds));
+                    search.ranges.push(Range { quantity: key.into(), bounds });
                 }
-                _ => search.filters.push((key.into(), value.into())),
+                _ => search.filters.push(Filter { facet: key.into(), value: value.into() }),
             }
         }
         search.check().map(|()| search)
@@ -116,13 +143,13 @@ impl Search {
         let facets = self
             .filters
             .iter()
-            .map(|(name, _)| name)
+            .map(|filter| &filter.facet)
             .filter(|name| !FACETS.contains(&name.as_str()));
         let stray = facets
             .chain(
                 self.ranges
                     .iter()
-                    .map(|(name, _)| name)
+                    .map(|range| &range.quantity)
                     .filter(|name| !RANGES.contains(&name.as_str())),
             )
             .next();

@@ -1,7 +1,7 @@
 //! `shotbook search`
 
 use shotbook_bus::Endpoint;
-use shotbook_proto::search::{Hit, Results, Search};
+use shotbook_proto::search::{FacetCount, Hit, Results, Search};
 
 use crate::failure::{Failure, Status};
 use crate::output::Format;
@@ -95,9 +95,12 @@ fn text(Results { total, datasets, facets }: &Results) -> String {
             facet("state"),
         ]
     };
-    let counted = |values: &[(String, usize)]| {
+    let counted = |values: &[FacetCount]| {
         Vec::from_iter(
-            values.iter().take(VALUES_SHOWN).map(|(value, count)| format!("{value} ({count})")),
+            values
+                .iter()
+                .take(VALUES_SHOWN)
+                .map(|FacetCount { value, count }| format!("{value} ({count})")),
         )
         .join(", ")
     };

@@ -4,7 +4,7 @@ use chrono::{TimeDelta, Utc};
 use serde_json::json;
 use shotbook_bus::Endpoint;
 use shotbook_metadata::{Identity, Role};
-use shotbook_proto::access::{IssueToken, ListTokens, RevokeToken, Token};
+use shotbook_proto::access::{IssueToken, IssuedToken, ListTokens, RevokeToken, Token};
 
 use crate::args::word;
 use crate::failure::{Failure, Status};
@@ -51,7 +51,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     let (tokens, format) = match options.action {
         Action::Create { user, lab, role, days, format } => {
             let expires_at = Utc::now() + TimeDelta::days(days);
-            let (token, secret) = bus
+            let IssuedToken { token, secret } = bus
                 .call(&IssueToken { identity: Identity { user, lab }, role, expires_at })
                 .await?;
             output::note(&format!(

@@ -62,8 +62,11 @@ fn words_are_ranked_and_every_condition_narrows() {
     }
     let all = lab.json("search --limit 1");
     assert_eq!(all["total"], 3);
-    assert_eq!(all["facets"]["tag"], json!([["small", 2], ["device", 1]]));
-    assert_eq!(all["facets"]["author"], json!([["Example Lab", 1]]));
+    assert_eq!(
+        all["facets"]["tag"],
+        json!([{ "value": "small", "count": 2 }, { "value": "device", "count": 1 }])
+    );
+    assert_eq!(all["facets"]["author"], json!([{ "value": "Example Lab", "count": 1 }]));
     lab.shotbook("search --qubits many").exits(2).says(&["2..8"]);
 }
 

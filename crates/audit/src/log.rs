@@ -29,6 +29,7 @@ pub struct Tip {
 
 /// What a log held at one time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Checkpoint {
     /// The number of entries.
     pub size: usize,
@@ -38,6 +39,7 @@ pub struct Checkpoint {
 
 /// Shows that an entry is in a log, without the log.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Proof {
     /// The entry's bytes, which are JSON.
     pub entry: String,

@@ -120,6 +120,7 @@ pub struct Delivery {
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
 )]
+#[non_exhaustive]
 pub struct Attempt {
     /// The message's place in its queue.
     pub message: u64,

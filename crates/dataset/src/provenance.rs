@@ -94,7 +94,7 @@ pub struct DeviceJob {
 
 impl DeviceRun {
     /// Every record that it names.
-    pub fn records(&self) -> impl Iterator<Item = Digest> {
+    pub(crate) fn records(&self) -> impl Iterator<Item = Digest> {
         [self.dossier, self.preparation].into_iter().chain(self.jobs.iter().map(|job| job.reply))
     }
 }

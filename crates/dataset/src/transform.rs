@@ -8,6 +8,7 @@ use crate::{Draft, ShotFile};
 
 /// One step.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Transform {
     /// `plan`, `import`, `transpile`, `execute`, `collect`, `simulate`, `calibrate` or `estimate`.
     pub name: String,
@@ -19,6 +20,7 @@ pub struct Transform {
 
 /// Something that a step used or made.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Artifact {
     /// What it is, or its file's name.
     pub name: String,

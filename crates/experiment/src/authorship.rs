@@ -69,6 +69,7 @@ pub struct Environment {
 
 /// A program and its release.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Software {
     /// Its name.
     pub name: String,

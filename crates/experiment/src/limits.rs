@@ -26,7 +26,7 @@ impl Limits {
 pub const MAX_SHOTS: u64 = 10_000_000_000;
 
 /// Shots times qubits and classical bits in one run on a device, its calibration included.
-pub const MAX_DEVICE_BITS: u64 = 1 << 25;
+pub(crate) const MAX_DEVICE_BITS: u64 = 1 << 25;
 
 /// Bytes in a prompt.
 pub const MAX_PROMPT_BYTES: usize = 1 << 18;
@@ -44,13 +44,13 @@ pub const MAX_FILE_BYTES: u64 = 16 << 20;
 pub const MAX_CIRCUIT_BYTES: u64 = shotbook_qasm::limits::MAX_FILE_BYTES as u64;
 
 /// Qubits in an initial state, which travels in the plan.
-pub const MAX_STATE_QUBITS: usize = 24;
+pub(crate) const MAX_STATE_QUBITS: usize = 24;
 
 /// Bytes in the file of an initial state: its amplitudes, and room for any header.
-pub const MAX_STATE_BYTES: u64 = (16 << MAX_STATE_QUBITS) + (1 << 16);
+pub(crate) const MAX_STATE_BYTES: u64 = (16 << MAX_STATE_QUBITS) + (1 << 16);
 
 /// Bytes of initial states after which an experiment loads no further run.
-pub const MAX_TOTAL_STATE_BYTES: u64 = 1 << 30;
+pub(crate) const MAX_TOTAL_STATE_BYTES: u64 = 1 << 30;
 
 /// Bytes in a file of another tool's shots, and in each array that it unpacks to.
 pub const MAX_IMPORT_BYTES: u64 = 1 << 30;
@@ -59,11 +59,11 @@ pub const MAX_IMPORT_BYTES: u64 = 1 << 30;
 pub const MAX_IMPORT_CELLS: u64 = 1 << 28;
 
 /// Lists and mappings inside one another, counted through aliases.
-pub const MAX_NESTING: usize = 32;
+pub(crate) const MAX_NESTING: usize = 32;
 
 /// Values in a YAML or JSON file once its aliases are written out. Long text counts once more for
 /// every 64 bytes.
-pub const MAX_VALUES: usize = 2_000_000;
+pub(crate) const MAX_VALUES: usize = 2_000_000;
 
 /// Runs in one experiment.
 pub const MAX_RUNS: usize = 1_000;
@@ -75,10 +75,10 @@ pub const MAX_OBSERVABLES: usize = 100_000;
 pub const MAX_HAMILTONIAN_WEIGHT: f64 = 1e50;
 
 /// Observables in all the runs of an experiment together.
-pub const MAX_TOTAL_OBSERVABLES: usize = 1_000_000;
+pub(crate) const MAX_TOTAL_OBSERVABLES: usize = 1_000_000;
 
 /// Gates after which an experiment loads no further run.
-pub const MAX_TOTAL_GATES: usize = 5_000_000;
+pub(crate) const MAX_TOTAL_GATES: usize = 5_000_000;
 
 /// Tags on one run, the experiment's default tags included.
 pub const MAX_TAGS: usize = 100;
@@ -87,7 +87,7 @@ pub const MAX_TAGS: usize = 100;
 pub const MAX_LABEL_CHARS: usize = 200;
 
 /// Points in one sweep.
-pub const MAX_POINTS: usize = 100_000;
+pub(crate) const MAX_POINTS: usize = 100_000;
 
 /// Bytes in a sweep's `context`, as JSON.
-pub const MAX_CONTEXT_BYTES: usize = 1 << 14;
+pub(crate) const MAX_CONTEXT_BYTES: usize = 1 << 14;

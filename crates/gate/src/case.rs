@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 
 use chrono::{DateTime, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
 use shotbook_dataset::Id;
 use shotbook_experiment::Digest;
@@ -41,10 +43,20 @@ pub struct JobState {
     pub intent: Option<(String, DateTime<Utc>)>,
     /// The provider's name for it.
     pub job_id: Option<String>,
-    /// The index of the entry at which it is stalled, and why.
-    pub stall: Option<(usize, String)>,
+    /// Where and why it is stalled.
+    pub stall: Option<Stall>,
     /// The record of its shots.
     pub reply: Option<Digest>,
+}
+
+/// A job that cannot go on until a person decides how.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Stall {
+    /// The index of the log's entry that says so.
+    pub index: usize,
+    /// Why.
+    pub reason: String,
 }
 
 impl Case {
@@ -81,7 +93,7 @@ impl Case {
     }
 
     /// Whether its shots have become a dataset.
-    pub fn is_used(&self) -> bool {
+    pub(crate) fn is_used(&self) -> bool {
         self.entries.iter().any(|entry| matches!(entry.fact, Fact::Registered { .. }))
     }
 
@@ -116,7 +128,9 @@ impl JobState {
             JobFact::Answered { reply } => (self.reply, self.stall) = (Some(reply), None),
             // Another dispatcher has heard back from the provider in the meantime.
             JobFact::Stalled { reply: None, .. } if self.job_id.is_some() => {}
-            JobFact::Stalled { reason, .. } => self.stall = Some((entry.index, reason)),
+            JobFact::Stalled { reason, .. } => {
+                self.stall = Some(Stall { index: entry.index, reason })
+            }
             JobFact::Withdrawn { .. } => *self = Self { attempt: attempt + 1, ..Self::default() },
         }
     }

@@ -9,7 +9,7 @@ use shotbook_audit::Signed;
 use shotbook_dataset::Endorsement;
 use shotbook_experiment::Digest;
 
-use crate::{Case, Decision, Policy, Request, Scope, Verdict};
+use crate::{Case, Decision, Policy, Request, Scope, Stall, Verdict};
 
 /// How far another machine's clock may be ahead.
 const SKEW: TimeDelta = TimeDelta::minutes(5);
@@ -40,8 +40,8 @@ pub struct Judgement {
     pub votes: Vec<Vote>,
     /// Why no job of it may be submitted, if none may.
     pub refusal: Option<String>,
-    /// The index of the log's entry at which it is stalled, and why.
-    pub stall: Option<(usize, String)>,
+    /// Where and why it is stalled.
+    pub stall: Option<Stall>,
 }
 
 /// One decision.
@@ -147,7 +147,9 @@ impl Policy {
             (Standing::Approved, None)
         };
         let stalls = case.jobs().into_values().filter_map(|job| job.stall);
-        let stall = stalls.filter(|(index, _)| resolution(&votes, *index).is_none()).min();
+        let stall = stalls
+            .filter(|stall| resolution(&votes, stall.index).is_none())
+            .min_by_key(|stall| stall.index);
         let status = match standing {
             _ if case.is_used() => Standing::Used,
             _ if case.dispatch().is_none() || standing == Standing::Rejected => standing,

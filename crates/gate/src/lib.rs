@@ -12,7 +12,7 @@ mod statement;
 mod triggers;
 mod workload;
 
-pub use case::{Case, JobState};
+pub use case::{Case, JobState, Stall};
 pub use fact::{Entry, Fact, JobFact};
 pub use judge::{Judgement, Standing, Vote};
 pub use policy::{Device, Policy};

@@ -66,6 +66,7 @@ pub struct Caller {
 /// An invitation to a lab, or to one of its users.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Grant {
     /// The lab.
     pub lab: String,

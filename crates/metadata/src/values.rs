@@ -166,6 +166,7 @@ pub struct Person {
 
 /// A program and its release.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Sdk {
     /// Its name.
     pub name: String,
@@ -179,6 +180,7 @@ pub struct Sdk {
 
 /// A random number generator and its seed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Rng {
     /// The seed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -190,6 +192,7 @@ pub struct Rng {
 
 /// A file as another catalogue lists it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct NotedFile {
     /// Its name.
     pub path: String,

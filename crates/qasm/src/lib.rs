@@ -31,6 +31,7 @@ pub use print::{print, print_version2};
 
 /// What a file comes to.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Parsed {
     /// The circuit, with definitions inlined, `for` loops unrolled and inputs bound.
     pub circuit: Circuit,

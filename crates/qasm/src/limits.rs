@@ -9,10 +9,10 @@ use crate::error::{Fault, Span};
 pub const MAX_FILE_BYTES: usize = 256 << 20;
 
 /// The longest chain of files that include each other.
-pub const MAX_INCLUDE_DEPTH: usize = 16;
+pub(crate) const MAX_INCLUDE_DEPTH: usize = 16;
 
 /// The most times that a file is read for an `include`.
-pub const MAX_INCLUDES: usize = 1024;
+pub(crate) const MAX_INCLUDES: usize = 1024;
 
 /// The most blocks around a statement, in the file and in the circuit that comes of it.
 pub const MAX_BLOCK_NESTING: usize = 64;
@@ -21,38 +21,38 @@ pub const MAX_BLOCK_NESTING: usize = 64;
 pub const MAX_EXPRESSION_NESTING: usize = 128;
 
 /// The most statements, expressions and calls that are inside each other once calls are inlined.
-pub const MAX_INLINED_NESTING: usize = 256;
+pub(crate) const MAX_INLINED_NESTING: usize = 256;
 
 /// The most gates and other operations, once definitions are inlined and loops unrolled.
-pub const MAX_OPERATIONS: usize = 4_000_000;
+pub(crate) const MAX_OPERATIONS: usize = 4_000_000;
 
 /// The most turns of all unrolled loops together.
-pub const MAX_LOOP_TURNS: usize = 2_000_000;
+pub(crate) const MAX_LOOP_TURNS: usize = 2_000_000;
 
 /// The most steps of evaluation beyond the two that each byte of a file is granted. A step is a
 /// statement, an operator, or an item of a list.
-pub const MAX_STEPS: usize = 100_000_000;
+pub(crate) const MAX_STEPS: usize = 100_000_000;
 
 /// The most measured bits that the angles and indices of one statement may depend on.
-pub const MAX_EXPANDED_BITS: u32 = 8;
+pub(crate) const MAX_EXPANDED_BITS: u32 = 8;
 
 /// The most qubits of a gate that is raised to a fractional power by way of its matrix.
-pub const MAX_ROOT_QUBITS: usize = 4;
+pub(crate) const MAX_ROOT_QUBITS: usize = 4;
 
 /// The most dimensions of an array.
-pub const MAX_DIMENSIONS: usize = 7;
+pub(crate) const MAX_DIMENSIONS: usize = 7;
 
 /// The most elements of an array.
-pub const MAX_ARRAY_ELEMENTS: usize = 1 << 20;
+pub(crate) const MAX_ARRAY_ELEMENTS: usize = 1 << 20;
 
 /// The most bits in a register or an integer.
-pub const MAX_WIDTH: u32 = Type::MAX_WIDTH;
+pub(crate) const MAX_WIDTH: u32 = Type::MAX_WIDTH;
 
 /// The most qubits.
 pub const MAX_QUBITS: usize = Circuit::MAX_QUBITS;
 
 /// The most warnings kept for one file.
-pub const MAX_WARNINGS: usize = 100;
+pub(crate) const MAX_WARNINGS: usize = 100;
 
 pub(crate) fn blocks_too_deep(span: Span) -> Fault {
     span.fault(format!("blocks are nested past the limit of {MAX_BLOCK_NESTING} levels"))

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 /// How the shots that match an observable become its value.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Estimator {
     /// The mean over the matching shots.
     #[default]

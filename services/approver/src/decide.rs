@@ -37,7 +37,7 @@ impl Approver {
         let is_timely = match vote.decision.verdict {
             Verdict::Approve => matches!(before.status, Standing::Pending | Standing::Approved),
             Verdict::Reject => !matches!(before.status, Standing::Used | Standing::Rejected),
-            Verdict::Resolve { stall, .. } => before.stall.is_some_and(|(index, _)| index == stall),
+            Verdict::Resolve { stall, .. } => before.stall.is_some_and(|it| it.index == stall),
         };
         // A call whose answer was lost comes again, and finds its own effect.
         let is_repeat =

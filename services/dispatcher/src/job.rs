@@ -9,7 +9,7 @@ use serde_json::Value;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
 use shotbook_experiment::{Digest, escaped};
-use shotbook_gate::{Fact, Job, JobFact, JobState, Judgement, Workload};
+use shotbook_gate::{Fact, Job, JobFact, JobState, Judgement, Stall, Workload};
 use shotbook_proto::audit::LogDispatch;
 
 use crate::adapter::{Adapter, Question, Receipt, Report, Trouble};
@@ -113,7 +113,7 @@ impl Courier<'_> {
 
     /// Does what a person has signed for, and otherwise stops to ask.
     async fn follow_resolution(&mut self, place: usize, state: &mut JobState) -> Result<(), Fault> {
-        let Some((index, reason)) = &state.stall else { return Ok(()) };
+        let Some(Stall { index, reason, .. }) = &state.stall else { return Ok(()) };
         let step = match self.judgement.resolution(*index) {
             Some((by, None)) => {
                 JobFact::Withdrawn { reason: format!("{by} has had it submitted again") }

@@ -9,7 +9,7 @@ use shotbook_dataset::{Analysis, Curve, DatasetRef, Manifest};
 use shotbook_experiment::Limits;
 use shotbook_proto::estimator::{Analyse, CountShots, EstimateShots, TraceSweep};
 use shotbook_proto::registry::Describe;
-use shotbook_proto::search::{MAX_PAGE, Search};
+use shotbook_proto::search::{Filter, MAX_PAGE, Search};
 use shotbook_sim::Engine;
 
 use crate::stream;
@@ -79,7 +79,7 @@ fn exact(Manifest { plan, findings, .. }: &Manifest) -> Option<Vec<f64>> {
 }
 
 pub(crate) async fn trace(bus: Endpoint, TraceSweep { batch }: TraceSweep) -> Result<Curve, Fault> {
-    let filters = vec![("batch".into(), batch.to_string())];
+    let filters = vec![Filter { facet: "batch".into(), value: batch.to_string() }];
     let mut search = Search { filters, limit: Some(MAX_PAGE), ..Search::default() };
     let (mut latest, mut curve) = (BTreeMap::new(), Curve::default());
     loop {

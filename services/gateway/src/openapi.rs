@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 use shotbook_bus::Fault;
 use shotbook_proto::search::{FACETS, RANGES};
 
-use crate::api::{self, Content};
+use crate::api::PREFIX;
+use crate::api::table::{Content, routes};
 
 /// Besides the facets and the ranges.
 pub(crate) const SEARCH: &[&str] = &["q", "hash", "offset", "limit"];
@@ -16,7 +17,7 @@ pub(crate) fn document() -> Value {
     settings.definitions_path = "/components/schemas".into();
     let (mut types, mut paths) = (SchemaGenerator::new(settings), json!({}));
     let refusal = json!({ "description": "Why not.", "content": content(&Content::Json(|it| it.subschema_for::<Fault>()), &mut types) });
-    for route in api::routes() {
+    for route in routes() {
         let parameter = |name: &str, place| json!({ "name": name, "in": place, "required": place == "path", "schema": { "type": "string" } });
         let in_path = route
             .path
@@ -43,7 +44,7 @@ pub(crate) fn document() -> Value {
             "version": env!("CARGO_PKG_VERSION"),
             "description": "A dataset is a slug, slug@version or an ID. A range is MIN..MAX, with either end left out.",
         },
-        "servers": [{ "url": api::PREFIX }],
+        "servers": [{ "url": PREFIX }],
         "security": [{}, { "token": [] }],
         "paths": paths,
         "components": { "securitySchemes": { "token": { "type": "http", "scheme": "bearer" } }, "schemas": types.take_definitions(true) },

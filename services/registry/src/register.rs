@@ -10,7 +10,7 @@ use shotbook_gate::Fact;
 use shotbook_metadata::{Caller, Record, Right, Role};
 use shotbook_proto::access::{Clear, Clearance};
 use shotbook_proto::registry::{Listed, Lookup, Register, Registered};
-use shotbook_proto::releases::StoreSummary;
+use shotbook_proto::releases::{StoreSummary, SummaryPaths};
 
 use crate::disk::WriteLock;
 use crate::edit::check_state;
@@ -58,14 +58,15 @@ impl Registry {
     }
 }
 
-pub(crate) fn summary(folder: &Folder, call: &StoreSummary) -> Result<[String; 2], Fault> {
+pub(crate) fn summary(folder: &Folder, call: &StoreSummary) -> Result<SummaryPaths, Fault> {
     let paths = ["csv", "parquet"].map(|extension| folder.summary(&call.batch, extension));
     for (path, bytes) in paths.iter().zip([&call.csv, &call.parquet]) {
         if !fs::read(path).is_ok_and(|old| old == *bytes) {
             folder.lock()?.write(path, bytes)?;
         }
     }
-    Ok(paths.map(|path| path.display().to_string()))
+    let [csv, parquet] = paths.map(|path| path.display().to_string());
+    Ok(SummaryPaths { csv, parquet })
 }
 
 /// A folder that is read-only still replays, so failing to write is only a warning.

@@ -7,7 +7,7 @@ use memchr::memmem::Finder;
 use rayon::prelude::*;
 use shotbook_bus::Fault;
 use shotbook_metadata::{Caller, Right, searchable};
-use shotbook_proto::search::{FACETS, Hit, RANGES, Results, Search};
+use shotbook_proto::search::{FACETS, FacetCount, Hit, RANGES, Results, Search};
 
 use crate::cards::{self, Card, SEPARATOR};
 use crate::folder::Folder;
@@ -41,10 +41,10 @@ pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result
         names.iter().position(|known| *known == name).unwrap_or_default()
     };
     let filters = Vec::from_iter(
-        asked.filters.iter().map(|(name, value)| (place(&FACETS, name), searchable(value))),
+        asked.filters.iter().map(|it| (place(&FACETS, &it.facet), searchable(&it.value))),
     );
     let ranges =
-        Vec::from_iter(asked.ranges.iter().map(|(name, bounds)| (place(&RANGES, name), *bounds)));
+        Vec::from_iter(asked.ranges.iter().map(|it| (place(&RANGES, &it.quantity), it.bounds)));
     let score = |card: &Card| {
         let is_wanted = card.rules.allow(caller, Right::View, now)
             && ranges
@@ -117,7 +117,7 @@ impl<'a> Counts<'a> {
     }
 }
 
-fn commonest<'a>(parts: impl Iterator<Item = &'a Counts<'a>>) -> Vec<(String, usize)> {
+fn commonest<'a>(parts: impl Iterator<Item = &'a Counts<'a>>) -> Vec<FacetCount> {
     let mut counts: HashMap<&str, usize> = HashMap::new();
     for (values, count) in parts
         .flat_map(|part| part.all.iter().map(|(values, count)| (*values, *count)).chain([part.run]))
@@ -128,7 +128,11 @@ fn commonest<'a>(parts: impl Iterator<Item = &'a Counts<'a>>) -> Vec<(String, us
     }
     let mut counts = Vec::from_iter(counts);
     counts.sort_unstable_by_key(|&(value, count)| (std::cmp::Reverse(count), value));
-    counts.into_iter().take(VALUES_SHOWN).map(|(value, count)| (value.into(), count)).collect()
+    counts
+        .into_iter()
+        .take(VALUES_SHOWN)
+        .map(|(value, count)| FacetCount { value: value.into(), count })
+        .collect()
 }
 
 /// Nothing if the word occurs nowhere.

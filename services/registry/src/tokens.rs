@@ -9,7 +9,7 @@ use shotbook_dataset::{DatasetError, FORMAT_VERSION, Id};
 use shotbook_experiment::{Digest, quoted};
 use shotbook_gate::Fact;
 use shotbook_metadata::{Caller, Role};
-use shotbook_proto::access::{IssueToken, Token};
+use shotbook_proto::access::{IssueToken, IssuedToken, Token};
 
 use crate::Registry;
 use crate::disk::if_exists;
@@ -71,7 +71,7 @@ impl Registry {
         &self,
         caller: &Caller,
         IssueToken { identity, role, expires_at }: IssueToken,
-    ) -> Result<(Token, String), Fault> {
+    ) -> Result<IssuedToken, Fault> {
         let is_name = |name: &&String| {
             (1..=100).contains(&name.len())
                 && !name.contains(|c: char| c.is_control() || c == '@')
@@ -94,7 +94,7 @@ impl Registry {
             revoked_at: None,
         };
         self.change_tokens(caller, "issued", |all| Ok(all.push_mut(token).clone()))
-            .map(|token| (token, secret))
+            .map(|token| IssuedToken { token, secret })
     }
 
     pub(crate) fn revoke(&self, caller: &Caller, id: &str) -> Result<Token, Fault> {

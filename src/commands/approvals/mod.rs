@@ -105,8 +105,8 @@ pub(super) async fn execute(
         }
         Action::Reject(answer) => return answer.give(bus, settings, |_| Ok(Verdict::Reject)).await,
         Action::Resolve { answer, job_id, .. } => {
-            let verdict = |judgement: &Judgement| match judgement.stall {
-                Some((stall, _)) => Ok(Verdict::Resolve { stall, job_id }),
+            let verdict = |judgement: &Judgement| match &judgement.stall {
+                Some(stall) => Ok(Verdict::Resolve { stall: stall.index, job_id }),
                 None => {
                     Err(Failure::new(format!("the request is {}, not stalled", judgement.status)))
                 }

@@ -59,7 +59,7 @@ pub(super) fn request(judgement: &Judgement, Dossier { run, checks }: &Dossier) 
     fields.extend(shotbook_report::words::authorship(&run.authorship));
     fields.extend(tables::listed("gated because", judgement.reasons.clone()));
     fields.extend(tables::listed("decisions", judgement.votes.iter().map(vote)));
-    fields.extend(judgement.stall.iter().map(|(_, why)| ("stalled because", why.clone())));
+    fields.extend(judgement.stall.iter().map(|stall| ("stalled because", stall.reason.clone())));
 
     let lines = Vec::from_iter(run.plan.circuit.qasm().lines());
     let mut circuit = String::from_iter(

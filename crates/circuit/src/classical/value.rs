@@ -22,7 +22,7 @@ impl Value {
     }
 
     /// The number, if it is below 2^64.
-    pub fn to_u64(&self) -> Option<u64> {
+    pub(crate) fn to_u64(&self) -> Option<u64> {
         match self.0 {
             Repr::Word(word) => Some(word),
             Repr::Big(_) => None,

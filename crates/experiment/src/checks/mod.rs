@@ -58,6 +58,7 @@ pub struct Bounds {
 /// Where the truth behind one estimate is claimed to lie.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Expectation {
     /// Its place among the run's estimates, from 0.
     pub estimate: usize,

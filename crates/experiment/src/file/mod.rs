@@ -57,6 +57,7 @@ pub struct Experiment {
 
 /// An entry of the file that cannot be run.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct RejectedRun {
     /// Its name, or else its slug, or else its position: `run 2`.
     pub name: String,

@@ -35,7 +35,7 @@ pub struct Mitigation {
 
 impl Mitigation {
     /// A twirled calibration prepares one state only, so it gets more shots of it.
-    pub fn new(twirled: bool) -> Self {
+    pub(crate) fn new(twirled: bool) -> Self {
         Self { mem_shots: if twirled { 8192 } else { 512 }, twirled }
     }
 

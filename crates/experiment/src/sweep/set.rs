@@ -44,11 +44,7 @@ type Files<'a> = dyn Fn(&Node) -> Result<Source, Diagnostic> + 'a;
 
 impl ParameterSet {
     /// Reads YAML or JSON, or a table of points if the name ends in `.csv` or `.tsv`.
-    pub fn read(path: &Path) -> Result<Self, Diagnostic> {
-        Self::parse(path, Source::read(path)?)
-    }
-
-    /// The same for a text that stands in for the one at `path`.
+    /// `source` is the text at `path`, or one that stands in for it.
     pub fn parse(path: &Path, source: Source) -> Result<Self, Diagnostic> {
         Self::from_source(path, source, &|name| {
             name.read_file(path.parent().unwrap_or(Path::new("")))

@@ -80,7 +80,7 @@ pub(crate) struct Damping {
 
 impl GateNoise {
     /// Whether every error is a Pauli operator, whatever the state.
-    pub fn is_pauli(&self) -> bool {
+    pub(crate) fn is_pauli(&self) -> bool {
         self.thermal.is_none() && is_default(&self.amplitude_damping)
     }
 

@@ -134,7 +134,8 @@ pub struct ReadoutError {
 
 impl ReadoutError {
     /// Perfect readout.
-    pub const NONE: Self = Self { flip_0_to_1: Probability::ZERO, flip_1_to_0: Probability::ZERO };
+    pub(crate) const NONE: Self =
+        Self { flip_0_to_1: Probability::ZERO, flip_1_to_0: Probability::ZERO };
 }
 
 /// Qubits that are misread together at the end of a shot, whatever they hold.
@@ -157,7 +158,7 @@ pub struct Probability(f64);
 
 impl Probability {
     /// Never.
-    pub const ZERO: Self = Self(0.0);
+    pub(crate) const ZERO: Self = Self(0.0);
 
     /// Refuses anything outside 0 to 1, NaN included.
     pub fn new(value: f64) -> Result<Self, NoiseError> {

@@ -111,7 +111,7 @@ async fn details(visitor: &Visitor, id: &str) -> Result<Page, Refusal> {
         it.refusal
             .iter()
             .filter(|_| matches!(it.status, Standing::Rejected | Standing::Invalid))
-            .chain(it.stall.iter().map(|stall| &stall.1))
+            .chain(it.stall.iter().map(|stall| &stall.reason))
             .map(|why| ("stopped because", why.clone())),
     );
     let figures = [

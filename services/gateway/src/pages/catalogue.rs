@@ -3,7 +3,7 @@
 use axum::extract::Query;
 use axum::response::Response;
 use maud::{Markup, html};
-use shotbook_proto::search::{FACETS, Hit, RANGES, Results, Search};
+use shotbook_proto::search::{FACETS, FacetCount, Hit, RANGES, Results, Search};
 use shotbook_report::command;
 use shotbook_report::words::count;
 
@@ -78,9 +78,9 @@ impl Asked {
     fn filters(&self, results: &Results) -> Markup {
         html! { aside aria-label="Filters" {
             @let facets = FACETS.iter().filter_map(|key| Some((key, results.facets.get(*key)?)));
-            @for (key, values) in facets.filter(|(_, values)| values.iter().any(|it| it.1 < results.total)) {
+            @for (key, values) in facets.filter(|(_, values)| values.iter().any(|it| it.count < results.total)) {
                 h2 { (title(key)) }
-                ul { @for (value, number) in values.iter().take(VALUES_SHOWN) {
+                ul { @for FacetCount { value, count: number } in values.iter().take(VALUES_SHOWN) {
                     li { a href=(self.toggled(key, value)) aria-current=[self.has(key, value).then_some("true")] { span { (value) } span.quiet { (count(*number as u64)) } } }
                 } }
             }

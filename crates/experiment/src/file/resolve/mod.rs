@@ -1,14 +1,17 @@
 //! Gives entries their meaning: flags and defaults are applied, files read and limits checked.
 
+mod questions;
+mod slug;
+
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
-use shotbook_shadows::Observable;
 use shotbook_sim::NoiseModel;
 
-use super::entry::{Entry, Observables};
+use self::slug::{check_slug_is_free, given_slug};
+use super::entry::Entry;
 use super::sampling::{Amount, Sampling};
-use super::sets::{Sets, series};
+use super::sets::Sets;
 use super::{Experiment, Header, RejectedRun};
 use crate::limits::MAX_TOTAL_OBSERVABLES;
 use crate::noise::{self, Noise, Subject};
@@ -19,15 +22,11 @@ use crate::printable::{escaped, quoted};
 use crate::sweep::BATCH_CHARS;
 use crate::yaml::Placed;
 use crate::{
-    Backend, Diagnostic, Labels, Limits, Overrides, Plan, PlanError, Run, Scheme, Slug, SlugError,
-    Sweep, observables,
+    Backend, Diagnostic, Labels, Limits, Overrides, Plan, PlanError, Run, Scheme, Slug, Sweep,
 };
 
 /// Not `phase1`, so that a quick trial never takes the slug of a reference dataset.
 const DEFAULT_PHASE: &str = "adhoc";
-/// The most characters of a file's name in a slug, which leaves room for the other parts.
-const STEM_CHARS: usize = 60;
-const DEVICE_CHARS: usize = 24;
 
 pub(super) struct Resolver<'a> {
     header: &'a Header,
@@ -282,73 +281,6 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn observables(&self, entry: &Entry, width: usize) -> Result<Vec<Observable>, Diagnostic> {
-        let order = entry.pauli_order.unwrap_or_default();
-        match &entry.observables {
-            Observables::Default => Ok(match entry.hamiltonian {
-                Observables::Default => observables::defaults(width, order),
-                _ => Vec::new(),
-            }),
-            Observables::List(list) => list.resolve(width, order),
-            Observables::File(name) => {
-                let text = name.text()?;
-                let source =
-                    name.read_file(self.folder).map_err(
-                        |error| match observables::parse_observable(&text, width, order) {
-                            Ok(_) => {
-                                error.with_help(format!("for one observable, write `[{text}]`"))
-                            }
-                            Err(_) => error,
-                        },
-                    )?;
-                observables::from_source(source, width, order)
-            }
-        }
-    }
-
-    fn hamiltonian(&self, entry: &Entry, width: usize) -> Result<Vec<Observable>, Diagnostic> {
-        let order = entry.pauli_order.unwrap_or_default();
-        match &entry.hamiltonian {
-            Observables::Default => Ok(Vec::new()),
-            Observables::List(list) => list.resolve(width, order),
-            Observables::File(name) => {
-                observables::hamiltonian::from_source(name.read_file(self.folder)?, width, order)
-            }
-        }
-    }
-
-    fn conventional_slug(
-        &self,
-        entry: &Entry,
-        sampling: &Sampling,
-        named: &NamedCircuit,
-        sets: &Sets,
-    ) -> Result<Slug, Diagnostic> {
-        let stem = Slug::prefix_from(&named.stem);
-        let slug = format!(
-            "{}-{:.STEM_CHARS$}{}{}-{}{}",
-            Slug::prefix_from(self.phase()),
-            if stem.is_empty() { "circuit" } else { &stem },
-            named.release.as_deref().map(series).unwrap_or_default(),
-            sets.slug_part,
-            sampling.slug_tail(named.program.num_qubits()),
-            match self.backend(entry)?.0 {
-                Backend::Device(name) =>
-                    format!("-{:.DEVICE_CHARS$}", name.rsplit(':').next().unwrap_or_default()),
-                _ => String::new(),
-            },
-        );
-        slug.parse().map_err(|error| {
-            let reason = match error {
-                SlugError::TooLong(_) => "is too long",
-                _ => "has no ASCII letter or digit",
-            };
-            origin_of(self.header.phase.as_ref(), entry)
-                .error(format!("a slug cannot be made from this phase, which {reason}"))
-                .with_help("change the phase, or give each run a `reference_slug`")
-        })
-    }
-
     fn check_total(&self, entry: &Entry) -> Result<(), Diagnostic> {
         if self.observables <= MAX_TOTAL_OBSERVABLES {
             return Ok(());
@@ -363,11 +295,6 @@ impl<'a> Resolver<'a> {
         let phase = self.header.phase.as_ref();
         phase.map_or(DEFAULT_PHASE, |phase| &phase.value)
     }
-}
-
-fn given_slug(slug: &Placed<String>) -> Result<Slug, Diagnostic> {
-    (slug.value.parse())
-        .map_err(|error: SlugError| slug.node.error(error.to_string()).with_help(error.help()))
 }
 
 /// The flags have been checked already, so a value at fault is one from the file.
@@ -386,28 +313,4 @@ fn place(error: PlanError, entry: &Entry, loaded: &Preparation) -> Diagnostic {
 /// The place of a value, or that of its run if it was left out.
 fn origin_of<T>(value: Option<&Placed<T>>, entry: &Entry) -> Origin {
     value.map_or_else(|| entry.origin.clone(), |value| Origin::File(value.node.clone()))
-}
-
-/// Under `--force`, two plans with one slug would each displace the other, on every run of the file.
-fn check_slug_is_free<'a>(
-    entry: &Entry,
-    run: &Run,
-    mut earlier: impl Iterator<Item = &'a Run>,
-) -> Result<(), Diagnostic> {
-    let slug = run.slug.as_str();
-    let Some(holder) = earlier.find(|other| other.slug.as_str().eq_ignore_ascii_case(slug)) else {
-        return Ok(());
-    };
-    let differences = run.plan.differences(&holder.plan);
-    if differences.is_empty() {
-        return Ok(());
-    }
-    let fields: Vec<&str> = differences.iter().map(|d| d.field).collect();
-    let message = format!(
-        "an earlier run has the slug `{slug}` too, but differs in `{}`",
-        fields.join("`, `")
-    );
-    Err(origin_of(entry.slug.as_ref(), entry)
-        .error(message)
-        .with_help("give this run a `reference_slug` of its own"))
 }

@@ -1,0 +1,151 @@
+//! The table of routes, which gives both the router and the OpenAPI description.
+
+use axum::Json;
+use axum::extract::{DefaultBodyLimit, State};
+use axum::routing::{MethodRouter, get, patch, post, put};
+use schemars::{JsonSchema, Schema, SchemaGenerator};
+use shotbook_bus::Endpoint;
+use shotbook_dataset::View;
+use shotbook_metadata::{Caller, Patch};
+use shotbook_proto::access::WhoAmI;
+use shotbook_proto::catalogue::{Health, ReadHealth};
+use shotbook_proto::search::Results;
+use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES};
+use shotbook_shadows::Estimate;
+
+use super::contribute::{offer, upload};
+use super::download::download;
+use super::{Change, call, cite, edit, estimates, inspect, search};
+use crate::openapi;
+
+const MAX_EDIT_BYTES: usize = 1 << 20;
+const MAX_OFFER_BYTES: usize = 32 << 20;
+
+pub(crate) struct Route {
+    pub method: &'static str,
+    pub path: &'static str,
+    pub summary: &'static str,
+    pub query: &'static [&'static str],
+    pub request: Option<Content>,
+    pub response: Content,
+    pub(super) handler: MethodRouter<Endpoint>,
+}
+
+pub(crate) enum Content {
+    Json(fn(&mut SchemaGenerator) -> Schema),
+    Other(&'static str),
+}
+
+pub(crate) fn routes() -> Vec<Route> {
+    fn of<T: JsonSchema>() -> Content {
+        Content::Json(|types| types.subschema_for::<T>())
+    }
+    let route = |method, path, summary, response, handler| Route {
+        method,
+        path,
+        summary,
+        query: &[],
+        request: None,
+        response,
+        handler,
+    };
+    let (bytes, limit) = (|| Content::Other("application/octet-stream"), DefaultBodyLimit::max);
+    vec![
+        route(
+            "get",
+            "/whoami",
+            "Whose the token is.",
+            of::<Caller>(),
+            get(|State(bus): State<Endpoint>| async move { call(&bus, WhoAmI {}).await }),
+        ),
+        Route {
+            query: openapi::SEARCH,
+            ..route(
+                "get",
+                "/datasets",
+                "Search what the caller may see.",
+                of::<Results>(),
+                get(search),
+            )
+        },
+        Route {
+            request: Some(of::<Offer>()),
+            ..route(
+                "post",
+                "/datasets",
+                "Offer a version. Needs the role contributor.",
+                of::<Admission>(),
+                post(offer).layer(limit(MAX_OFFER_BYTES)),
+            )
+        },
+        Route {
+            query: &["offset"],
+            request: Some(bytes()),
+            ..route(
+                "put",
+                "/uploads/{sha256}",
+                "Add a piece to a file that an offer lacks. Needs the role contributor.",
+                of::<u64>(),
+                put(upload).layer(limit(PIECE_BYTES)),
+            )
+        },
+        route(
+            "get",
+            "/datasets/{dataset}",
+            "A version with its metadata. Needs the right view.",
+            of::<View>(),
+            get(inspect),
+        ),
+        Route {
+            request: Some(of::<Change>()),
+            ..route(
+                "patch",
+                "/datasets/{dataset}",
+                "Edit its metadata, or its state. Needs the right edit.",
+                of::<View>(),
+                patch(edit).layer(limit(MAX_EDIT_BYTES)),
+            )
+        },
+        route(
+            "get",
+            "/datasets/{dataset}/files/{sha256}",
+            "One of its files, or a Range of it. Needs the right download.",
+            bytes(),
+            get(download),
+        ),
+        Route {
+            query: &["observable"],
+            ..route(
+                "get",
+                "/datasets/{dataset}/estimates",
+                "New estimates from its shots. Needs the right download.",
+                of::<Vec<Estimate>>(),
+                get(estimates),
+            )
+        },
+        Route {
+            query: &["format"],
+            ..route(
+                "get",
+                "/datasets/{dataset}/citation",
+                "Its citation: text, bibtex, datacite or cff. Needs the right cite.",
+                Content::Other("text/plain"),
+                get(cite),
+            )
+        },
+        route(
+            "get",
+            "/health",
+            "How the catalogue is doing. Needs the role admin.",
+            of::<Health>(),
+            get(|State(bus): State<Endpoint>| async move { call(&bus, ReadHealth {}).await }),
+        ),
+        route(
+            "get",
+            "/openapi.json",
+            "This description.",
+            of::<Patch>(),
+            get(async || Json(openapi::document())),
+        ),
+    ]
+}
