@@ -7,14 +7,14 @@ use clap::{Parser, Subcommand};
 use shotbook_experiment::{Diagnostic, parse_parameter};
 
 use crate::commands::{
-    approvals, cancel, check, cite, compare, counts, diff, edit, emulate, estimate, exact,
+    approvals, cancel, check, cite, compare, counts, diff, doctor, edit, emulate, estimate, exact,
     exchange, export, import, init, keygen, lineage, list, log, metadata, pack, register, releases,
     report, run, sample, search, serve, show, status, token, upkeep, validate, verify, wait, watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
 #[derive(Parser)]
-#[command(name = "shotbook", version, max_term_width = 100, after_help = EXAMPLES)]
+#[command(name = "shotbook", version, max_term_width = 100)]
 pub(crate) struct Args {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -22,16 +22,6 @@ pub(crate) struct Args {
     #[command(flatten)]
     pub(crate) settings: SettingFlags,
 }
-
-const EXAMPLES: &str = "\
-Examples:
-  shotbook run                                   the Phase 1 reference datasets
-  shotbook run experiment.yml                    your own runs
-  shotbook sample bell.qasm --shots 1000         counts of an OpenQASM file
-  shotbook estimate phase1-ghz-v0-n3-s4096 XXX   a new question to stored shots
-
-Exit status: 0 done, 1 a run, check or verification failed, 2 bad input or usage,
-3 waiting for approval.";
 
 #[derive(Subcommand)]
 #[expect(clippy::large_enum_variant, reason = "there is one in a process")]
@@ -60,7 +50,7 @@ pub(crate) enum Command {
     Show(show::Options),
     /// Check the files, digest and estimates of a dataset or a package
     Verify(verify::Options),
-    /// Test an experiment's assertions, and cross-check it on the simulator; nothing is stored
+    /// Test an experiment's assertions, and cross-check it on the simulator
     Check(check::Options),
     /// See and decide requests for device time
     Approvals(approvals::Options),
@@ -117,6 +107,10 @@ pub(crate) enum Command {
     Watch(watch::Options),
     /// Make a NATS key for each role
     Keygen(keygen::Options),
+    /// Check this machine's set-up, and say how to mend it
+    Doctor(doctor::Options),
+    /// Print a script that completes commands and options in your shell
+    Completions { shell: clap_complete::Shell },
 }
 
 /// Flags that override settings. They stay text here, and are parsed with the other sources.

@@ -36,6 +36,12 @@ impl Failure {
     }
 }
 
+impl From<Failure> for Fault {
+    fn from(Failure { error, .. }: Failure) -> Self {
+        error.help().into_iter().fold(FaultKind::Failed.because(error.message()), Fault::with_help)
+    }
+}
+
 impl From<Diagnostic> for Failure {
     fn from(error: Diagnostic) -> Self {
         Self { status: Status::BadInput, transient: false, error }

@@ -14,6 +14,17 @@ pub(crate) fn report(
     findings: &[Finding],
     format: Format,
 ) -> Result<Status, Failure> {
+    report_as(["verified", "NOT verified"], key, subject, findings, format)
+}
+
+/// The same with other words for a good result and a bad one.
+pub(crate) fn report_as(
+    [good, bad]: [&str; 2],
+    key: &str,
+    subject: &str,
+    findings: &[Finding],
+    format: Format,
+) -> Result<Status, Failure> {
     let ok = findings.iter().all(|finding| finding.ok);
     let json: Value = json!({ key: subject, "ok": ok, "findings": findings });
     format.print(&json, || {
@@ -21,7 +32,7 @@ pub(crate) fn report(
             [f.check.clone(), if f.ok { "ok" } else { "FAILED" }.into(), f.detail.clone()]
         };
         let table = tables::columns(["check", "result", "detail"], findings.iter().map(row));
-        format!("{subject}: {}\n{table}", if ok { "verified" } else { "NOT verified" })
+        format!("{subject}: {}\n{table}", if ok { good } else { bad })
     })?;
     findings.iter().filter_map(|finding| finding.help.as_deref()).for_each(output::note);
     Ok(if ok { Status::Done } else { Status::Failed })

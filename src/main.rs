@@ -9,6 +9,7 @@ mod failure;
 mod file_kind;
 mod findings;
 mod git;
+mod help;
 mod junit;
 mod output;
 mod progress;
@@ -29,14 +30,15 @@ mod transfer;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::FromArgMatches;
 
 use args::Args;
 use failure::{Failure, Status};
 use settings::Settings;
 
 fn main() -> ExitCode {
-    let status = execute(Args::parse()).unwrap_or_else(|failure| {
+    let args = Args::from_arg_matches(&help::command().get_matches());
+    let status = execute(args.unwrap_or_else(|error| error.exit())).unwrap_or_else(|failure| {
         output::complain(&failure);
         failure.status
     });

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use chrono::Utc;
-use shotbook_bus::{Endpoint, Fault};
+use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::{Bump, ChangelogEntry, Release};
 use shotbook_diff::Diff;
 use shotbook_experiment::{
@@ -13,7 +13,6 @@ use shotbook_proto::releases::{AddRelease, ListReleases, ReadRelease, taken};
 
 use crate::failure::Failure;
 use crate::git::Repository;
-use crate::output;
 
 const LOGGED_CHANGES: usize = 100;
 
@@ -37,7 +36,8 @@ pub(crate) async fn publish(bus: &Endpoint, new: &Versioned) -> Result<(), Failu
         .map(|old| judge(old, new, diff.bump))
         .filter(|it| it.status == CheckStatus::Failed)
     {
-        output::note(&check.detail);
+        let help = "raise its version; a release cannot be taken back";
+        return Err(FaultKind::Conflict.because(check.detail).with_help(help).into());
     }
     let entry = ChangelogEntry {
         id: new.id.clone(),

@@ -6,7 +6,7 @@ Nothing here imports Qiskit before it has been given one of Qiskit's objects.
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ._errors import BadInput
@@ -30,6 +30,8 @@ class Exported:
     name: str
     qasm: str
     wires: Wires
+    inputs: Mapping[str, str] = field(default_factory=dict)
+    """What each open parameter is called in `qasm`, where `θ[0]` and `t` are no names."""
 
 
 def is_qiskit(thing: object) -> bool:
@@ -53,7 +55,10 @@ def export(circuit: Any, parameters: object) -> Exported:
             circuit = circuit.assign_parameters(parameters)
         if circuit.layout is not None:
             circuit, physical = without_idle_ancillas(circuit)
-        return Exported(name, qasm3.dumps(circuit), Wires(circuit.num_qubits, physical))
+        qasm = qasm3.dumps(circuit)
+        declared = re.findall(r"^input float\S* (\S+);$", qasm, re.MULTILINE)
+        inputs = dict(zip((it.name for it in circuit.parameters), declared, strict=False))
+        return Exported(name, qasm, Wires(circuit.num_qubits, physical), inputs)
     except (QiskitError, KeyError, TypeError, ValueError) as error:
         raise BadInput(f"Qiskit cannot bind or export this circuit: {error}") from error
 

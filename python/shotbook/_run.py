@@ -142,9 +142,9 @@ def run(
         {"shots": shots, "random_seed": seed, "reference_slug": slug, "parameters": parameters}
     )
     keys: Json = {key: with_path(key, value) for key, value in present(options).items()}
-    if isinstance(keys.get("sweep"), Mapping):
-        keys["sweep"] = {str(name): values for name, values in keys["sweep"].items()}
     circuit = circuit_of(source, keys)
+    if isinstance(keys.get("sweep"), Mapping):
+        keys["sweep"] = renamed(keys["sweep"], circuit.inputs)
     questions = Questions.of(asked, circuit.wires)
     if circuit.wires.width is None:
         # Only the binary knows this circuit's width, and holds it against `num_qubits`.
@@ -164,7 +164,13 @@ def run(
             keys["circuit"] = circuit.name
         experiment = write_json(scratch / "python.json", {**top, "runs": [keys]})
         result = submit(binary, experiment, flags, scratch)
-    return Result(answer(it, questions, keys) for it in result) if asked else result
+    own_names = {ours: theirs for theirs, ours in circuit.inputs.items()}
+    runs = (replace(it, parameters=renamed(it.parameters, own_names)) for it in result)
+    return Result(answer(it, questions, keys) if asked else it for it in runs)
+
+
+def renamed(values: Mapping[Any, Any], names: Mapping[str, str]) -> Json:
+    return {names.get(str(name), str(name)): value for name, value in values.items()}
 
 
 def submit(binary: Binary, experiment: Path, flags: Json, scratch: Path | None) -> Result:

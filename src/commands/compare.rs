@@ -22,7 +22,7 @@ pub(crate) struct Options {
     asked: ObservableArgs,
 
     /// The budget of every scheme [default: the run's]
-    #[arg(long, visible_alias = "shots", value_name = "SHOTS")]
+    #[arg(long, visible_alias = "shots", visible_alias = "shots", value_name = "SHOTS")]
     shadow_size: Option<u64>,
 
     /// The error for which the number of shots is wanted

@@ -41,7 +41,7 @@ pub(crate) struct ExperimentArgs {
     variant: Option<Variant>,
 
     /// The shots of every run
-    #[arg(long, visible_alias = "shots", value_name = "SHOTS")]
+    #[arg(long, visible_alias = "shots", visible_alias = "shots", value_name = "SHOTS")]
     shadow_size: Option<u64>,
 
     /// In place of the shots: the most that any 95% interval may reach to either side

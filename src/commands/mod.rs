@@ -8,6 +8,7 @@ pub(crate) mod compare;
 pub(crate) mod counts;
 mod dataset;
 pub(crate) mod diff;
+pub(crate) mod doctor;
 pub(crate) mod edit;
 pub(crate) mod emulate;
 pub(crate) mod estimate;
@@ -67,6 +68,12 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
         Command::Init(options) => init::execute(&options),
         Command::Validate(options) => validate::execute(&options),
         Command::Keygen(options) => keygen::execute(&options),
+        Command::Doctor(options) => doctor::execute(options, &settings).await,
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut crate::help::command(), "shotbook", &mut script);
+            crate::output::print(String::from_utf8_lossy(&script)).map(|()| Status::Done)
+        }
         Command::Watch(options) => watch::execute(options, &settings).await,
         Command::Serve(options) => serve::execute(options, settings).await,
         Command::Log(options) if let Some(result) = options.offline() => result,

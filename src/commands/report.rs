@@ -9,6 +9,7 @@ use shotbook_dataset::{Analysis, Curve, DatasetRef, View};
 use shotbook_experiment::Check;
 use shotbook_proto::catalogue::Inspect;
 use shotbook_proto::estimator::{Analyse, TraceSweep};
+use shotbook_proto::search::Search;
 use shotbook_report::{MARK, Report};
 
 use super::dataset::DatasetArg;
@@ -30,7 +31,16 @@ pub(crate) struct Options {
 }
 
 pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let view = bus.call(&Inspect { dataset: options.dataset.resolve()? }).await?;
+    let dataset = options.dataset.resolve()?;
+    let view = match bus.call(&Inspect { dataset: dataset.clone() }).await {
+        Err(fault) if fault.kind == FaultKind::NotFound => {
+            // A sweep's name stands for its newest point.
+            let points = bus.call(&Search::from_pairs([("batch", &*dataset.to_string())])?).await?;
+            let point = points.datasets.first().ok_or(fault)?;
+            bus.call(&Inspect { dataset: DatasetRef::Id(point.id) }).await?
+        }
+        view => view?,
+    };
     let (html, figures) = render(bus, &view, true, |it| (it.document(), it.figures())).await?;
     let out = options.out.unwrap_or_else(|| format!("{}.html", view.summary.slug).into());
     output::save(&out, Ok(html.into()), Some(MARK))?;

@@ -58,6 +58,9 @@ pub(super) async fn execute(
     let experiment = options.experiment.load(&limits)?;
     let summary = options.summary.as_deref().map(TableFile::new).transpose()?;
     if summary.is_some() && experiment.sweeps.len() != 1 {
+        if let Some(rejected) = experiment.runs.into_iter().find_map(Result::err) {
+            return Err(rejected.error.into());
+        }
         return Err(Diagnostic::new("--summary needs an experiment with one sweep")
             .with_help("each sweep's summary is in the data folder")
             .into());

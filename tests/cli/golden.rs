@@ -9,7 +9,7 @@ use crate::crashes::all_verify;
 use crate::lab::{Lab, ROOT, text};
 use crate::reference::column;
 
-fn copy(from: &Path, to: &Path) {
+pub(crate) fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
         let target = to.join(entry.file_name());
@@ -41,4 +41,26 @@ fn format_version_1_verifies_regenerates_and_replays() {
         lab.json(&format!("show {}", text(&reusing["id"])))["calibration"]["reused"],
         json!(true)
     );
+}
+
+#[test]
+fn format_version_1_keeps_its_log_metadata_releases_and_package() {
+    let lab = Lab::new();
+    copy(&Path::new(ROOT).join("tests/golden/v1-shared"), &lab.path(""));
+    assert_eq!(all_verify(&lab).as_array().unwrap().len(), 4);
+    lab.json("log verify");
+    lab.json("log verify --proof proof.json --manifest data/manifests/device@1.json");
+    assert_eq!(column(&lab.json("log --by lead")["entries"], "event"), json!(["decided"]));
+    assert_eq!(lab.json("search --state published")["datasets"][0]["name"], "device@1");
+    assert_eq!(lab.json("metadata files")["metadata"]["descriptive"]["title"], "Any files");
+    assert_eq!(lab.json("releases tilt")["releases"][0]["note"], "The first version.");
+    assert_eq!(lab.json("token list")["tokens"][0]["role"], "admin");
+    assert_eq!(lab.json("health")["downloads"], 1);
+
+    let signer = "SHA256:q5Zk+9M7jtx6BipSlohIp1zKULl7OhKYnWlc28iOqVI";
+    lab.json(&format!("import package.zip --signer {signer} --data-dir other"));
+    for folder in ["data", "other"] {
+        let citation = lab.shotbook(&format!("cite device --format bibtex --data-dir {folder}"));
+        assert_eq!(citation.stdout, lab.read("citation.bib"));
+    }
 }

@@ -75,6 +75,8 @@ fn pages_follow_the_rights_of_the_api() {
     }
     assert_eq!(site.ask(&format!("GET {request}"), &callers[1], "").0, 403);
 
+    assert!(site.ask("GET /activity", &callers[2], "").1.contains("No request for device time"));
+
     describe(&site, "bell", "{visibility: public, rights: [view]}");
     let (status, page) = site.ask("GET /datasets/bell?observable=XX", "", "");
     assert!(

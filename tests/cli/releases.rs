@@ -46,6 +46,7 @@ fn check_fails_a_bump_that_is_too_small_and_the_changelog_keeps_the_release() {
     assert!(
         lab.shotbook("check e.yml").exits(1).stdout.contains("must be at least 3.0.0, not 2.2.0")
     );
+    lab.shotbook("run e.yml").exits(1).says(&["must be at least 3.0.0"]);
     lab.edit("ansatz.qasm", "2.2.0", "3.0.0");
     lab.json("check e.yml --strict");
     assert_eq!(lab.run("e.yml")["status"], "generated");

@@ -22,8 +22,7 @@ fn report(run: &str) -> (Lab, String) {
     );
     lab.write("e.yml", format!("runs: [{{reference_slug: it, {run}}}]"));
     lab.json("run e.yml");
-    let slug = lab.json("list")["datasets"][0]["slug"].take();
-    lab.json(&format!("report {} --out it.html --figures figures", crate::lab::text(&slug)));
+    lab.json("report it --out it.html --figures figures");
     let html = lab.read("it.html");
     (lab, html)
 }

@@ -297,6 +297,11 @@ class Qiskit(Case):
         self.assertEqual([point.estimates[0].value for point in points], [1, -1])
         self.assertRaisesRegex(shotbook.BadInput, "theta", shotbook.run, circuit)
         self.assertRaises(shotbook.BadInput, shotbook.run, circuit, parameters={"phi": 1})
+        odd = QuantumCircuit(2)
+        odd.rx(Parameter("θ[0]"), 0)
+        odd.rx(Parameter("t"), 1)
+        (point,) = shotbook.run(odd, ["Z0", "Z1"], sweep={"θ[0]": [0], "t": [math.pi]})
+        self.assertEqual((values(point.estimates), point.parameters["θ[0]"]), ([1, -1], 0))
 
     def test_final_measurements_are_dropped_or_counted(self):
         from qiskit import QuantumCircuit

@@ -86,6 +86,11 @@ pub struct Device {
 }
 
 impl Policy {
+    /// The program of each device's adapter.
+    pub fn adapters(&self) -> impl Iterator<Item = &String> {
+        self.devices.values().filter_map(|device| device.adapter.first())
+    }
+
     /// Reads the file that the setting `policy` names.
     pub fn load(path: Option<&Path>) -> Result<Self, Diagnostic> {
         let path = path.ok_or_else(|| {

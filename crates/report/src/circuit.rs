@@ -6,17 +6,19 @@ use shotbook_circuit::{Circuit, Gate, Operation};
 use shotbook_experiment::Program;
 
 use crate::figure::{COLOURS, Drawing, Figure, INK, dot, label, line};
-use crate::words::count;
+use crate::words::{count, cut};
 
 const MAX_WIRES: usize = 16;
 const MAX_COLUMNS: usize = 24;
+/// It is shrunk to the page, and must stay legible.
+const MAX_WIDTH: f64 = 1000.0;
 const PITCH: f64 = 42.0;
 const LEFT: f64 = 40.0;
 
 /// One operation, by the wires that it touches.
 struct Symbol {
     name: String,
-    angles: String,
+    detail: String,
     /// Each with whether it is a positive one.
     controls: Vec<(usize, bool)>,
     targets: Vec<usize>,
@@ -30,7 +32,7 @@ pub fn draw(program: &Program) -> Option<Figure> {
     let mut right = LEFT + 8.0;
     let gates = html! {
         @for column in &columns {
-            @let width = column.iter().map(Symbol::width).fold(0.0, f64::max) + 12.0;
+            @let width = width_of(column);
             @let x = { right += width; right - width / 2.0 };
             @for symbol in column { (symbol.draw(x, wires)) }
         }
@@ -63,10 +65,16 @@ fn level(wire: usize) -> f64 {
 /// Puts each operation as far left as it goes, and says whether any found no room.
 fn arrange(circuit: &Circuit, wires: usize) -> (Vec<Vec<Symbol>>, bool) {
     let (mut columns, mut next, mut is_cut) = (Vec::<Vec<_>>::new(), vec![0; wires], false);
-    for symbol in circuit.operations().iter().map(Symbol::of) {
+    let mut after_measurements = 0;
+    for operation in circuit.operations() {
+        let symbol = Symbol::of(operation);
         let Some([top, bottom]) = symbol.span().filter(|span| span[0] < wires) else { continue };
         let crossed = &mut next[top..=bottom.min(wires - 1)];
-        let column = crossed.iter().copied().max().unwrap_or(0);
+        let earliest = if operation.blocks().next().is_some() { after_measurements } else { 0 };
+        let column = crossed.iter().copied().fold(earliest, usize::max);
+        if matches!(operation, Operation::Measure { .. }) {
+            after_measurements = after_measurements.max(column + 1);
+        }
         crossed.fill(column + 1);
         if column < MAX_COLUMNS {
             columns.resize_with(columns.len().max(column + 1), Vec::new);
@@ -74,7 +82,20 @@ fn arrange(circuit: &Circuit, wires: usize) -> (Vec<Vec<Symbol>>, bool) {
         }
         is_cut |= column >= MAX_COLUMNS;
     }
+    let mut room = MAX_WIDTH;
+    let fitting = columns
+        .iter()
+        .take_while(|column| {
+            room -= width_of(column);
+            room >= 0.0
+        })
+        .count();
+    is_cut |= columns.drain(fitting..).len() > 0;
     (columns, is_cut)
+}
+
+fn width_of(column: &[Symbol]) -> f64 {
+    column.iter().map(Symbol::width).fold(0.0, f64::max) + 12.0
 }
 
 impl Symbol {
@@ -85,11 +106,12 @@ impl Symbol {
                 targets.extend(inner.qubits().iter().map(|it| it.index()));
                 open.extend(inner.blocks().flatten());
             }
+            let inside = Vec::from_iter(operation.blocks().flatten().take(8).map(Operation::name));
             targets.sort_unstable();
             targets.dedup();
             return Self {
                 name: operation.name().into(),
-                angles: String::new(),
+                detail: cut(&inside.join(" "), 14),
                 controls: Vec::new(),
                 targets,
             };
@@ -102,7 +124,7 @@ impl Symbol {
         };
         Self {
             name: plain(gate).unwrap_or(gate.name()).into(),
-            angles: Vec::from_iter(step.params().iter().map(|angle| format!("{angle:.2}")))
+            detail: Vec::from_iter(step.params().iter().map(|angle| format!("{angle:.2}")))
                 .join(", "),
             controls: base.controls.iter().map(|it| (it.qubit.index(), it.positive)).collect(),
             targets: base.targets.iter().map(|it| it.index()).collect(),
@@ -115,14 +137,16 @@ impl Symbol {
     }
 
     fn width(&self) -> f64 {
-        (10.0 + (7.0 * self.name.len() as f64).max(5.5 * self.angles.len() as f64)).max(26.0)
+        (10.0 + (7.0 * self.name.len() as f64).max(5.5 * self.detail.len() as f64)).max(26.0)
     }
 
     fn draw(&self, x: f64, wires: usize) -> Markup {
         let [top, bottom] = self.span().unwrap_or_default().map(|wire| level(wire.min(wires)));
         let (colour, width) = (COLOURS[0], self.width());
         if self.name == "barrier" {
-            return html! { g stroke-dasharray="3 3" { (line([x, top - 16.0], [x, bottom + 16.0], INK, 0.6)) } };
+            return html! { g stroke-dasharray="3 3" { @for y in self.targets.iter().take_while(|&&wire| wire < wires).map(|&wire| level(wire)) {
+                (line([x, y - PITCH / 2.0], [x, y + PITCH / 2.0], INK, 0.6))
+            } } };
         }
         html! {
             g stroke-width="1.5" { (line([x, top], [x, bottom], colour, 1.0)) }
@@ -137,8 +161,8 @@ impl Symbol {
                 } @else {
                     rect x=(x - width / 2.0) y=(y - 15.0) width=(width) height="30" rx="4" fill="#2a68a6" {}
                     g fill="#fff" {
-                        (label([x, if self.angles.is_empty() { y } else { y - 6.0 }], "middle", &self.name))
-                        g font-size="10" { (label([x, y + 7.0], "middle", &self.angles)) }
+                        (label([x, if self.detail.is_empty() { y } else { y - 6.0 }], "middle", &self.name))
+                        g font-size="10" { (label([x, y + 7.0], "middle", &self.detail)) }
                     }
                 }
             }

@@ -1,6 +1,6 @@
 //! Which figures a dataset has.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::json;
 use shotbook_dataset::Analysis;
@@ -12,6 +12,7 @@ use crate::{Figure, Report, draw_circuit};
 
 const ROWS: usize = 20;
 const DENSE_QUBITS: usize = 12;
+const LINES: usize = 12;
 const BINS: usize = 11;
 const SWEPT_PARAMETERS: usize = 4;
 
@@ -128,24 +129,35 @@ impl Report<'_> {
         };
         let varies = |key: &&String| points.iter().any(|it| it.0.get(*key) != values.get(*key));
         let swept = BTreeSet::from_iter(values.keys().filter(varies));
-        let style = if swept.len() == 1 { Style::Joined } else { Style::Scattered };
         let figure = |(number, &key): (usize, &&String)| {
+            // Points that agree in the other parameters lie on one line.
+            let mut lines = BTreeMap::<Vec<u64>, Vec<_>>::new();
+            for (values, all) in points {
+                let others = values.iter().filter(|it| it.0 != key).map(|it| it.1.to_bits());
+                lines
+                    .entry(others.collect())
+                    .or_default()
+                    .extend(values.get(key).map(|&at| (at, all)));
+            }
+            lines.values_mut().for_each(|line| line.sort_by(|a, b| a.0.total_cmp(&b.0)));
+            let is_grid = lines.len() <= LINES && lines.values().all(|line| line.len() > 1);
             let series = first.iter().map(|wanted| {
-                let found = points.iter().filter_map(|(values, all)| {
-                    Some((
-                        *values.get(key)?,
-                        mark(all.iter().find(|it| it.observable == wanted.observable)?),
-                    ))
+                let found = lines.values().flatten().filter_map(|(at, all)| {
+                    Some((*at, mark(all.iter().find(|it| it.observable == wanted.observable)?)))
                 });
-                let mut points = Vec::from_iter(found);
-                points.sort_by(|a, b| a.0.total_cmp(&b.0));
-                Series { name: self.name(wanted), points, exact: None }
+                Series { name: self.name(wanted), points: found.collect(), exact: None }
             });
             let some = if self.curve.is_cut { "a part of the sweep" } else { "the sweep" };
+            let each = if is_grid && lines.len() > 1 {
+                " Along each line, the other parameters are fixed."
+            } else {
+                ""
+            };
             let caption = format!(
-                "The {} points of {some} against {key}, with their 95% intervals.",
+                "The {} points of {some} against {key}, with their 95% intervals.{each}",
                 count(points.len() as u64)
             );
+            let style = if is_grid { Style::Joined } else { Style::Scattered };
             Figure::new(
                 format!("sweep-{number}"),
                 caption,

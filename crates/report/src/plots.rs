@@ -35,6 +35,7 @@ pub(crate) struct Series {
 /// How the points of a series lie.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
+    /// A new line starts wherever they step back.
     Joined,
     JoinedOnLogScale,
     Scattered,
@@ -140,13 +141,16 @@ pub(crate) fn curves(all: &[Series], across: &str, style: Style) -> Drawing {
         @for (Series { points, exact, .. }, colour) in all.iter().zip(COLOURS) {
             @let place = |at: f64, value: f64| [x.at(scaled(at)), y.at(value)];
             @let path = |places: Vec<[f64; 2]>| String::from_iter(places.iter().map(|[x, y]| format!("{x},{y} ")));
-            @let values = Vec::from_iter(points.iter().filter_map(|(at, mark)| Some(place(*at, mark.value?))));
+            @let known = |part: &[(f64, Mark)]| Vec::from_iter(part.iter().filter_map(|(at, mark)| Some(place(*at, mark.value?))));
+            @let values = known(points);
             @if style == Style::Scattered {
                 @for (at, mark) in points.iter().filter(|it| it.1.ci[0] < it.1.ci[1]) { (line(place(*at, mark.ci[0]), place(*at, mark.ci[1]), colour, 0.3)) }
             } @else {
-                @let edge = |end: usize| points.iter().map(move |(at, mark)| place(*at, mark.ci[end]));
-                polygon points=(path(edge(0).chain(edge(1).rev()).collect())) fill=(colour) fill-opacity="0.14" {}
-                polyline points=(path(values.clone())) fill="none" stroke=(colour) stroke-width="1.75" {}
+                @for part in points.chunk_by(|a, b| a.0 < b.0) {
+                    @let edge = |end: usize| part.iter().map(move |(at, mark)| place(*at, mark.ci[end]));
+                    polygon points=(path(edge(0).chain(edge(1).rev()).collect())) fill=(colour) fill-opacity="0.14" {}
+                    polyline points=(path(known(part))) fill="none" stroke=(colour) stroke-width="1.75" {}
+                }
             }
             @if style == Style::Scattered || values.len() <= 100 {
                 @for at in &values { (dot(*at, if values.len() <= 100 { 3.0 } else { 1.5 }, colour)) }

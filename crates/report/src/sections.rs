@@ -193,12 +193,32 @@ impl Report<'_> {
                     ),
                 )
             }));
+            let terms = Vec::from_iter(
+                findings
+                    .hamiltonian
+                    .iter()
+                    .take(TABLE_ROWS)
+                    .map(|it| term(it.coefficient, &it.label)),
+            );
+            fields.extend((!terms.is_empty()).then(|| {
+                (
+                    "Hamiltonian",
+                    format!(
+                        "{} terms: {}",
+                        findings.hamiltonian.len(),
+                        cut(&terms.join(", "), 300)
+                    ),
+                )
+            }));
             fields.extend(words::provenance(provenance));
             fields.push((
                 "steps",
                 Vec::from_iter(provenance.transforms.iter().map(|it| &*it.name)).join(" → "),
             ));
         }
+        let files = self.view.files.iter().take(TABLE_ROWS).filter(|_| self.manifest.is_none());
+        fields
+            .extend(words::listed("files", files.map(|it| format!("{}, {}", it.name, it.sha256))));
         facts(fields)
     }
 

@@ -105,7 +105,10 @@ pub(super) fn for_git(options: &GitOptions) -> Result<Status, Failure> {
         return output::print(format_args!("{} is unmerged", options.arguments[0].display()))
             .map(|()| Status::Done);
     };
-    let (old, new, title) = (source(path, old), source(path, new), path.display().to_string());
+    // For a rename, git adds the new name.
+    let renamed = options.arguments.get(7).map(|name| format!(" => {}", name.display()));
+    let title = format!("{}{}", path.display(), renamed.unwrap_or_default());
+    let (old, new) = (source(path, old), source(path, new));
     let (Ok(old), Ok(new)) = (old, new) else {
         return output::print(format_args!("{title} is not text")).map(|()| Status::Done);
     };

@@ -84,3 +84,15 @@ fn a_malformed_message_or_an_unknown_version_is_set_aside() {
     let numbers = column(&cluster.json("status")["set_aside"], "number");
     assert_eq!(numbers[4], bodies.len() * (queues.len() + calls.len()));
 }
+
+#[test]
+fn the_calls_of_a_version_1_client_are_answered_as_they_were() {
+    let (lab, golden) = (crate::lab::Lab::new(), format!("{}/tests/golden", crate::lab::ROOT));
+    crate::golden::copy(format!("{golden}/v1/data").as_ref(), &lab.path("data"));
+    let cluster = Cluster::with(lab, super::rig::OPEN);
+    let _services = cluster.serve("all");
+    cluster.python(
+        "tests/python/replay_messages.py",
+        &format!("{} {golden}/v1-messages", cluster.url),
+    );
+}

@@ -276,3 +276,13 @@ fn the_activity_page_follows_a_run() {
     let token = crate::site::token(&cluster, "keeper@here", "admin");
     cluster.python("tests/python/browse.py", &format!("{url} {token} {run}"));
 }
+
+#[test]
+fn the_doctor_finds_what_a_cluster_lacks() {
+    let cluster = Cluster::new();
+    cluster.shotbook("doctor").exits(1).says(&["shotbook serve registry"]);
+    let _first = cluster.serve("registry planner estimator calibrator");
+    cluster.shotbook("doctor").exits(1).says(&["`shotbook serve simulator`"]);
+    let _last = cluster.serve("simulator");
+    assert_eq!(cluster.json("doctor")["ok"], true);
+}

@@ -9,6 +9,7 @@ use shotbook_diff::Diff;
 use shotbook_gate::{Dossier, Judgement, Standing};
 use shotbook_metadata::Role;
 use shotbook_proto::approver::{ListRequests, ShowRequest, Shown};
+use shotbook_proto::audit::ReadLog;
 use shotbook_proto::cluster::{self, Service};
 use shotbook_proto::planner::RunState;
 use shotbook_report::words::{self, count, time};
@@ -34,13 +35,7 @@ async fn overview(visitor @ Visitor { bus, caller, .. }: &Visitor) -> Result<Pag
     runs.retain(|run| {
         caller.is(Role::Admin) || run.token.is_none() || run.owner == caller.identity
     });
-    let has_approver =
-        bus.table::<Service>().all().await?.iter().any(|it| it.role == cluster::Role::Approver);
-    let requests = if has_approver {
-        bus.call(&ListRequests {}).await
-    } else {
-        Err(FaultKind::Unavailable.because("no approver is running"))
-    };
+    let requests = requests(bus).await;
     let requests = requests.map(|all| {
         Vec::from_iter(
             all.into_iter().filter(|it| matches!(it.status, Standing::Pending | Standing::Stalled)),
@@ -62,6 +57,17 @@ async fn overview(visitor @ Visitor { bus, caller, .. }: &Visitor) -> Result<Pag
         p #stale .notice role="status" hidden { "The registry does not answer, so this may be out of date." }
     };
     Ok(Page::new("Activity", body))
+}
+
+async fn requests(bus: &Endpoint) -> Result<Vec<Judgement>, Fault> {
+    // A lab without devices has neither an approver nor a policy.
+    if bus.call(&ReadLog { requests_only: true }).await?.is_empty() {
+        return Ok(Vec::new());
+    }
+    if bus.table::<Service>().all().await?.iter().all(|it| it.role != cluster::Role::Approver) {
+        return Err(FaultKind::Unavailable.because("no approver is running"));
+    }
+    bus.call(&ListRequests {}).await
 }
 
 fn admit(Visitor { caller, .. }: &Visitor) -> Result<(), Fault> {

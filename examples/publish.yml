@@ -1,0 +1,13 @@
+# Metadata: with this block the dataset has all that `shotbook publish bell-pair` asks for.
+metadata:
+  title: A Bell pair
+  description: Classical shadows of two maximally entangled qubits.
+  authors: [{name: Example Lab, is_organization: true}]
+  contact: data@example.org
+  license: CC-BY-4.0
+runs:
+  - reference_slug: bell-pair
+    circuit: bell
+    shadow_size: 3000
+    random_seed: 1
+    observables: [XX, YY, ZZ]
