@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tests.compose.process import time_limit
 
-SCENARIOS = ["node_loss", "cut_off", "random_kills"]
+SCENARIOS = ["node_loss", "cut_off", "random_kills", "limits"]
 SECONDS_EACH = 600
 
 
