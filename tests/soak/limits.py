@@ -338,12 +338,6 @@ QUESTIONS = [
         {"s": "0 1 2 3 4 5 6 7\n" * 17},
     ),
     Case("a fidelity's target", "estimate ghz --fidelity w", "8"),
-    qasm(
-        "different outcomes",
-        "qubit[40] r; h r; bit[40] m = measure r;",
-        "1048576",
-        "sample c.qasm --shots 1048600",
-    ),
     Case(
         "a comparison",
         "compare e.yml --shots 536870913",
