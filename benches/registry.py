@@ -47,7 +47,7 @@ def once(folder: Path, command: str) -> str:
 def new_runs(folder: Path, prefix: str) -> float:
     processes = []
     for seed in range(9):
-        run = {**RUN, "reference_slug": f"{prefix}-{seed}", "seed": seed}
+        run = {**RUN, "reference_slug": f"{prefix}-{seed}", "random_seed": seed}
         (folder / "e.json").write_text(json.dumps({"runs": [run]}))
         processes.append(shotbook(folder, "run", "e.json"))
     return median(processes).seconds

@@ -1,4 +1,4 @@
-# Metadata: with this block the dataset has all that `shotbook publish bell-pair` asks for.
+# Metadata: with this block the dataset has all that `shotbook publish bell` asks for.
 metadata:
   title: A Bell pair
   description: Classical shadows of two maximally entangled qubits.
@@ -6,7 +6,7 @@ metadata:
   contact: data@example.org
   license: CC-BY-4.0
 runs:
-  - reference_slug: bell-pair
+  - reference_slug: bell
     circuit: bell
     shadow_size: 3000
     random_seed: 1

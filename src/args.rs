@@ -110,6 +110,8 @@ pub(crate) enum Command {
     /// Check this machine's set-up, and say how to mend it
     Doctor(doctor::Options),
     /// Print a script that completes commands and options in your shell
+    ///
+    /// In bash or zsh, load it with: source <(shotbook completions SHELL)
     Completions { shell: clap_complete::Shell },
 }
 

@@ -143,10 +143,12 @@ impl Remote {
             }
         }
         let (status, mut body) = (response.status(), Vec::new());
-        while let Some(chunk) =
-            response.chunk().await.map_err(broken)?.filter(|_| body.len() < MAX_ANSWER_BYTES)
-        {
+        while let Some(chunk) = response.chunk().await.map_err(broken)? {
             body.extend_from_slice(&chunk);
+            if body.len() > MAX_ANSWER_BYTES {
+                let cause = format!("{} answers with more than {MAX_ANSWER_BYTES} bytes", self.url);
+                return Err(FaultKind::Failed.because(cause));
+            }
         }
         if status.is_success() || status == StatusCode::RANGE_NOT_SATISFIABLE {
             return Ok(body.into());

@@ -45,7 +45,9 @@ impl Session {
     /// After Ctrl-C. Runs in this process are cancelled, so that they leave nothing behind.
     pub(crate) async fn abandon(&self) {
         if self.embedded.is_empty() {
-            return output::note("runs that were submitted go on; see `shotbook status`");
+            return output::note(
+                "runs that were submitted go on; see `shotbook status` and `approvals list`",
+            );
         }
         for run in shotbook_proto::planner::RunState::under_way(&self.bus).await.unwrap_or_default()
         {

@@ -1,16 +1,17 @@
 //! `shotbook doctor`. It looks only at what the settings ask for, and changes nothing.
 
-use std::net::TcpListener;
 use std::path::Path;
 use std::time::Duration;
 
+use shotbook_audit::SigningKey;
 use shotbook_bus::{Fault, with_token};
 use shotbook_experiment::{Diagnostic, Source};
 use shotbook_gate::Policy;
 use shotbook_proto::access::WhoAmI;
+use shotbook_proto::audit::VerifyLog;
+use shotbook_proto::catalogue::ReadHealth;
 use shotbook_proto::cluster::{Role, Service};
 use shotbook_proto::estimator::Finding;
-use shotbook_proto::registry::List;
 
 use crate::failure::{Failure, Status};
 use crate::findings;
@@ -46,9 +47,9 @@ pub(super) async fn execute(options: Options, settings: &Settings) -> Result<Sta
     }
     outcomes.extend(settings.policy.as_deref().map(|path| ("policy", policy(path))));
     if settings.ssh_key.is_some() {
-        let key = Signer::new(settings).key().map(|key| key.public().to_string());
-        outcomes.push(("ssh key", key.map_err(Failure::from)));
+        outcomes.push(("ssh key", ssh_key(settings)));
     }
+    outcomes.extend(settings.log_key.as_deref().map(|path| ("log key", log_key(path))));
     let certificates = settings
         .gateway
         .tls
@@ -57,9 +58,10 @@ pub(super) async fn execute(options: Options, settings: &Settings) -> Result<Sta
         .chain(&settings.remote_ca);
     outcomes.extend(certificates.map(|path| ("tls", pem(path))));
     let address = settings.gateway.listen;
-    let is_taken = address.ip().is_loopback() && TcpListener::bind(address).is_err();
-    let taken = if is_taken { ", which is in use now" } else { "" };
-    outcomes.push(("gateway", Ok(format!("`serve` listens on {address}{taken}"))));
+    if !address.ip().is_loopback() && settings.gateway.tls.is_none() {
+        let help = "set `tls_certificate` and `tls_key`, unless you pass --behind-proxy to `serve`";
+        outcomes.push(("gateway", Err(trouble(format!("{address} has no TLS"), help))));
+    }
 
     let finding = |(name, outcome): (_, Outcome)| Finding::new(name, outcome.map_err(Fault::from));
     let all = Vec::from_iter(outcomes.into_iter().map(finding));
@@ -86,15 +88,26 @@ fn folder(path: &Path) -> Outcome {
 
 async fn datasets(settings: &Settings) -> Outcome {
     let session = Session::open(settings).await?;
-    let listing = session.bus.call(&List {}).await;
+    let health = session.bus.call(&ReadHealth {}).await;
+    let has_log = settings.data_dir.join("log").exists();
+    let log = if has_log {
+        session.bus.call(&VerifyLog { checkpoint: None }).await
+    } else {
+        Ok(Vec::new())
+    };
     session.close().await;
-    let listing = listing?;
-    match listing.unreadable.first() {
-        None => Ok(format!("{} can be read", listing.datasets.len())),
-        Some(first) => Err(trouble(
-            first.message.clone(),
+    let health = health?;
+    if let Some(first) = health.validation_failures.first() {
+        return Err(trouble(
+            first.clone(),
             "`shotbook health` lists all damage; restore those files",
-        )),
+        ));
+    }
+    match log?.into_iter().find(|finding| !finding.ok) {
+        Some(finding) => Err(trouble(finding.detail, "`shotbook log verify` says more")),
+        None => {
+            Ok(format!("{}, each with its files; `verify` checks one's content", health.datasets))
+        }
     }
 }
 
@@ -121,22 +134,51 @@ async fn cluster(settings: &Settings) -> Vec<(&'static str, Outcome)> {
         let role = caller.role.ok_or_else(|| {
             trouble("this cluster needs a token".into(), "set SHOTBOOK_TOKEN to one from its admin")
         })?;
-        Ok(caller.name().map_or("none is needed".into(), |name| format!("{name}, a {role}")))
+        Ok(caller
+            .name()
+            .map_or("none is needed".into(), |name| format!("{name}, with the role {role}")))
     };
     vec![("nats", Ok("connected".into())), ("services", services.await), ("token", token.await)]
 }
 
 fn policy(path: &Path) -> Outcome {
-    let policy = Policy::load(Some(path))?;
+    let policy = Policy::load(Some(path)).map_err(|it| Failure::new(it.in_one_line()))?;
     let folders = std::env::var_os("PATH").unwrap_or_default();
-    for program in policy.adapters() {
-        let places = std::env::split_paths(&folders).chain([policy.folder.clone()]);
-        if !places.map(|folder| folder.join(program)).any(|it| it.is_file()) {
+    for command in policy.adapters() {
+        let is_here = |word: &&String| {
+            let mut places = std::env::split_paths(&folders).chain([policy.folder.clone()]);
+            places.any(|folder| folder.join(word).exists())
+        };
+        let scripts = command.iter().skip(1).filter(|word| word.ends_with(".py"));
+        if let Some(word) = command.iter().take(1).chain(scripts).find(|word| !is_here(word)) {
             let help = "install it where the dispatcher runs, or correct `adapter` in the policy";
-            return Err(trouble(format!("the adapter `{program}` is not on this machine"), help));
+            return Err(trouble(format!("the adapter's `{word}` is not on this machine"), help));
         }
     }
-    Ok(format!("{} is sound, and its adapters are here", path.display()))
+    Ok(format!("{} is sound; its adapters exist, but were not started", path.display()))
+}
+
+fn ssh_key(settings: &Settings) -> Outcome {
+    let key = Signer::new(settings).key()?.public();
+    match Policy::load(settings.policy.as_deref()).ok().as_ref().map(|it| it.name_of(&key)) {
+        Some(Err(why)) => Err(trouble(why, "the operator lists its public half under `people`")),
+        Some(Ok(name)) => Ok(format!("{key}, of {name}")),
+        None => Ok(key.to_string()),
+    }
+}
+
+fn log_key(path: &Path) -> Outcome {
+    if !path.exists() {
+        return folder(path)
+            .map_err(|it| trouble(it.message().into(), "correct the setting `log_key`"));
+    }
+    let key = SigningKey::read(
+        Source::read(path).map_err(|it| Failure::new(it.message().into()))?.text(),
+        || None,
+    );
+    key.map(|key| key.public().to_string()).map_err(|error| {
+        trouble(error.to_string(), "`log_key` is an Ed25519 key without a passphrase")
+    })
 }
 
 fn pem(path: &Path) -> Outcome {

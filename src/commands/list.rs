@@ -61,7 +61,8 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
 
 fn text(rows: &[Row], joins_points: bool) -> String {
     if rows.is_empty() {
-        return "No datasets here. `shotbook run` makes some; --data-dir chooses another folder."
+        return "No datasets here. `shotbook run` makes some; --data-dir chooses another folder.\n\
+                On a cluster, SHOTBOOK_TOKEN decides what you see."
             .into();
     }
     let batch = |row: &Row| row.summary.batch.clone().filter(|_| joins_points);

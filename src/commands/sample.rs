@@ -17,6 +17,8 @@ use crate::tables;
 /// Shots are drawn and counted in batches of about this many qubits and classical bits in all.
 const BATCH_BITS: usize = 1 << 25;
 
+const MAX_OUTCOMES: usize = 1 << 20;
+
 #[derive(clap::Args)]
 pub(crate) struct Options {
     #[command(flatten)]
@@ -52,6 +54,14 @@ pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, 
     let mut counts = Counts::default();
     for first in (0..options.shots).step_by(batch) {
         counts.add(draw(first..options.shots.min(first + batch as u64))?.registers());
+        if counts.distinct() > MAX_OUTCOMES {
+            let error = Diagnostic::new(format!(
+                "the counts have more than {MAX_OUTCOMES} different values"
+            ));
+            return Err(error
+                .with_help("store the shots with `shotbook run --scheme counts`")
+                .into());
+        }
     }
     if counts.distinct() == 0 {
         let error = Diagnostic::new("the circuit keeps no measurement in a global bit register");

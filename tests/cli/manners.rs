@@ -50,6 +50,7 @@ fn the_doctor_names_each_fault_with_its_remedy() {
     staff(&lab);
     assert_eq!(lab.json("doctor --ssh-key author")["ok"], true);
     assert!(!lab.path("data").exists());
+    lab.shotbook("doctor --ssh-key stranger").exits(1).says(&["`people`"]);
 
     lab.write("data/manifests/torn@1.json", "{");
     lab.edit("policy.yml", "bin/python", "bin/gone");

@@ -86,9 +86,14 @@ pub struct Device {
 }
 
 impl Policy {
-    /// The program of each device's adapter.
-    pub fn adapters(&self) -> impl Iterator<Item = &String> {
-        self.devices.values().filter_map(|device| device.adapter.first())
+    /// The command of each device's adapter.
+    pub fn adapters(&self) -> impl Iterator<Item = &[String]> {
+        self.devices.values().map(|device| &device.adapter[..])
+    }
+
+    /// Whose key this is.
+    pub fn name_of(&self, key: &PublicKey) -> Result<&str, String> {
+        self.owner_of(key).map(|person| &*person.name)
     }
 
     /// Reads the file that the setting `policy` names.

@@ -90,10 +90,13 @@ impl ArchiveFormat {
                 }
             }
         };
-        unpack().map_err(|error| {
-            failed(archive, format_args!("it cannot be unpacked: {error}")).with_help(
-                "ask its sender to pack it again; --max-unpacked raises the limit on size",
-            )
+        unpack().map_err(|error| match error.kind() {
+            io::ErrorKind::FileTooLarge => {
+                failed(archive, format_args!("it unpacks to more than the limit of {limit} bytes"))
+                    .with_help("if you trust its sender, raise that with --max-unpacked")
+            }
+            _ => failed(archive, format_args!("it cannot be unpacked: {error}"))
+                .with_help("ask its sender to pack it again"),
         })
     }
 }
@@ -128,7 +131,12 @@ impl Target<'_> {
                 || kind.is_pax_local_extensions()
                 || kind.is_pax_global_extensions()
             {
-                self.spend(if size > MAX_HEADER_BYTES { u64::MAX } else { size })?;
+                if size > MAX_HEADER_BYTES {
+                    return Err(io::Error::other(format!(
+                        "a header has more than {MAX_HEADER_BYTES} bytes"
+                    )));
+                }
+                self.spend(size)?;
                 let mut bytes = Vec::new();
                 entry.read_to_end(&mut bytes)?;
                 let text = String::from_utf8_lossy(&bytes);
@@ -166,7 +174,9 @@ impl Target<'_> {
         match is_folder {
             None => refused("is a link or a special file"),
             Some(true) => Ok(()),
-            Some(false) if !is_plain_path(path) => refused("leads out of the package"),
+            Some(false) if !is_plain_path(path) => {
+                refused("leads out of the package, or has more than 1024 bytes")
+            }
             Some(false) => {
                 let path = self.folder.join(path);
                 fs::create_dir_all(path.with_file_name(""))?;
@@ -180,11 +190,10 @@ impl Target<'_> {
 
     fn spend(&mut self, bytes: u64) -> io::Result<()> {
         self.entries += 1;
-        let left = self
-            .left
-            .checked_sub(bytes)
-            .filter(|_| self.entries <= MAX_ENTRIES && bytes < u64::MAX);
-        self.left = left.ok_or_else(|| io::Error::other("it holds more than the limit"))?;
+        if self.entries > MAX_ENTRIES {
+            return Err(io::Error::other(format!("it has more than {MAX_ENTRIES} entries")));
+        }
+        self.left = self.left.checked_sub(bytes).ok_or(io::ErrorKind::FileTooLarge)?;
         Ok(())
     }
 }

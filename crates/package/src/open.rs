@@ -173,6 +173,8 @@ impl Package {
                 .flatten()
                 .map(|file| (text(&file["path"]), text(&file["sha256"]))),
         );
+        expected.sort();
+        expected.dedup();
         let differs = |(name, hex): &&(String, String)| {
             listed.get(name).is_none_or(|hash| hash.hex() != *hex)
         };
@@ -180,7 +182,7 @@ impl Package {
         none_of(
             expected.iter().filter(differs).map(|(name, _)| name),
             "not as the manifests say",
-            format!("the files are those of {name}"),
+            format!("the checksums are those of {name}"),
         )
     }
 

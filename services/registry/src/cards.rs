@@ -5,128 +5,26 @@
 
 use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom, Write};
+use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::time::UNIX_EPOCH;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 use shotbook_bus::Fault;
 use shotbook_dataset::{DatasetRef, Id, VersionName};
-use shotbook_metadata::{Rules, searchable};
-use shotbook_proto::search::{FACETS, RANGES};
 
+use crate::card::{Card, Field, frame};
 use crate::folder::Folder;
 use crate::index;
 use crate::version::Version;
 
 /// Changes whenever a card's form does.
-const FORM: u64 = 1;
-const EXCERPT_CHARS: usize = 200;
-/// The most of a version's free text that is searched.
-const TEXT_CHARS: usize = 4000;
-/// Between the values of one facet.
-pub(crate) const SEPARATOR: char = '\n';
+pub(crate) const FORM: u64 = 2;
 
 type Header = [u8; 32];
 
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Card<'a> {
-    pub name: &'a str,
-    pub id: &'a str,
-    pub dataset_id: &'a str,
-    #[serde(borrow)]
-    pub rules: Rules<'a>,
-    pub facets: [&'a str; FACETS.len()],
-    pub numbers: [Option<f64>; RANGES.len()],
-    /// The SHA-256 of its shots and of each file, one after the other.
-    #[serde(with = "serde_bytes")]
-    pub hashes: &'a [u8],
-    pub title: &'a str,
-    pub excerpt: &'a str,
-    /// What words are looked for in, the weightiest first.
-    pub texts: [&'a str; 3],
-}
-
-/// The card's bytes, after their length.
-pub(crate) fn frame(Version { summary, record, holding, .. }: &Version) -> Vec<u8> {
-    let (about, it) = (&record.descriptive, &record.technical);
-    let join = |values: Vec<String>| {
-        let distinct = std::collections::BTreeSet::from_iter(
-            values.iter().map(|it| it.replace(SEPARATOR, " ")),
-        );
-        Vec::from_iter(distinct).join("\n")
-    };
-    let one = |value: Option<&dyn ToString>| join(Vec::from_iter(value.map(ToString::to_string)));
-    let text = |value: &Option<String>| join(Vec::from_iter(value.clone()));
-    let facets = [
-        text(&it.provider),
-        text(&it.backend),
-        text(&it.hardware_model),
-        one(it.mode.as_ref().map(|it| it as _)),
-        one(about.experiment_type.as_ref().map(|it| it as _)),
-        join(about.authors.iter().flatten().map(|it| it.name.clone()).collect()),
-        join(about.keywords.clone().unwrap_or_default()),
-        text(&record.governance.license),
-        one(Some(&record.access.rules().visibility)),
-        one(Some(&record.state())),
-        one(summary.batch.as_ref().map(|it| it as _)),
-    ];
-    let others = [
-        &about.description,
-        &about.usage,
-        &about.institution,
-        &about.algorithm,
-        &about.external_id,
-        &record.provenance.experiment_id,
-    ];
-    let others = others
-        .into_iter()
-        .flatten()
-        .cloned()
-        .chain(about.doi.iter().map(ToString::to_string))
-        .chain(facets[..5].iter().cloned());
-    let title =
-        Some(record.title()).filter(|&title| title != summary.slug.as_str()).unwrap_or_default();
-    let texts = [
-        format!("{} {title}", summary.slug),
-        facets[5..7].join(" "),
-        Vec::from_iter(others).join(" "),
-    ];
-    let texts = texts.map(|text| searchable(&format!("{text:.TEXT_CHARS$}")));
-    let hashes = Vec::from_iter(
-        [summary.digest]
-            .into_iter()
-            .chain(holding.files().iter().map(|file| file.sha256))
-            .flat_map(|it| *it.bytes()),
-    );
-    let card = Card {
-        name: &summary.name().to_string(),
-        id: &summary.id.to_string(),
-        dataset_id: &summary.dataset_id.to_string(),
-        rules: record.access.rules(),
-        facets: facets.each_ref().map(String::as_str),
-        numbers: [
-            it.qubit_count.map(|it| it as f64),
-            it.shots.map(|it| it as f64),
-            about.created_at.map(|it| it.0.timestamp() as f64),
-            it.calibration_age_seconds.map(|it| it as f64),
-            record.gate_fidelity(),
-            record.readout_error(),
-        ],
-        hashes: &hashes,
-        title,
-        excerpt: &format!("{:.EXCERPT_CHARS$}", about.description.as_deref().unwrap_or_default()),
-        texts: texts.each_ref().map(String::as_str),
-    };
-    let bytes = rmp_serde::to_vec(&card).expect("a card can be encoded");
-    [&(bytes.len() as u32).to_le_bytes(), &bytes[..]].concat()
-}
-
-impl<'a> Card<'a> {
-    pub(crate) fn read(frame: &'a [u8]) -> Option<Self> {
-        rmp_serde::from_slice(frame.get(4..)?).ok()
-    }
-}
+/// The bytes of the file, or what it would hold.
+pub(crate) type Loaded = Box<dyn Deref<Target = [u8]>>;
 
 /// The cards, and whether their file was current when the lock was taken.
 pub(crate) struct Cards {
@@ -152,9 +50,9 @@ impl Cards {
                 return File::options().append(true).open(self.path())?.write_all(&frame);
             }
             let old = fs::read(self.path()).unwrap_or_default();
-            let others = frames(&old)
-                .into_iter()
-                .filter(|frame| Card::read(frame).is_some_and(|card| card.name != name));
+            let others = frames(&old).into_iter().filter(|frame| {
+                Card::read(frame).is_some_and(|card| card.text(Field::Name) != name)
+            });
             self.replace(&Vec::from_iter(others.chain([&frame[..]])).concat())
         };
         self.is_current.set(self.is_current.get() && put().is_ok());
@@ -205,14 +103,15 @@ impl Drop for Cards {
 }
 
 /// The bytes of a current file. Cards are decoded by whoever needs them.
-pub(crate) fn load(folder: &Folder) -> Result<Vec<u8>, Fault> {
+pub(crate) fn load(folder: &Folder) -> Result<Loaded, Fault> {
     if !folder.manifests().exists() {
-        return Ok(Vec::new());
+        return Ok(Box::new(Vec::new()));
     }
     let probe = Cards { root: folder.root().into(), is_current: false.into() };
     let current = || {
         let header = probe.header();
-        fs::read(probe.path()).ok().filter(|bytes| bytes.starts_with(&header) && is_whole(bytes))
+        let bytes: Loaded = Box::new(map(&probe.path())?);
+        (bytes.starts_with(&header) && is_whole(&bytes)).then_some(bytes)
     };
     if let Some(bytes) = current() {
         return Ok(bytes);
@@ -224,7 +123,16 @@ pub(crate) fn load(folder: &Folder) -> Result<Vec<u8>, Fault> {
     }
     let frames = Vec::from_iter(index::entries(folder)?.0.into_iter().flat_map(|entry| entry.card));
     lock.iter().for_each(|lock| lock.cards.is_current.set(lock.cards.replace(&frames).is_ok()));
-    Ok([&Header::default(), &frames[..]].concat())
+    Ok(Box::new([&Header::default(), &frames[..]].concat()))
+}
+
+/// Copying a large catalogue would take as long as searching it.
+#[expect(unsafe_code, reason = "a file can only be mapped on a promise about its writers")]
+fn map(path: &Path) -> Option<memmap2::Mmap> {
+    let file = File::open(path).ok()?;
+    // SAFETY: writers append to the file or rename another over it, and never shorten it. In place
+    // they change only the header, which is compared once and not read again.
+    unsafe { memmap2::MmapOptions::new().populate().map(&file) }.ok()
 }
 
 pub(crate) fn frames(file: &[u8]) -> Vec<&[u8]> {
@@ -250,9 +158,12 @@ pub(crate) fn with_id(folder: &Folder, id: Id) -> Result<Vec<VersionName>, Fault
         .into_par_iter()
         .filter(|frame| finder.find(frame).is_some())
         .filter_map(Card::read);
-    let name = |card: Card| match card.name.parse() {
-        Ok(DatasetRef::Version(name)) if [card.id, card.dataset_id].contains(&&*id) => {
-            Some((card.id == id, name))
+    let name = |card: Card| match (
+        card.text(Field::Name).parse(),
+        [Field::Id, Field::DatasetId].map(|it| card.text(it) == id),
+    ) {
+        (Ok(DatasetRef::Version(name)), [is_own, is_of_all]) if is_own || is_of_all => {
+            Some((is_own, name))
         }
         _ => None,
     };

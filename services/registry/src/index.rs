@@ -18,10 +18,11 @@ use serde::{Deserialize, Serialize};
 use shotbook_bus::Fault;
 use shotbook_dataset::{Summary, VersionName};
 use shotbook_experiment::Digest;
-use shotbook_metadata::{Caller, Right, Role};
+use shotbook_metadata::{Caller, Role};
 use shotbook_proto::registry::Listing;
 
-use crate::cards::{self, Card};
+use crate::card::{self, Card};
+use crate::cards::FORM;
 use crate::disk::{if_exists, lock_file};
 use crate::folder::Folder;
 use crate::version::Version;
@@ -37,9 +38,8 @@ pub(crate) fn list(folder: &Folder, caller: &Caller) -> Result<Listing, Fault> {
         reference_index::refresh(folder, None);
     }
     unreadable.retain(|_| caller.is(Role::Admin));
-    let is_seen = |entry: &Entry| {
-        Card::read(&entry.card).is_some_and(|card| card.rules.allow(caller, Right::View, now))
-    };
+    let is_seen =
+        |entry: &Entry| Card::read(&entry.card).is_some_and(|card| card.is_seen_by(caller, now));
     let listed =
         |entry: Entry| folder.listed(entry.summary, entry.files.first().map_or("", String::as_str));
     Ok(Listing { datasets: entries.into_iter().filter(is_seen).map(listed).collect(), unreadable })
@@ -65,6 +65,7 @@ pub(crate) fn entries(folder: &Folder) -> Result<(Vec<Entry>, Vec<Fault>), Fault
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Entry {
+    form: u64,
     /// The size and the time of its manifest, and of its revisions.
     stamps: [Option<(u64, SystemTime)>; 2],
     pub summary: Summary,
@@ -87,8 +88,9 @@ pub(crate) struct Review {
 fn entry(folder: &Folder, index: Option<&Index>, name: &VersionName) -> Result<Entry, Fault> {
     let stamp = |path| fs::metadata(path).and_then(|file| Ok((file.len(), file.modified()?))).ok();
     let stamps = [folder.manifest(name), folder.revisions(name)].map(stamp);
-    if let Some(entry) =
-        index.and_then(|index| index.get(name)).filter(|entry| entry.stamps == stamps)
+    if let Some(entry) = index
+        .and_then(|index| index.get(name))
+        .filter(|entry| entry.form == FORM && entry.stamps == stamps)
     {
         return Ok(entry);
     }
@@ -111,8 +113,14 @@ fn entry(folder: &Folder, index: Option<&Index>, name: &VersionName) -> Result<E
         expiry: record.expiry(),
     };
     let files = version.holding.files().into_iter().map(|file| file.path).collect();
-    let entry =
-        Entry { stamps, card: cards::frame(&version), summary: version.summary, files, review };
+    let entry = Entry {
+        form: FORM,
+        stamps,
+        card: card::frame(&version),
+        summary: version.summary,
+        files,
+        review,
+    };
     index.iter().for_each(|index| index.put(name, &entry));
     Ok(entry)
 }

@@ -8,6 +8,7 @@
 mod admit;
 mod audit;
 mod calibrations;
+mod card;
 mod cards;
 mod disk;
 mod edit;

@@ -5,7 +5,7 @@ use std::fs;
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{DatasetRef, Draft, Holding, Manifest, ShotFile, ShotReader, VersionName};
-use shotbook_experiment::Plan;
+use shotbook_experiment::{Digest, Plan};
 use shotbook_gate::Fact;
 use shotbook_metadata::{Caller, Record, Right, Role};
 use shotbook_proto::access::{Clear, Clearance};
@@ -26,8 +26,12 @@ pub(crate) fn register(
     log: &AuditLog,
     call: Register,
 ) -> Result<Registered, Fault> {
-    let lock = folder.lock()?;
     call.draft.labels.releases.iter().try_for_each(|id| releases::read(folder, id).map(drop))?;
+    // A plan keeps its parsed circuit, so this is work that need not wait for the lock.
+    if let Some(plan) = &call.draft.plan {
+        plan.circuit.circuit().ok();
+    }
+    let lock = folder.lock()?;
     let slug = call.draft.slug.clone();
     let registered = add_version(folder, log, &lock, call)?;
     reference_index::note(folder, &lock, &slug);
@@ -152,7 +156,7 @@ fn add_version(
         version,
         id: manifest.id,
         digest: manifest.shot_data.digest,
-        checksum: Manifest::checksum_of(&json).map_err(unwritable(&path))?,
+        checksum: stated_checksum(&json),
         request: manifest.provenance.device.as_ref().map(|device| device.request),
     };
     log.append(lock, fact)?;
@@ -160,6 +164,15 @@ fn add_version(
     manifests::write(folder, lock, &manifest.name(), &json)?;
     lock.cards.put(&card, true);
     Ok(Registered::Created(manifests::stored(folder, manifest).listed))
+}
+
+/// Of a manifest that was just made. Computing it again would hold up every other writer.
+fn stated_checksum(json: &[u8]) -> Digest {
+    #[derive(serde::Deserialize)]
+    struct Stated {
+        checksum: Digest,
+    }
+    serde_json::from_slice::<Stated>(json).expect("a manifest states its checksum").checksum
 }
 
 fn has_same_data(old: &Manifest, new: &Draft, shots: &ShotFile) -> bool {

@@ -1,21 +1,21 @@
 //! A search is one pass over all cards. What the caller may not see is dropped before anything is counted.
 
-use std::collections::HashMap;
-
 use chrono::Utc;
+use foldhash::HashMap;
 use memchr::memmem::Finder;
 use rayon::prelude::*;
 use shotbook_bus::Fault;
-use shotbook_metadata::{Caller, Right, searchable};
+use shotbook_metadata::{Caller, searchable};
 use shotbook_proto::search::{FACETS, FacetCount, Hit, RANGES, Results, Search};
 
-use crate::cards::{self, Card, SEPARATOR};
+use crate::card::{Card, Field, values};
+use crate::cards;
 use crate::folder::Folder;
 
 const PAGE: usize = 20;
 const VALUES_SHOWN: usize = 20;
 /// What a word counts for in the name or title, in tags or authors, and elsewhere. A whole word counts twice.
-const WEIGHTS: [u32; 3] = [4, 2, 1];
+const WEIGHTS: [(Field, u32); 3] = [(Field::Names, 4), (Field::Tags, 2), (Field::Prose, 1)];
 const CHUNK: usize = 8192;
 
 #[derive(Default)]
@@ -29,8 +29,8 @@ struct Tally<'a> {
 /// Neighbouring cards mostly agree, so runs are counted before anything is hashed.
 #[derive(Default)]
 struct Counts<'a> {
-    run: (&'a str, usize),
-    all: HashMap<&'a str, usize>,
+    run: (&'a [u8], usize),
+    all: HashMap<&'a [u8], usize>,
 }
 
 pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result<Results, Fault> {
@@ -46,32 +46,27 @@ pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result
     let ranges =
         Vec::from_iter(asked.ranges.iter().map(|it| (place(&RANGES, &it.quantity), it.bounds)));
     let score = |card: &Card| {
-        let is_wanted = card.rules.allow(caller, Right::View, now)
-            && ranges
-                .iter()
-                .all(|&(k, bounds)| card.numbers[k].is_some_and(|it| bounds.meets([it, it])))
+        let is_wanted = ranges
+            .iter()
+            .all(|&(k, bounds)| card.number(k).is_some_and(|it| bounds.meets([it, it])))
             && filters
                 .iter()
-                .all(|(k, wanted)| card.facets[*k].split(SEPARATOR).any(|it| is_same(it, wanted)))
-            && asked
-                .hash
-                .as_ref()
-                .is_none_or(|hex| card.hashes.chunks(32).any(|hash| starts_with(hash, hex)));
+                .all(|(k, wanted)| values(card.facet(*k)).any(|it| is_same(it, wanted)))
+            && asked.hash.as_ref().is_none_or(|hex| {
+                card.bytes(Field::Hashes).chunks(32).any(|hash| starts_with(hash, hex))
+            });
         words
             .iter()
             .try_fold(is_wanted.then_some(0)?, |score, word| Some(score + weight(card, word)?))
+            .filter(|_| card.is_seen_by(caller, now))
     };
     let frames = cards::frames(&file);
     let tally = |chunk: &[_]| {
         let mut tally = Tally::default();
         for (frame, card) in chunk.iter().filter_map(|&frame| Some((frame, Card::read(frame)?))) {
             let Some(score) = score(&card) else { continue };
-            tally.hits.push((score, card.numbers[2].unwrap_or_default() as i64, frame));
-            tally
-                .counts
-                .iter_mut()
-                .zip(card.facets)
-                .for_each(|(counts, values)| counts.add(values));
+            tally.hits.push((score, card.number(2).unwrap_or_default() as i64, frame));
+            tally.counts.iter_mut().enumerate().for_each(|(k, counts)| counts.add(card.facet(k)));
         }
         tally
     };
@@ -108,7 +103,7 @@ pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result
 }
 
 impl<'a> Counts<'a> {
-    fn add(&mut self, values: &'a str) {
+    fn add(&mut self, values: &'a [u8]) {
         if self.run.0 != values {
             let (before, count) = std::mem::replace(&mut self.run, (values, 0));
             *self.all.entry(before).or_default() += count;
@@ -118,13 +113,11 @@ impl<'a> Counts<'a> {
 }
 
 fn commonest<'a>(parts: impl Iterator<Item = &'a Counts<'a>>) -> Vec<FacetCount> {
-    let mut counts: HashMap<&str, usize> = HashMap::new();
-    for (values, count) in parts
+    let mut counts: HashMap<&str, usize> = HashMap::default();
+    for (facet, count) in parts
         .flat_map(|part| part.all.iter().map(|(values, count)| (*values, *count)).chain([part.run]))
     {
-        values
-            .split_terminator(SEPARATOR)
-            .for_each(|value| *counts.entry(value).or_default() += count);
+        values(facet).for_each(|value| *counts.entry(value).or_default() += count);
     }
     let mut counts = Vec::from_iter(counts);
     counts.sort_unstable_by_key(|&(value, count)| (std::cmp::Reverse(count), value));
@@ -137,13 +130,13 @@ fn commonest<'a>(parts: impl Iterator<Item = &'a Counts<'a>>) -> Vec<FacetCount>
 
 /// Nothing if the word occurs nowhere.
 fn weight(card: &Card, word: &Finder) -> Option<u32> {
-    let in_text = |(text, weight): (&&str, u32)| {
-        let is_edge =
-            |at: usize| text.as_bytes().get(at).is_none_or(|byte| !byte.is_ascii_alphanumeric());
+    let in_text = |(field, weight): (Field, u32)| {
+        let text = card.bytes(field);
+        let is_edge = |at: usize| text.get(at).is_none_or(|byte| !byte.is_ascii_alphanumeric());
         let is_whole = |at: usize| is_edge(at.wrapping_sub(1)) && is_edge(at + word.needle().len());
-        word.find_iter(text.as_bytes()).map(|at| weight << u32::from(is_whole(at))).max()
+        word.find_iter(text).map(|at| weight << u32::from(is_whole(at))).max()
     };
-    card.texts.iter().zip(WEIGHTS).filter_map(in_text).reduce(|a, b| a + b)
+    WEIGHTS.into_iter().filter_map(in_text).reduce(|a, b| a + b)
 }
 
 fn is_same(value: &str, wanted: &str) -> bool {
@@ -156,22 +149,20 @@ fn starts_with(hash: &[u8], hex: &str) -> bool {
 }
 
 fn hit(card: &Card) -> Option<Hit> {
-    let values = |all: &str| Vec::from_iter(all.split_terminator(SEPARATOR).map(str::to_owned));
+    let [name, title] = [Field::Name, Field::Title].map(|field| card.text(field));
+    let facets = FACETS.iter().enumerate().map(|(k, name)| {
+        (name.to_string(), Vec::from_iter(values(card.facet(k)).map(str::to_owned)))
+    });
     Some(Hit {
-        name: card.name.into(),
-        id: card.id.parse().ok()?,
-        title: if card.title.is_empty() { card.name.split('@').next()? } else { card.title }.into(),
-        excerpt: card.excerpt.into(),
-        facets: FACETS
-            .iter()
-            .zip(card.facets)
-            .filter(|(_, all)| !all.is_empty())
-            .map(|(name, all)| (name.to_string(), values(all)))
-            .collect(),
+        name: name.into(),
+        id: card.text(Field::Id).parse().ok()?,
+        title: if title.is_empty() { name.split('@').next()? } else { title }.into(),
+        excerpt: card.text(Field::Excerpt).into(),
+        facets: facets.filter(|(_, all)| !all.is_empty()).collect(),
         numbers: RANGES
             .iter()
-            .zip(card.numbers)
-            .filter_map(|(name, value)| Some((name.to_string(), value?)))
+            .enumerate()
+            .filter_map(|(k, name)| Some((name.to_string(), card.number(k)?)))
             .collect(),
     })
 }

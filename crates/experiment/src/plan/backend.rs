@@ -54,7 +54,7 @@ impl FromStr for Backend {
             return Ok(Self::Device(name));
         }
         Err(Diagnostic::new(format!("{} is not the name of a device", quoted(text)))
-            .with_help("write `provider:name`, in letters, digits, `-`, `_` and `.`"))
+            .with_help(format!("write `provider:name`, in up to {MAX_DEVICE_CHARS} letters, digits, `-`, `_` and `.`")))
     }
 }
 

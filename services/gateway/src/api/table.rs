@@ -2,9 +2,12 @@
 
 use axum::Json;
 use axum::extract::{DefaultBodyLimit, State};
+use axum::http::StatusCode;
+use axum::middleware::map_response;
+use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, get, patch, post, put};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
-use shotbook_bus::Endpoint;
+use shotbook_bus::{Endpoint, FaultKind};
 use shotbook_dataset::View;
 use shotbook_metadata::{Caller, Patch};
 use shotbook_proto::access::WhoAmI;
@@ -49,7 +52,20 @@ pub(crate) fn routes() -> Vec<Route> {
         response,
         handler,
     };
-    let (bytes, limit) = (|| Content::Other("application/octet-stream"), DefaultBodyLimit::max);
+    let bytes = || Content::Other("application/octet-stream");
+    let limit = |most: usize| {
+        let explain = move |response: Response| {
+            std::future::ready(match response.status() {
+                status @ StatusCode::PAYLOAD_TOO_LARGE => {
+                    let fault =
+                        FaultKind::BadInput.because(format!("this body has at most {most} bytes"));
+                    (status, Json(fault)).into_response()
+                }
+                _ => response,
+            })
+        };
+        (map_response(explain), DefaultBodyLimit::max(most))
+    };
     vec![
         route(
             "get",

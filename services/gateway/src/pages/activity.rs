@@ -37,9 +37,9 @@ async fn overview(visitor @ Visitor { bus, caller, .. }: &Visitor) -> Result<Pag
     });
     let requests = requests(bus).await;
     let requests = requests.map(|all| {
-        Vec::from_iter(
-            all.into_iter().filter(|it| matches!(it.status, Standing::Pending | Standing::Stalled)),
-        )
+        Vec::from_iter(all.into_iter().filter(|it| {
+            matches!(it.status, Standing::Pending | Standing::Approved | Standing::Stalled)
+        }))
     });
     let body = html! {
         h1 { "Activity" }
@@ -47,7 +47,7 @@ async fn overview(visitor @ Visitor { bus, caller, .. }: &Visitor) -> Result<Pag
             h2 { "Runs" }
             @if runs.is_empty() { p.empty { "Nothing is running. Runs appear here once they are sent to this cluster." } }
             @for run in &runs { (run_card(run)) }
-            h2 { "Waiting for approval" }
+            h2 { "Requests for device time" }
             @match requests.map_err(Refusal::from) {
                 Err(refusal) => p.empty { (sentence(&refusal.0.message)) },
                 Ok(all) if all.is_empty() => p.empty { "No request for device time is waiting." },

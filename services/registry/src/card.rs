@@ -1,0 +1,161 @@
+//! What a search knows of one version, laid out so that a field is read without decoding the others.
+//!
+//! A frame is its length, its numbers (NaN for none), the end of each field, and then the fields.
+
+use chrono::{DateTime, Utc};
+use shotbook_metadata::{Caller, Right, Role, Rules, searchable};
+use shotbook_proto::search::{FACETS, RANGES};
+
+use crate::version::Version;
+
+const EXCERPT_CHARS: usize = 200;
+/// The most of a version's free text that is searched.
+const TEXT_CHARS: usize = 4000;
+/// Between the values of one facet.
+const SEPARATOR: char = '\n';
+
+/// The fields after the facets, in their order.
+#[derive(Clone, Copy)]
+pub(crate) enum Field {
+    Rules,
+    /// These three are what words are looked for in, the weightiest first.
+    Names,
+    Tags,
+    Prose,
+    Name,
+    Id,
+    DatasetId,
+    Title,
+    Excerpt,
+    /// The SHA-256 of its shots and of each file, one after the other.
+    Hashes,
+}
+
+const FIELDS: usize = FACETS.len() + Field::Hashes as usize + 1;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Card<'a> {
+    numbers: &'a [[u8; 8]],
+    ends: &'a [[u8; 4]],
+    fields: &'a [u8],
+}
+
+impl<'a> Card<'a> {
+    pub(crate) fn read(frame: &'a [u8]) -> Option<Self> {
+        let (numbers, rest) = frame.get(4..)?.split_at_checked(8 * RANGES.len())?;
+        let (ends, fields) = rest.split_at_checked(4 * FIELDS)?;
+        Some(Self { numbers: numbers.as_chunks().0, ends: ends.as_chunks().0, fields })
+    }
+
+    /// By its place in [`RANGES`].
+    pub(crate) fn number(self, place: usize) -> Option<f64> {
+        Some(f64::from_le_bytes(self.numbers[place])).filter(|it| !it.is_nan())
+    }
+
+    /// By its place in [`FACETS`].
+    pub(crate) fn facet(self, place: usize) -> &'a [u8] {
+        let end = |place: usize| u32::from_le_bytes(self.ends[place]) as usize;
+        self.fields.get(place.checked_sub(1).map_or(0, end)..end(place)).unwrap_or_default()
+    }
+
+    pub(crate) fn bytes(self, field: Field) -> &'a [u8] {
+        self.facet(FACETS.len() + field as usize)
+    }
+
+    pub(crate) fn text(self, field: Field) -> &'a str {
+        str::from_utf8(self.bytes(field)).unwrap_or_default()
+    }
+
+    pub(crate) fn is_seen_by(self, caller: &Caller, now: DateTime<Utc>) -> bool {
+        let rules = || rmp_serde::from_slice::<Rules>(self.bytes(Field::Rules));
+        caller.is(Role::Admin) || rules().is_ok_and(|it| it.allow(caller, Right::View, now))
+    }
+}
+
+/// Each of a facet's values.
+pub(crate) fn values(facet: &[u8]) -> impl Iterator<Item = &str> {
+    str::from_utf8(facet).unwrap_or_default().split_terminator(SEPARATOR)
+}
+
+/// The card's bytes, after their length.
+pub(crate) fn frame(Version { summary, record, holding, .. }: &Version) -> Vec<u8> {
+    let (about, it) = (&record.descriptive, &record.technical);
+    let join = |values: Vec<String>| {
+        let distinct = std::collections::BTreeSet::from_iter(
+            values.iter().map(|it| it.replace(SEPARATOR, " ")),
+        );
+        Vec::from_iter(distinct).join("\n")
+    };
+    let one = |value: Option<&dyn ToString>| join(Vec::from_iter(value.map(ToString::to_string)));
+    let text = |value: &Option<String>| join(Vec::from_iter(value.clone()));
+    let facets = [
+        text(&it.provider),
+        text(&it.backend),
+        text(&it.hardware_model),
+        one(it.mode.as_ref().map(|it| it as _)),
+        one(about.experiment_type.as_ref().map(|it| it as _)),
+        join(about.authors.iter().flatten().map(|it| it.name.clone()).collect()),
+        join(about.keywords.clone().unwrap_or_default()),
+        text(&record.governance.license),
+        one(Some(&record.access.rules().visibility)),
+        one(Some(&record.state())),
+        one(summary.batch.as_ref().map(|it| it as _)),
+    ];
+    let others = [
+        &about.description,
+        &about.usage,
+        &about.institution,
+        &about.algorithm,
+        &about.external_id,
+        &record.provenance.experiment_id,
+    ];
+    let others = others
+        .into_iter()
+        .flatten()
+        .cloned()
+        .chain(about.doi.iter().map(ToString::to_string))
+        .chain(facets[..5].iter().cloned());
+    let title =
+        Some(record.title()).filter(|&title| title != summary.slug.as_str()).unwrap_or_default();
+    let texts = [
+        format!("{} {title}", summary.slug),
+        facets[5..7].join(" "),
+        Vec::from_iter(others).join(" "),
+    ];
+    let texts = texts.map(|text| searchable(&format!("{text:.TEXT_CHARS$}")));
+    let hashes = Vec::from_iter(
+        [summary.digest]
+            .into_iter()
+            .chain(holding.files().iter().map(|file| file.sha256))
+            .flat_map(|it| *it.bytes()),
+    );
+    let numbers: [_; RANGES.len()] = [
+        it.qubit_count.map(|it| it as f64),
+        it.shots.map(|it| it as f64),
+        about.created_at.map(|it| it.0.timestamp() as f64),
+        it.calibration_age_seconds.map(|it| it as f64),
+        record.gate_fidelity(),
+        record.readout_error(),
+    ];
+    let rules = rmp_serde::to_vec(&record.access.rules()).expect("rules can be encoded");
+    let excerpt = format!("{:.EXCERPT_CHARS$}", about.description.as_deref().unwrap_or_default());
+    let labels = [
+        summary.name().to_string(),
+        summary.id.to_string(),
+        summary.dataset_id.to_string(),
+        title.into(),
+        excerpt,
+    ];
+    let words = texts.into_iter().chain(labels).map(String::into_bytes);
+    let fields =
+        facets.map(String::into_bytes).into_iter().chain([rules]).chain(words).chain([hashes]);
+
+    let mut head =
+        Vec::from_iter(numbers.iter().flat_map(|it| it.unwrap_or(f64::NAN).to_le_bytes()));
+    let mut body = Vec::new();
+    for field in fields {
+        body.extend(field);
+        head.extend((body.len() as u32).to_le_bytes());
+    }
+    [&((head.len() + body.len()) as u32).to_le_bytes()[..], &head, &body].concat()
+}
