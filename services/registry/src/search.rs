@@ -1,7 +1,7 @@
 //! A search is one pass over all cards. What the caller may not see is dropped before anything is counted.
 
 use chrono::Utc;
-use foldhash::HashMap;
+
 use memchr::memmem::Finder;
 use rayon::prelude::*;
 use shotbook_bus::Fault;
@@ -11,6 +11,8 @@ use shotbook_proto::search::{FACETS, FacetCount, Hit, RANGES, Results, Search};
 use crate::card::{Card, Field, values};
 use crate::cards;
 use crate::folder::Folder;
+
+type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 
 const PAGE: usize = 20;
 const VALUES_SHOWN: usize = 20;
