@@ -37,9 +37,9 @@ pub(super) fn plan(width: usize, terms: &[Term], rows: usize) -> Vec<Setting> {
             for &(k, basis) in touching {
                 open[k] = open[k].filter(|_| Some(basis) == best).map(|open| open - 1);
             }
-            best
+            best.expect("there are three bases")
         };
-        let setting = Setting(on_qubit.iter().map(choose).collect());
+        let setting = Setting::of(&Vec::from_iter(on_qubit.iter().map(choose)));
         shots.iter_mut().zip(open).for_each(|(shots, open)| *shots += f64::from(open.is_some()));
         setting
     };

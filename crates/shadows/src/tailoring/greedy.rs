@@ -1,6 +1,7 @@
 //! Rules in which each setting takes on the terms that gain most from it, while they agree.
 
-use super::{Setting, Term};
+use super::Term;
+use super::setting::{Clashes, Setting};
 use crate::Basis;
 
 /// A term of a sum is planned as if it had this many shots already. One shot of a term adds all of
@@ -46,7 +47,7 @@ pub(super) fn least_error(width: usize, terms: &[Term], rows: usize, turns: f64)
         let others = leaders.by_ref().take(TRIALS - 1).filter(|&first| first < queue.len());
         let trials = others.map(|first| fill(width, queue, first));
         let best = trials.fold(fill(width, queue, 0), |a, b| if b.1 > a.1 { b } else { a });
-        polish(best.0, queue)
+        polish(best.0.bases(width), queue)
     })
 }
 
@@ -71,7 +72,7 @@ fn plan(
         // The sort is stable, and quick on a nearly sorted queue.
         queue.sort_by(|a, b| b.gain.total_cmp(&a.gain));
         let mut setting = choose(&queue);
-        for member in queue.iter_mut().filter(|candidate| setting.admit(candidate.term)) {
+        for member in queue.iter_mut().filter(|candidate| setting.admit(&candidate.term.masks)) {
             member.shots += 1.0;
             member.gain = gain(member.term, member.shots);
         }
@@ -84,26 +85,27 @@ fn plan(
 fn fill(width: usize, queue: &[Candidate], first: usize) -> (Setting, f64) {
     let mut setting = Setting::open(width);
     if let Some(first) = queue.get(first) {
-        setting.admit(first.term);
+        setting.admit(&first.term.masks);
     }
-    let gain = queue.iter().filter(|next| setting.admit(next.term)).map(|next| next.gain).sum();
+    let gain =
+        queue.iter().filter(|next| setting.admit(&next.term.masks)).map(|next| next.gain).sum();
     (setting, gain)
 }
 
 /// Changes one qubit's basis at a time, for as long as that gains more than it loses.
-fn polish(setting: Setting, queue: &[Candidate]) -> Setting {
-    let mut row: Vec<_> = setting.0.into_iter().map(|basis| basis.unwrap_or(Basis::Z)).collect();
+fn polish(mut row: Vec<Basis>, queue: &[Candidate]) -> Setting {
+    let mut setting = Setting::of(&row);
     for _ in 0..MOST_CHANGES {
         // The gain of the terms on each qubit that would match if it had each basis.
         let mut gains = vec![[0.0; 3]; row.len()];
         for Candidate { term, gain, .. } in queue {
-            let mut clashes = term.factors.iter().filter(|&&(qubit, basis)| row[qubit] != basis);
-            let credited = match (clashes.next(), clashes.next()) {
-                (None, _) => term.factors,
-                (Some(only), None) => std::slice::from_ref(only),
-                _ => &[],
-            };
-            credited.iter().for_each(|&(qubit, basis)| gains[qubit][basis as usize] += gain);
+            let mut credit =
+                |&(qubit, basis): &(usize, Basis)| gains[qubit][basis as usize] += gain;
+            match setting.clashes(&term.masks) {
+                Clashes::None => term.factors.iter().for_each(credit),
+                Clashes::One(qubit, basis) => credit(&(qubit, basis)),
+                Clashes::Several => {}
+            }
         }
         let profit =
             |&(q, basis): &(usize, Basis)| gains[q][basis as usize] - gains[q][row[q] as usize];
@@ -112,9 +114,12 @@ fn polish(setting: Setting, queue: &[Candidate]) -> Setting {
             .filter(|c| profit(c) > 0.0)
             .max_by(|a, b| f64::total_cmp(&profit(a), &profit(b)))
         {
-            Some((qubit, basis)) => row[qubit] = basis,
+            Some((qubit, basis)) => {
+                row[qubit] = basis;
+                setting.set(qubit, basis);
+            }
             None => break,
         }
     }
-    Setting(row.into_iter().map(Some).collect())
+    setting
 }

@@ -17,11 +17,13 @@ pub(super) fn plan(width: usize, mut terms: Vec<Term>, rows: usize) -> Vec<Setti
     let mut groups = vec![empty()];
     for term in &terms {
         let square = term.weight * term.weight;
-        if let Some(group) = groups.iter_mut().find_map(|g| g.setting.admit(term).then_some(g)) {
+        if let Some(group) =
+            groups.iter_mut().find_map(|g| g.setting.admit(&term.masks).then_some(g))
+        {
             group.squares += square;
         } else if groups.len() < rows {
             let mut group = Group { squares: square, ..empty() };
-            group.setting.admit(term);
+            group.setting.admit(&term.masks);
             groups.push(group);
         }
     }

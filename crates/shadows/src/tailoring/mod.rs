@@ -4,6 +4,7 @@ mod derandomization;
 mod greedy;
 mod grouping;
 mod precision;
+mod setting;
 
 use std::collections::HashMap;
 use std::fmt;
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Basis, Observable};
 pub use precision::{Budget, Demand};
+use setting::{Masks, Setting};
 
 /// The most settings that are planned one by one. By then their shares have settled.
 const MAX_ROWS: usize = 10_000;
@@ -57,14 +59,11 @@ pub struct Wanted<'a> {
 /// A Pauli string that needs shots.
 struct Term<'a> {
     factors: &'a [(usize, Basis)],
+    masks: Masks,
     /// The size of its coefficient, as a share of the largest.
     weight: f64,
     is_in_sum: bool,
 }
-
-/// A setting in the making, in which some qubits are still open.
-#[derive(Clone)]
-struct Setting(Vec<Option<Basis>>);
 
 impl BasisCycle {
     /// The cycle for an experiment of this many `settings`.
@@ -79,8 +78,7 @@ impl BasisCycle {
             Tailoring::Derandomization => derandomization::plan(num_qubits, &terms, rows),
             Tailoring::Grouped => grouping::plan(num_qubits, terms, rows),
         };
-        let letters = planned.into_iter().flat_map(|setting| setting.0);
-        Self { num_qubits, bases: letters.map(|basis| basis.unwrap_or(Basis::Z)).collect() }
+        Self { num_qubits, bases: planned.iter().flat_map(|it| it.bases(num_qubits)).collect() }
     }
 
     /// Whether there are no rows.
@@ -152,6 +150,7 @@ impl<'a> Wanted<'a> {
         let largest = needed.clone().map(|(o, _)| o.coefficient.abs()).fold(0.0, f64::max);
         let term = |(observable, is_in_sum): (&'a Observable, bool)| Term {
             factors: observable.pauli.factors(),
+            masks: Masks::of(observable.pauli.factors()),
             weight: observable.coefficient.abs() / largest,
             is_in_sum,
         };
@@ -161,22 +160,6 @@ impl<'a> Wanted<'a> {
 
 fn needs_shots(observable: &Observable) -> bool {
     observable.coefficient != 0.0 && observable.pauli.weight() > 0
-}
-
-impl Setting {
-    fn open(num_qubits: usize) -> Self {
-        Self(vec![None; num_qubits])
-    }
-
-    /// Takes on the term's bases, unless a qubit has another, and says whether it did.
-    fn admit(&mut self, term: &Term) -> bool {
-        let agrees = |&(qubit, basis): &(usize, Basis)| self.0[qubit].is_none_or(|b| b == basis);
-        let is_admitted = term.factors.iter().all(agrees);
-        if is_admitted {
-            term.factors.iter().for_each(|&(qubit, basis)| self.0[qubit] = Some(basis));
-        }
-        is_admitted
-    }
 }
 
 impl TryFrom<Vec<String>> for BasisCycle {

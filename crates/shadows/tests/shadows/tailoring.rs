@@ -67,3 +67,22 @@ fn malformed_rows_are_refused() {
         assert!(serde_json::from_str::<BasisCycle>(json).is_err(), "{json}");
     }
 }
+
+#[test]
+fn terms_that_lie_far_apart_get_the_settings_of_neighbours() {
+    let plan = |rule, width, places: [usize; 4]| {
+        let term = |k: usize| {
+            let letters = places.iter().zip([k, k / 4, k / 16, k / 64]).filter(|it| it.1 % 4 > 0);
+            let factors = letters.map(|(qubit, k)| format!("{}{qubit}", Basis::ALL[k % 4 - 1]));
+            let pauli = PauliString::parse(&Vec::from_iter(factors).join(" "), width).unwrap();
+            Observable::new("", pauli, (k as f64).sin())
+        };
+        let hamiltonian = &Vec::from_iter((1..256).step_by(3).map(term));
+        let wanted = Wanted { num_qubits: width, observables: &[], hamiltonian };
+        let cycle = BasisCycle::tailored(wanted, rule, 200);
+        Vec::from_iter((0..200).map(|row| places.map(|qubit| cycle.setting(row)[qubit])))
+    };
+    for &rule in Tailoring::ALL {
+        assert_eq!(plan(rule, 200, [3, 63, 64, 199]), plan(rule, 4, [0, 1, 2, 3]), "{rule}");
+    }
+}
