@@ -3,20 +3,24 @@
 //! An answer may take minutes, so a timeout could not tell a slow service from a dead one. A
 //! caller therefore asks for keep-alives, which are empty replies, and sends its request again
 //! when they stop.
+//!
+//! Only encoding and decoding know a call's type. The rest works on bytes, so that it is compiled
+//! once and not for each of some sixty calls.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
-use futures::StreamExt;
+use futures::future::BoxFuture;
+use futures::{FutureExt, StreamExt};
 use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tracing::Instrument;
 
 use crate::endpoint::{guarded, with_heartbeat};
-use crate::envelope::{discard, pack, unpack};
-use crate::{Endpoint, Fault, FaultKind, Message, Wire, telemetry, token};
+use crate::envelope::{discard, fetch, stow, unwrap, wrap};
+use crate::{Endpoint, Fault, FaultKind, Message, Messages, Wire, telemetry, token};
 
 /// A request that one service answers.
 pub trait Call: Wire {
@@ -44,10 +48,35 @@ enum Answer<T> {
     Error(Fault),
 }
 
+/// The whole body of an answer.
+type Reply = BoxFuture<'static, Result<Bytes, Fault>>;
+
+/// Reads the whole body of a request, and starts on its answer.
+type Handler = Box<dyn Fn(&[u8]) -> Result<Reply, Fault> + Send + Sync>;
+
+#[derive(Clone, Copy)]
+struct Address {
+    subject: &'static str,
+    service: &'static str,
+}
+
+impl Address {
+    fn of<C: Call>() -> Self {
+        Self { subject: C::SUBJECT, service: C::SERVICE }
+    }
+}
+
 impl Endpoint {
     /// Asks a service, again and again while it is unavailable and patience lasts.
     pub async fn call<C: Call>(&self, request: &C) -> Result<C::Reply, Fault> {
-        self.patiently(|| self.call_once(request)).await
+        let request = wrap(request)?;
+        let attempt = || async {
+            match unwrap(&self.ask(Address::of::<C>(), request.clone()).await?)? {
+                Answer::Ok(value) => Ok(value),
+                Answer::Error(fault) => Err(fault),
+            }
+        };
+        self.patiently(attempt).await
     }
 
     /// Answers calls of one type, `slots` at a time, until the endpoint drains.
@@ -57,56 +86,29 @@ impl Endpoint {
         H: Fn(C) -> F + Send + Sync + 'static,
         F: Future<Output = Result<C::Reply, Fault>> + Send,
     {
-        let requests = self.bus.subscribe(C::SUBJECT, Some(C::SERVICE)).await?;
-        let server =
-            Arc::new(Server { endpoint: self.clone(), handler, running: Semaphore::new(slots) });
-        let admitted = Arc::new(Semaphore::new(slots + BACKLOG));
-        self.spawn(async move {
-            let endpoint = &server.endpoint;
-            let mut requests = std::pin::pin!(requests.take_until(endpoint.stopping()));
-            while let Some(request) = requests.next().await {
-                // Replying anywhere else would let a caller publish with this service's rights.
-                let Some(inbox) = request.reply.clone().filter(|to| to.starts_with("_INBOX"))
-                else {
-                    let fault =
-                        FaultKind::BadInput.because("the request has no inbox for its reply");
-                    endpoint.set_aside(&request, &fault).await.ok();
-                    continue;
-                };
-                let Ok(place) = admitted.clone().try_acquire_owned() else {
-                    let busy = format!("the {} is overloaded", C::SERVICE);
-                    endpoint.reply::<()>(&inbox, Err(FaultKind::Unavailable.because(busy))).await;
-                    continue;
-                };
-                let server = server.clone();
-                let span = telemetry::span_for(C::SUBJECT, &request);
-                endpoint.spawn(
-                    async move {
-                        token::with_token(token::of(&request), server.answer(&request, &inbox))
-                            .await;
-                        drop(place);
-                    }
-                    .instrument(span),
-                );
-            }
-        });
-        Ok(())
+        let handler = Arc::new(handler);
+        let handler = move |request: &[u8]| {
+            let (handler, call) = (handler.clone(), unwrap(request)?);
+            Ok(async move { wrap(&Answer::Ok(handler(call).await?)) }.boxed())
+        };
+        let running = Semaphore::new(slots);
+        let server = Server { endpoint: self.clone(), handler: Box::new(handler), running };
+        server.start(Address::of::<C>()).await
     }
 
-    async fn call_once<C: Call>(&self, request: &C) -> Result<C::Reply, Fault> {
-        let body = pack(&*self.bus, request).await?;
-        let mut message = telemetry::traced(Message::new(C::SUBJECT, body.clone()));
-        message.headers.insert(KEEP_ALIVE.into(), "yes".into());
-        token::attach(&mut message);
-        let reply = self.first_reply(message, C::SERVICE).await;
-        discard(&*self.bus, &body).await;
-        let reply = reply?;
-        let answer = unpack(&*self.bus, &reply).await;
-        discard(&*self.bus, &reply).await;
-        match answer? {
-            Answer::Ok(value) => Ok(value),
-            Answer::Error(fault) => Err(fault),
-        }
+    fn ask(&self, address: Address, request: Bytes) -> BoxFuture<'_, Result<Bytes, Fault>> {
+        Box::pin(async move {
+            let body = stow(&*self.bus, request).await?;
+            let mut message = telemetry::traced(Message::new(address.subject, body.clone()));
+            message.headers.insert(KEEP_ALIVE.into(), "yes".into());
+            token::attach(&mut message);
+            let reply = self.first_reply(message, address.service).await;
+            discard(&*self.bus, &body).await;
+            let reply = reply?;
+            let answer = fetch(&*self.bus, &reply).await;
+            discard(&*self.bus, &reply).await;
+            answer
+        })
     }
 
     async fn first_reply(&self, message: Message, service: &str) -> Result<Bytes, Fault> {
@@ -124,10 +126,10 @@ impl Endpoint {
         Err(FaultKind::Unavailable.because(cause).with_help(help))
     }
 
-    async fn reply<T: Wire>(&self, inbox: &str, result: Result<T, Fault>) {
-        let answer = result.map_or_else(Answer::Error, Answer::Ok);
+    async fn reply(&self, inbox: &str, answer: Result<Bytes, Fault>) {
         let sent = async {
-            let body = pack(&*self.bus, &answer).await?;
+            let whole = answer.or_else(|fault| wrap(&Answer::<()>::Error(fault)))?;
+            let body = stow(&*self.bus, whole).await?;
             self.bus.publish(Message::new(inbox, body)).await
         };
         if let Err(fault) = sent.await {
@@ -136,24 +138,54 @@ impl Endpoint {
     }
 }
 
-struct Server<H> {
+struct Server {
     endpoint: Endpoint,
-    handler: H,
+    handler: Handler,
     running: Semaphore,
 }
 
-impl<H> Server<H> {
-    async fn answer<C: Call, F>(&self, request: &Message, inbox: &str)
-    where
-        H: Fn(C) -> F,
-        F: Future<Output = Result<C::Reply, Fault>>,
-    {
+impl Server {
+    fn start(self, address: Address) -> BoxFuture<'static, Result<(), Fault>> {
+        Box::pin(async move {
+            let endpoint = self.endpoint.clone();
+            let requests = endpoint.bus.subscribe(address.subject, Some(address.service)).await?;
+            endpoint.spawn(Arc::new(self).admit(address, requests));
+            Ok(())
+        })
+    }
+
+    async fn admit(self: Arc<Self>, address: Address, requests: Messages) {
+        let endpoint = &self.endpoint;
+        let admitted = Arc::new(Semaphore::new(self.running.available_permits() + BACKLOG));
+        let mut requests = std::pin::pin!(requests.take_until(endpoint.stopping()));
+        while let Some(request) = requests.next().await {
+            // Replying anywhere else would let a caller publish with this service's rights.
+            let Some(inbox) = request.reply.clone().filter(|to| to.starts_with("_INBOX")) else {
+                let fault = FaultKind::BadInput.because("the request has no inbox for its reply");
+                endpoint.set_aside(&request, &fault).await.ok();
+                continue;
+            };
+            let Ok(place) = admitted.clone().try_acquire_owned() else {
+                let busy = format!("the {} is overloaded", address.service);
+                endpoint.reply(&inbox, Err(FaultKind::Unavailable.because(busy))).await;
+                continue;
+            };
+            let (server, span) = (self.clone(), telemetry::span_for(address.subject, &request));
+            let answer = async move {
+                token::with_token(token::of(&request), server.answer(&request, &inbox)).await;
+                drop(place);
+            };
+            endpoint.spawn(answer.instrument(span));
+        }
+    }
+
+    async fn answer(&self, request: &Message, inbox: &str) {
         let bus = &*self.endpoint.bus;
         let work = async {
             // The body is fetched inside the slot, so that waiting requests hold little memory.
             let _slot = self.running.acquire().await;
-            let result = match unpack(bus, &request.body).await {
-                Ok(call) => guarded(async { (self.handler)(call).await }).await.flatten(),
+            let result = match fetch(bus, &request.body).await.and_then(|it| (self.handler)(&it)) {
+                Ok(reply) => guarded(reply).await.flatten(),
                 Err(fault) if fault.is_transient() => Err(fault),
                 Err(fault) => {
                     self.endpoint.set_aside(request, &fault).await.ok();

@@ -1,9 +1,11 @@
 //! One actor's connection to the bus, and the tasks that it runs there.
 
+use std::any::Any;
 use std::sync::Arc;
 use std::time::Duration;
 
 use futures::FutureExt;
+use futures::future::BoxFuture;
 use tokio::time::{Instant, MissedTickBehavior};
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
@@ -33,12 +35,17 @@ impl Endpoint {
 
     /// Runs a task that [`drain`](Self::drain) waits for.
     pub fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
+        self.spawn_boxed(task.boxed());
+    }
+
+    /// Tokio compiles much code for each type of task, so it gets only one.
+    fn spawn_boxed(&self, task: BoxFuture<'static, ()>) {
         self.tasks.spawn(task);
     }
 
     /// Runs a task that is dropped, wherever it is, when the endpoint drains.
     pub fn spawn_until_stopping(&self, task: impl Future<Output = ()> + Send + 'static) {
-        self.tasks.spawn(self.stop.clone().run_until_cancelled_owned(task));
+        self.spawn(self.stop.clone().run_until_cancelled_owned(task).map(drop));
     }
 
     /// Resolves once the endpoint has been told to drain.
@@ -91,8 +98,17 @@ impl Endpoint {
 pub async fn blocking<T: Send + 'static>(
     work: impl FnOnce() -> Result<T, Fault> + Send + 'static,
 ) -> Result<T, Fault> {
+    let done = off_the_runtime(Box::new(|| Ok(Box::new(work()?)))).await?;
+    Ok(*done.downcast().expect("it is what `work` returned"))
+}
+
+type Done = Result<Box<dyn Any + Send>, Fault>;
+
+/// One type of task here too.
+fn off_the_runtime(work: Box<dyn FnOnce() -> Done + Send>) -> BoxFuture<'static, Done> {
     let span = tracing::Span::current();
-    tokio::task::spawn_blocking(move || span.in_scope(work)).await.unwrap_or_else(|e| Err(bug(e)))
+    let task = tokio::task::spawn_blocking(move || span.in_scope(work));
+    task.map(|joined| joined.unwrap_or_else(|error| Err(bug(error)))).boxed()
 }
 
 /// Turns a handler's panic into a fault, so that whoever waits for it gets an answer.

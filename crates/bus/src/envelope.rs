@@ -13,7 +13,7 @@ use crate::{Bus, Fault, FaultKind};
 /// The version that every message carries.
 pub const MESSAGE_VERSION: u32 = 1;
 
-/// The largest body that travels inside its message, in bytes.
+/// The largest body that travels inside its message on NATS, in bytes.
 pub const INLINE_LIMIT: usize = 256 << 10;
 
 /// No message nests nearly this deep, and the decoder recurses on the stack.
@@ -38,8 +38,26 @@ struct Header {
 }
 
 pub(crate) async fn pack<T: Serialize + Sync>(bus: &dyn Bus, value: &T) -> Result<Bytes, Fault> {
-    let body = encode(&Inline { version: MESSAGE_VERSION, data: value })?;
-    if body.len() <= INLINE_LIMIT {
+    stow(bus, wrap(value)?).await
+}
+
+/// A body that can never be read is `BadInput`; one whose blob is out of reach is `Unavailable`.
+pub(crate) async fn unpack<T: Wire>(bus: &dyn Bus, body: &Bytes) -> Result<T, Fault> {
+    unwrap(&fetch(bus, body).await?)
+}
+
+/// The whole body of a value, however large.
+pub(crate) fn wrap<T: Serialize>(value: &T) -> Result<Bytes, Fault> {
+    encode(&Inline { version: MESSAGE_VERSION, data: value })
+}
+
+pub(crate) fn unwrap<T: DeserializeOwned>(whole: &[u8]) -> Result<T, Fault> {
+    decode::<Inline<T>>(whole).map(|inline| inline.data)
+}
+
+/// What travels for a whole body.
+pub(crate) async fn stow(bus: &dyn Bus, body: Bytes) -> Result<Bytes, Fault> {
+    if body.len() <= bus.inline_limit() {
         return Ok(body);
     }
     // The random part gives each blob one owner, who may delete it without asking.
@@ -48,8 +66,8 @@ pub(crate) async fn pack<T: Serialize + Sync>(bus: &dyn Bus, value: &T) -> Resul
     encode(&Header { version: MESSAGE_VERSION, blob: Some(name) })
 }
 
-/// A body that can never be read is `BadInput`; one whose blob is out of reach is `Unavailable`.
-pub(crate) async fn unpack<T: Wire>(bus: &dyn Bus, body: &Bytes) -> Result<T, Fault> {
+/// The whole body for one that has travelled.
+pub(crate) async fn fetch(bus: &dyn Bus, body: &Bytes) -> Result<Bytes, Fault> {
     let header: Header = decode(body)?;
     if header.version != MESSAGE_VERSION {
         let cause = format!(
@@ -60,13 +78,9 @@ pub(crate) async fn unpack<T: Wire>(bus: &dyn Bus, body: &Bytes) -> Result<T, Fa
             .because(cause)
             .with_help("run the same release of shotbook on both sides"));
     }
-    let Some(name) = header.blob else {
-        return decode::<Inline<T>>(body).map(|inline| inline.data);
-    };
+    let Some(name) = header.blob else { return Ok(body.clone()) };
     match bus.get_blob(&name).await? {
-        Some(bytes) if name.ends_with(&checksum(&bytes)) => {
-            decode::<Inline<T>>(&bytes).map(|inline| inline.data)
-        }
+        Some(bytes) if name.ends_with(&checksum(&bytes)) => Ok(bytes),
         _ => Err(FaultKind::Unavailable
             .because(format!("the message's blob {name:?} is missing or damaged"))),
     }

@@ -38,6 +38,12 @@ pub trait Bus: Send + Sync + 'static {
     /// Takes the next message of a queue on lease, or `None` if none came for a while.
     async fn pull(&self, queue: &str) -> Result<Option<Delivery>, Fault>;
 
+    /// How long a message may be on its way to a [`pull`](Self::pull). If that is dropped sooner,
+    /// the message is stuck until its lease ends.
+    fn transit(&self) -> Duration {
+        Duration::ZERO
+    }
+
     /// Counts the messages of a queue.
     async fn depth(&self, queue: &str) -> Result<QueueDepth, Fault>;
 
@@ -58,6 +64,11 @@ pub trait Bus: Send + Sync + 'static {
 
     /// Reads every row of a table, in the order of their keys.
     async fn rows(&self, table: &str) -> Result<Vec<(String, Bytes)>, Fault>;
+
+    /// The largest body that travels inside its message, in bytes.
+    fn inline_limit(&self) -> usize {
+        crate::INLINE_LIMIT
+    }
 
     /// Stores bytes of any size.
     async fn put_blob(&self, name: &str, bytes: Bytes) -> Result<(), Fault>;

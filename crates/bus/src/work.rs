@@ -61,14 +61,12 @@ impl Endpoint {
         let slots = Arc::new(Semaphore::new(slots));
         self.spawn(async move {
             loop {
-                let next = async {
-                    (slots.clone().acquire_owned().await, endpoint.bus.pull(J::QUEUE).await)
-                };
-                let (slot, pulled) = tokio::select! {
+                let slot = tokio::select! {
                     biased;
                     () = endpoint.stopping() => return,
-                    next = next => next,
+                    slot = slots.clone().acquire_owned() => slot,
                 };
+                let Some(pulled) = endpoint.pull_until_stopping(J::QUEUE).await else { return };
                 match pulled {
                     Ok(Some(delivery)) => {
                         let (worker, handler) = (endpoint.clone(), handler.clone());
@@ -92,6 +90,19 @@ impl Endpoint {
                 }
             }
         });
+    }
+
+    /// A job that is on its way when the endpoint drains is still taken.
+    async fn pull_until_stopping(&self, queue: &str) -> Option<Result<Option<Delivery>, Fault>> {
+        let mut pull = self.bus.pull(queue);
+        tokio::select! {
+            biased;
+            () = self.stopping() => match self.bus.transit() {
+                Duration::ZERO => None,
+                transit => tokio::time::timeout(transit, pull).await.ok(),
+            },
+            pulled = &mut pull => Some(pulled),
+        }
     }
 
     async fn settle<J: Job, F>(&self, delivery: Delivery, handler: &impl Fn(J, Attempt) -> F)

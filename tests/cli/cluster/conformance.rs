@@ -58,6 +58,7 @@ on_both_buses!(
     a_call_of_any_size_is_answered_and_leaves_no_blob,
     a_slow_answer_is_waited_for_and_an_absent_service_is_not,
     a_job_that_cannot_be_read_is_set_aside,
+    a_worker_that_drains_leaves_no_job_on_lease,
 );
 
 #[derive(Serialize, Deserialize)]
@@ -234,4 +235,16 @@ async fn a_job_that_cannot_be_read_is_set_aside(bus: Arc<dyn Bus>) {
     assert_eq!(total.load(Ordering::SeqCst), 14);
     let (_, kept) = endpoint.read::<SetAside>(1).await.unwrap().unwrap();
     assert_eq!(kept.unwrap().body, "not MessagePack");
+}
+
+async fn a_worker_that_drains_leaves_no_job_on_lease(bus: Arc<dyn Bus>) {
+    for k in 0..10 {
+        let worker = endpoint(&bus);
+        worker.enqueue(&k.to_string(), &Number(k)).await.unwrap();
+        worker.work(1, |Number(_), _| async { Verdict::Done });
+        // Long enough to ask for the job, and too short for a server to answer.
+        tokio::task::yield_now().await;
+        worker.drain().await;
+        assert_eq!(bus.depth("jobs").await.unwrap().in_progress, 0);
+    }
 }

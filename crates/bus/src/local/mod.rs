@@ -127,6 +127,11 @@ impl Bus for LocalBus {
         Ok(rows.map(|((_, key), (value, _))| (key.clone(), value.clone())).collect())
     }
 
+    /// Memory has no limit on a message, and a blob would be hashed twice for nothing.
+    fn inline_limit(&self) -> usize {
+        usize::MAX
+    }
+
     async fn put_blob(&self, name: &str, bytes: Bytes) -> Result<(), Fault> {
         lock(&self.blobs).insert(name.into(), bytes);
         Ok(())

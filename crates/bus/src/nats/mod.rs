@@ -15,6 +15,7 @@ mod tables;
 
 use std::fmt::Display;
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use async_nats::connection::State;
 use async_nats::{Client, HeaderMap, StatusCode, jetstream};
@@ -96,6 +97,10 @@ impl Bus for NatsBus {
 
     async fn pull(&self, queue: &str) -> Result<Option<Delivery>, Fault> {
         queues::pull(self, queue).await
+    }
+
+    fn transit(&self) -> Duration {
+        Duration::from_millis(150)
     }
 
     async fn depth(&self, queue: &str) -> Result<QueueDepth, Fault> {
