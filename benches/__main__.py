@@ -16,6 +16,7 @@ BENCHMARKS = [
     "estimation",
     "sweep",
     "registry",
+    "growth",
     "memory",
     "cluster",
 ]

@@ -7,6 +7,7 @@ runs:
     num_qubits: 3
     backend: ibm:fake_manila
     variant: v1
+    random_seed: 42
     observables: [ZZI, XXX]
     assert:
       depth: {max: 3}

@@ -5,3 +5,4 @@ runs:
     hamiltonian: ising.txt
     scheme: tailored
     precision: 0.05
+    random_seed: 42

@@ -8,6 +8,7 @@ runs:
     circuit: w
     num_qubits: 3
     shadow_size: 50000
+    random_seed: 42
     observables: [ZZZ, XXI]
     noise:
       readout: {flip_0_to_1: 0.02, flip_1_to_0: [0.08, 0.05, 0.06]}

@@ -1,7 +1,7 @@
 """Submit a run to a Shotbook cluster and await its event, with nats-py and msgpack alone.
 
     pip install 'nats-py[nkeys]' msgpack
-    python submit_over_nats.py nats://127.0.0.1:4222 --nkey keys/client/nkey
+    python submit_over_nats.py nats://127.0.0.1:4222 --nkey secrets/client/nkey
 
 proto/README.md describes the messages. These are small, so none goes through the blob store.
 """

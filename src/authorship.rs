@@ -63,7 +63,7 @@ fn environment(settings: &Settings) -> Environment {
     let architecture = std::env::consts::ARCH.to_owned();
     let container_digest = settings.container_digest.clone().or_else(podman_image);
     let fingerprint = Digest::of_json(&(&software, &architecture, &container_digest));
-    Environment { software, architecture, container_digest, fingerprint }
+    Environment::new(software, architecture, container_digest, fingerprint)
 }
 
 /// Docker tells a container nothing of its image, but Podman may.

@@ -18,7 +18,7 @@ use crate::progress::Progress;
 const POLL: Duration = Duration::from_millis(500);
 
 pub(crate) async fn submit(bus: &Endpoint, task: Task) -> Result<RunState, Fault> {
-    bus.call(&Submit { id: Id::random(), task }).await
+    bus.call(&Submit::new(Id::random(), task)).await
 }
 
 pub(crate) async fn state_of(bus: &Endpoint, run: Id) -> Result<RunState, Fault> {
@@ -133,7 +133,7 @@ impl Follower {
             && since.elapsed() >= bus.patience()
         {
             // If the planner is away, the next roll call tries again.
-            bus.call(&Cancel { id, reason: Some(absence(role)) }).await.ok();
+            bus.call(&Cancel::new(id, Some(absence(role)))).await.ok();
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The result of a verification.
 
+use std::collections::HashSet;
+
 use serde_json::{Value, json};
 use shotbook_proto::estimator::Finding;
 
@@ -34,6 +36,8 @@ pub(crate) fn report_as(
         let table = tables::columns(["check", "result", "detail"], findings.iter().map(row));
         format!("{subject}: {}\n{table}", if ok { good } else { bad })
     })?;
-    findings.iter().filter_map(|finding| finding.help.as_deref()).for_each(output::note);
+    let mut told = HashSet::new();
+    let remedies = findings.iter().filter_map(|finding| finding.help.as_deref());
+    remedies.filter(|help| told.insert(*help)).for_each(output::note);
     Ok(if ok { Status::Done } else { Status::Failed })
 }

@@ -123,9 +123,17 @@ impl Remote {
 
     async fn send(&self, request: RequestBuilder) -> Result<Bytes, Fault> {
         let broken = |error: reqwest::Error| {
+            let (is_at_start, why) = (error.is_connect(), causes(&error.without_url()));
+            let help = if why.contains("certificate") {
+                "for a certificate of a lab's own, set SHOTBOOK_REMOTE_CA to the one that signed it"
+            } else if is_at_start || why.contains("HTTP version") {
+                "check the address, and whether it begins with http:// or https://"
+            } else {
+                "run it again; a transfer goes on from here"
+            };
             FaultKind::Failed
-                .because(format!("the connection to {} has failed: {}", self.url, causes(&error.without_url())))
-                .with_help("run it again, and it goes on from here; for a certificate of a lab's own, set SHOTBOOK_REMOTE_CA")
+                .because(format!("the connection to {} has failed: {why}", self.url))
+                .with_help(help)
         };
         let attempt = async || {
             request

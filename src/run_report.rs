@@ -177,7 +177,7 @@ impl RunReport {
             Some(Outcome::Redrawn(digest)) => {
                 Self { name, run_id, slug, status, digest: Some(digest), ..Self::default() }
             }
-            None => Self { name, run_id, slug, status, ..Self::default() },
+            _ => Self { name, run_id, slug, status, ..Self::default() },
         }
     }
 

@@ -1,7 +1,7 @@
 //! Starting and stopping actors. It is the same on either bus.
 
 use chrono::Utc;
-use shotbook_bus::{Endpoint, Fault};
+use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
 use shotbook_proto::cluster::{ANNOUNCE_EVERY, Capacity, Role, Service};
 
@@ -45,18 +45,19 @@ impl Actor {
                 tracing::info!("listening on {url}");
             }
             Role::Planner => shotbook_planner::start(&endpoint, settings.shard_size).await?,
+            _ => return Err(FaultKind::BadInput.because(format!("this program has no {role}"))),
         }
         let memory = settings.limits.memory.as_u64();
-        let service = Service {
+        let mut service = Service::new(
             role,
-            id: Id::random(),
-            host: host_name(),
-            pid: std::process::id(),
-            version: env!("CARGO_PKG_VERSION").into(),
-            started_at: Utc::now(),
-            capacity: (role == Role::Simulator).then_some(Capacity { workers, memory }),
-            folder,
-        };
+            Id::random(),
+            host_name(),
+            std::process::id(),
+            env!("CARGO_PKG_VERSION").into(),
+            Utc::now(),
+        );
+        service.capacity = (role == Role::Simulator).then_some(Capacity { workers, memory });
+        service.folder = folder;
         announce(&endpoint, &service).await?;
         endpoint.spawn(stay_announced(endpoint.clone(), service));
         Ok(Self { role, endpoint })

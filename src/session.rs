@@ -36,7 +36,7 @@ impl Session {
         let local: Arc<dyn Bus> = Arc::new(LocalBus::new(LOCAL_LEASE));
         let endpoint = || Endpoint::new(local.clone(), settings.patience);
         let mut embedded = Vec::new();
-        for role in Role::ALL.into_iter().filter(|&role| role != Role::Gateway) {
+        for role in Role::ALL.iter().copied().filter(|&role| role != Role::Gateway) {
             embedded.push(Actor::start(role, endpoint(), settings, None).await?);
         }
         Ok(Self { bus: endpoint(), embedded })
@@ -51,7 +51,7 @@ impl Session {
         }
         for run in shotbook_proto::planner::RunState::under_way(&self.bus).await.unwrap_or_default()
         {
-            if self.bus.call(&Cancel { id: run.id, reason: None }).await.is_ok() {
+            if self.bus.call(&Cancel::new(run.id, None)).await.is_ok() {
                 Follower::default().follow(&self.bus, run.id).await.ok();
             }
         }

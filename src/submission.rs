@@ -108,7 +108,7 @@ impl Submitter<'_> {
                     Some("the experiment file".into()),
                 );
                 let edited =
-                    self.bus.call(&Edit { dataset, patch: self.metadata.clone(), reason }).await;
+                    self.bus.call(&Edit::new(dataset, self.metadata.clone(), reason)).await;
                 answer.notes.extend(
                     edited.err().map(|fault| format!("its metadata stay as they were: {fault}")),
                 );

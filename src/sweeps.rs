@@ -80,8 +80,9 @@ impl Batch {
     pub(crate) fn text(&self) -> String {
         let statuses =
             Vec::from_iter(self.statuses.iter().map(|(status, count)| format!("{count} {status}")));
+        let noun = if self.points == 1 { "point" } else { "points" };
         let mut text =
-            format!("sweep {}: {} points, {}", self.batch, self.points, statuses.join(", "));
+            format!("sweep {}: {} {noun}, {}", self.batch, self.points, statuses.join(", "));
         if self.csv.is_some() {
             let rows = Vec::from_iter(
                 self.runs.iter().flat_map(|run| run.estimates.iter().map(move |it| (run, it))),

@@ -85,7 +85,7 @@ impl Copied {
         let Self { status, summary: it, bytes } = self;
         let json = json!({ "slug": it.slug, "version": it.version, "id": it.id, "digest": it.digest, "status": status, "bytes_moved": bytes });
         format.print(&json!({ "datasets": [json] }), || {
-            format!("{}: {status}; {} moved", it.name(), bytesize::ByteSize(*bytes))
+            format!("{}: {status}; {} copied", it.name(), bytesize::ByteSize(*bytes))
         })
     }
 }

@@ -1,6 +1,7 @@
 //! Tokens, and who a caller is.
 
 use chrono::{DateTime, Utc};
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_experiment::{Digest, Slug};
@@ -19,7 +20,8 @@ crate::calls! { "registry":
 pub struct WhoAmI {}
 
 /// Makes a token.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct IssueToken {
     /// Its holder.
     pub identity: Identity,
@@ -39,7 +41,8 @@ pub struct IssuedToken {
 }
 
 /// Asks for every token.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct ListTokens {}
 
 /// Ends a token now.
@@ -50,7 +53,8 @@ pub struct RevokeToken {
 }
 
 /// A token, without its secret.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Token {
     /// Names it.
     pub id: String,
@@ -63,6 +67,7 @@ pub struct Token {
     /// When it ends.
     pub expires_at: DateTime<Utc>,
     /// When it was revoked.
+    #[new(default)]
     pub revoked_at: Option<DateTime<Utc>>,
 }
 
@@ -78,7 +83,8 @@ pub struct Clear {
 }
 
 /// What a run may go on with.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Clearance {
     /// Whose its dataset will be.
     pub owner: Option<Identity>,

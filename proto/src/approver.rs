@@ -1,11 +1,13 @@
 //! Requests for device time, and decisions on them.
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
+use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::Id;
 use shotbook_experiment::Run;
-use shotbook_gate::Judgement;
+use shotbook_gate::{Dossier, Judgement};
 
 crate::calls! { "approver":
     Review => Judgement, "review";
@@ -26,7 +28,8 @@ pub struct Review {
 }
 
 /// Asks for every request, oldest first.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct ListRequests {}
 
 /// Asks for one request in full.
@@ -43,6 +46,15 @@ pub struct Shown {
     pub judgement: Judgement,
     /// The JSON of its `Dossier`, whose hash a decision names.
     pub dossier: String,
+}
+
+impl Shown {
+    /// Reads the dossier, which must be the one that the request names.
+    pub fn open(self) -> Result<(Judgement, Dossier), Fault> {
+        let Self { judgement, dossier } = self;
+        let dossier = Dossier::read(&dossier, judgement.dossier, &judgement.request);
+        Ok((judgement, dossier.map_err(|why| FaultKind::Damaged.because(why))?))
+    }
 }
 
 /// Puts a decision forward. One that would not count is refused.

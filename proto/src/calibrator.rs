@@ -1,5 +1,6 @@
 //! Readout calibration.
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::{CalibrationUse, Id};
@@ -11,7 +12,8 @@ crate::calls! { "calibrator":
 }
 
 /// Asks for a calibration that suits a plan, stored or new.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Calibrate {
     /// The run that needs it.
     pub run_id: Id,
@@ -27,6 +29,7 @@ pub struct Calibrate {
 /// When a stored calibration will do.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct CalibrationPolicy {
     /// Never.
     pub force_new: bool,

@@ -1,5 +1,6 @@
 //! Metadata, and the upkeep of a data folder. What the caller may not see is `not_found`.
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::{DatasetRef, View};
@@ -42,7 +43,8 @@ pub struct CheckFiles {
 }
 
 /// Adds a revision, unless it would change nothing. Setting `state` to `published` is the gate.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Edit {
     /// The dataset.
     pub dataset: DatasetRef,
@@ -93,7 +95,8 @@ pub struct Collect {
 pub type Garbage = Vec<Waste>;
 
 /// One such file.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Waste {
     /// Where it lies in the data folder.
     pub path: String,

@@ -4,6 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use chrono::{DateTime, Utc};
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Entry, Job, Layout, Row, SetAside};
@@ -40,6 +41,7 @@ pub const LAYOUT: Layout = Layout {
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
 )]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Role {
     /// Keeps the data folder.
     Registry,
@@ -60,7 +62,8 @@ pub enum Role {
 }
 
 /// A live service. Its key is `<role>.<id>`, and its row expires soon after it dies.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Service {
     /// What it does.
     pub role: Role,
@@ -76,9 +79,11 @@ pub struct Service {
     pub started_at: DateTime<Utc>,
     /// For a simulator: what it can take.
     #[serde(default)]
+    #[new(default)]
     pub capacity: Option<Capacity>,
     /// For a registry: the identity of its data folder.
     #[serde(default)]
+    #[new(default)]
     pub folder: Option<Id>,
 }
 
@@ -93,7 +98,7 @@ pub struct Capacity {
 
 impl Role {
     /// Every role. Each needs only those before it, so they start in this order and stop in reverse.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: &'static [Self] = &[
         Self::Registry,
         Self::Estimator,
         Self::Calibrator,
@@ -116,6 +121,12 @@ impl Role {
             Self::Planner => "planner",
             Self::Gateway => "gateway",
         }
+    }
+
+    /// The roles that a cluster needs, and that none of its `live` services has.
+    pub fn absent(live: &[Service]) -> impl Iterator<Item = Self> {
+        let is_absent = |role: &Self| !role.is_optional() && live.iter().all(|it| it.role != *role);
+        Self::ALL.iter().copied().filter(is_absent)
     }
 
     /// Whether a cluster that only simulates can do without it.

@@ -1,5 +1,6 @@
 //! Getting an approved plan's shots from a device.
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::{DeviceRun, Id};
@@ -33,7 +34,8 @@ pub enum Progress {
 }
 
 /// All that a device has given.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Delivery {
     /// The plan's shots.
     pub shots: ShotBlock,

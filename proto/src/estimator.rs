@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::{Analysis, CalibrationUse, Curve, DatasetRef, Design, Findings};
@@ -20,7 +21,8 @@ crate::calls! { "estimator":
 }
 
 /// Asks for one estimate for each observable, in order, and then for the energy.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct EstimateShots {
     /// The shots.
     pub source: ShotSource,
@@ -28,18 +30,23 @@ pub struct EstimateShots {
     pub observables: Vec<Observable>,
     /// The terms of a Hamiltonian, if there is one.
     #[serde(default)]
+    #[new(default)]
     pub hamiltonian: Vec<Observable>,
     /// The method.
     #[serde(default)]
+    #[new(default)]
     pub estimator: Estimator,
     /// The readout error to correct for, if any.
     #[serde(default)]
+    #[new(default)]
     pub calibration: Option<ReadoutCalibration>,
     /// How often each interval may miss, if that is to be less than 0.05.
     #[serde(default)]
+    #[new(default)]
     pub miss_rate: Option<f64>,
     /// How the bases were chosen, for shots that have no manifest to say so yet.
     #[serde(default)]
+    #[new(default)]
     pub design: Option<Design>,
 }
 
@@ -63,7 +70,8 @@ impl EstimateShots {
 }
 
 /// Asks for the fidelity with a pure state. Where the shots only bound it, it has no value.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct EstimateFidelity {
     /// The dataset.
     pub dataset: DatasetRef,
@@ -75,7 +83,8 @@ pub struct EstimateFidelity {
 }
 
 /// Asks for the Renyi-2 entropy of each subsystem, in order. Readout error is not corrected.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct EstimateEntropies {
     /// The dataset.
     pub dataset: DatasetRef,
@@ -113,6 +122,7 @@ pub struct Verify {
 
 /// The result of one check. Checks that depend on a failed one are not made.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Finding {
     /// What was checked, such as `manifest`, `shot_file`, `digest` or `estimates`.
     pub check: String,

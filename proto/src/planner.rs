@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
@@ -22,7 +23,8 @@ crate::calls! { "planner":
 }
 
 /// Asks for a run. Once this is answered, the run is not lost.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Submit {
     /// Chosen by the client, so that sending the request twice starts one run.
     pub id: Id,
@@ -33,6 +35,7 @@ pub struct Submit {
 /// What a run is to do. It is kept under the run's ID until the run ends.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Task {
     /// Replay the dataset if it is stored, and otherwise generate it.
     Run {
@@ -60,7 +63,8 @@ pub enum Task {
 }
 
 /// Another tool's shots, and what is known of them.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Import {
     /// What the manifest is to say. Its `provenance.imported` must be set.
     pub draft: Draft,
@@ -72,7 +76,8 @@ pub struct Import {
 }
 
 /// Ends a run early, unless it is past stopping. The reply's `stop` says which.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Cancel {
     /// The run.
     pub id: Id,
@@ -181,6 +186,7 @@ pub struct Sharding {
 /// How a run ended.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Outcome {
     /// The shots were drawn and stored.
     Generated(Box<Answer>),
@@ -204,7 +210,8 @@ pub enum Outcome {
 }
 
 /// What a successful run gives.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Answer {
     /// The dataset.
     pub dataset: Listed,
@@ -212,6 +219,7 @@ pub struct Answer {
     pub estimates: Vec<Estimate>,
     /// For `scheme: counts`: how often each value of the classical registers occurs.
     #[serde(default)]
+    #[new(default)]
     pub counts: Option<BTreeMap<String, u64>>,
     /// What the user should know besides.
     pub notes: Vec<String>,

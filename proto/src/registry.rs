@@ -3,6 +3,7 @@
 //! Subjects are grouped by who may use them: `read` by anyone, `stage` by simulators and planners,
 //! `calibration` by calibrators and `write` by planners.
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Fault, FaultKind};
@@ -30,11 +31,13 @@ crate::calls! { "registry":
 }
 
 /// Asks for every version of every dataset.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct List {}
 
 /// What a data folder holds.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Listing {
     /// By slug, then version.
     pub datasets: Vec<Listed>,
@@ -43,7 +46,8 @@ pub struct Listing {
 }
 
 /// A dataset in brief, and where it lies on the registry's machine.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Listed {
     /// The dataset.
     pub summary: Summary,
@@ -87,7 +91,8 @@ pub struct OpenShots {
 }
 
 /// A shot file whose hash is right.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct OpenedShots {
     /// Names this very file, even if a new version of the dataset comes.
     pub source: ShotSource,
@@ -218,7 +223,8 @@ pub enum Sealed {
 }
 
 /// Makes a dataset of a run's sealed shots.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Register {
     /// The run's ID.
     pub run_id: Id,

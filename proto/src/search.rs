@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Fault, FaultKind};
@@ -33,6 +34,7 @@ const MAX_TERMS: usize = 32;
 /// Asks for the versions that meet every condition, the best first.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Search {
     /// Words that must all occur.
     pub text: String,
@@ -68,6 +70,7 @@ pub struct Range {
 
 /// One page of hits.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
 pub struct Results {
     /// How many there are on all pages.
     pub total: usize,
@@ -87,7 +90,8 @@ pub struct FacetCount {
 }
 
 /// A version at a glance.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Hit {
     /// `slug@version`.
     pub name: String,
@@ -96,10 +100,13 @@ pub struct Hit {
     /// Its title.
     pub title: String,
     /// The start of its abstract.
+    #[new(default)]
     pub excerpt: String,
     /// Its values of each facet.
+    #[new(default)]
     pub facets: BTreeMap<String, Vec<String>>,
     /// Its value of each quantity that it has.
+    #[new(default)]
     pub numbers: BTreeMap<String, f64>,
 }
 
@@ -130,6 +137,9 @@ impl Search {
                 }
                 _ if RANGES.contains(&key) => {
                     let bounds = range(key, value).ok_or_else(|| unclear("write a value or a range, such as 5, 2..8, ..0.02, ..12h or 2026-01-31.."))?;
+                    if bounds.min.zip(bounds.max).is_some_and(|(min, max)| min > max) {
+                        return Err(unclear("write the lower end first"));
+                    }
                     search.ranges.push(Range { quantity: key.into(), bounds });
                 }
                 _ => search.filters.push(Filter { facet: key.into(), value: value.into() }),

@@ -1,5 +1,6 @@
 //! Shards: the unit of sampling.
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Job, Notice};
@@ -10,7 +11,8 @@ use shotbook_experiment::Digest;
 pub const MAX_SHARD_BITS: u64 = 1 << 23;
 
 /// Asks for a range of a run's shots. The plan is in the run's [`Task`](crate::planner::Task).
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Shard {
     /// The run.
     pub run_id: Id,

@@ -3,6 +3,7 @@
 //! The sender offers a manifest, uploads what the answer says is missing, and offers it again.
 
 use bytes::Bytes;
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::{DatasetRef, Summary};
@@ -40,7 +41,8 @@ pub struct Piece {
 }
 
 /// Offers a version. One that contradicts a stored version is a conflict.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Offer {
     /// The text of its manifest file.
     pub manifest: String,
@@ -49,12 +51,15 @@ pub struct Offer {
     pub given: Patch,
     /// Where it comes from, for the log.
     #[serde(default)]
+    #[new(default)]
     pub origin: String,
     /// Store its content under this slug, as a version with an ID of its own.
     #[serde(default)]
+    #[new(default)]
     pub rename: Option<Slug>,
     /// Do so even if that slug has other data.
     #[serde(default)]
+    #[new(default)]
     pub force: bool,
 }
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, overload
 from ._binary import CLEARED, Binary, Json, StrPath, absolute, scratch_folder, write_json
 from ._errors import BadInput, Error, require
 from ._estimates import Entropy, Estimate, Estimates, shown
-from ._from_qiskit import Wires
+from ._from_qiskit import Wires, export
 from ._questions import Observable, Questions, is_one, listed
 
 if TYPE_CHECKING:
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas
     import pyarrow
     from numpy.typing import NDArray
+    from qiskit import QuantumCircuit
 
 Estimator = Literal["matched", "inverse", "median-of-means"]
 PauliOrder = Literal["shotbook", "qiskit"]
@@ -181,10 +182,15 @@ class Dataset:
         ci, purity_ci = tuple(it["ci"]), tuple(it["purity_ci"])
         return Entropy(tuple(it["qubits"]), it["value"], ci, it["purity"], purity_ci)
 
-    def fidelity(self, target: StrPath = "ideal") -> Estimate:
-        """With its own circuit's state, a built-in circuit's, or an OpenQASM or .npy file's."""
-        flags = {"fidelity": absolute(target) if os.path.isfile(target) else os.fspath(target)}
-        return Estimate._of(self._binary.call("estimate", self._name, flags=flags)["fidelity"])
+    def fidelity(self, target: "StrPath | QuantumCircuit" = "ideal") -> Estimate:
+        """With the state of its own circuit, a built-in or Qiskit one, or a .qasm or .npy file."""
+        with scratch_folder() as scratch:
+            if not isinstance(target, str | os.PathLike):
+                (scratch / "target.qasm").write_text(export(target, None).qasm)
+                target = scratch / "target.qasm"
+            flags = {"fidelity": absolute(target) if os.path.isfile(target) else os.fspath(target)}
+            output = self._binary.call("estimate", self._name, flags=flags, scratch=scratch)
+        return Estimate._of(output["fidelity"])
 
     def counts(self) -> dict[str, int]:
         """The values of its classical registers, keyed as in Qiskit."""

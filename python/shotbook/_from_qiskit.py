@@ -55,6 +55,9 @@ def export(circuit: Any, parameters: object) -> Exported:
             circuit = circuit.assign_parameters(parameters)
         if circuit.layout is not None:
             circuit, physical = without_idle_ancillas(circuit)
+        if "initialize" in circuit.count_ops():
+            # Qiskit exports its resets and its gates, but not the two as one instruction.
+            circuit = circuit.decompose("initialize")
         qasm = qasm3.dumps(circuit)
         declared = re.findall(r"^input float\S* (\S+);$", qasm, re.MULTILINE)
         inputs = dict(zip((it.name for it in circuit.parameters), declared, strict=False))

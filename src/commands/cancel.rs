@@ -22,7 +22,7 @@ pub(crate) struct Options {
 
 pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
     for &id in &options.runs {
-        bus.call(&Cancel { id, reason: None }).await?;
+        bus.call(&Cancel::new(id, None)).await?;
     }
     let (mut runs, mut status) = (Vec::new(), Status::Done);
     for id in options.runs {

@@ -85,7 +85,7 @@ pub(super) async fn execute(
     let policy = policy.map(|path| Policy::load(Some(path))).transpose()?;
     let false_alarm_rate =
         options.false_alarm_rate / (runs.len() + sweeps.len() * (REHEARSED_POINTS - 1)) as f64;
-    let rehearsal = Rehearsal { limits: settings.limits, false_alarm_rate };
+    let rehearsal = Rehearsal::new(settings.limits, false_alarm_rate);
     let is_unreadable = runs.iter().all(Result::is_err);
     let runs = Vec::from_iter(runs.into_iter().enumerate().map(|(place, run)| {
         let is_used = |id: &&_| run.as_ref().is_ok_and(|run| run.labels.releases.contains(id));
@@ -134,8 +134,13 @@ impl Checked {
             for mut check in
                 Self::of(run, rehearsed.contains(&place).then_some(rehearsal), policy).checks
             {
-                check.detail =
-                    format!("at point {} of {}, {}", place + 1, points.len(), check.detail);
+                let example = if check.status == CheckStatus::Passed { "for example " } else { "" };
+                check.detail = format!(
+                    "{example}at point {} of {}, {}",
+                    place + 1,
+                    points.len(),
+                    check.detail
+                );
                 match checks.iter_mut().find(|known| known.name == check.name) {
                     Some(known) if check.status > known.status => *known = check,
                     Some(_) => {}

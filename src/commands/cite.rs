@@ -30,7 +30,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         .await?;
     let it = &record.governance;
     if it.published_at.is_none() {
-        output::note(&format!("{name} is {}, and not published", record.state()));
+        output::note(&format!("{name} is not published; its state is {}", record.state()));
     }
     it.deprecation_reason.iter().for_each(|why| output::note(&format!("it is deprecated: {why}")));
     it.successor.iter().for_each(|other| output::note(&format!("its successor is {other}")));

@@ -22,7 +22,7 @@ pub(crate) struct Options {
     asked: ObservableArgs,
 
     /// The budget of every scheme [default: the run's]
-    #[arg(long, visible_alias = "shots", visible_alias = "shots", value_name = "SHOTS")]
+    #[arg(long, visible_alias = "shots", value_name = "SHOTS")]
     shadow_size: Option<u64>,
 
     /// The error for which the number of shots is wanted
@@ -46,12 +46,10 @@ pub(crate) struct Options {
 }
 
 pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, Failure> {
-    let overrides = Overrides {
-        shadow_size: options.shadow_size,
-        seed: options.seed,
-        parameters: options.parameters.iter().cloned().collect(),
-        ..Overrides::default()
-    };
+    let mut overrides = Overrides::default();
+    overrides.shadow_size = options.shadow_size;
+    overrides.seed = options.seed;
+    overrides.parameters = options.parameters.iter().cloned().collect();
     let experiment = Experiment::load(&options.file, &overrides, &settings.limits)?;
     experiment.notes.iter().for_each(|note| output::note(note));
     let comparison = Comparison { repeats: options.repeats, target: options.target };

@@ -40,27 +40,21 @@ pub(super) async fn execute(options: Options, settings: &Settings) -> Result<Sta
     let mut outcomes = vec![("machine", Ok(machine))];
     match &settings.cluster {
         None => outcomes.extend([
-            ("data folder", folder(&settings.data_dir)),
+            ("data_folder", folder(&settings.data_dir)),
             ("datasets", datasets(settings).await),
         ]),
         Some(it) => outcomes.extend(with_token(it.token.clone(), cluster(settings)).await),
     }
-    outcomes.extend(settings.policy.as_deref().map(|path| ("policy", policy(path))));
+    let loaded = Policy::load(settings.policy.as_deref());
+    outcomes.extend(settings.policy.as_deref().map(|path| ("policy", policy(path, &loaded))));
     if settings.ssh_key.is_some() {
-        outcomes.push(("ssh key", ssh_key(settings)));
+        outcomes.push(("ssh_key", ssh_key(settings, loaded.ok())));
     }
-    outcomes.extend(settings.log_key.as_deref().map(|path| ("log key", log_key(path))));
-    let certificates = settings
-        .gateway
-        .tls
-        .iter()
-        .flat_map(|(chain, key)| [chain, key])
-        .chain(&settings.remote_ca);
-    outcomes.extend(certificates.map(|path| ("tls", pem(path))));
-    let address = settings.gateway.listen;
-    if !address.ip().is_loopback() && settings.gateway.tls.is_none() {
-        let help = "set `tls_certificate` and `tls_key`, unless you pass --behind-proxy to `serve`";
-        outcomes.push(("gateway", Err(trouble(format!("{address} has no TLS"), help))));
+    outcomes.extend(settings.log_key.as_deref().map(|path| ("log_key", log_key(path))));
+    outcomes.extend(settings.remote_ca.as_deref().map(|path| ("remote_ca", pem(path))));
+    let gateway = settings.gateway.check().map(|()| "its certificate and key match".into());
+    if settings.gateway.tls.is_some() || gateway.is_err() {
+        outcomes.push(("gateway", gateway.map_err(Failure::from)));
     }
 
     let finding = |(name, outcome): (_, Outcome)| Finding::new(name, outcome.map_err(Fault::from));
@@ -118,13 +112,11 @@ async fn cluster(settings: &Settings) -> Vec<(&'static str, Outcome)> {
     };
     let services = async {
         let live = bus.table::<Service>().all().await?;
-        let is_absent = |role: &Role| !role.is_optional() && live.iter().all(|it| it.role != *role);
-        let absent =
-            Vec::from_iter(Role::ALL.into_iter().filter(is_absent).map(Role::name)).join(" ");
+        let absent = Vec::from_iter(Role::absent(&live).map(Role::name)).join(" ");
         if !absent.is_empty() {
             return Err(trouble(
                 format!("not running: {absent}"),
-                &format!("start them with `shotbook serve {absent}`"),
+                &format!("run `shotbook serve {absent}`"),
             ));
         }
         Ok(format!("{} are live", live.len()))
@@ -141,8 +133,10 @@ async fn cluster(settings: &Settings) -> Vec<(&'static str, Outcome)> {
     vec![("nats", Ok("connected".into())), ("services", services.await), ("token", token.await)]
 }
 
-fn policy(path: &Path) -> Outcome {
-    let policy = Policy::load(Some(path)).map_err(|it| Failure::new(it.in_one_line()))?;
+fn policy(path: &Path, loaded: &Result<Policy, Diagnostic>) -> Outcome {
+    let policy = loaded.as_ref().map_err(|it| {
+        trouble(it.in_one_line(), "mend the policy, or name another with --policy")
+    })?;
     let folders = std::env::var_os("PATH").unwrap_or_default();
     for command in policy.adapters() {
         let is_here = |word: &&String| {
@@ -158,9 +152,9 @@ fn policy(path: &Path) -> Outcome {
     Ok(format!("{} is sound; its adapters exist, but were not started", path.display()))
 }
 
-fn ssh_key(settings: &Settings) -> Outcome {
+fn ssh_key(settings: &Settings, policy: Option<Policy>) -> Outcome {
     let key = Signer::new(settings).key()?.public();
-    match Policy::load(settings.policy.as_deref()).ok().as_ref().map(|it| it.name_of(&key)) {
+    match policy.as_ref().map(|it| it.name_of(&key)) {
         Some(Err(why)) => Err(trouble(why, "the operator lists its public half under `people`")),
         Some(Ok(name)) => Ok(format!("{key}, of {name}")),
         None => Ok(key.to_string()),

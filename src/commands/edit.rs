@@ -48,13 +48,12 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     }
     let before = bus.call(&Inspect { dataset: options.dataset.resolve()? }).await?;
     let name = before.summary.name();
-    let after = bus
-        .call(&Edit { dataset: DatasetRef::Version(name.clone()), patch, reason: options.reason })
-        .await?;
+    let after =
+        bus.call(&Edit::new(DatasetRef::Version(name.clone()), patch, options.reason)).await?;
     options.format.print(&to_json(&after), || {
         match after.revisions.get(before.revisions.len()) {
             Some(new) => format!(
-                "{name}: revision {} sets {}",
+                "{name}: revision {} changes {}",
                 after.revisions.len(),
                 Vec::from_iter(new.patch.keys().cloned()).join(", ")
             ),
@@ -82,13 +81,8 @@ pub(super) async fn publish(bus: &Endpoint, options: PublishOptions) -> Result<S
     findings.extend(bus.call(&Verify { dataset: dataset.clone() }).await?);
     let missing = Vec::from_iter(findings.iter().filter(|finding| !finding.ok));
     if missing.is_empty() && !options.dry_run {
-        view = bus
-            .call(&Edit {
-                dataset: dataset.clone(),
-                patch: Patch::from_iter([("state".into(), json!(State::Published))]),
-                reason: None,
-            })
-            .await?;
+        let patch = Patch::from_iter([("state".into(), json!(State::Published))]);
+        view = bus.call(&Edit::new(dataset.clone(), patch, None)).await?;
     }
     let (state, visibility) = (view.record.state(), view.record.access.rules().visibility);
     let json = json!({ "dataset": dataset, "ok": missing.is_empty(), "state": state, "visibility": visibility, "findings": findings });

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use shotbook_bus::{Endpoint, FaultKind};
 use shotbook_dataset::{Manifest, View};
-use shotbook_experiment::{Authorship, Backend, Diagnostic, Labels, Run, Slug};
+use shotbook_experiment::{Authorship, Backend, Diagnostic, Run, Slug};
 use shotbook_proto::calibrator::CalibrationPolicy;
 use shotbook_proto::catalogue::Inspect;
 use shotbook_proto::planner::{Outcome, Task};
@@ -50,23 +50,15 @@ pub(super) async fn execute(
     let (slug, findings) = (options.slug.unwrap_or_else(usual), manifest.findings.clone());
     let mut authorship: Authorship = crate::authorship::capture("".as_ref(), settings);
     authorship.parent = Some(manifest.id.to_string());
-    let mut run = Run {
-        labels: Labels {
-            run_name: slug.to_string(),
-            experiment: manifest.metadata.reference_dataset.experiment.clone(),
-            circuit: view.summary.circuit.clone(),
-            backend_descriptor: Backend::default().to_string(),
-            ..Labels::default()
-        },
-        slug,
-        plan: client::with_amplitudes(bus, name.clone(), plan).await?,
-        observables: findings.observables,
-        hamiltonian: findings.hamiltonian,
-        estimator: findings.estimator,
-        tailoring: Default::default(),
-        checks: Default::default(),
-        authorship,
-    };
+    let mut run = Run::new(slug, client::with_amplitudes(bus, name.clone(), plan).await?);
+    run.labels.run_name = run.slug.to_string();
+    run.labels.experiment = manifest.metadata.reference_dataset.experiment.clone();
+    run.labels.circuit = view.summary.circuit.clone();
+    run.labels.backend_descriptor = Backend::default().to_string();
+    run.observables = findings.observables;
+    run.hamiltonian = findings.hamiltonian;
+    run.estimator = findings.estimator;
+    run.authorship = authorship;
     run.plan.backend = Backend::default();
     let qubits = view
         .record
@@ -77,8 +69,9 @@ pub(super) async fn execute(
         .unwrap_or_default();
     let notes = run.imitate(&calibration(bus, &view, manifest).await?, &qubits);
     let unusable = |error: Diagnostic| {
-        Diagnostic::new(format!("{name} has no calibration to simulate: {}", error.message()))
-            .with_help("give it one with `shotbook edit --from QMETA_FILE`")
+        let cause = error.message().replace("this file", "its record");
+        Diagnostic::new(format!("{name} has no calibration to simulate: {cause}"))
+            .with_help(format!("give it one with `shotbook edit {name} --from QMETA_FILE`"))
     };
     notes.map_err(unusable)?.iter().for_each(|note| output::note(note));
 

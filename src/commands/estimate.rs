@@ -70,26 +70,22 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
 
     let (mut estimates, mut entropies, mut fidelity) = (Vec::new(), Vec::new(), None);
     if count > 0 {
-        let call = EstimateShots {
-            source: ShotSource::Dataset(dataset.clone()),
-            observables,
-            hamiltonian,
-            estimator,
-            calibration: calibration.clone(),
-            // Bonferroni's bound, which holds however the estimates are correlated.
-            miss_rate: options.simultaneous.then(|| Estimate::MISS_RATE / count as f64),
-            design: None,
-        };
+        let mut call = EstimateShots::new(ShotSource::Dataset(dataset.clone()), observables);
+        call.hamiltonian = hamiltonian;
+        call.estimator = estimator;
+        call.calibration = calibration.clone();
+        // Bonferroni's bound, which holds however the estimates are correlated.
+        call.miss_rate = options.simultaneous.then(|| Estimate::MISS_RATE / count as f64);
         estimates = bus.call(&call).await?;
     }
     if let Some(subsystems) = subsystems {
-        entropies = bus.call(&EstimateEntropies { dataset: dataset.clone(), subsystems }).await?;
+        entropies = bus.call(&EstimateEntropies::new(dataset.clone(), subsystems)).await?;
         if mitigated {
             output::note("entropies are not corrected for readout error");
         }
     }
     if let Some(target) = target {
-        fidelity = Some(bus.call(&EstimateFidelity { dataset, target, calibration }).await?);
+        fidelity = Some(bus.call(&EstimateFidelity::new(dataset, target, calibration)).await?);
     }
 
     let result = json!({

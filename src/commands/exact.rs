@@ -38,23 +38,13 @@ pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, 
             Diagnostic::new("no observable was named")
                 .with_help("add one, such as Z0, or pass --observables FILE or --hamiltonian FILE")
         })?;
-    let asked = || observables.iter().chain(&hamiltonian);
-    let paulis: Vec<_> = asked().map(|observable| observable.pauli.clone()).collect();
-    let values =
-        simulation.prepare()?.expectations(&paulis).map_err(|e| options.simulation.failure(&e))?;
-
-    // Adding 0 turns -0 into 0.
-    let mut rows: Vec<_> = std::iter::zip(asked(), values)
-        .map(|(o, value)| Exact {
-            observable: &o.label,
-            coefficient: o.coefficient,
-            value: o.coefficient * value + 0.0,
-        })
-        .collect();
-    if !hamiltonian.is_empty() {
-        let value = rows.drain(observables.len()..).map(|term| term.value).sum();
-        rows.push(Exact { observable: EnergyTally::LABEL, coefficient: 1.0, value });
-    }
+    let values = simulation.prepare()?.exact(&observables, &hamiltonian);
+    let values = values.map_err(|error| options.simulation.failure(&error))?;
+    let names = observables.iter().map(|it| (it.label.as_str(), it.coefficient));
+    let rows = Vec::from_iter(
+        std::iter::zip(names.chain([(EnergyTally::LABEL, 1.0)]), values)
+            .map(|((observable, coefficient), value)| Exact { observable, coefficient, value }),
+    );
     options.format.print(&json!({ "estimates": rows, "engine": simulation.engine() }), || {
         let cells = |row: &Exact| {
             [tables::term(row.coefficient, row.observable), format!("{:+.10}", row.value)]

@@ -71,15 +71,10 @@ async fn copy(
     rename: Option<Slug>,
 ) -> Result<Copied, Fault> {
     let sizes = view.files.iter().filter_map(|file| Some((file.sha256, file.bytes?))).collect();
-    let offer =
-        Offer { manifest: view.manifest, given: view.given, origin, rename, force: false }.abroad();
-    transfer::copy(
-        &Origin::Registry(from, DatasetRef::Version(view.summary.name())),
-        to,
-        &offer,
-        &sizes,
-    )
-    .await
+    let mut offer = Offer::new(view.manifest, view.given);
+    (offer.origin, offer.rename) = (origin, rename);
+    let from = Origin::Registry(from, DatasetRef::Version(view.summary.name()));
+    transfer::copy(&from, to, &offer.abroad(), &sizes).await
 }
 
 /// Fails unless every check of the dataset holds.

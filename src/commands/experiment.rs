@@ -41,7 +41,7 @@ pub(crate) struct ExperimentArgs {
     variant: Option<Variant>,
 
     /// The shots of every run
-    #[arg(long, visible_alias = "shots", visible_alias = "shots", value_name = "SHOTS")]
+    #[arg(long, visible_alias = "shots", value_name = "SHOTS")]
     shadow_size: Option<u64>,
 
     /// In place of the shots: the most that any 95% interval may reach to either side
@@ -80,22 +80,21 @@ pub(crate) struct ExperimentArgs {
 impl ExperimentArgs {
     /// Reads the experiment, and prints its notes.
     pub(super) fn load(&self, limits: &Limits) -> Result<Experiment, Diagnostic> {
-        let overrides = Overrides {
-            backend: self.backend.clone(),
-            noise: self.noise.clone(),
-            scheme: self.scheme.clone(),
-            slug: self.slug.clone(),
-            variant: self.variant,
-            shadow_size: self.shadow_size,
-            precision: self.precision,
-            shots_per_setting: self.shots_per_setting,
-            tailoring: self.tailoring,
-            twirled: self.twirled,
-            mem_shots: self.mem_shots,
-            seed: self.seed,
-            parameters: self.parameters.iter().cloned().collect(),
-            estimator: self.estimator,
-        };
+        let mut overrides = Overrides::default();
+        overrides.backend = self.backend.clone();
+        overrides.noise = self.noise.clone();
+        overrides.scheme = self.scheme.clone();
+        overrides.slug = self.slug.clone();
+        overrides.variant = self.variant;
+        overrides.shadow_size = self.shadow_size;
+        overrides.precision = self.precision;
+        overrides.shots_per_setting = self.shots_per_setting;
+        overrides.tailoring = self.tailoring;
+        overrides.twirled = self.twirled;
+        overrides.mem_shots = self.mem_shots;
+        overrides.seed = self.seed;
+        overrides.parameters = self.parameters.iter().cloned().collect();
+        overrides.estimator = self.estimator;
 
         let experiment = match self.path() {
             Some(file) => Experiment::load(file, &overrides, limits)?,

@@ -86,7 +86,7 @@ pub(super) async fn execute(
                 let slug = draft.slug.key();
                 // What the other tool generated again under one slug becomes the next version.
                 let force = options.force || stored.contains(&slug);
-                let task = Task::Import(Box::new(Import { draft, shots, force }));
+                let task = Task::Import(Box::new(Import::new(draft, shots, force)));
                 let run = client::submit(bus, task).await?;
                 let run = Follower::impatient().follow(bus, run.id).await?;
                 if matches!(run.outcome, Some(Outcome::Imported(_))) {

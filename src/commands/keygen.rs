@@ -25,7 +25,7 @@ pub(crate) struct Options {
 
 pub(super) fn execute(options: &Options) -> Result<Status, Failure> {
     let mut keys = BTreeMap::new();
-    for role in Role::ALL.map(Role::name).into_iter().chain([CLIENT]) {
+    for role in Role::ALL.iter().map(|role| role.name()).chain([CLIENT]) {
         let path = options.folder.join(role).join("nkey");
         if !path.exists() {
             write(&path, &format!("{}\n", new_nkey()?), 0o600)?;

@@ -58,10 +58,9 @@ fn text(manifest: &Manifest) -> String {
     ];
     fields.extend(provenance(&manifest.provenance));
     let names = |artifacts: &[Artifact]| {
-        let shown = artifacts
-            .iter()
-            .take(ARTIFACTS_SHOWN)
-            .map(|it| format!("{:.18} {:.8}", it.name, it.digest.hex()));
+        let shown = artifacts.iter().take(ARTIFACTS_SHOWN).map(|it| {
+            format!("{} {:.8}", shotbook_report::words::cut(&it.name, 24), it.digest.hex())
+        });
         let more = artifacts
             .len()
             .checked_sub(ARTIFACTS_SHOWN + 1)

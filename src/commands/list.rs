@@ -35,7 +35,7 @@ struct Row<'a> {
 }
 
 pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let mut listing = bus.call(&List {}).await?;
+    let mut listing = bus.call(&List::new()).await?;
     listing
         .datasets
         .retain(|found| options.tags.iter().all(|tag| found.summary.tags.contains(tag)));
@@ -47,7 +47,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     let rows: Vec<_> = listing
         .datasets
         .iter()
-        .map(|Listed { summary, manifest, shot_data }| Row { summary, manifest, shot_data })
+        .map(|Listed { summary, manifest, shot_data, .. }| Row { summary, manifest, shot_data })
         .collect();
     let unreadable: Vec<_> = listing.unreadable.iter().map(|fault| &fault.message).collect();
     options.format.print(&json!({ "datasets": rows, "unreadable": unreadable }), || {
@@ -73,13 +73,15 @@ fn text(rows: &[Row], joins_points: bool) -> String {
     };
     let rows = Vec::from_iter(rows.iter().filter(is_first));
     let cells = |row @ Row { summary, .. }: &Row| {
+        // A dataset of files has no shots, and so no variant or width.
+        let of_shots = |text: String| if summary.shots == 0 { String::new() } else { text };
         [
             batch(row)
                 .map_or(summary.name().to_string(), |it| format!("{it} ({} points)", points[&it])),
             summary.circuit.clone(),
-            summary.variant.to_string(),
-            summary.num_qubits.to_string(),
-            summary.shots.to_string(),
+            of_shots(summary.variant.to_string()),
+            of_shots(summary.num_qubits.to_string()),
+            of_shots(summary.shots.to_string()),
             summary.last_used_at.format("%Y-%m-%d %H:%M").to_string(),
             summary.tags.join(", "),
         ]

@@ -31,7 +31,7 @@ pub(crate) struct Options {
     /// Only entries about the request whose ID begins like this
     #[arg(long, value_name = "ID")]
     request: Option<String>,
-    /// Only what this person has signed
+    /// Only what this person has done: a name from the policy, or a token's USER@LAB
     #[arg(long, value_name = "NAME")]
     by: Option<String>,
     /// Only entries from this day on, in UTC
@@ -168,6 +168,9 @@ fn describe(entry: &Entry) -> String {
             })
         }
         Fact::Released { id } => format!("released the {} {id}", id.kind),
+        Fact::Revised { version, fields, state, .. } if fields.is_empty() => {
+            format!("took over the metadata of version {version}, which is {state}")
+        }
         Fact::Revised { version, fields, state, .. } => {
             format!("set {} of version {version}, which is {state}", fields.join(", "))
         }

@@ -221,10 +221,12 @@ impl Checked {
         let rename = slug.filter(|it| *it != own).or(force.then_some(own));
         let path = path.canonicalize().unwrap_or(path.into());
         let origin = format!("the package {}", path.file_name().unwrap_or_default().display());
+        let mut offer = Offer::new(manifest, given);
+        (offer.origin, offer.rename, offer.force) = (origin, rename, force);
         transfer::copy(
             &Origin::Files(paths.collect()),
             Registry::Ours(bus),
-            &Offer { manifest, given, origin, rename, force }.abroad(),
+            &offer.abroad(),
             &sizes,
         )
         .await

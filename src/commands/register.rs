@@ -57,8 +57,10 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         &deposit.to_json().map_err(|error| Failure::new(error.to_string()))?,
     )
     .into();
-    let offer =
-        Offer { manifest, given, origin: own_name, rename: Some(slug), force: options.force };
+    let mut offer = Offer::new(manifest, given);
+    offer.origin = own_name;
+    offer.rename = Some(slug);
+    offer.force = options.force;
     let sizes = files.iter().map(|(file, _)| (file.sha256, file.bytes)).collect();
     let origin = Origin::Files(files.into_iter().map(|(file, path)| (file.sha256, path)).collect());
     transfer::copy(&origin, Registry::Ours(bus), &offer, &sizes)

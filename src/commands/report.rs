@@ -86,11 +86,5 @@ pub(super) async fn render<T>(
         Some(batch) => bus.call(&TraceSweep { batch }).await?,
         None => Curve::default(),
     };
-    Ok(show(Report {
-        view,
-        manifest: holding.manifest(),
-        analysis: &analysis,
-        curve: &curve,
-        checks: &checks,
-    }))
+    Ok(show(Report::new(view, holding.manifest(), &analysis, &curve, &checks)))
 }

@@ -65,13 +65,13 @@ pub(super) async fn execute(
             .with_help("each sweep's summary is in the data folder")
             .into());
     }
+    let mut calibration = CalibrationPolicy::default();
+    calibration.force_new = options.force_new_calibration;
+    calibration.max_age_hours = settings.calibration_max_age_hours;
     let mut submitter = Submitter {
         bus,
         force: options.force,
-        calibration: CalibrationPolicy {
-            force_new: options.force_new_calibration,
-            max_age_hours: settings.calibration_max_age_hours,
-        },
+        calibration,
         captured: authorship::capture(options.experiment.folder(), settings),
         metadata: description::accept(experiment.metadata.as_ref().map(shotbook_metadata::read))?,
         signer: Signer::new(settings),

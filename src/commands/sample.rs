@@ -17,8 +17,6 @@ use crate::tables;
 /// Shots are drawn and counted in batches of about this many qubits and classical bits in all.
 const BATCH_BITS: usize = 1 << 25;
 
-const MAX_OUTCOMES: usize = 1 << 20;
-
 #[derive(clap::Args)]
 pub(crate) struct Options {
     #[command(flatten)]
@@ -54,9 +52,10 @@ pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, 
     let mut counts = Counts::default();
     for first in (0..options.shots).step_by(batch) {
         counts.add(draw(first..options.shots.min(first + batch as u64))?.registers());
-        if counts.distinct() > MAX_OUTCOMES {
+        if counts.distinct() > Counts::MAX_DISTINCT {
             let error = Diagnostic::new(format!(
-                "the counts have more than {MAX_OUTCOMES} different values"
+                "the counts have more than {} different values",
+                Counts::MAX_DISTINCT
             ));
             return Err(error
                 .with_help("store the shots with `shotbook run --scheme counts`")

@@ -79,7 +79,7 @@ pub(super) async fn execute(
     Ok(Status::Done)
 }
 
-fn text(Results { total, datasets, facets }: &Results) -> String {
+fn text(Results { total, datasets, facets, .. }: &Results) -> String {
     if *total == 0 {
         return "Nothing matches. `shotbook search` alone shows what there is.".into();
     }

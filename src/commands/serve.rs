@@ -44,12 +44,12 @@ impl Options {
     /// In the order in which they start.
     pub(crate) fn roles(&self) -> Vec<Role> {
         let named = |word: &str| self.names.iter().any(|name| name.eq_ignore_ascii_case(word));
-        Role::ALL.into_iter().filter(|role| named(role.name()) || named(EVERY_ROLE)).collect()
+        Role::ALL.iter().copied().filter(|role| named(role.name()) || named(EVERY_ROLE)).collect()
     }
 }
 
 fn role_names() -> PossibleValuesParser {
-    PossibleValuesParser::new(Role::ALL.map(Role::name).into_iter().chain([EVERY_ROLE]))
+    PossibleValuesParser::new(Role::ALL.iter().map(|role| role.name()).chain([EVERY_ROLE]))
 }
 
 pub(super) async fn execute(options: Options, mut settings: Settings) -> Result<Status, Failure> {

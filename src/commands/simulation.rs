@@ -38,15 +38,13 @@ pub(crate) struct SimulationArgs {
 
 impl SimulationArgs {
     pub(super) fn load(&self, settings: &Settings, exact: bool) -> Result<Simulation, Diagnostic> {
-        let request = SimulationRequest {
-            circuit: &self.circuit,
-            num_qubits: self.qubits,
-            parameters: self.parameters.iter().cloned().collect(),
-            initial_state: self.initial_state.clone(),
-            noise: self.noise.clone(),
-            backend: self.backend.clone(),
-            exact,
-        };
+        let mut request = SimulationRequest::new(&self.circuit);
+        request.num_qubits = self.qubits;
+        request.parameters = self.parameters.iter().cloned().collect();
+        request.initial_state = self.initial_state.clone();
+        request.noise = self.noise.clone();
+        request.backend = self.backend.clone();
+        request.exact = exact;
         let simulation = Simulation::load(&request, &settings.limits)?;
         simulation.notes().iter().for_each(|note| output::note(note));
         Ok(simulation)

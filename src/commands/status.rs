@@ -31,8 +31,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     }
     let cluster = Overview::gather(bus).await?;
     options.format.print(&cluster, || cluster.text())?;
-    let is_absent = |role: &Role| cluster.services.iter().all(|service| service.role != *role);
-    for role in Role::ALL.into_iter().filter(|role| !role.is_optional()).filter(is_absent) {
+    for role in Role::absent(&cluster.services) {
         output::note(&format!("no {role} is running"));
     }
     Ok(Status::Done)

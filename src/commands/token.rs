@@ -30,7 +30,7 @@ enum Action {
         /// reader; contributor, who may add datasets; member, who may also run experiments; or admin
         #[arg(long, default_value = "reader", value_parser = word::<Role>)]
         role: Role,
-        /// When it expires
+        /// In how many days it expires
         #[arg(long, default_value_t = 90, value_parser = clap::value_parser!(i64).range(0..=3650))]
         days: i64,
         #[command(flatten)]
@@ -51,9 +51,8 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     let (tokens, format) = match options.action {
         Action::Create { user, lab, role, days, format } => {
             let expires_at = Utc::now() + TimeDelta::days(days);
-            let IssuedToken { token, secret } = bus
-                .call(&IssueToken { identity: Identity { user, lab }, role, expires_at })
-                .await?;
+            let IssuedToken { token, secret } =
+                bus.call(&IssueToken::new(Identity { user, lab }, role, expires_at)).await?;
             output::note(&format!(
                 "token {} is shown only now, and lasts until {}",
                 token.id,
@@ -65,7 +64,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
             )?;
             return Ok(Status::Done);
         }
-        Action::List(format) => (bus.call(&ListTokens {}).await?, format),
+        Action::List(format) => (bus.call(&ListTokens::new()).await?, format),
         Action::Revoke { id, format } => (vec![bus.call(&RevokeToken { id }).await?], format),
     };
     let row = |it: &Token| {

@@ -3,6 +3,7 @@
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::DatasetRef;
 use shotbook_experiment::Diagnostic;
+use shotbook_proto::catalogue::Inspect;
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::planner::{Outcome, Task};
 use shotbook_proto::registry::Describe;
@@ -16,6 +17,7 @@ use crate::output::Format;
 use crate::settings::Settings;
 
 #[derive(clap::Args)]
+#[command(mut_arg("text", |it| it.help("A slug, slug@version, an ID, or the path of a manifest or a package")))]
 pub(crate) struct Options {
     #[command(flatten)]
     pub(super) dataset: DatasetArg,
@@ -60,7 +62,9 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         findings.push(Finding::new("regenerate", regenerate(bus, dataset.clone()).await));
     }
 
-    findings::report("dataset", &dataset.to_string(), &findings, options.format)
+    let view = bus.call(&Inspect { dataset: dataset.clone() }).await;
+    let name = view.map_or(dataset.to_string(), |it| it.summary.name().to_string());
+    findings::report("dataset", &name, &findings, options.format)
 }
 
 async fn regenerate(bus: &Endpoint, dataset: DatasetRef) -> Result<String, Fault> {

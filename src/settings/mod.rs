@@ -120,16 +120,7 @@ impl Settings {
             )?,
             remote_token: text("remote_token")?.or(text("token")?.filter(|_| cluster.is_none())),
             remote_ca: pem_file(&layers, "remote_ca")?,
-            gateway: shotbook_gateway::Options {
-                listen: layers.get(
-                    "listen",
-                    "an address and a port, such as 127.0.0.1:8750",
-                    |text| parsed(&text.replace("localhost", "127.0.0.1")),
-                )?,
-                tls: pem_pair(&layers, ["tls_certificate", "tls_key"])?,
-                behind_proxy: matches!(&args.command, Command::Serve(serve) if serve.behind_proxy),
-                rate: layers.get("requests_per_second", "a whole number from 1", parsed)?,
-            },
+            gateway: gateway(&layers, &args.command)?,
             cluster,
         })
     }
@@ -156,6 +147,17 @@ impl Cluster {
             )?,
         }))
     }
+}
+
+fn gateway(layers: &Layers, command: &Command) -> Result<shotbook_gateway::Options, Diagnostic> {
+    let listen = layers.get("listen", "an address and a port, such as 127.0.0.1:8750", |text| {
+        parsed(&text.replace("localhost", "127.0.0.1"))
+    })?;
+    let rate = layers.get("requests_per_second", "a whole number from 1", parsed)?;
+    let mut options = shotbook_gateway::Options::new(listen, rate);
+    options.tls = pem_pair(layers, ["tls_certificate", "tls_key"])?;
+    options.behind_proxy = matches!(command, Command::Serve(serve) if serve.behind_proxy);
+    Ok(options)
 }
 
 fn pem_file(layers: &Layers, key: &str) -> Result<Option<PathBuf>, Diagnostic> {

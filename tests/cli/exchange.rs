@@ -150,10 +150,10 @@ fn faults_in_foreign_text_have_their_line_and_store_nothing() {
         ("ZZ,00,5\nZI,10,5\n", ["bad:2", "not rotated"]),
         ("ZZ,00,5\nZZZ,100,5\n", ["bad:2", "2 letters"]),
         ("ZZ,00,5\nZZ,01,0.5\n", ["bad:2", "a count"]),
-        ("ZZ,00,5\nZZ,01,1,024\n", ["bad:2", "4 cells"]),
+        ("ZZ,00,5\nZZ,01,1,024\n", ["bad:2", "fills 4"]),
         ("ZZ,00,5\nZZ,01,1e18\n", ["bad:2", "in parts"]),
         ("{\"ZZ\": {\"00\": 5,\n\"01\": -1}}", ["bad:2", "negative"]),
-        ("{\"counts\": {},\n\"bit_order\": \"shotbook\"}", ["bad:2", "command line"]),
+        ("{\"counts\": {},\n\"bit_order\": \"shotbook\"}", ["bad:2", "--bit-order"]),
     ] {
         lab.write("bad", content);
         lab.shotbook("import bad --bit-order qiskit").exits(2).says(&said);

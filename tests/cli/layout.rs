@@ -1,6 +1,10 @@
-//! Dependencies point one way.
+//! Dependencies point one way, and no test is left out.
 
+use std::fs;
+use std::path::Path;
 use std::process::Command;
+
+use serde_json::Value;
 
 use crate::lab::{Done, ROOT, text};
 
@@ -11,9 +15,7 @@ const PURE: [&str; 4] = ["shotbook-circuit", "shotbook-qasm", "shotbook-sim", "s
 
 #[test]
 fn each_crate_depends_only_on_those_below_it() {
-    let mut cargo = Command::new(env!("CARGO"));
-    cargo.current_dir(ROOT).args(["metadata", "--no-deps", "--offline", "--format-version=1"]);
-    let metadata = Done::from(cargo.output().unwrap()).exits(0).json();
+    let metadata = metadata();
     let level = |path: &str| {
         let inside = path.strip_prefix(ROOT).unwrap();
         ["/crates/", "/proto", "/services/", "/"]
@@ -39,5 +41,36 @@ fn each_crate_depends_only_on_those_below_it() {
                 "{name} uses {used}"
             );
         }
+    }
+}
+
+/// A crate without unit or doc tests says so, which spares compiling it again for none.
+#[test]
+fn tests_are_switched_off_only_where_there_are_none() {
+    let metadata = metadata();
+    let packages = metadata["packages"].as_array().unwrap();
+    let targets = packages.iter().flat_map(|it| it["targets"].as_array().unwrap());
+    for library in targets.filter(|it| it["kind"][0] == "lib") {
+        let source = source(Path::new(text(&library["src_path"])).parent().unwrap());
+        for (switch, marks) in
+            [("test", ["#[test]", "::test]"]), ("doctest", ["/// ```", "//! ```"])]
+        {
+            let has_tests = marks.iter().any(|mark| source.contains(mark));
+            assert_eq!(library[switch], has_tests, "{}: {switch}", library["name"]);
+        }
+    }
+}
+
+fn metadata() -> Value {
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(ROOT).args(["metadata", "--no-deps", "--offline", "--format-version=1"]);
+    Done::from(cargo.output().unwrap()).exits(0).json()
+}
+
+fn source(path: &Path) -> String {
+    match fs::read_dir(path) {
+        Ok(entries) => entries.map(|entry| source(&entry.unwrap().path())).collect(),
+        Err(_) if path.extension() == Some("rs".as_ref()) => fs::read_to_string(path).unwrap(),
+        Err(_) => String::new(),
     }
 }

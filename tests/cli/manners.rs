@@ -64,6 +64,19 @@ fn the_doctor_names_each_fault_with_its_remedy() {
 }
 
 #[test]
+fn the_doctor_holds_a_certificate_against_its_key() {
+    let mut lab = Lab::new();
+    lab.variables.push(("SHOTBOOK_TLS_CERTIFICATE", "site.pem".into()));
+    lab.variables.push(("SHOTBOOK_TLS_KEY", "site.key".into()));
+    let [own, other] = [(); 2].map(|()| rcgen::generate_simple_self_signed([]).unwrap());
+    lab.write("site.pem", own.cert.pem());
+    lab.write("site.key", other.signing_key.serialize_pem());
+    lab.shotbook("doctor").exits(1).says(&["its private key"]);
+    lab.write("site.key", own.signing_key.serialize_pem());
+    lab.json("doctor");
+}
+
+#[test]
 fn every_example_runs() {
     let lab = Lab::new();
     let examples =

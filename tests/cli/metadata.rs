@@ -287,7 +287,7 @@ fn a_device_that_gave_no_calibration_is_emulated_from_qmeta() {
     );
     approved(&lab, RUN);
     lab.json(RUN);
-    lab.shotbook("emulate pair").exits(2).says(&["no calibration", "edit --from"]);
+    lab.shotbook("emulate pair").exits(2).says(&["no calibration", "edit pair@1 --from"]);
     assert!(lab.shotbook("publish pair").exits(1).stdout.contains("calibration"));
 
     lab.write("qmeta.json", QMETA);

@@ -92,7 +92,24 @@ fn a_pointer_in_place_of_a_shot_file_is_named_with_its_remedy() {
     git(&lab, &format!("clone file://{} .", origin.path("").display())).exits(0);
     lab.shotbook("run experiment.yml").exits(1).says(&["Git LFS pointer", "git lfs pull"]);
     lab.json("validate");
+    assert!(lab.shotbook("doctor").exits(1).stdout.contains("only a Git LFS pointer"));
     lab.json("init");
     git(&lab, "lfs pull").exits(0);
     assert_eq!(lab.run("experiment.yml")["status"], "replayed");
+}
+
+#[test]
+fn a_file_may_be_gone_only_once_its_retention_has_ended() {
+    let lab = committed();
+    lab.write("scan.txt", "1 2 3");
+    lab.json("register scan.txt");
+    let stored = format!("results/files/{}", lab.names_in("results/files")[0]);
+    std::fs::remove_file(lab.path(&stored)).unwrap();
+    commit(&lab).exits(1).says(&["is missing or damaged"]);
+    lab.write(&stored, "1 2 3");
+    lab.json("edit scan --set state=archived --set deprecation_reason=old --set retention_class=temporary");
+    lab.json("gc --delete");
+    assert!(!lab.path(&stored).exists());
+    commit(&lab).exits(0);
+    lab.shotbook("verify scan").exits(1).says(&["its retention has ended"]);
 }

@@ -68,6 +68,7 @@ fn words_are_ranked_and_every_condition_narrows() {
     );
     assert_eq!(all["facets"]["author"], json!([{ "value": "Example Lab", "count": 1 }]));
     lab.shotbook("search --qubits many").exits(2).says(&["2..8"]);
+    lab.shotbook("search --qubits 8..2").exits(2).says(&["lower end first"]);
 }
 
 #[test]

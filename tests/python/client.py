@@ -240,6 +240,21 @@ class Qiskit(Case):
             SparsePauliOp("IIII", 3),
         ]
 
+    def test_an_initialized_state_runs_and_a_circuit_is_a_target(self):
+        from qiskit import QuantumCircuit
+        from qiskit.quantum_info import SparsePauliOp, Statevector, state_fidelity
+
+        circuit, target = QuantumCircuit(2), QuantumCircuit(2)
+        circuit.initialize([0.6, 0, 0, 0.8j])
+        target.x([0, 1])
+        dataset = shotbook.run(circuit, shots=20_000).dataset
+        operators = [SparsePauliOp("XY"), SparsePauliOp("IZ")]
+        self.check(dataset.estimate(operators), circuit, operators)
+        exact = state_fidelity(Statevector(circuit), Statevector(target))
+        self.assertAlmostEqual(dataset.fidelity(target).value, exact, delta=0.03)
+        with self.assertRaisesRegex(shotbook.BadInput, "Statevector"):
+            dataset.fidelity(Statevector(target))
+
     def check(self, estimates, circuit=None, operators=None):
         from qiskit.quantum_info import Statevector
 

@@ -32,9 +32,15 @@ def answer(question):
             hold_at("hold-after-submit")
             return {"job_id": question["tag"]}
         case "find":
+            if Path("blind").exists():
+                return {"job_id": None}
             return {"job_id": question["tag"] if (JOBS / question["tag"]).exists() else None}
         case "result":
             hold_at("hold-before-result")
+            if Path("broken").exists():
+                return {"status": "failed", "reason": "the fridge is warm"}
+            if not (JOBS / question["job_id"]).exists():
+                return {"error": "no such job"}
             job = json.loads((JOBS / question["job_id"]).read_text())
             outcomes = [[setting["flips"]] * job["shots"] for setting in job["settings"]]
             return {"status": "done", "outcomes": outcomes}

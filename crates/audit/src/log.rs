@@ -70,7 +70,7 @@ pub enum LogError {
     #[error("the entry on line {0} was edited")]
     Edited(usize),
     /// The checkpoint after so many entries is not signed, or not by the log's key.
-    #[error("the checkpoint of entry {0} is not signed by the log's key")]
+    #[error("the checkpoint on line {0} is not signed by the log's key")]
     Unsigned(usize),
     /// A checkpoint that was kept has more entries than the log.
     #[error(

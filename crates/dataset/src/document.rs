@@ -18,7 +18,7 @@ pub(crate) const LAST_USED_AT: &str = "/metadata/reference_dataset/last_used_at"
 
 pub(crate) fn write(content: &impl Serialize) -> Result<Vec<u8>, DatasetError> {
     let mut json = serde_json::to_value(content)?;
-    json[CHECKSUM] = checksum(&json)?.to_string().into();
+    json[CHECKSUM] = checksum(&mut json)?.to_string().into();
     print(&json)
 }
 
@@ -29,7 +29,7 @@ pub(crate) fn read<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, DatasetError>
 pub(crate) fn read_checked(bytes: &[u8]) -> Result<Value, DatasetError> {
     let text = Source::decode("the file", bytes)
         .map_err(|error| DatasetError::Malformed(error.message().into()))?;
-    let json: Value = serde_json::from_str(text.text())?;
+    let mut json: Value = serde_json::from_str(text.text())?;
     let missing = |field| DatasetError::Malformed(format!("it has no valid `{field}`"));
     let version = json["format_version"].as_u64().ok_or_else(|| missing("format_version"))?;
     if version > FORMAT_VERSION.into() {
@@ -38,7 +38,7 @@ pub(crate) fn read_checked(bytes: &[u8]) -> Result<Value, DatasetError> {
     let recorded = json[CHECKSUM].as_str().and_then(|text| text.parse().ok());
     DatasetError::compare(
         "checksum",
-        checksum(&json)?,
+        checksum(&mut json)?,
         recorded.ok_or_else(|| missing(CHECKSUM))?,
     )?;
     Ok(json)
@@ -50,13 +50,16 @@ pub(crate) fn print(json: &Value) -> Result<Vec<u8>, DatasetError> {
     Ok(bytes)
 }
 
-pub(crate) fn checksum(json: &Value) -> Result<Digest, DatasetError> {
-    let mut covered = json.clone();
-    if let Some(fields) = covered.as_object_mut() {
-        fields.remove(CHECKSUM);
+/// What it does not cover is taken out and put back, which spares a copy of the whole.
+pub(crate) fn checksum(json: &mut Value) -> Result<Digest, DatasetError> {
+    let stated = json.as_object_mut().and_then(|fields| fields.shift_remove(CHECKSUM));
+    let last_used_at = json.pointer_mut(LAST_USED_AT).map(Value::take);
+    let covered = serde_json_canonicalizer::to_vec(json);
+    if let Some((place, time)) = json.pointer_mut(LAST_USED_AT).zip(last_used_at) {
+        *place = time;
     }
-    if let Some(last_used_at) = covered.pointer_mut(LAST_USED_AT) {
-        *last_used_at = Value::Null;
+    if let Some(stated) = stated {
+        json[CHECKSUM] = stated;
     }
-    Ok(Digest::of(&serde_json_canonicalizer::to_vec(&covered)?))
+    Ok(Digest::of(&covered?))
 }

@@ -1,6 +1,7 @@
 //! Where a dataset came from.
 
 use chrono::{DateTime, Utc};
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
@@ -30,7 +31,8 @@ pub struct Provenance {
 }
 
 /// Another tool's data.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Imported {
     /// `quartumse`, `huang`, `pennylane` or `counts`.
     pub format: String,
@@ -39,13 +41,16 @@ pub struct Imported {
     /// How the bases look to have been chosen.
     pub design: Design,
     /// The programs that the files name.
+    #[new(default)]
     pub software: Vec<Software>,
     /// The tool's own manifest, as it was written.
+    #[new(default)]
     pub manifest: Option<String>,
 }
 
 /// How shots were got from a device. A record is the file `records/<hex of its digest>.json`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct DeviceRun {
     /// The request that let it through.
     pub request: Id,
@@ -54,19 +59,24 @@ pub struct DeviceRun {
     /// The approvals that it needed.
     pub approvals: Vec<Endorsement>,
     /// The checks that were made before it.
+    #[new(default)]
     pub checks: Vec<Check>,
     /// The record of the run as it was reviewed.
     pub dossier: Digest,
     /// The record of the transpiled circuit, and of the device's calibration at that time.
     pub preparation: Digest,
     /// The transpiler's settings, in the adapter's own terms.
+    #[new(default)]
     pub transpiler: serde_json::Value,
     /// The programs that the adapter names.
+    #[new(default)]
     pub software: Vec<Software>,
     /// The device's calibration at that time, if the adapter gave one.
     #[serde(default)]
+    #[new(default)]
     pub calibration: Option<DeviceFigures>,
     /// Its jobs.
+    #[new(default)]
     pub jobs: Vec<DeviceJob>,
 }
 
@@ -82,7 +92,8 @@ pub struct Endorsement {
 }
 
 /// One job on a device.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct DeviceJob {
     /// The provider's name for it.
     pub id: String,

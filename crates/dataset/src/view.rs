@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use chrono::{DateTime, Utc};
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_metadata::{Citation, CitationFormat, Patch, Record, Right, State};
@@ -10,7 +11,8 @@ use shotbook_metadata::{Citation, CitationFormat, Patch, Record, Right, State};
 use crate::{DatasetError, Holding, Id, Revision, StoredFile, Summary};
 
 /// A version with its metadata.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct View {
     /// It in brief.
     pub summary: Summary,
@@ -19,14 +21,18 @@ pub struct View {
     /// The fields of those that people have given.
     pub given: Patch,
     /// The edits so far.
+    #[new(default)]
     pub revisions: Vec<Revision>,
     /// Its files.
+    #[new(default)]
     pub files: Vec<StoredFile>,
     /// The very text of its manifest file.
     pub manifest: String,
     /// The versions of its dataset that the caller may see, the latest first.
+    #[new(default)]
     pub versions: Vec<VersionNote>,
     /// What the caller may do with it.
+    #[new(default)]
     pub rights: BTreeSet<Right>,
 }
 

@@ -175,7 +175,7 @@ impl Diff {
                 "scheme" => (Major, "other measurements".into()),
                 "shots_per_setting" => (Minor, "another number of circuits on a device".into()),
                 "noise" | "backend" => (Minor, "the estimates may move".into()),
-                _ => (Minor, "readout error is corrected otherwise".into()),
+                _ => (Minor, "another correction of readout error".into()),
             };
             self.push(
                 difference.field,

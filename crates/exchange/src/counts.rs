@@ -48,9 +48,10 @@ fn from_json(source: Source, hints: &Hints) -> Result<Counts, Diagnostic> {
             let Some(node) = fields.get(key) else { continue };
             let stated = node.keyword(str::parse)?;
             if flag.replace(stated).is_some_and(|flag| flag != stated) {
+                let flag = key.replace('_', "-");
                 return Err(node
-                    .error("the command line says otherwise")
-                    .with_help("drop the flag"));
+                    .error(format!("--{flag} asks for the other order"))
+                    .with_help("drop the flag, or change the file"));
             }
         }
         all = inner.clone();
@@ -102,7 +103,7 @@ fn from_csv(source: &Source, hints: &Hints) -> Result<Counts, Diagnostic> {
         }
         let (places, width) = *columns.get_or_insert(([0, 1, 2], 3));
         if filled > width || places.iter().any(|&place| place >= filled) {
-            let cause = format!("this row fills {filled} cells, not {width}");
+            let cause = format!("this row needs {width} cells, but fills {filled}");
             return Err(at(Diagnostic::new(cause).with_help(help)));
         }
         let [basis, outcome, count] = places.map(|place| cells[place]);

@@ -85,16 +85,15 @@ pub fn read(path: &Path, hints: &Hints) -> Result<Foreign, Diagnostic> {
     };
     let shots = shots.finish().ok_or_else(|| file.error("holds no shots"))?;
     let slug = slug_from(&path.file_stem().unwrap_or_default().to_string_lossy());
-    let labels = Labels { run_name: slug.to_string(), ..Labels::default() };
+    let mut labels = Labels::default();
+    labels.run_name = slug.to_string();
     Ok(Foreign::new(format, Draft::new(slug, labels, Vec::new()), shots, vec![file.original()]))
 }
 
 impl Foreign {
     fn new(format: Format, mut draft: Draft, shots: Vec<ShotBlock>, files: Vec<FileHash>) -> Self {
         let design = design::of(&shots, matches!(format, Format::Quartumse | Format::Pennylane));
-        let (format, software) = (format.name().into(), Vec::new());
-        draft.provenance.imported =
-            Some(Imported { format, files, design, software, manifest: None });
+        draft.provenance.imported = Some(Imported::new(format.name().into(), files, design));
         let (count, width) = shots.iter().fold((0, 0), |(n, _), b| (n + b.len(), b.num_qubits()));
         let uneven = "the settings are too few or too uneven to pass for uniformly random, so only the matched estimator applies";
         let notes = [

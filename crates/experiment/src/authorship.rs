@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -55,7 +56,8 @@ pub struct Git {
 }
 
 /// A machine and its software.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Environment {
     /// Shotbook, the operating system, and whatever the caller names.
     pub software: Vec<Software>,

@@ -8,7 +8,8 @@
 //! use bytesize::ByteSize;
 //! use shotbook_experiment::{Experiment, Limits, Overrides};
 //!
-//! let overrides = Overrides { shadow_size: Some(100), ..Overrides::default() };
+//! let mut overrides = Overrides::default();
+//! overrides.shadow_size = Some(100);
 //! let experiment = Experiment::reference(&overrides, &Limits::new(ByteSize::gib(1)))?;
 //! let slugs: Vec<_> = experiment.runs.iter().flatten().map(|run| run.slug.as_str()).collect();
 //! assert_eq!(slugs, ["phase1-ghz-v0-n3-s100", "phase1-ghz-v1-n3-s100"]);

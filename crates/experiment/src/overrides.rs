@@ -12,6 +12,7 @@ use crate::{Backend, Diagnostic, PlanError, Scheme, Slug, Variant};
 
 /// Values that replace the file's in every run.
 #[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct Overrides {
     /// `--backend`
     pub backend: Option<String>,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_shadows::{BasisCycle, Estimator, Observable, Tailoring, Wanted};
@@ -13,39 +14,48 @@ use crate::{
 };
 
 /// One entry of an experiment, with every file that it names read in.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema, new)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Run {
     /// The dataset to replay, or else to make.
     pub slug: Slug,
     /// What the manifest says about the run.
     #[serde(default)]
+    #[new(default)]
     pub labels: Labels,
     /// What decides the shots.
     pub plan: Plan,
     /// What to estimate, in the order of the answers.
     #[serde(default)]
+    #[new(default)]
     pub observables: Vec<Observable>,
     /// The terms of a Hamiltonian, whose energy is the last answer.
     #[serde(default)]
+    #[new(default)]
     pub hamiltonian: Vec<Observable>,
     /// How to estimate it.
     #[serde(default)]
+    #[new(default)]
     pub estimator: Estimator,
     /// How to choose the bases of a tailored plan that has none yet.
     #[serde(default)]
+    #[new(default)]
     pub tailoring: Tailoring,
     /// What must hold.
     #[serde(default)]
+    #[new(default)]
     pub checks: Checks,
     /// Who wrote it.
     #[serde(default)]
+    #[new(default)]
     pub authorship: Authorship,
 }
 
 /// What describes a run to people. None of it changes the shots.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
+#[non_exhaustive]
 pub struct Labels {
     /// The experiment's name.
     pub experiment: String,

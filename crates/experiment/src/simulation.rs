@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use derive_new::new;
 use shotbook_shadows::Target;
 use shotbook_sim::{Engine, Prepared};
 
@@ -13,21 +14,28 @@ use crate::preparation::{Binding, Loader, Request, WIDTH_HELP};
 use crate::{Backend, Diagnostic, Limits, Plan, PlanError, Scheme};
 
 /// The arguments of a command that simulates a circuit.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, new)]
+#[non_exhaustive]
 pub struct SimulationRequest<'a> {
     /// An OpenQASM file, or the name of a built-in circuit.
     pub circuit: &'a str,
     /// `--qubits`
+    #[new(default)]
     pub num_qubits: Option<usize>,
     /// `--param`
+    #[new(default)]
     pub parameters: BTreeMap<String, f64>,
     /// `--initial-state`
+    #[new(default)]
     pub initial_state: Option<PathBuf>,
     /// `--noise`: a profile or a file.
+    #[new(default)]
     pub noise: Option<String>,
     /// `--backend`
+    #[new(default)]
     pub backend: Option<String>,
     /// Whether exact values are wanted, which under gate noise take the density matrix.
+    #[new(default)]
     pub exact: bool,
 }
 

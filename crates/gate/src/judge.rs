@@ -40,7 +40,7 @@ pub struct Judgement {
     pub votes: Vec<Vote>,
     /// Why no job of it may be submitted, if none may.
     pub refusal: Option<String>,
-    /// Where and why it is stalled.
+    /// Where and why it is stalled. A resolved stall stays until the dispatcher has acted on it.
     pub stall: Option<Stall>,
 }
 
@@ -147,13 +147,12 @@ impl Policy {
             (Standing::Approved, None)
         };
         let stalls = case.jobs().into_values().filter_map(|job| job.stall);
-        let stall = stalls
-            .filter(|stall| resolution(&votes, stall.index).is_none())
-            .min_by_key(|stall| stall.index);
+        let is_open = |stall: &Stall| resolution(&votes, stall.index).is_none();
+        let stall = stalls.min_by_key(|stall| (!is_open(stall), stall.index));
         let status = match standing {
             _ if case.is_used() => Standing::Used,
             _ if case.dispatch().is_none() || standing == Standing::Rejected => standing,
-            _ if stall.is_some() => Standing::Stalled,
+            _ if stall.as_ref().is_some_and(is_open) => Standing::Stalled,
             _ => Standing::Dispatched,
         };
         Judgement {
@@ -214,18 +213,20 @@ impl Policy {
 }
 
 impl Judgement {
-    /// Who has said what became of the job that is stalled at this entry, and its ID if it has one.
+    /// Who has last said what became of the job that is stalled at this entry, and its ID if it has one.
     pub fn resolution(&self, stall: usize) -> Option<(&str, Option<&str>)> {
         resolution(&self.votes, stall)
     }
 }
 
 fn resolution(votes: &[Vote], index: usize) -> Option<(&str, Option<&str>)> {
-    votes.iter().filter(|vote| vote.void.is_none()).find_map(|vote| match &vote.decision.verdict {
-        Verdict::Resolve { stall, job_id } if *stall == index => {
-            Some((vote.by.as_deref()?, job_id.as_deref()))
+    votes.iter().rev().filter(|vote| vote.void.is_none()).find_map(|vote| {
+        match &vote.decision.verdict {
+            Verdict::Resolve { stall, job_id } if *stall == index => {
+                Some((vote.by.as_deref()?, job_id.as_deref()))
+            }
+            _ => None,
         }
-        _ => None,
     })
 }
 

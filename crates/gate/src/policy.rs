@@ -108,12 +108,11 @@ impl Policy {
         let roles = |node: &Node| known_roles(node, &people);
         let approvers = roles(required(&root, &fields, "approvers")?)?;
         let eligible = people.iter().filter(|person| !person.roles.is_disjoint(&approvers)).count();
-        let required_count =
-            given(&fields, "required", |node| match node.whole()? as usize {
-                count if (1..=eligible).contains(&count) => Ok(count),
-                _ => Err(node
-                    .expected(&format!("1 to {eligible}, which is how many people may approve"))),
-            })?;
+        let required_count = given(&fields, "required", |node| match node.whole()? as usize {
+            count if (1..=eligible).contains(&count) => Ok(count),
+            _ => Err(node
+                .expected(&format!("at least 1, and no more than the {eligible} who may approve"))),
+        })?;
 
         let [expiry, triggers] = [("expiry", &EXPIRY_KEYS), ("triggers", &TRIGGER_KEYS)]
             .map(|(key, keys)| given(&fields, key, |node| node.fields(keys)));

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use chrono::{DateTime, Utc};
+use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Statement;
@@ -72,7 +73,8 @@ pub enum Verdict {
 }
 
 /// What an approver is shown. It is kept as a record, under its hash.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
 pub struct Dossier {
     /// The run that was requested.
     pub run: Run,

@@ -1,10 +1,11 @@
 //! Every check of a run. One that cannot be made is reported as skipped, with the reason.
 
+use derive_new::new;
 use shotbook_experiment::{Backend, Check, CheckStatus, Diagnostic, Limits, Plan, PlanError, Run};
 use shotbook_shadows::{ReadoutCalibration, ShotBlock};
 use shotbook_sim::{Engine, Prepared};
 
-use crate::questions::{Analysis, exact};
+use crate::questions::Analysis;
 use crate::{assertions, engines, expectations, noise, sampling};
 
 /// How often statistical checks may fail though all is well.
@@ -17,7 +18,8 @@ const MAX_SHOTS: u64 = 100_000;
 const MAX_CELLS: u64 = 1 << 24;
 
 /// How to check.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, new)]
+#[non_exhaustive]
 pub struct Rehearsal {
     /// What the simulations may take.
     pub limits: Limits,
@@ -31,7 +33,12 @@ impl Rehearsal {
         let mut checks = assertions(run)?;
         let ideal = run.plan.noiseless();
         let noisy = match run.plan.device() {
-            Some(_) => Plan { noise: run.checks.noise.clone(), ..ideal.clone() },
+            Some(_) => {
+                let mut noisy = ideal.clone();
+                noisy.noise = run.checks.noise.clone();
+
+                noisy
+            }
             None => run.plan.clone(),
         };
         if !run.checks.expect.is_empty() {
@@ -46,7 +53,8 @@ impl Rehearsal {
         };
         cross_check(sampling::NAME, &|state| {
             let strings = [&run.observables[..], &run.hamiltonian].concat();
-            let (exact, shots) = (exact(state, &strings)?, draw(&ideal, state)?);
+            let exact = state.exact(&strings, &[]).map_err(PlanError::from)?;
+            let shots = draw(&ideal, state)?;
             sampling::check(&strings, &exact, &shots, self.false_alarm_rate / 2.0)
         });
         cross_check(engines::NAME, &|state| engines::check(&ideal, state));
@@ -61,7 +69,9 @@ impl Rehearsal {
 
     /// The test that `run` makes, on a simulation with so many shots that a false claim shows.
     fn expected(self, run: &Run, plan: &Plan) -> Result<Vec<Check>, Diagnostic> {
-        let plan = &Plan { shadow_size: MAX_SHOTS, ..plan.clone() };
+        let mut plan = plan.clone();
+        plan.shadow_size = MAX_SHOTS;
+        let plan = &plan;
         let calibration = plan.mitigation.map(|method| {
             ReadoutCalibration::from_states(
                 plan.num_qubits(),
@@ -89,7 +99,9 @@ impl Rehearsal {
                 "the noisy outcomes are computed for at most {most} qubits"
             )));
         }
-        self.prepare(&Plan { backend: Backend::Engine(Engine::DensityMatrix), ..plan.clone() })
+        let mut plan = plan.clone();
+        plan.backend = Backend::Engine(Engine::DensityMatrix);
+        self.prepare(&plan)
     }
 
     fn prepare(self, plan: &Plan) -> Result<Prepared, Diagnostic> {

@@ -5,7 +5,7 @@ use shotbook_experiment::{Diagnostic, PlanError, Run};
 use shotbook_shadows::{BasisCycle, Estimate, ShotBlock, Tailoring};
 use shotbook_sim::{Bases, Measurement, Prepared};
 
-use crate::questions::{Analysis, exact};
+use crate::questions::Analysis;
 
 /// The shots of the one long trial from which the shots for a target are extrapolated.
 const LONG_TRIAL: u64 = 100_000;
@@ -57,8 +57,8 @@ impl Comparison {
             .with_help("compare fewer shots, and read the shots for the target"));
         }
         let state = plan.prepare()?;
-        let (mut truths, terms) =
-            (exact(&state, &run.observables)?, exact(&state, &run.hamiltonian)?);
+        let exact = |list| state.exact(list, &[]).map_err(PlanError::from);
+        let (mut truths, terms) = (exact(&run.observables)?, exact(&run.hamiltonian)?);
         truths.extend((!terms.is_empty()).then(|| terms.iter().sum::<f64>()));
         let bench = Bench { run, state, truths, terms };
         let rules = std::iter::once(None).chain(Tailoring::ALL.iter().copied().map(Some));

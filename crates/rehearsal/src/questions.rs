@@ -1,11 +1,10 @@
-//! A run's observables and energy: their exact values, and their estimates from shots in memory.
+//! Estimates of a run's observables and energy from shots in memory.
 
-use shotbook_experiment::{Diagnostic, PlanError};
+use shotbook_experiment::Diagnostic;
 use shotbook_shadows::{
     EnergyTally, Estimate, EstimateError, Estimator, Observable, ReadoutCalibration, ShotBlock,
     Tally, Wanted,
 };
-use shotbook_sim::Prepared;
 
 /// How shots become estimates.
 #[derive(Clone, Copy)]
@@ -45,12 +44,6 @@ impl Analysis<'_> {
         let mut tally = tally.map_err(refused)?.missing_with(self.miss_rate);
         tally.try_add(shots).map_err(refused).map(|()| tally)
     }
-}
-
-/// Coefficients included.
-pub(crate) fn exact(state: &Prepared, list: &[Observable]) -> Result<Vec<f64>, PlanError> {
-    let values = state.expectations(&Vec::from_iter(list.iter().map(|o| o.pauli.clone())))?;
-    Ok(list.iter().zip(values).map(|(observable, value)| observable.coefficient * value).collect())
 }
 
 fn refused(error: EstimateError) -> Diagnostic {

@@ -49,7 +49,6 @@ mod tests {
 
     use super::*;
     use crate::engines::tests::plan;
-    use crate::questions::exact;
 
     #[test]
     fn a_broken_sampler_is_caught_and_a_sound_one_fails_no_more_often_than_stated() {
@@ -58,7 +57,7 @@ mod tests {
         );
         let [sound, broken] =
             ["s", "sdg"].map(|phase| plan(phase, "ry(0.3) q[1];").prepare().unwrap());
-        let exact = exact(&sound, &strings).unwrap();
+        let exact = sound.exact(&strings, &[]).unwrap();
         let [false_alarms, caught] = [&sound, &broken].map(|sampler| {
             let status = |seed| {
                 check(&strings, &exact, &sampler.shadows(Seed::new(seed), 0..1000).unwrap(), 0.05)

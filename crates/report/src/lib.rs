@@ -7,6 +7,7 @@ mod plots;
 mod sections;
 pub mod words;
 
+use derive_new::new;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use shotbook_dataset::{Analysis, Curve, Manifest, View};
 use shotbook_experiment::Check;
@@ -21,7 +22,8 @@ pub const STYLE: &str = include_str!("style.css");
 pub const MARK: &str = "shotbook-report";
 
 /// All that a report shows.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, new)]
+#[non_exhaustive]
 pub struct Report<'a> {
     /// The version.
     pub view: &'a View,

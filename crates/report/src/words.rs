@@ -65,10 +65,6 @@ pub fn provenance(provenance: &Provenance) -> Fields {
 
 /// Who or what wrote an experiment, and where it ran.
 pub fn authorship(authorship: &Authorship) -> Fields {
-    let cut = |text: &String| match text.trim().char_indices().nth(PROMPT_CHARS) {
-        Some((end, _)) => format!("{}...", &text.trim()[..end]),
-        None => text.trim().into(),
-    };
     let git = authorship.git.as_ref().map(|git| {
         let dirty = if git.dirty { ", with uncommitted changes" } else { "" };
         format!("{}{dirty}", git.commit.as_deref().unwrap_or("no commit"))
@@ -80,7 +76,7 @@ pub fn authorship(authorship: &Authorship) -> Fields {
     let fields = [
         ("agent", authorship.agent.clone()),
         ("model", authorship.model.clone()),
-        ("prompt", authorship.prompt.as_ref().map(cut)),
+        ("prompt", authorship.prompt.as_ref().map(|text| cut(text.trim(), PROMPT_CHARS))),
         ("git", git),
         ("software", software),
         ("container", environment.and_then(|it| it.container_digest.clone())),

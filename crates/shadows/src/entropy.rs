@@ -172,12 +172,13 @@ impl Subsystem {
         let high = purity.measured + purity.unknown + reach;
         let has_value = purity.mixed_variance > 0.0 && (uniform || purity.unknown == 0.0);
         let value = has_value.then(|| purity.value());
+        let [least, most] = [low, high].map(physical);
         Entropy {
             qubits: self.qubits,
             value: value.map(bits),
             ci: [high, low].map(bits),
             purity: value,
-            purity_ci: [low, high].map(physical),
+            purity_ci: value.map_or([least, most], |it| [least.min(it), most.max(it)]),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use num_complex::Complex64;
 use shotbook_circuit::Circuit;
-use shotbook_shadows::{PauliString, ShotBlock};
+use shotbook_shadows::{Observable, PauliString, ShotBlock};
 
 use crate::density::DensityMatrix;
 use crate::dynamic::{Checkpoint, Simulation};
@@ -93,6 +93,25 @@ impl Prepared {
             Some(found) => Err(SimError::ObservableWidth { found, num_qubits }),
             None => self.simulation.expectations(paulis),
         }
+    }
+
+    /// The [`expectations`](Self::expectations) times their coefficients, in the order of a run's
+    /// estimates: each observable, and then the energy if there is a Hamiltonian.
+    pub fn exact(
+        &self,
+        observables: &[Observable],
+        hamiltonian: &[Observable],
+    ) -> Result<Vec<f64>, SimError> {
+        let asked = || observables.iter().chain(hamiltonian);
+        let values = self.expectations(&Vec::from_iter(asked().map(|it| it.pauli.clone())))?;
+        // Adding 0 turns -0 into 0.
+        let mut values =
+            Vec::from_iter(asked().zip(values).map(|(it, value)| it.coefficient * value + 0.0));
+        if !hamiltonian.is_empty() {
+            let energy = values.drain(observables.len()..).sum();
+            values.push(energy);
+        }
+        Ok(values)
     }
 
     /// The one state that all shots end in, if the engine is the statevector. Bit k of an index is

@@ -51,6 +51,15 @@ impl Approver {
         {
             return Err(refused(format!("{} has approved it already", earlier.by)));
         }
+        if let Verdict::Resolve { stall, job_id: Some(_) } = vote.decision.verdict
+            && case.jobs().values().any(|job| {
+                job.job_id.is_some() && job.stall.as_ref().is_some_and(|it| it.index == stall)
+            })
+        {
+            return Err(
+                refused("that job has an ID, and has failed".into()).with_help("pass --resubmit")
+            );
+        }
         let fact = Fact::Decided { request, by: vote.by.unwrap_or_default(), signed };
         let entry = self.bus.call(&LogApproval { fact, record: None }).await?;
         let after = self.judge(request).await?;

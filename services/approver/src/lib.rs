@@ -31,7 +31,7 @@ pub async fn start(
     let this = approver.clone();
     endpoint.serve(SLOTS, move |call| this.clone().decide(call)).await?;
     let this = approver.clone();
-    endpoint.serve(SLOTS, move |ListRequests {}| this.clone().list()).await?;
+    endpoint.serve(SLOTS, move |ListRequests { .. }| this.clone().list()).await?;
     endpoint.serve(SLOTS, move |ShowRequest { id }| approver.clone().show(id)).await
 }
 

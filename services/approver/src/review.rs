@@ -75,13 +75,12 @@ fn check(run: Run, policy: &Policy, limits: Limits) -> Result<Dossier, Fault> {
         return Err(refused("the run was signed before it was settled"));
     }
     let strict = policy.tighten(run.clone(), MAX_NOISE_DISTANCE).map_err(refused)?;
-    let checks =
-        Rehearsal { limits, false_alarm_rate: FALSE_ALARM_RATE }.check(&strict).map_err(refused)?;
+    let checks = Rehearsal::new(limits, FALSE_ALARM_RATE).check(&strict).map_err(refused)?;
     match checks.iter().find(|check| check.status == CheckStatus::Failed) {
         Some(failed) if !policy.reviews_checks() => {
             Err(refused(format!("the check `{}` has failed: {}", failed.name, failed.detail)))
         }
-        _ => Ok(Dossier { run, checks }),
+        _ => Ok(Dossier::new(run, checks)),
     }
 }
 

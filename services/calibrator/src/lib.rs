@@ -15,7 +15,7 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
 }
 
 async fn calibrate(bus: Endpoint, call: Calibrate) -> Result<CalibrationUse, Fault> {
-    let Calibrate { run_id, plan, policy, measured: on_device } = call;
+    let Calibrate { run_id, plan, policy, measured: on_device, .. } = call;
     let key = Calibration::key_for(&plan).map_err(|error| FaultKind::Failed.because(error))?;
     match bus.call(&FindCalibration { key }).await? {
         // This very call was answered before.

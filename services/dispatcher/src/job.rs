@@ -119,6 +119,14 @@ impl Courier<'_> {
                 JobFact::Withdrawn { reason: format!("{by} has had it submitted again") }
             }
             Some((_, Some(job_id))) if state.job_id.is_none() => {
+                // The log takes one ID for a submission, so a mistyped one must not get there.
+                if let Err(trouble) = self.adapter.ask::<Report>(Question::Result { job_id }).await
+                {
+                    let (id, why) = (self.judgement.request.id, escaped(&trouble.error));
+                    return Err(FaultKind::Failed
+                        .because(format!("the adapter cannot fetch job {}: {why:.500}", escaped(job_id)))
+                        .with_help(format!("if that ID is wrong, run `shotbook approvals resolve {id}` anew; then run again")));
+                }
                 JobFact::Submitted { job_id: job_id.into() }
             }
             _ => {

@@ -66,7 +66,7 @@ pub(crate) async fn advance(
     }
 
     let record = |(job, state): (&Job, &JobState)| {
-        Some(DeviceJob { id: state.job_id.clone()?, shots: job.total_shots(), reply: state.reply? })
+        Some(DeviceJob::new(state.job_id.clone()?, job.total_shots(), state.reply?))
     };
     let Some(records) = jobs.iter().zip(&states).map(record).collect::<Option<Vec<_>>>() else {
         let done = jobs
@@ -83,20 +83,15 @@ pub(crate) async fn advance(
     }
     let (shots, calibration) =
         blocking(move || workload.collect(&answered).map_err(refused)).await?;
-    let provenance = DeviceRun {
-        request: call.request,
-        requested: judgement.requested,
-        approvals,
-        checks: dossier.checks,
-        dossier: case.dossier,
-        preparation: digest,
-        transpiler: preparation.transpiler,
-        software: preparation.software,
-        calibration: DeviceFigures::read(&preparation.calibration.to_string(), &preparation.qubits)
-            .ok(),
-        jobs: records,
-    };
-    Ok(Progress::Done(Box::new(Delivery { shots, calibration, provenance })))
+    let mut provenance =
+        DeviceRun::new(call.request, judgement.requested, approvals, case.dossier, digest);
+    provenance.checks = dossier.checks;
+    provenance.transpiler = preparation.transpiler;
+    provenance.software = preparation.software;
+    provenance.calibration =
+        DeviceFigures::read(&preparation.calibration.to_string(), &preparation.qubits).ok();
+    provenance.jobs = records;
+    Ok(Progress::Done(Box::new(Delivery::new(shots, calibration, provenance))))
 }
 
 /// The triggers were judged by the scope in the log, so that must be the scope of this plan.

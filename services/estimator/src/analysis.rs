@@ -7,7 +7,7 @@ use bytesize::ByteSize;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::{Analysis, Curve, DatasetRef, Manifest};
 use shotbook_experiment::Limits;
-use shotbook_proto::estimator::{Analyse, CountShots, EstimateShots, TraceSweep};
+use shotbook_proto::estimator::{Analyse, EstimateShots, TraceSweep};
 use shotbook_proto::registry::Describe;
 use shotbook_proto::search::{Filter, MAX_PAGE, Search};
 use shotbook_sim::Engine;
@@ -31,13 +31,13 @@ pub(crate) async fn analyse(
 ) -> Result<Analysis, Fault> {
     let manifest = bus.call(&Describe { dataset }).await?.manifest;
     let dataset = DatasetRef::Version(manifest.name());
-    let (shots, mut analysis) = (stream::open(&bus, dataset.clone()).await?, Analysis::default());
+    let (shots, mut analysis) = (stream::open(&bus, dataset).await?, Analysis::default());
     let mut call =
         EstimateShots::of(shots.source.clone(), &manifest.findings, manifest.calibration.as_ref());
     if call.calibration.is_some() {
-        analysis.raw =
-            stream::estimate(&bus, &shots, EstimateShots { calibration: None, ..call.clone() })
-                .await?;
+        let mut raw = call.clone();
+        raw.calibration = None;
+        analysis.raw = stream::estimate(&bus, &shots, raw).await?;
     }
     if !manifest.findings.estimates.is_empty() {
         call.observables.truncate(FOLLOWED - usize::from(!call.hamiltonian.is_empty()));
@@ -46,7 +46,7 @@ pub(crate) async fn analyse(
         let estimates = stream::estimate_heads(&bus, &shots, call, lengths.clone()).await?;
         analysis.convergence = lengths.into_iter().zip(estimates).collect();
     }
-    analysis.counts = match stream::count(bus, CountShots { dataset }).await {
+    analysis.counts = match stream::count(&bus, &shots).await {
         Err(fault) if fault.kind == FaultKind::BadInput => Vec::new(),
         counts => counts?.into_iter().collect(),
     };
@@ -60,27 +60,21 @@ fn exact(Manifest { plan, findings, .. }: &Manifest) -> Option<Vec<f64>> {
     let plan = plan.as_ref().filter(|_| !findings.estimates.is_empty())?;
     let plan = plan.noiseless().settle(&Limits::new(MAX_MEMORY)).ok()?;
     let circuit = plan.circuit.circuit().ok().filter(|circuit| !circuit.is_dynamic())?;
-    let asked = || findings.observables.iter().chain(&findings.hamiltonian);
+    let asked = findings.observables.len() + findings.hamiltonian.len();
     let width = plan.num_qubits() as f64;
     let state =
         if plan.engine() == Engine::Stabilizer { width * width / 64.0 } else { width.exp2() };
-    if (circuit.size() + asked().count()) as f64 * state > MAX_WORK {
+    if (circuit.size() + asked) as f64 * state > MAX_WORK {
         return None;
     }
-    let paulis = Vec::from_iter(asked().map(|it| it.pauli.clone()));
-    let values = plan.prepare().ok()?.expectations(&paulis).ok()?;
-    let mut values =
-        Vec::from_iter(asked().zip(values).map(|(it, value)| it.coefficient * value + 0.0));
-    if !findings.hamiltonian.is_empty() {
-        let energy = values.drain(findings.observables.len()..).sum();
-        values.push(energy);
-    }
-    Some(values)
+    plan.prepare().ok()?.exact(&findings.observables, &findings.hamiltonian).ok()
 }
 
 pub(crate) async fn trace(bus: Endpoint, TraceSweep { batch }: TraceSweep) -> Result<Curve, Fault> {
     let filters = vec![Filter { facet: "batch".into(), value: batch.to_string() }];
-    let mut search = Search { filters, limit: Some(MAX_PAGE), ..Search::default() };
+    let mut search = Search::default();
+    search.filters = filters;
+    search.limit = Some(MAX_PAGE);
     let (mut latest, mut curve) = (BTreeMap::new(), Curve::default());
     loop {
         let page = bus.call(&search).await?;

@@ -7,7 +7,7 @@ use shotbook_shadows::{Estimate, Estimator, FidelityTally, ShotBlock, Target};
 use crate::stream;
 
 pub(crate) async fn estimate(bus: Endpoint, call: EstimateFidelity) -> Result<Estimate, Fault> {
-    let EstimateFidelity { dataset, target, calibration } = call;
+    let EstimateFidelity { dataset, target, calibration, .. } = call;
     let shots = stream::open(&bus, dataset).await?;
     let width = shots.file.num_qubits;
     let can_sample = calibration.is_none() && shots.design.is_some_and(|design| design.uniform);
@@ -18,15 +18,11 @@ pub(crate) async fn estimate(bus: Endpoint, call: EstimateFidelity) -> Result<Es
     .await?;
     // The estimates of the observables, and that of the energy.
     let ask = async |observables, hamiltonian, miss_rate| {
-        let call = EstimateShots {
-            source: shots.source.clone(),
-            observables,
-            hamiltonian,
-            estimator: Estimator::Matched,
-            calibration: calibration.clone(),
-            miss_rate,
-            design: None,
-        };
+        let mut call = EstimateShots::new(shots.source.clone(), observables);
+        call.hamiltonian = hamiltonian;
+        call.estimator = Estimator::Matched;
+        call.calibration = calibration.clone();
+        call.miss_rate = miss_rate;
         stream::estimate(&bus, &shots, call).await
     };
 

@@ -9,7 +9,7 @@ mod stream;
 mod verify;
 
 use shotbook_bus::{Endpoint, Fault};
-use shotbook_proto::estimator::{EstimateShots, Verify};
+use shotbook_proto::estimator::{CountShots, EstimateShots, Verify};
 use shotbook_proto::registry::OpenShots;
 
 /// More than one, so that a large dataset does not hold up a small one.
@@ -31,7 +31,11 @@ pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |call| fidelity::estimate(bus.clone(), call)).await?;
     let bus = endpoint.clone();
-    endpoint.serve(SLOTS, move |call| stream::count(bus.clone(), call)).await?;
+    let count = move |CountShots { dataset }| {
+        let bus = bus.clone();
+        async move { stream::count(&bus, &stream::open(&bus, dataset).await?).await }
+    };
+    endpoint.serve(SLOTS, count).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |call| analysis::analyse(bus.clone(), call)).await?;
     let bus = endpoint.clone();

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use futures::{StreamExt, TryStreamExt};
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::{ContentDigest, DatasetRef};
-use shotbook_proto::estimator::{CountShots, EstimateEntropies, EstimateShots};
+use shotbook_proto::estimator::{EstimateEntropies, EstimateShots};
 use shotbook_proto::registry::{OpenShots, OpenedShots, ReadShots, ShotSource};
 use shotbook_shadows::{
     Counts, EnergyTally, Entropy, EntropyTally, Estimate, Estimator, ShotBlock, Tally,
@@ -14,9 +14,6 @@ use shotbook_shadows::{
 
 /// How many groups are on their way from the registry while one is counted.
 const READ_AHEAD: usize = 2;
-
-/// The most different values of the registers that are counted.
-const MAX_OUTCOMES: usize = 1 << 20;
 
 pub(crate) async fn open(bus: &Endpoint, dataset: DatasetRef) -> Result<OpenedShots, Fault> {
     bus.call(&OpenShots { source: ShotSource::Dataset(dataset) }).await
@@ -116,8 +113,10 @@ pub(crate) fn damaged(error: impl std::fmt::Display) -> Fault {
     FaultKind::Damaged.because(error)
 }
 
-pub(crate) async fn count(bus: Endpoint, call: CountShots) -> Result<BTreeMap<String, u64>, Fault> {
-    let shots = open(&bus, call.dataset).await?;
+pub(crate) async fn count(
+    bus: &Endpoint,
+    shots: &OpenedShots,
+) -> Result<BTreeMap<String, u64>, Fault> {
     if shots.file.register_widths.is_empty() {
         return Err(FaultKind::BadInput
             .because("these shots have no classical registers")
@@ -125,16 +124,17 @@ pub(crate) async fn count(bus: Endpoint, call: CountShots) -> Result<BTreeMap<St
     }
     let add = |counts: &mut Counts, block: &ShotBlock| {
         counts.add(block.registers());
-        if counts.distinct() <= MAX_OUTCOMES {
+        if counts.distinct() <= Counts::MAX_DISTINCT {
             return Ok(());
         }
         Err(FaultKind::BadInput
             .because(format!(
-                "the registers take more than the limit of {MAX_OUTCOMES} different values"
+                "the registers take more than the limit of {} different values",
+                Counts::MAX_DISTINCT
             ))
             .with_help("read the column `classical_registers` of the shot file"))
     };
-    let counts = fold(&bus, &shots, Counts::default(), add).await?;
+    let counts = fold(bus, shots, Counts::default(), add).await?;
     blocking(move || Ok(counts.finish())).await
 }
 

@@ -17,6 +17,7 @@ use shotbook_bus::{Endpoint, Fault};
 
 /// How a gateway listens.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Options {
     /// Its address. Any but a loopback one needs `tls`, or `behind_proxy`.
     pub listen: SocketAddr,
@@ -26,6 +27,18 @@ pub struct Options {
     pub behind_proxy: bool,
     /// The most requests in a second from one address.
     pub rate: NonZeroU32,
+}
+
+impl Options {
+    /// Without TLS or a proxy.
+    pub fn new(listen: SocketAddr, rate: NonZeroU32) -> Self {
+        Self { listen, tls: None, behind_proxy: false, rate }
+    }
+
+    /// Finds what is wrong with its TLS, or its lack of it, without listening.
+    pub fn check(&self) -> Result<(), Fault> {
+        listen::secure(self).map(drop)
+    }
 }
 
 /// Starts a gateway, and gives its URL.

@@ -29,16 +29,7 @@ pub(crate) async fn start(
     options: &Options,
     routes: Router,
 ) -> Result<String, Fault> {
-    if !options.listen.ip().is_loopback() && options.tls.is_none() && !options.behind_proxy {
-        let cause = format!("on {}, tokens would cross the network in the clear", options.listen);
-        return Err(FaultKind::BadInput
-            .because(cause)
-            .with_help("set `tls_certificate` and `tls_key`, or pass --behind-proxy"));
-    }
-    let tls = options.tls.as_ref().map(|(certificate, key)| acceptor(certificate, key)).transpose();
-    let tls = tls.map_err(|error| {
-        FaultKind::BadInput.because(format!("cannot use `tls_certificate` and `tls_key`: {error}"))
-    })?;
+    let tls = secure(options)?;
     let taken = |error| {
         FaultKind::Failed
             .because(format!("cannot listen on {}: {error}", options.listen))
@@ -74,6 +65,22 @@ pub(crate) async fn start(
         }
     });
     Ok(url)
+}
+
+/// What takes care of TLS, if the gateway does. Refuses an address on which tokens would not be safe.
+pub(crate) fn secure(options: &Options) -> Result<Option<TlsAcceptor>, Fault> {
+    if !options.listen.ip().is_loopback() && options.tls.is_none() && !options.behind_proxy {
+        let cause = format!("on {}, tokens would cross the network in the clear", options.listen);
+        return Err(FaultKind::BadInput
+            .because(cause)
+            .with_help("set `tls_certificate` and `tls_key`, or pass --behind-proxy to `serve`"));
+    }
+    let tls = options.tls.as_ref().map(|(certificate, key)| acceptor(certificate, key));
+    tls.transpose().map_err(|error| {
+        FaultKind::BadInput
+            .because(format!("cannot use `tls_certificate` and `tls_key`: {error}"))
+            .with_help("they are PEM files: a certificate with its chain, and its private key")
+    })
 }
 
 async fn converse(bus: &Endpoint, stream: impl AsyncRead + AsyncWrite + Unpin, routes: Router) {

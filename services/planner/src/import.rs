@@ -53,17 +53,18 @@ pub(crate) async fn store(
     import: Import,
     owner: Option<shotbook_metadata::Identity>,
 ) -> Result<Outcome, Fault> {
-    let (Import { mut draft, shots, force }, bus, run_id) = (import, &charge.bus, charge.run);
+    let (Import { mut draft, shots, force, .. }, bus, run_id) = (import, &charge.bus, charge.run);
     seal(charge, &draft.slug, shots).await?;
 
     charge.enter(Stage::Estimating).await?;
     let source = ShotSource::Staged(run_id);
-    let asked = EstimateShots::of(source, &draft.findings, draft.calibration.as_ref());
-    draft.findings.estimates = bus.call(&EstimateShots { design: draft.design(), ..asked }).await?;
+    let mut asked = EstimateShots::of(source, &draft.findings, draft.calibration.as_ref());
+    asked.design = draft.design();
+    draft.findings.estimates = bus.call(&asked).await?;
 
     charge.enter(Stage::Registering).await?;
     let estimates = draft.findings.estimates.clone();
-    let (dataset, notes) = match bus.call(&Register { run_id, draft, owner, force }).await? {
+    let (dataset, notes) = match bus.call(&Register::new(run_id, draft, owner, force)).await? {
         Registered::Created(dataset) => (dataset, Vec::new()),
         Registered::Unchanged(dataset) => {
             let note = format!("{} has these data already, and stays", dataset.summary.name());
@@ -71,7 +72,7 @@ pub(crate) async fn store(
         }
         Registered::Overtaken(_) => return Err(FaultKind::Conflict.because("the slug is taken")),
     };
-    Ok(Outcome::Imported(Box::new(Answer { dataset, estimates, counts: None, notes })))
+    Ok(Outcome::Imported(Box::new(Answer::new(dataset, estimates, notes))))
 }
 
 /// Has the registry make a shot file of blocks that no simulator drew.

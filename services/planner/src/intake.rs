@@ -11,7 +11,7 @@ use shotbook_proto::planner::{Drive, RunState, Stage, Submit, Task};
 use crate::{Planner, import, state};
 
 pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunState, Fault> {
-    let (Submit { id, task }, bus) = (call, &planner.bus);
+    let (Submit { id, task, .. }, bus) = (call, &planner.bus);
     // It is the simulators' memory that counts. Before the first one comes, any plan may wait.
     let capacity = planner.workforce.capacity(bus).await?;
     let limits = capacity.map_or_else(Limits::none, |all| Limits::new(ByteSize::b(all.memory)));
@@ -34,6 +34,7 @@ pub(crate) async fn submit(planner: Arc<Planner>, call: Submit) -> Result<RunSta
             Ok(Task::Redraw { slug, plan: Box::new(plan.settle(&limits).map_err(refused)?) })
         }
         Task::Import(shots) => Ok(Task::Import(Box::new(import::settle(*shots)?))),
+        _ => Err(unknown_task()),
     };
     let task = blocking(settle).await?;
 
@@ -70,4 +71,8 @@ pub(crate) async fn stop(planner: Arc<Planner>, id: Id, cause: Fault) -> Result<
         Ok(())
     })
     .await
+}
+
+pub(crate) fn unknown_task() -> Fault {
+    FaultKind::BadInput.because("this planner knows no such task").with_help("upgrade shotbook")
 }

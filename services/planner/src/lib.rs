@@ -43,7 +43,7 @@ pub async fn start(endpoint: &Endpoint, shard_size: Option<NonZeroU64>) -> Resul
     endpoint.serve(INTAKE_SLOTS, move |call| intake::submit(this.clone(), call)).await?;
 
     let this = planner.clone();
-    let cancel = move |Cancel { id, reason }| {
+    let cancel = move |Cancel { id, reason, .. }| {
         let why = reason.map(|reason| format!(": {reason:.500}")).unwrap_or_default();
         intake::stop(
             this.clone(),

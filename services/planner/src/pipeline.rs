@@ -16,13 +16,13 @@ use shotbook_shadows::{Estimate, ShotBlock};
 use crate::device::Obtained;
 use crate::sampling::Keep;
 use crate::state::Charge;
-use crate::{Planner, checks, claim, device, import, sampling};
+use crate::{Planner, checks, claim, device, import, intake, sampling};
 
 pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, Fault> {
     let task = charge.bus.table::<Task>().get(&charge.run.to_string()).await?;
     let task = task.ok_or_else(sampling::expired)?;
     let force = matches!(task, Task::Run { force: true, .. } | Task::Import(_));
-    let Clearance { owner, pass } = charge.clear(task.slug(), force).await?;
+    let Clearance { owner, pass, .. } = charge.clear(task.slug(), force).await?;
     let work = async {
         match task {
             Task::Redraw { slug, plan } => Ok(Outcome::Redrawn(
@@ -34,6 +34,7 @@ pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, F
                     .await
             }
             Task::Import(shots) => import::store(charge, *shots, owner).await,
+            _ => Err(intake::unknown_task()),
         }
     };
     shotbook_bus::with_token(pass, work).await
@@ -85,7 +86,7 @@ impl Pipeline<'_> {
         }
         let estimates = draft.findings.estimates.clone();
         let dataset = match bus
-            .call(&Register { run_id, draft, owner: self.owner.clone(), force })
+            .call(&Register::new(run_id, draft, self.owner.clone(), force))
             .await?
         {
             Registered::Overtaken(found) => return self.replay(found).await,
@@ -95,8 +96,7 @@ impl Pipeline<'_> {
                 dataset
             }
         };
-        self.conclude(Answer { dataset, estimates, counts: None, notes }, asked, Outcome::Generated)
-            .await
+        self.conclude(Answer::new(dataset, estimates, notes), asked, Outcome::Generated).await
     }
 
     /// A device's shots are paid for, so they are kept even if its calibration is of no use.
@@ -155,7 +155,7 @@ impl Pipeline<'_> {
             None => self.charge.bus.call(&Touch { dataset: name }).await?,
         };
         let outcome = if is_ours { Outcome::Generated } else { Outcome::Replayed };
-        self.conclude(Answer { dataset, estimates, counts: None, notes }, asked, outcome).await
+        self.conclude(Answer::new(dataset, estimates, notes), asked, outcome).await
     }
 
     /// Adds the counts, and tests what the run expects. The dataset stays either way.
@@ -203,22 +203,15 @@ impl Pipeline<'_> {
         }
         self.charge.enter(Stage::Calibrating).await?;
         let (run_id, plan) = (self.charge.run, self.run.plan.without_amplitudes());
-        self.charge
-            .bus
-            .call(&Calibrate { run_id, plan, policy: self.policy, measured })
-            .await
-            .map(Some)
+        self.charge.bus.call(&Calibrate::new(run_id, plan, self.policy, measured)).await.map(Some)
     }
 
     fn questions(&self, source: ShotSource, calibration: Option<&CalibrationUse>) -> EstimateShots {
-        EstimateShots {
-            source,
-            observables: self.run.observables.clone(),
-            hamiltonian: self.run.hamiltonian.clone(),
-            estimator: self.run.estimator,
-            calibration: calibration.map(|used| used.measured.readout.clone()),
-            miss_rate: None,
-            design: Some(Design::of(&self.run.plan)),
-        }
+        let mut call = EstimateShots::new(source, self.run.observables.clone());
+        call.hamiltonian = self.run.hamiltonian.clone();
+        call.estimator = self.run.estimator;
+        call.calibration = calibration.map(|used| used.measured.readout.clone());
+        call.design = Some(Design::of(&self.run.plan));
+        call
     }
 }

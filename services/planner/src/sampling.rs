@@ -211,7 +211,7 @@ impl Sampler<'_> {
 
     async fn dispatch(&mut self, first: u64, name: Id) -> Result<(), Fault> {
         let run_id = self.charge.run;
-        let shard = Shard { run_id, plan: self.plan, first, shots: self.ledger.len_of(first) };
+        let shard = Shard::new(run_id, self.plan, first, self.ledger.len_of(first));
         let (bus, id) = (&self.charge.bus, format!("{name}.{first}"));
         match self.quick {
             true => bus.enqueue(&id, &QuickShard(shard)).await?,

@@ -173,8 +173,7 @@ fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<Finding, Fa
         "as registered: {compared}; not in this log: {unlogged}; in the log, but not here: {gone}"
     );
     let help = "the log and the manifests do not list the same datasets; `shotbook log` and `shotbook list` show which";
-    Ok(Finding {
-        help: (unlogged + gone > 0).then(|| help.into()),
-        ..Finding::new("manifests", Ok(detail))
-    })
+    let mut finding = Finding::new("manifests", Ok(detail));
+    finding.help = (unlogged + gone > 0).then(|| help.into());
+    Ok(finding)
 }

@@ -21,7 +21,7 @@ impl Registry {
     pub(crate) fn edit(
         &self,
         caller: &Caller,
-        Edit { dataset, patch, reason }: Edit,
+        Edit { dataset, patch, reason, .. }: Edit,
     ) -> Result<Box<View>, Fault> {
         // Hashing large files takes too long to do under the lock, and they do not change.
         let found = Version::find(&self.folder, caller, &dataset, Right::Edit)?;

@@ -50,7 +50,14 @@ impl Registry {
         caller: &Caller,
         dataset: &DatasetRef,
     ) -> Result<Vec<Finding>, Fault> {
-        let holding = Version::find(&self.folder, caller, dataset, Right::Download)?.holding;
+        let Version { holding, record, .. } =
+            Version::find(&self.folder, caller, dataset, Right::Download)?;
+        let help = match record.expiry() {
+            Some(end) if end <= chrono::Utc::now() => {
+                "its retention has ended, so `gc` may have deleted the file"
+            }
+            _ => "restore the file from a backup, or with `git lfs pull`",
+        };
         let kind = |file: &StoredFile| match file.path.split('/').next() {
             Some("states") => "initial_state",
             Some("records") => "records",
@@ -58,6 +65,7 @@ impl Registry {
         };
         let finding = |files: &[StoredFile]| {
             let checked = files.iter().try_for_each(|file| check(&self.folder, file).map(drop));
+            let checked = checked.map_err(|fault| fault.with_help(help));
             Finding::new(kind(&files[0]), checked.map(|()| format!("intact: {}", files.len())))
         };
         Ok(holding.files()[usize::from(holding.manifest().is_some())..]

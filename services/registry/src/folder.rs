@@ -113,11 +113,8 @@ impl Folder {
     }
 
     pub(crate) fn listed(&self, summary: Summary, shot_path: &str) -> Listed {
-        Listed {
-            manifest: self.manifest(&summary.name()).display().to_string(),
-            shot_data: self.root.join(shot_path).display().to_string(),
-            summary,
-        }
+        let [manifest, shots] = [self.manifest(&summary.name()), self.root.join(shot_path)];
+        Listed::new(summary, manifest.display().to_string(), shots.display().to_string())
     }
 }
 

@@ -42,7 +42,7 @@ pub(crate) fn list(folder: &Folder, caller: &Caller) -> Result<Listing, Fault> {
         |entry: &Entry| Card::read(&entry.card).is_some_and(|card| card.is_seen_by(caller, now));
     let listed =
         |entry: Entry| folder.listed(entry.summary, entry.files.first().map_or("", String::as_str));
-    Ok(Listing { datasets: entries.into_iter().filter(is_seen).map(listed).collect(), unreadable })
+    Ok(Listing::new(entries.into_iter().filter(is_seen).map(listed).collect(), unreadable))
 }
 
 /// Every version, and a fault for each that cannot be read.

@@ -137,7 +137,13 @@ impl AuditLog {
         if contents.entries.len() > known {
             let signer = contents.log.signer().map_err(|error| self.damaged(error))?;
             if self.key()?.is_some_and(|key| Some(key.public()) != signer) {
-                return Err(self.damaged(LogError::Unsigned(contents.entries.len())));
+                let help = format!(
+                    "if {} is another key than the log was begun with, mend `log_key`; otherwise restore the log from a backup",
+                    self.key_path.display()
+                );
+                return Err(self
+                    .damaged(LogError::Unsigned(contents.entries.len()))
+                    .with_help(help));
             }
         }
         Ok(())

@@ -79,7 +79,7 @@ impl Readers {
         let mut recent = self.recent();
         recent.push_front((source.clone(), reader.clone()));
         recent.truncate(REMEMBERED);
-        Ok((OpenedShots { source, file, design, groups: reader.groups() }, reader))
+        Ok((OpenedShots::new(source, file, design, reader.groups()), reader))
     }
 
     fn recent(&self) -> MutexGuard<'_, VecDeque<(ShotSource, Arc<ShotReader>)>> {

@@ -58,7 +58,7 @@ impl Registry {
                     .with_help("pass another --slug"));
             }
         }
-        Ok(Clearance { owner: caller.identity, pass: self.pass()? })
+        Ok(Clearance::new(caller.identity, self.pass()?))
     }
 }
 
@@ -93,7 +93,7 @@ fn add_version(
     lock: &WriteLock,
     call: Register,
 ) -> Result<Registered, Fault> {
-    let Register { run_id, mut draft, owner, force } = call;
+    let Register { run_id, mut draft, owner, force, .. } = call;
     let own_plan = draft.plan.as_ref().filter(|_| draft.provenance.imported.is_none());
     if let Some(plan) = own_plan {
         // The planner asked before it drew the shots, but only under the lock does the answer last.

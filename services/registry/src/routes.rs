@@ -36,7 +36,7 @@ pub(crate) async fn serve(endpoint: &Endpoint, registry: Arc<Registry>) -> Resul
 
 async fn by_each_datasets_rights(on: &Routes<'_>) -> Result<(), Fault> {
     on.asked(None, |_, who, WhoAmI {}| Ok(who.clone())).await?;
-    on.asked(None, |r, who, List {}| index::list(&r.folder, who)).await?;
+    on.asked(None, |r, who, List { .. }| index::list(&r.folder, who)).await?;
     on.asked(None, |r, who, call: Search| search::search(&r.folder, who, &call)).await?;
     on.asked(None, |r, who, Describe { dataset }| {
         manifests::describe(&r.folder, who, &dataset, Right::View)
@@ -79,7 +79,7 @@ async fn by_role(on: &Routes<'_>) -> Result<(), Fault> {
     on.asked(member, |r, _, call: StoreSummary| register::summary(&r.folder, &call)).await?;
     on.asked(member, |r, who, ReadRecord { digest }| r.read_record(who, digest)).await?;
     on.asked(member, |r, _, ReadCheckpoint {}| r.checkpoint()).await?;
-    on.asked(member, |r, who, ReadLog { requests_only }| {
+    on.asked(None, |r, who, ReadLog { requests_only }| {
         require(who, if requests_only { Role::Member } else { Role::Admin })?;
         r.entries(requests_only)
     })
@@ -88,7 +88,7 @@ async fn by_role(on: &Routes<'_>) -> Result<(), Fault> {
     on.asked(admin, |r, _, ReadHealth {}| r.health()).await?;
     on.asked(admin, |r, who, Collect { delete }| r.collect(who, delete)).await?;
     on.asked(admin, |r, who, call: IssueToken| r.issue(who, call)).await?;
-    on.asked(admin, |r, _, ListTokens {}| r.list_tokens()).await?;
+    on.asked(admin, |r, _, ListTokens { .. }| r.list_tokens()).await?;
     on.asked(admin, |r, who, RevokeToken { id }| r.revoke(who, &id)).await
 }
 

@@ -92,16 +92,12 @@ pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result
     let facet = |(k, name): (usize, &&str)| {
         (name.to_string(), commonest(tallies.iter().map(|tally| &tally.counts[k])))
     };
-    Ok(Results {
-        total,
-        datasets,
-        facets: FACETS
-            .iter()
-            .enumerate()
-            .map(facet)
-            .filter(|(_, values)| !values.is_empty())
-            .collect(),
-    })
+    let mut results = Results::default();
+    results.total = total;
+    results.datasets = datasets;
+    results.facets =
+        FACETS.iter().enumerate().map(facet).filter(|(_, values)| !values.is_empty()).collect();
+    Ok(results)
 }
 
 impl<'a> Counts<'a> {
@@ -152,19 +148,17 @@ fn starts_with(hash: &[u8], hex: &str) -> bool {
 
 fn hit(card: &Card) -> Option<Hit> {
     let [name, title] = [Field::Name, Field::Title].map(|field| card.text(field));
+    let title = if title.is_empty() { name.split('@').next()? } else { title };
     let facets = FACETS.iter().enumerate().map(|(k, name)| {
         (name.to_string(), Vec::from_iter(values(card.facet(k)).map(str::to_owned)))
     });
-    Some(Hit {
-        name: name.into(),
-        id: card.text(Field::Id).parse().ok()?,
-        title: if title.is_empty() { name.split('@').next()? } else { title }.into(),
-        excerpt: card.text(Field::Excerpt).into(),
-        facets: facets.filter(|(_, all)| !all.is_empty()).collect(),
-        numbers: RANGES
-            .iter()
-            .enumerate()
-            .filter_map(|(k, name)| Some((name.to_string(), card.number(k)?)))
-            .collect(),
-    })
+    let mut hit = Hit::new(name.into(), card.text(Field::Id).parse().ok()?, title.into());
+    hit.excerpt = card.text(Field::Excerpt).into();
+    hit.facets = facets.filter(|(_, all)| !all.is_empty()).collect();
+    hit.numbers = RANGES
+        .iter()
+        .enumerate()
+        .filter_map(|(k, name)| Some((name.to_string(), card.number(k)?)))
+        .collect();
+    Some(hit)
 }

@@ -70,7 +70,7 @@ impl Registry {
     pub(crate) fn issue(
         &self,
         caller: &Caller,
-        IssueToken { identity, role, expires_at }: IssueToken,
+        IssueToken { identity, role, expires_at, .. }: IssueToken,
     ) -> Result<IssuedToken, Fault> {
         let is_name = |name: &&String| {
             (1..=100).contains(&name.len())
@@ -85,14 +85,7 @@ impl Registry {
         }
         let secret = new_secret();
         let sha256 = Digest::of(secret.as_bytes());
-        let token = Token {
-            id: sha256.hex()[..12].into(),
-            sha256,
-            identity,
-            role,
-            expires_at,
-            revoked_at: None,
-        };
+        let token = Token::new(sha256.hex()[..12].into(), sha256, identity, role, expires_at);
         self.change_tokens(caller, "issued", |all| Ok(all.push_mut(token).clone()))
             .map(|token| IssuedToken { token, secret })
     }

@@ -2,10 +2,13 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs;
+use std::ops::Range;
+use std::path::Path;
 use std::time::Duration;
 
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
+use shotbook_experiment::lfs_pointer;
 use shotbook_gate::{Fact, JobFact};
 use shotbook_metadata::Caller;
 use shotbook_proto::catalogue::{Garbage, Health, Waste};
@@ -17,6 +20,7 @@ use crate::files::{CITATIONS, DOWNLOADS};
 use crate::index::{self, Entry};
 
 const UNNAMED: &str = "no version names it";
+const POINTER_BYTES: Range<u64> = 100..1024;
 const UPLOADS_KEPT: Duration = Duration::from_secs(7 * 86_400);
 
 impl Registry {
@@ -34,12 +38,10 @@ impl Registry {
                 .iter()
                 .for_each(|need| *health.lacking.entry(need.clone()).or_default() += 1);
             health.warnings.extend(review.doubts.iter().map(|why| format!("{name}: {why}")));
-            let gone = files
-                .iter()
-                .filter(|path| review.expiry.is_none() && !self.folder.root().join(path).exists());
-            health
-                .validation_failures
-                .extend(gone.map(|path| format!("{name}: {path} is missing")));
+            let failure =
+                |path| Some(format!("{name}: {path} {}", lack(&self.folder.root().join(path))?));
+            let kept = files.iter().filter(|_| review.expiry.is_none());
+            health.validation_failures.extend(kept.filter_map(failure));
             holders.entry(summary.id.to_string()).or_default().insert(name.to_string());
             // The versions of one dataset may share these.
             for id in &review.other_ids {
@@ -142,12 +144,20 @@ impl Registry {
                     "incoming" => is_stale.then(|| "its upload was given up".into()),
                     _ => named.get(&path).cloned().unwrap_or(Some(UNNAMED.into())),
                 };
-                garbage.extend(reason.map(|reason| Waste { path, bytes: file.len(), reason }));
+                garbage.extend(reason.map(|reason| Waste::new(path, file.len(), reason)));
             }
         }
         garbage.sort_by(|a, b| a.path.cmp(&b.path));
         Ok(garbage)
     }
+}
+
+/// Why a stored file is of no use, as far as that shows without hashing it.
+fn lack(path: &Path) -> Option<&'static str> {
+    let Ok(file) = fs::metadata(path) else { return Some("is missing") };
+    let is_pointer = POINTER_BYTES.contains(&file.len())
+        && fs::read(path).is_ok_and(|bytes| lfs_pointer(&bytes).is_some());
+    is_pointer.then_some("is only a Git LFS pointer; run `git lfs pull`")
 }
 
 /// Another tool may keep files in the folder too. Ours end in a hash.

@@ -127,20 +127,15 @@ impl Version {
         for file in files.iter_mut().filter(|file| file.bytes.is_none()) {
             file.bytes = fs::metadata(folder.inside(&file.path)?).ok().map(|it| it.len());
         }
-        Ok(Box::new(View {
-            rights: [Right::View, Right::Download, Right::Cite, Right::Edit]
-                .into_iter()
-                .filter(|&it| self.allows(caller, it))
-                .collect(),
-            versions: others.filter(|it| it.allows(caller, Right::View)).map(note).collect(),
-            manifest: shotbook_experiment::Source::decode("", &manifest)
-                .map_or(String::new(), |it| it.text().into()),
-            summary: self.summary,
-            record: self.record,
-            given: self.given,
-            revisions: self.revisions.revisions,
-            files,
-        }))
+        let rights = [Right::View, Right::Download, Right::Cite, Right::Edit];
+        let rights = rights.into_iter().filter(|&it| self.allows(caller, it)).collect();
+        let versions = others.filter(|it| it.allows(caller, Right::View)).map(note).collect();
+        let manifest = shotbook_experiment::Source::decode("", &manifest)
+            .map_or(String::new(), |it| it.text().into());
+        let mut view = View::new(self.summary, self.record, self.given, manifest);
+        (view.rights, view.versions) = (rights, versions);
+        (view.revisions, view.files) = (self.revisions.revisions, files);
+        Ok(Box::new(view))
     }
 }
 

@@ -8,10 +8,10 @@ use std::path::{Path, PathBuf};
 use chrono::Utc;
 use serde_json::json;
 use shotbook_audit::Signed;
-use shotbook_bus::{Endpoint, FaultKind};
+use shotbook_bus::Endpoint;
 use shotbook_experiment::{Diagnostic, quoted};
 use shotbook_gate::{Decision, Dossier, Judgement, Standing, Verdict};
-use shotbook_proto::approver::{Decide, ListRequests, ShowRequest, Shown};
+use shotbook_proto::approver::{Decide, ListRequests, ShowRequest};
 
 use crate::failure::{Failure, Status};
 use crate::output::{self, Format};
@@ -52,14 +52,15 @@ enum Action {
     /// Refuse a request, or stop its further jobs
     Reject(Answer),
     /// Say what became of a job at which the dispatcher has stopped
+    #[command(group = clap::ArgGroup::new("fate").required(true))]
     Resolve {
         #[command(flatten)]
         answer: Answer,
         /// The provider has the job, under this ID
-        #[arg(long, value_name = "ID", required_unless_present = "resubmit")]
+        #[arg(long, value_name = "ID", group = "fate")]
         job_id: Option<String>,
         /// The job will give no shots; submit it again
-        #[arg(long, conflicts_with = "job_id")]
+        #[arg(long, group = "fate")]
         resubmit: bool,
     },
 }
@@ -86,7 +87,7 @@ pub(super) async fn execute(
     match options.action {
         Action::List { all, format } => {
             use Standing::{Approved, Dispatched, Pending, Stalled};
-            let mut requests = bus.call(&ListRequests {}).await?;
+            let mut requests = bus.call(&ListRequests::new()).await?;
             requests
                 .retain(|it| all || matches!(it.status, Pending | Approved | Dispatched | Stalled));
             format.print(&json!({ "requests": requests }), || text::list(&requests))?;
@@ -132,6 +133,7 @@ impl Answer {
         if !self.yes && !self.format.json && !is_confirmed(&verdict).await {
             return Err(Failure::new("nothing was signed".into()));
         }
+        let is_resolution = matches!(verdict, Verdict::Resolve { .. });
         let decision = Signer::new(settings).sign(&Decision {
             request: judgement.request.id,
             plan: judgement.request.plan,
@@ -141,8 +143,13 @@ impl Answer {
             time: Utc::now(),
         })?;
         let after = bus.call(&Decide { decision }).await?;
-        self.format
-            .print(&after, || format!("Signed. The request is {}.", text::standing(&after)))?;
+        self.format.print(&after, || match after.status {
+            Standing::Dispatched if is_resolution => {
+                "Signed. The next run goes on from there.".into()
+            }
+            Standing::Rejected => "Signed. The request is rejected.".into(),
+            _ => format!("Signed. The request is {}.", text::standing(&after)),
+        })?;
         Ok(Status::Done)
     }
 }
@@ -153,7 +160,7 @@ async fn open(bus: &Endpoint, name: &str) -> Result<(Judgement, Dossier), Failur
     let id = match prefix.parse() {
         Ok(id) => id,
         Err(_) => {
-            let ids = bus.call(&ListRequests {}).await?.into_iter().map(|it| it.request.id);
+            let ids = bus.call(&ListRequests::new()).await?.into_iter().map(|it| it.request.id);
             match Vec::from_iter(ids.filter(|id| id.to_string().starts_with(&prefix)))[..] {
                 [id] if prefix.len() >= SHORTEST_PREFIX => id,
                 _ => {
@@ -166,9 +173,7 @@ async fn open(bus: &Endpoint, name: &str) -> Result<(Judgement, Dossier), Failur
             }
         }
     };
-    let Shown { judgement, dossier } = bus.call(&ShowRequest { id }).await?;
-    let dossier = Dossier::read(&dossier, judgement.dossier, &judgement.request);
-    Ok((judgement, dossier.map_err(|why| FaultKind::Damaged.because(why))?))
+    Ok(bus.call(&ShowRequest { id }).await?.open()?)
 }
 
 async fn is_confirmed(verdict: &Verdict) -> bool {

@@ -28,7 +28,7 @@ pub(super) fn list(requests: &[Judgement]) -> String {
     )
 }
 
-pub(super) fn request(judgement: &Judgement, Dossier { run, checks }: &Dossier) -> String {
+pub(super) fn request(judgement: &Judgement, Dossier { run, checks, .. }: &Dossier) -> String {
     let Judgement { request, requested, scope, .. } = judgement;
     let mut fields = vec![
         ("status", standing(judgement)),

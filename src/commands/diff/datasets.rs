@@ -47,13 +47,11 @@ pub(crate) async fn compare(
     }
     let ask = async |manifest: &Manifest| {
         let source = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
-        let call = EstimateShots {
-            observables: observables.clone(),
-            hamiltonian: hamiltonian.clone(),
-            estimator: Estimator::Matched,
-            miss_rate: Some(Diff::FALSE_ALARM_RATE / count as f64),
-            ..EstimateShots::of(source, &manifest.findings, manifest.calibration.as_ref())
-        };
+        let mut call = EstimateShots::of(source, &manifest.findings, manifest.calibration.as_ref());
+        call.observables = observables.clone();
+        call.hamiltonian = hamiltonian.clone();
+        call.estimator = Estimator::Matched;
+        call.miss_rate = Some(Diff::FALSE_ALARM_RATE / count as f64);
         bus.call(&call).await
     };
     diff.add_estimates(digests, [&ask(&old).await?, &ask(&new).await?]);

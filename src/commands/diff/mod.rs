@@ -60,7 +60,8 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
     let diff = match (kind(0), kind(1), sources) {
         (FileKind::Manifest, FileKind::Manifest, _) => datasets::compare(bus, paths, noise).await?,
         (FileKind::Experiment, FileKind::Experiment, [Some(old), Some(new)]) => {
-            let overrides = Overrides { parameters, ..Overrides::default() };
+            let mut overrides = Overrides::default();
+            overrides.parameters = parameters;
             let load = |path| Experiment::load(path, &overrides, &Limits::none());
             Diff::of_experiments(
                 [&load(paths[0])?, &load(paths[1])?],

@@ -62,11 +62,12 @@ pub(super) fn execute(options: &Options) -> Result<Status, Failure> {
     options.format.print(&done, || {
         let fields = tables::listed("created", done.created.clone())
             .chain(tables::listed("kept", done.kept.clone()));
-        format!(
-            "{}\n\nNext, in {}: shotbook run experiment.yml",
-            tables::fields(fields),
-            folder.display()
-        )
+        let place = if folder == Path::new(".") {
+            String::new()
+        } else {
+            format!(", in {}", folder.display())
+        };
+        format!("{}\n\nNext{place}: shotbook run experiment.yml", tables::fields(fields))
     })?;
     Ok(Status::Done)
 }

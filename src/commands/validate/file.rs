@@ -108,7 +108,12 @@ fn manifest(path: &Path, source: &Source) -> Result<(), Diagnostic> {
             file.sha256,
         )
     };
-    holding.files().iter().try_for_each(|file| {
+    let revisions =
+        manifests.with_file_name("revisions").join(holding.summary().name().file_name());
+    let is_collected = |file: &StoredFile| {
+        !manifests.with_file_name(&file.path).exists() && has_expired(&holding, &revisions)
+    };
+    holding.files().iter().filter(|file| !is_collected(file)).try_for_each(|file| {
         check(file).map_err(|error| {
             Diagnostic::new(format!(
                 "`{}`, a file of `{}`, is missing or damaged: {error}",
@@ -118,6 +123,17 @@ fn manifest(path: &Path, source: &Source) -> Result<(), Diagnostic> {
             .with_help("add it to git, or restore it")
         })
     })
+}
+
+/// Whether `gc` may delete its files.
+fn has_expired(holding: &Holding, revisions: &Path) -> bool {
+    let revisions = std::fs::read(revisions).ok().and_then(|it| Revisions::from_json(&it).ok());
+    let mut given = holding.described();
+    for revision in revisions.iter().flat_map(|it| &it.revisions) {
+        shotbook_metadata::merge(&mut given, &revision.patch);
+    }
+    let expiry = holding.record(&given).ok().and_then(|record| record.expiry());
+    expiry.is_some_and(|end| end <= chrono::Utc::now())
 }
 
 fn damaged(path: &Path, error: DatasetError) -> Diagnostic {

@@ -201,3 +201,24 @@ fn a_dispatcher_that_cannot_know_stops_and_asks() {
     cluster.json(RUN);
     assert_eq!(shots_spent(&cluster), 100);
 }
+
+#[test]
+fn a_mistyped_job_id_can_be_corrected_and_a_failed_job_takes_none() {
+    let cluster = office();
+    let _services = cluster.serve(BUT_THE_DISPATCHER);
+    let resolve = format!("approvals resolve {} --ssh-key lead", approved(&cluster, RUN));
+    cluster.write("blind", "");
+    let (run, _dispatcher) = killed_at(&cluster, "hold-after-submit");
+    let stderr = run.exits(1).stderr;
+    let tag = stderr.split(' ').find(|word| word.starts_with("shotbook-")).unwrap();
+    cluster.json(&format!("{resolve} --job-id typo"));
+    cluster.shotbook(RUN).exits(1).says(&["no such job", "approvals resolve"]);
+    cluster.json(&format!("{resolve} --job-id {tag}"));
+
+    cluster.write("broken", "");
+    cluster.shotbook(RUN).exits(1).says(&[tag, "the fridge is warm"]);
+    cluster.shotbook(&format!("{resolve} --job-id other")).exits(1).says(&["--resubmit"]);
+    std::fs::remove_file(cluster.path("broken")).unwrap();
+    cluster.json(RUN);
+    assert_eq!(shots_spent(&cluster), 100);
+}

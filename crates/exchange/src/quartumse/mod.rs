@@ -83,10 +83,11 @@ pub(crate) fn read(file: &File, source: Source) -> Result<Foreign, Diagnostic> {
     let mem_shots = fields.get(&["mitigation", "parameters", "mem_shots"])?;
     let mitigation = match fields.text(&["shadows", "version"])?.as_deref() {
         None | Some("v0") => None,
-        Some(_) => Some(Mitigation {
-            mem_shots: mem_shots.map_or(Ok(Mitigation::default().mem_shots), |n| n.whole())?,
-            twirled: false,
-        }),
+        Some(_) => {
+            let mut mitigation = Mitigation::default();
+            mitigation.mem_shots = mem_shots.map_or(Ok(mitigation.mem_shots), |n| n.whole())?;
+            Some(mitigation)
+        }
     };
     match plan(&fields, count, mitigation) {
         Ok(plan) if plan.num_qubits() == num_qubits => draft.plan = Some(plan),
@@ -125,16 +126,13 @@ fn draft(fields: &Fields, num_qubits: usize) -> Result<Draft, Diagnostic> {
         None => slug_from(&format!("quartumse-{}", fields.required(&["experiment_id"])?.text()?)),
     };
     let tags = fields.list(&["tags"])?;
-    let labels = Labels {
-        experiment: record("experiment")?.or(label(&["experiment_name"])?).unwrap_or_default(),
-        phase: record("phase")?.unwrap_or_default(),
-        run_name: record("run_name")?.unwrap_or_else(|| slug.to_string()),
-        backend_descriptor: record("backend_descriptor")?
-            .or(label(&["backend", "backend_name"])?)
-            .unwrap_or_default(),
-        tags: tags.iter().map(Node::label).collect::<Result<_, _>>()?,
-        ..Labels::default()
-    };
+    let mut labels = Labels::default();
+    labels.experiment = record("experiment")?.or(label(&["experiment_name"])?).unwrap_or_default();
+    labels.phase = record("phase")?.unwrap_or_default();
+    labels.run_name = record("run_name")?.unwrap_or_else(|| slug.to_string());
+    labels.backend_descriptor =
+        record("backend_descriptor")?.or(label(&["backend", "backend_name"])?).unwrap_or_default();
+    labels.tags = tags.iter().map(Node::label).collect::<Result<_, _>>()?;
     let observable = |item: Node| {
         let item = Fields(item);
         let pauli = item.required(&["pauli"])?;
@@ -150,7 +148,9 @@ fn draft(fields: &Fields, num_qubits: usize) -> Result<Draft, Diagnostic> {
 fn plan(fields: &Fields, shots: u64, mitigation: Option<Mitigation>) -> Result<Plan, Diagnostic> {
     let program = Program::parse(&fields.required(&["circuit", "qasm3"])?.text()?)?;
     let seed = fields.get(&["random_seed"])?.map_or(Ok(Plan::DEFAULT_SEED), |seed| seed.whole())?;
-    let plan = Plan { random_seed: seed, mitigation, ..Plan::new(program, shots) };
+    let mut plan = Plan::new(program, shots);
+    plan.random_seed = seed;
+    plan.mitigation = mitigation;
     Ok(plan.settle(&Limits::none())?)
 }
 

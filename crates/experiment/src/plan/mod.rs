@@ -31,6 +31,7 @@ pub use variant::{Mitigation, Variant};
 /// A self-contained description of shots to draw. It names no files.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Plan {
     /// Prepares the state, with all parameters bound.
     pub circuit: Program,

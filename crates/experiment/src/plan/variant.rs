@@ -24,6 +24,7 @@ pub enum Variant {
 /// Measurement error mitigation (MEM).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
 pub struct Mitigation {
     /// Calibration shots for each basis state that is prepared.
     #[schemars(range(min = 1, max = MAX_MEM_SHOTS))]

@@ -16,7 +16,9 @@ fn runs(list: &str) -> Vec<Run> {
 }
 
 fn with_parameter(name: &str, value: f64) -> Overrides {
-    Overrides { parameters: [(name.to_owned(), value)].into(), ..Overrides::default() }
+    let mut overrides = Overrides::default();
+    overrides.parameters = [(name.to_owned(), value)].into();
+    overrides
 }
 
 fn received(num_qubits: usize, qasm: &str, scheme: &str) -> Plan {
@@ -160,7 +162,8 @@ fn a_received_text_is_read_only_when_it_is_needed() {
 
 #[test]
 fn a_simulation_keeps_the_measurements_or_adds_them() {
-    let ghz = SimulationRequest { circuit: "ghz", num_qubits: Some(3), ..Default::default() };
+    let mut ghz = SimulationRequest::new("ghz");
+    ghz.num_qubits = Some(3);
     let simulation = Simulation::load(&ghz, &limits()).unwrap();
     assert_eq!((simulation.num_qubits(), simulation.output_bits()), (3, 0));
     let measuring = simulation.measuring_all_if_none();
@@ -181,7 +184,7 @@ fn a_simulation_blames_its_flags() {
         ("`--backend`: ", |request| request.backend = Some("x".into())),
     ];
     for (expected, set) in cases {
-        let mut request = SimulationRequest { circuit: "bell", ..Default::default() };
+        let mut request = SimulationRequest::new("bell");
         set(&mut request);
         let error = Simulation::load(&request, &limits()).unwrap_err();
         assert!(error.message().contains(expected), "{error}");

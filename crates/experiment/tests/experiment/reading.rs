@@ -96,8 +96,12 @@ fn keys_and_names_are_read_in_any_case() {
                Scheme: Uniform, Parameters: {Layers: 2}}]";
     let clean = "runs: [{circuit: qaoa, num_qubits: 4, variant: v1, estimator: median-of-means, \
                  parameters: {layers: 2}}]";
-    let [odd, clean] = [odd, clean]
-        .map(|text| Run { authorship: Default::default(), ..accepted(load(text)).remove(0) });
+    let [odd, clean] = [odd, clean].map(|text| {
+        let mut run = accepted(load(text)).remove(0);
+        run.authorship = Default::default();
+
+        run
+    });
     assert_eq!(odd, clean);
     check(&bell("backend: Aer_Simulator"), &["backend=Aer_Simulator"]);
 }
@@ -175,16 +179,13 @@ fn unused_mem_shots_are_noted() {
 
 #[test]
 fn flags_replace_the_values_of_the_file() {
-    let overrides = Overrides {
-        backend: Some("statevector".into()),
-        variant: Some(Variant::V1),
-        shadow_size: Some(7),
-        mem_shots: Some(8),
-        seed: Some(9),
-        parameters: Default::default(),
-        estimator: Some("inverse".parse().unwrap()),
-        ..Overrides::default()
-    };
+    let mut overrides = Overrides::default();
+    overrides.backend = Some("statevector".into());
+    overrides.variant = Some(Variant::V1);
+    overrides.shadow_size = Some(7);
+    overrides.mem_shots = Some(8);
+    overrides.seed = Some(9);
+    overrides.estimator = Some("inverse".parse().unwrap());
     let file = bell("backend: elsewhere\nshadow_size: 0\nmem_shots: 1\nrandom_seed: 1");
     assert_has(
         &accepted(load_with(file, &overrides))[0],
@@ -242,7 +243,8 @@ fn the_reference_is_the_two_ghz_runs() {
 #[test]
 fn one_variant_makes_the_reference_runs_one_dataset() {
     for variant in [Variant::V0, Variant::V1] {
-        let overrides = Overrides { variant: Some(variant), ..Overrides::default() };
+        let mut overrides = Overrides::default();
+        overrides.variant = Some(variant);
         let runs = accepted(Experiment::reference(&overrides, &limits()));
         assert_eq!(runs[0].slug, runs[1].slug);
         assert_eq!(runs[0].plan.digest(), runs[1].plan.digest());

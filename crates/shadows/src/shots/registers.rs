@@ -96,6 +96,9 @@ impl TryFrom<Unchecked> for RegisterRows {
 }
 
 impl Counts {
+    /// The most different keys that a command counts.
+    pub const MAX_DISTINCT: usize = 1 << 20;
+
     /// Counts more shots.
     pub fn add(&mut self, rows: &RegisterRows) {
         for key in rows.keys.chunks(rows.key_len().max(1)) {

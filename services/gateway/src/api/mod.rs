@@ -69,7 +69,7 @@ async fn edit(
     body: Bytes,
 ) -> Answer<Box<View>> {
     let Change { patch, reason } = serde_json::from_slice(&body).map_err(Refusal::bad)?;
-    call(&bus, Edit { dataset: dataset(&name)?, patch, reason }).await
+    call(&bus, Edit::new(dataset(&name)?, patch, reason)).await
 }
 
 async fn cite(
@@ -82,15 +82,22 @@ async fn cite(
     Ok(bus.call(&Cite { dataset: dataset(&name)?, format }).await? + "\n")
 }
 
+/// The answer to a question about stored shots.
+#[derive(serde::Serialize, JsonSchema)]
+struct Estimates {
+    /// In the order asked for.
+    estimates: Vec<Estimate>,
+}
+
 async fn estimates(
     State(bus): State<Endpoint>,
     Path(name): Path<String>,
     Query(pairs): Pairs,
-) -> Answer<Vec<Estimate>> {
+) -> Answer<Estimates> {
     let asked = Vec::from_iter(
         pairs.iter().filter(|(key, _)| key == "observable").map(|(_, text)| &**text),
     );
-    estimate(&bus, dataset(&name)?, &asked).await.map(Json)
+    Ok(Json(Estimates { estimates: estimate(&bus, dataset(&name)?, &asked).await? }))
 }
 
 /// Without observables, it is those of the dataset's run.

@@ -14,11 +14,10 @@ use shotbook_proto::access::WhoAmI;
 use shotbook_proto::catalogue::{Health, ReadHealth};
 use shotbook_proto::search::Results;
 use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES};
-use shotbook_shadows::Estimate;
 
 use super::contribute::{offer, upload};
 use super::download::download;
-use super::{Change, call, cite, edit, estimates, inspect, search};
+use super::{Change, Estimates, call, cite, edit, estimates, inspect, search};
 use crate::openapi;
 
 const MAX_EDIT_BYTES: usize = 1 << 20;
@@ -135,7 +134,7 @@ pub(crate) fn routes() -> Vec<Route> {
                 "get",
                 "/datasets/{dataset}/estimates",
                 "New estimates from its shots. Needs the right download.",
-                of::<Vec<Estimate>>(),
+                of::<Estimates>(),
                 get(estimates),
             )
         },

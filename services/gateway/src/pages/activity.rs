@@ -8,7 +8,7 @@ use shotbook_dataset::Id;
 use shotbook_diff::Diff;
 use shotbook_gate::{Dossier, Judgement, Standing};
 use shotbook_metadata::Role;
-use shotbook_proto::approver::{ListRequests, ShowRequest, Shown};
+use shotbook_proto::approver::{ListRequests, ShowRequest};
 use shotbook_proto::audit::ReadLog;
 use shotbook_proto::cluster::{self, Service};
 use shotbook_proto::planner::RunState;
@@ -67,7 +67,7 @@ async fn requests(bus: &Endpoint) -> Result<Vec<Judgement>, Fault> {
     if bus.table::<Service>().all().await?.iter().all(|it| it.role != cluster::Role::Approver) {
         return Err(FaultKind::Unavailable.because("no approver is running"));
     }
-    bus.call(&ListRequests {}).await
+    bus.call(&ListRequests::new()).await
 }
 
 fn admit(Visitor { caller, .. }: &Visitor) -> Result<(), Fault> {
@@ -105,7 +105,7 @@ fn card(it: &Judgement) -> Markup {
 async fn details(visitor: &Visitor, id: &str) -> Result<Page, Refusal> {
     admit(visitor)?;
     let id: Id = id.parse().map_err(Refusal::bad)?;
-    let (it, dossier) = open(&visitor.bus, id).await?;
+    let (it, dossier) = visitor.bus.call(&ShowRequest { id }).await?.open()?;
     let mut fields = vec![
         ("by", format!("{}, {}", it.requested.by, time(it.requested.time))),
         ("plan", it.request.plan.to_string()),
@@ -144,15 +144,9 @@ async fn details(visitor: &Visitor, id: &str) -> Result<Page, Refusal> {
     Ok(Page::new(title, body))
 }
 
-async fn open(bus: &Endpoint, id: Id) -> Result<(Judgement, Dossier), Fault> {
-    let Shown { judgement, dossier } = bus.call(&ShowRequest { id }).await?;
-    let dossier = Dossier::read(&dossier, judgement.dossier, &judgement.request);
-    Ok((judgement, dossier.map_err(|why| FaultKind::Damaged.because(why))?))
-}
-
 /// Against what was last let through for the same dataset, or else for the same experiment.
 async fn changes(bus: &Endpoint, it: &Judgement, new: &Dossier) -> Result<Markup, Refusal> {
-    let all = bus.call(&ListRequests {}).await?;
+    let all = bus.call(&ListRequests::new()).await?;
     let earlier =
         all.iter().take_while(|other| other.request.id != it.request.id).filter(|other| {
             other.request.experiment == it.request.experiment
@@ -164,7 +158,8 @@ async fn changes(bus: &Endpoint, it: &Judgement, new: &Dossier) -> Result<Markup
             html! { p { "No earlier request of this experiment was approved, so all of the circuit is new." } },
         );
     };
-    let plans = [open(bus, last.request.id).await?.1.run.plan, new.run.plan.clone()];
+    let (_, old) = bus.call(&ShowRequest { id: last.request.id }).await?.open()?;
+    let plans = [old.run.plan, new.run.plan.clone()];
     let diff = blocking(move || Ok(Diff::of_plans(plans.each_ref(), None))).await??;
     let rows = html! { @for change in diff.changes.iter().take(CHANGES_SHOWN) { tr {
         td { (change.kind.replace('_', " ")) @if let Some(it) = &change.subject { ": " (it) } }

@@ -77,9 +77,7 @@ async fn render(
         None => Curve::default(),
     };
     let analysis = analysis.unwrap_or_default();
-    let mut sections =
-        Report { view: &view, manifest, analysis: &analysis, curve: &curve, checks: &[] }
-            .sections();
+    let mut sections = Report::new(&view, manifest, &analysis, &curve, &[]).sections();
     if has_shots {
         sections.insert(1, Section { title: "Ask", body: ask(bus, &view, observable).await });
     }
