@@ -1,6 +1,7 @@
 """Run the named benchmarks, or all, and print the tables of docs/performance.md."""
 
 import importlib
+import subprocess
 import sys
 
 from benches.harness import machine, table
@@ -31,14 +32,15 @@ def main() -> int:
     known = BENCHMARKS + ON_REQUEST
     if unknown := set(names) - set(known):
         sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(known)}")
-    print(machine())
-    missed = 0
-    for name in names:
-        rows = importlib.import_module(f"benches.{name}").measure()
-        print(f"\n{name}\n\n{table(rows)}", flush=True)
-        missed += sum(row.met is False for row in rows)
-    print(f"\n{missed} targets missed")
-    return 1 if missed else 0
+    if len(names) > 1:
+        # A child's peak memory starts at its parent's, so each gets a parent without other peers.
+        each = [subprocess.run([sys.executable, "-m", "benches", name]) for name in names]
+        missed = [name for name, done in zip(names, each, strict=True) if done.returncode]
+        print(f"\nMissed a target, or failed: {', '.join(missed) or 'none'}")
+        return 1 if missed else 0
+    rows = importlib.import_module(f"benches.{names[0]}").measure()
+    print(f"\n{names[0]} ({machine()})\n\n{table(rows)}", flush=True)
+    return 1 if any(row.met is False for row in rows) else 0
 
 
 sys.exit(main())

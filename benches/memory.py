@@ -1,7 +1,5 @@
 """Peak memory of a whole run: as the shots grow tenfold, and with a large state."""
 
-import multiprocessing
-
 from benches.harness import Row, duration, run_fresh
 
 # Ten times the shots may take this much more memory and still count as flat.
@@ -12,27 +10,21 @@ WIDE_QUBITS, WIDE_SHOTS, WIDE_BYTES = 28, 100, 10e9
 
 def measure() -> list[Row]:
     rows = []
-    # A child's peak starts at its parent's size, so the parent must not hold the peers.
-    with multiprocessing.get_context("spawn").Pool(1) as fresh:
-        for circuit, qubits in [("ghz", 3), ("hardware_efficient", 12)]:
-            run = {"circuit": circuit, "num_qubits": qubits}
-            small, large = (
-                fresh.apply(run_fresh, ({**run, "shadow_size": shots}, 3))[0]
-                for shots in (10**6, 10**7)
+    for circuit, qubits in [("ghz", 3), ("hardware_efficient", 12)]:
+        run = {"circuit": circuit, "num_qubits": qubits}
+        small, large = (run_fresh({**run, "shadow_size": shots}, 3)[0] for shots in (10**6, 10**7))
+        growth = large.peak_bytes / small.peak_bytes
+        rows.append(
+            Row(
+                f"`{circuit}`, {qubits} qubits, 10^7 shots",
+                f"{large.peak_bytes / 1e6:.0f} MB, {duration(large.seconds)}",
+                f"10^6 shots: {small.peak_bytes / 1e6:.0f} MB, {duration(small.seconds)}",
+                f"{growth:.2f}x the memory",
+                f"at most {FLAT}x",
+                growth <= FLAT,
             )
-            growth = large.peak_bytes / small.peak_bytes
-            rows.append(
-                Row(
-                    f"`{circuit}`, {qubits} qubits, 10^7 shots",
-                    f"{large.peak_bytes / 1e6:.0f} MB, {duration(large.seconds)}",
-                    f"10^6 shots: {small.peak_bytes / 1e6:.0f} MB, {duration(small.seconds)}",
-                    f"{growth:.2f}x the memory",
-                    f"at most {FLAT}x",
-                    growth <= FLAT,
-                )
-            )
-        rows.append(fresh.apply(wide))
-    return rows
+        )
+    return [*rows, wide()]
 
 
 def wide() -> Row:

@@ -154,8 +154,12 @@ pub(crate) async fn fold<T: Send + 'static>(
         .buffered(READ_AHEAD)
         .try_fold((start, ContentDigest::default()), |(mut so_far, mut content), block| {
             blocking(move || {
-                content.add(&block);
-                add(&mut so_far, &block).map(|()| (so_far, content))
+                // Hashing cannot be split, and without SHA instructions it takes as long as counting.
+                let added = std::thread::scope(|scope| {
+                    scope.spawn(|| content.add(&block));
+                    add(&mut so_far, &block)
+                });
+                added.map(|()| (so_far, content))
             })
         })
         .await?;

@@ -24,7 +24,31 @@ pub(crate) const FORM: u64 = 2;
 type Header = [u8; 32];
 
 /// The bytes of the file, or what it would hold.
-pub(crate) type Loaded = Box<dyn Deref<Target = [u8]>>;
+pub(crate) struct Loaded {
+    bytes: Box<dyn Deref<Target = [u8]>>,
+    /// Where each frame ends. Finding that misses the cache once a card, so it is done once.
+    ends: Vec<usize>,
+}
+
+impl Loaded {
+    fn new(bytes: impl Deref<Target = [u8]> + 'static) -> Self {
+        let (mut end, mut ends) = (size_of::<Header>(), Vec::new());
+        while let Some(length) = bytes.get(end..).and_then(<[u8]>::first_chunk) {
+            end = end.saturating_add(4).saturating_add(u32::from_le_bytes(*length) as usize);
+            ends.extend((end <= bytes.len()).then_some(end));
+        }
+        Self { bytes: Box::new(bytes), ends }
+    }
+
+    pub(crate) fn frames(&self) -> Vec<&[u8]> {
+        let starts = std::iter::once(size_of::<Header>()).chain(self.ends.iter().copied());
+        starts.zip(&self.ends).map(|(start, &end)| &self.bytes[start..end]).collect()
+    }
+
+    fn is_whole(&self) -> bool {
+        self.ends.last().copied().unwrap_or(size_of::<Header>()) == self.bytes.len()
+    }
+}
 
 /// The cards, and whether their file was current when the lock was taken.
 pub(crate) struct Cards {
@@ -49,8 +73,8 @@ impl Cards {
             if is_new && self.path().exists() {
                 return File::options().append(true).open(self.path())?.write_all(&frame);
             }
-            let old = fs::read(self.path()).unwrap_or_default();
-            let others = frames(&old).into_iter().filter(|frame| {
+            let old = Loaded::new(fs::read(self.path()).unwrap_or_default());
+            let others = old.frames().into_iter().filter(|frame| {
                 Card::read(frame).is_some_and(|card| card.text(Field::Name) != name)
             });
             self.replace(&Vec::from_iter(others.chain([&frame[..]])).concat())
@@ -105,13 +129,13 @@ impl Drop for Cards {
 /// The bytes of a current file. Cards are decoded by whoever needs them.
 pub(crate) fn load(folder: &Folder) -> Result<Loaded, Fault> {
     if !folder.manifests().exists() {
-        return Ok(Box::new(Vec::new()));
+        return Ok(Loaded::new(Vec::new()));
     }
     let probe = Cards { root: folder.root().into(), is_current: false.into() };
     let current = || {
         let header = probe.header();
-        let bytes: Loaded = Box::new(map(&probe.path())?);
-        (bytes.starts_with(&header) && is_whole(&bytes)).then_some(bytes)
+        let bytes = map(&probe.path()).filter(|bytes| bytes.starts_with(&header))?;
+        Some(Loaded::new(bytes)).filter(Loaded::is_whole)
     };
     if let Some(bytes) = current() {
         return Ok(bytes);
@@ -123,7 +147,7 @@ pub(crate) fn load(folder: &Folder) -> Result<Loaded, Fault> {
     }
     let frames = Vec::from_iter(index::entries(folder)?.0.into_iter().flat_map(|entry| entry.card));
     lock.iter().for_each(|lock| lock.cards.is_current.set(lock.cards.replace(&frames).is_ok()));
-    Ok(Box::new([&Header::default(), &frames[..]].concat()))
+    Ok(Loaded::new([&Header::default(), &frames[..]].concat()))
 }
 
 /// Copying a large catalogue would take as long as searching it.
@@ -135,26 +159,12 @@ fn map(path: &Path) -> Option<memmap2::Mmap> {
     unsafe { memmap2::MmapOptions::new().populate().map(&file) }.ok()
 }
 
-pub(crate) fn frames(file: &[u8]) -> Vec<&[u8]> {
-    let (mut rest, mut frames) = (file.get(size_of::<Header>()..).unwrap_or_default(), Vec::new());
-    while let Some(frame) = rest
-        .first_chunk()
-        .and_then(|length| rest.split_off(..4 + u32::from_le_bytes(*length) as usize))
-    {
-        frames.push(frame);
-    }
-    frames
-}
-
-fn is_whole(file: &[u8]) -> bool {
-    size_of::<Header>() + frames(file).iter().map(|frame| frame.len()).sum::<usize>() == file.len()
-}
-
 /// The version with this ID, or else the versions of the dataset with it, the latest first.
 pub(crate) fn with_id(folder: &Folder, id: Id) -> Result<Vec<VersionName>, Fault> {
     let (file, id) = (load(folder)?, id.to_string());
     let finder = memchr::memmem::Finder::new(&id);
-    let cards = frames(&file)
+    let cards = file
+        .frames()
         .into_par_iter()
         .filter(|frame| finder.find(frame).is_some())
         .filter_map(Card::read);

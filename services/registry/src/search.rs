@@ -62,7 +62,7 @@ pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result
             .try_fold(is_wanted.then_some(0)?, |score, word| Some(score + weight(card, word)?))
             .filter(|_| card.is_seen_by(caller, now))
     };
-    let frames = cards::frames(&file);
+    let frames = file.frames();
     let tally = |chunk: &[_]| {
         let mut tally = Tally::default();
         for (frame, card) in chunk.iter().filter_map(|&frame| Some((frame, Card::read(frame)?))) {
