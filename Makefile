@@ -10,7 +10,7 @@ test-compose: tools
 	$(if $(BINARY),,cargo build --locked)
 	.venv/bin/python -m tests.compose $(or $(BINARY),target/debug/shotbook)
 
-# `make soak ONLY=node_loss` runs one scenario: node_loss, cut_off or random_kills.
+# `make soak ONLY=node_loss` runs one scenario: node_loss, cut_off, random_kills or limits.
 # Without ONLY, the OpenQASM reader is also fuzzed for a minute.
 soak: tools
 	$(if $(BINARY),,cargo build --release --locked)
