@@ -36,7 +36,6 @@ impl Rehearsal {
             Some(_) => {
                 let mut noisy = ideal.clone();
                 noisy.noise = run.checks.noise.clone();
-
                 noisy
             }
             None => run.plan.clone(),

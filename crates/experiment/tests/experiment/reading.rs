@@ -99,7 +99,6 @@ fn keys_and_names_are_read_in_any_case() {
     let [odd, clean] = [odd, clean].map(|text| {
         let mut run = accepted(load(text)).remove(0);
         run.authorship = Default::default();
-
         run
     });
     assert_eq!(odd, clean);
