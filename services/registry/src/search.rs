@@ -102,6 +102,10 @@ pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result
 
 impl<'a> Counts<'a> {
     fn add(&mut self, values: &'a [u8]) {
+        // There is nothing to count, and glibc is slow to compare empty slices under AVX-512.
+        if values.is_empty() {
+            return;
+        }
         if self.run.0 != values {
             let (before, count) = std::mem::replace(&mut self.run, (values, 0));
             *self.all.entry(before).or_default() += count;
