@@ -137,11 +137,13 @@ with sync_playwright() as playwright:
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
     page = browser.new_page(permissions=["clipboard-read", "clipboard-write"])
     page.set_default_timeout(120_000)
-    complaints, requests = [], []
-    page.on("console", lambda message: complaints.append(message.text))
+    console, complaints, requests = [], [], []
+    page.on("console", lambda message: console.append(message))
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on("request", lambda request: requests.append(request.url))
     for step in [live] if RUN else [catalogue, landing, members, report]:
         step(page)
+    # The other levels are hints, which differ from one build of Chromium to the next.
+    complaints += [it.text for it in console if it.type in ("error", "warning")]
     assert not [it for it in complaints if "status of 40" not in it], complaints
     assert all(it.startswith((URL, "file:")) for it in requests), requests

@@ -26,6 +26,8 @@ fn form(error: Option<&str>) -> Page {
     let body = html! { .narrow {
         h1 { "Sign in" }
         form.stack method="post" action="/sign-in" {
+            // A password manager files the token under a user name. Without `name`, it is not sent.
+            input type="text" autocomplete="username" value="token" hidden;
             label for="token" { "Your token" }
             input #token name="token" type="password" autocomplete="current-password" required autofocus;
             @if let Some(error) = error { p.error role="alert" { (sentence(error)) } }
