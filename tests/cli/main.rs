@@ -28,6 +28,7 @@ mod provenance;
 mod python_client;
 mod reference;
 mod refusals;
+mod release_1;
 mod releases;
 mod reports;
 mod repository;

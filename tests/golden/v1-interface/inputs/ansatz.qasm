@@ -1,0 +1,9 @@
+// @name ansatz
+// @version 1.0.0
+// @changes The first version.
+OPENQASM 3.0;
+include "stdgates.inc";
+input float theta;
+qubit[2] q;
+ry(theta) q[0];
+cx q[0], q[1];

@@ -1,0 +1,2 @@
+title: A table
+authors: [Example Lab]

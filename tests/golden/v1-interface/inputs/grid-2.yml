@@ -1,0 +1,3 @@
+name: grid
+version: 1.1.0
+theta: [0.5, 1.5, 2.5]

@@ -1,0 +1,3 @@
+name: grid
+version: 1.0.0
+theta: [0.5, 1.5]
