@@ -6,7 +6,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
-use shotbook_experiment::Digest;
+use shotbook_names::Digest;
 
 use crate::merkle::{self, Tree};
 use crate::{PublicKey, Signed, SigningKey, Statement};

@@ -1,6 +1,6 @@
 //! The Merkle tree of RFC 9162, section 2.1.
 
-use shotbook_experiment::Digest;
+use shotbook_names::Digest;
 
 /// A tree that grows at its end.
 #[derive(Clone, Debug, Default)]

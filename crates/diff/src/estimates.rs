@@ -1,7 +1,7 @@
 //! Which estimates of two datasets differ by more than chance.
 
 use shotbook_dataset::Bump;
-use shotbook_experiment::Digest;
+use shotbook_names::Digest;
 use shotbook_shadows::Estimate;
 
 use crate::Diff;

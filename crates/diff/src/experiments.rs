@@ -4,8 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use shotbook_dataset::Bump::{Major, Minor, Patch};
-use shotbook_experiment::{Diagnostic, Experiment, Plan, Run, read_noise_for};
+use shotbook_experiment::Experiment;
+use shotbook_noise::read_noise_for;
+use shotbook_plan::{Plan, Run};
 use shotbook_shadows::Observable;
+use shotbook_text::Diagnostic;
 
 use crate::{Diff, words};
 

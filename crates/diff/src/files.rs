@@ -6,9 +6,10 @@ use std::path::Path;
 use shotbook_circuit::diff::Comparison;
 use shotbook_circuit::{Circuit, Instruction, Operation};
 use shotbook_dataset::Bump;
-use shotbook_experiment::{
-    BoundCircuit, CircuitFile, Diagnostic, ParameterSet, ReleaseKind, Versioned, read_noise_for,
-};
+use shotbook_experiment::{BoundCircuit, CircuitFile, ParameterSet};
+use shotbook_noise::read_noise_for;
+use shotbook_plan::{ReleaseKind, Versioned};
+use shotbook_text::Diagnostic;
 
 use crate::{Diff, words};
 

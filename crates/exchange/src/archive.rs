@@ -2,8 +2,9 @@
 
 use std::io::{Cursor, Read};
 
-use shotbook_experiment::limits::MAX_IMPORT_BYTES;
-use shotbook_experiment::{Diagnostic, NpyArray};
+use shotbook_plan::NpyArray;
+use shotbook_plan::limits::MAX_IMPORT_BYTES;
+use shotbook_text::Diagnostic;
 use zip::ZipArchive;
 
 use crate::File;

@@ -1,8 +1,8 @@
 //! Gathers shots one by one into blocks that are small enough to send.
 
-use shotbook_experiment::Diagnostic;
-use shotbook_experiment::limits::{MAX_IMPORT_CELLS, MAX_QUBITS};
+use shotbook_plan::limits::{MAX_IMPORT_CELLS, MAX_QUBITS};
 use shotbook_shadows::{Basis, ShotBlock};
+use shotbook_text::Diagnostic;
 
 /// Shots times qubits in one block.
 const BLOCK_CELLS: usize = 1 << 22;

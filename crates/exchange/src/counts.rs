@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use shotbook_experiment::yaml::{self, Keys, Node};
-use shotbook_experiment::{Diagnostic, PauliOrder, Source, keyword, parse_count};
+use shotbook_experiment::PauliOrder;
 use shotbook_shadows::Basis;
+use shotbook_text::yaml::{self, Keys, Node};
+use shotbook_text::{Diagnostic, Source, keyword, parse_count};
 
 use crate::collect::{Collector, lines};
 use crate::{Hints, expected};

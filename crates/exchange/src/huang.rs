@@ -1,7 +1,7 @@
 //! The number of qubits, and then a line for each shot, such as `X 1 Z -1`.
 
-use shotbook_experiment::{Diagnostic, Source};
 use shotbook_shadows::Basis;
+use shotbook_text::{Diagnostic, Source};
 
 use crate::collect::{Collector, lines};
 use crate::expected;

@@ -13,11 +13,12 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use shotbook_dataset::{Draft, Imported};
-use shotbook_experiment::limits::MAX_IMPORT_BYTES;
-use shotbook_experiment::{
-    Diagnostic, FileHash, Labels, PauliOrder, Slug, Source, keyword, quoted, read_bytes,
-};
+use shotbook_experiment::PauliOrder;
+use shotbook_names::{Slug, quoted};
+use shotbook_plan::limits::MAX_IMPORT_BYTES;
+use shotbook_plan::{FileHash, Labels};
 use shotbook_shadows::ShotBlock;
+use shotbook_text::{Diagnostic, Source, keyword, read_bytes};
 
 pub use pennylane::to_npz;
 pub use table::{Column, Table};

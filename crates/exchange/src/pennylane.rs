@@ -4,8 +4,9 @@
 
 use std::io::{self, Cursor, Write};
 
-use shotbook_experiment::{Diagnostic, NpyArray};
+use shotbook_plan::NpyArray;
 use shotbook_shadows::{Basis, ShotBlock};
+use shotbook_text::Diagnostic;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 

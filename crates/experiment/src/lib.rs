@@ -16,57 +16,35 @@
 //! # Ok::<(), shotbook_experiment::Diagnostic>(())
 //! ```
 
-mod authorship;
-mod checks;
-mod diagnostic;
-mod digest;
-mod encoding;
+mod declaration;
 mod file;
-pub mod keyword;
 pub mod limits;
 mod noise;
-mod number;
 mod observables;
-mod origin;
 mod overrides;
-mod plan;
-mod precision;
 mod preparation;
-mod printable;
-mod release;
-mod run;
 mod simulation;
-mod slug;
-mod source;
 mod sweep;
-pub mod yaml;
 
-pub use authorship::{Authorship, Environment, FileHash, Git, Software};
-pub use checks::{
-    Bounds, Check, CheckStatus, Checks, Expectation, operation_names, read_operation_name,
-};
-pub use diagnostic::Diagnostic;
-pub use digest::{Digest, DigestError};
 pub use file::{Experiment, RejectedRun, experiment_schema, is_circuit_file, parse_tailoring};
-pub use limits::Limits;
-pub use noise::{
-    DeviceFigures, DeviceSnapshot, NoiseSource, check_noise_file, read_noise, read_noise_for,
-};
-pub use number::parse_count;
+pub use noise::read_noise;
 pub use observables::{
     PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,
 };
 pub use overrides::Overrides;
-pub use plan::{
-    Backend, Difference, InitialState, Mitigation, NpyArray, NpyError, Plan, PlanError, Program,
-    Scheme, Variant,
-};
 pub use preparation::{BoundCircuit, CircuitFile, parse_parameter};
-pub use printable::{escaped, quoted};
-pub use release::{ReleaseKind, ReleaseRef, Texts, Versioned};
-pub use run::{Labels, Run, check_questions};
-pub use semver::Version;
 pub use simulation::{Simulation, SimulationRequest, read_target};
-pub use slug::{Slug, SlugError};
-pub use source::{Source, lfs_pointer, read_bytes};
-pub use sweep::{ParameterSet, Point, Sweep, SweepPoint};
+pub use sweep::{ParameterSet, Point, Sweep};
+
+// These paths are stable. Code that reads no experiments takes the items from their own crates,
+// and so does not wait for this one.
+pub use shotbook_names::{Digest, DigestError, Slug, SlugError, Version, escaped, quoted};
+pub use shotbook_noise::{check_noise_file, read_noise_for};
+pub use shotbook_plan::{
+    Authorship, Backend, Bounds, Check, CheckStatus, Checks, DeviceFigures, DeviceSnapshot,
+    Difference, Environment, Expectation, FileHash, Git, InitialState, Labels, Limits, Mitigation,
+    NoiseSource, NpyArray, NpyError, Plan, PlanError, Program, ReleaseKind, ReleaseRef, Run,
+    Scheme, Software, SweepPoint, Texts, Variant, Versioned, check_questions, operation_names,
+    read_operation_name,
+};
+pub use shotbook_text::{Diagnostic, Source, keyword, lfs_pointer, parse_count, read_bytes, yaml};

@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::num::NonZeroU64;
 
+use shotbook_names::Slug;
+use shotbook_plan::{
+    Backend, PlanError, Scheme, Variant, check_mem_shots, check_precision, check_shots,
+};
 use shotbook_shadows::{Estimator, Tailoring};
-
-use crate::origin::Origin;
-use crate::plan::{check_mem_shots, check_shots};
-use crate::run::check_label;
-use crate::{Backend, Diagnostic, PlanError, Scheme, Slug, Variant};
+use shotbook_text::{Diagnostic, Origin, check_label};
 
 /// Values that replace the file's in every run.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -55,7 +55,7 @@ impl Overrides {
             blame("--shadow-size", check_shots(shots))?;
         }
         if let Some(precision) = self.precision {
-            blame("--precision", crate::precision::check(precision))?;
+            blame("--precision", check_precision(precision))?;
         }
         if let Some(shots) = self.mem_shots {
             blame("--mem-shots", check_mem_shots(shots))?;

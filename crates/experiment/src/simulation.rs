@@ -5,13 +5,13 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use derive_new::new;
+use shotbook_noise::{Noise, Subject};
+use shotbook_plan::{Backend, Limits, Plan, PlanError, Scheme};
 use shotbook_shadows::Target;
 use shotbook_sim::{Engine, Prepared};
+use shotbook_text::{Diagnostic, Origin};
 
-use crate::noise::{self, Subject};
-use crate::origin::Origin;
 use crate::preparation::{Binding, Loader, Request, WIDTH_HELP};
-use crate::{Backend, Diagnostic, Limits, Plan, PlanError, Scheme};
 
 /// The arguments of a command that simulates a circuit.
 #[derive(Clone, Debug, Default, PartialEq, new)]
@@ -65,7 +65,8 @@ pub fn read_target(name: &str, num_qubits: usize) -> Result<Target, Diagnostic> 
         }
         _ => error,
     })?;
-    let plan = Plan { initial_state: loaded.initial_state, ..Plan::new(loaded.circuit.program, 1) };
+    let mut plan = Plan::new(loaded.circuit.program, 1);
+    plan.initial_state = loaded.initial_state;
     plan.target().map_err(|error| flag().blame(error))
 }
 
@@ -91,16 +92,14 @@ impl Simulation {
             physical_qubits: &loaded.circuit.physical_qubits,
         };
         let name = request.noise.as_deref().unwrap_or("none");
-        let noise = noise::named(name, &Origin::Flag("--noise"), subject, Path::new(""))?;
+        let noise = Noise::named(name, &Origin::Flag("--noise"), subject, Path::new(""))?;
         let needs_matrix = request.exact && noise.model.gates().is_some();
         let backend = backend.filter(|backend| *backend != Backend::Simulator);
         let backend = backend.or(needs_matrix.then_some(Backend::Engine(Engine::DensityMatrix)));
-        let mut plan = Plan {
-            initial_state: loaded.initial_state,
-            noise: noise.model,
-            backend: backend.unwrap_or_default(),
-            ..Plan::new(loaded.circuit.program, 1)
-        };
+        let mut plan = Plan::new(loaded.circuit.program, 1);
+        plan.initial_state = loaded.initial_state;
+        plan.noise = noise.model;
+        plan.backend = backend.unwrap_or_default();
         plan.backend = Backend::Engine(plan.engine());
         plan.check_fit(limits).map_err(|error| loaded.width_origin.blame(error))?;
         Ok(Self { plan, limits: *limits, notes: [loaded.circuit.notes, noise.notes].concat() })

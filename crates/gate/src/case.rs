@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
 use shotbook_dataset::Id;
-use shotbook_experiment::Digest;
+use shotbook_names::Digest;
 
 use crate::{Entry, Fact, JobFact, Request, Scope};
 

@@ -5,7 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
 use shotbook_dataset::{Endorsement, Id};
-use shotbook_experiment::{Digest, ReleaseRef, Slug};
+use shotbook_names::{Digest, Slug};
+use shotbook_plan::ReleaseRef;
 
 use crate::Scope;
 

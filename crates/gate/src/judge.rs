@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
 use shotbook_dataset::Endorsement;
-use shotbook_experiment::Digest;
+use shotbook_names::Digest;
 
 use crate::{Case, Decision, Policy, Request, Scope, Stall, Verdict};
 

@@ -6,8 +6,10 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 use shotbook_audit::PublicKey;
-use shotbook_experiment::yaml::{self, Keys, Mapping, Node};
-use shotbook_experiment::{Backend, Diagnostic, Source, keyword, quoted, read_operation_name};
+use shotbook_names::quoted;
+use shotbook_plan::{Backend, read_operation_name};
+use shotbook_text::yaml::{self, Keys, Mapping, Node};
+use shotbook_text::{Diagnostic, Source, keyword};
 
 const KEYS: Keys = Keys::new(
     "a policy",

@@ -8,7 +8,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Statement;
 use shotbook_dataset::Id;
-use shotbook_experiment::{Check, CheckStatus, Digest, PlanError, Run, Slug, operation_names};
+use shotbook_names::{Digest, Slug};
+use shotbook_plan::{Check, CheckStatus, PlanError, Run, operation_names};
 
 use crate::{Capacity, Workload};
 

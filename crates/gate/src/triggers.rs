@@ -1,6 +1,7 @@
 //! Why a request needs approval.
 
-use shotbook_experiment::{CheckStatus, Run, read_noise};
+use shotbook_noise::read_noise_for;
+use shotbook_plan::{CheckStatus, Run};
 
 use crate::{Case, Decision, Fact, Policy, Request, Scope, Verdict};
 
@@ -27,7 +28,10 @@ impl Policy {
             return Err(format!("{} has only {most} qubits", run.plan.backend_name()));
         }
         if let Some(name) = &device.noise {
-            run.checks.noise = read_noise(name, &self.folder, &run).map_err(|error| {
+            let noise = run.plan.circuit.circuit().map_err(Into::into).and_then(|circuit| {
+                read_noise_for(name, &self.folder, circuit, &run.labels.physical_qubits)
+            });
+            run.checks.noise = noise.map_err(|error| {
                 format!("the policy's noise does not fit it: {}", error.in_one_line())
             })?;
         }

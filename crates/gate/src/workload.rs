@@ -9,7 +9,7 @@ use std::num::NonZeroU64;
 
 use serde::{Deserialize, Serialize};
 use shotbook_circuit::Circuit;
-use shotbook_experiment::{Plan, PlanError, Program, Scheme};
+use shotbook_plan::{Plan, PlanError, Program, Scheme};
 use shotbook_shadows::{Basis, ReadoutCalibration, RegisterRows, ShotBlock};
 
 /// The circuits that a plan needs.

@@ -28,7 +28,7 @@ impl Record {
         for name in FIELDS.split_whitespace() {
             let unknown = REQUIRED.contains(&name).then(|| "unknown".into());
             qmeta.extend(
-                ours.get(&shotbook_experiment::keyword::fold(name))
+                ours.get(&shotbook_text::keyword::fold(name))
                     .cloned()
                     .or(unknown)
                     .map(|value| (name.into(), value)),

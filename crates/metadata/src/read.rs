@@ -4,8 +4,9 @@
 use std::collections::HashMap;
 
 use serde_json::{Value, json};
-use shotbook_experiment::yaml::{self, Node};
-use shotbook_experiment::{Diagnostic, Source, keyword, quoted};
+use shotbook_names::quoted;
+use shotbook_text::yaml::{self, Node};
+use shotbook_text::{Diagnostic, Source, keyword};
 
 use crate::record::{EXTENSIONS, FIELDS, Field, SCHEMA_VERSION};
 use crate::{Doi, Patch, Record, qmeta};

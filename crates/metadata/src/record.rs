@@ -6,7 +6,7 @@ use schemars::{JsonSchema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
-use shotbook_experiment::Version;
+use shotbook_names::Version;
 
 use crate::values::*;
 use crate::{Grant, Right, Visibility};

@@ -8,7 +8,8 @@ use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 use shotbook_dataset::{MAX_FILES, is_plain_path};
-use shotbook_experiment::{Diagnostic, quoted};
+use shotbook_names::quoted;
+use shotbook_text::Diagnostic;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 

@@ -18,6 +18,6 @@ const DATASET: &str = "provenance/dataset.json";
 const METADATA: &str = "provenance/metadata.json";
 const KIND: &str = "shotbook-package";
 
-fn failed(path: &std::path::Path, why: impl std::fmt::Display) -> shotbook_experiment::Diagnostic {
-    shotbook_experiment::Diagnostic::new(format!("`{}`: {why}", path.display()))
+fn failed(path: &std::path::Path, why: impl std::fmt::Display) -> shotbook_text::Diagnostic {
+    shotbook_text::Diagnostic::new(format!("`{}`: {why}", path.display()))
 }

@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 use shotbook_audit::{PublicKey, Signed};
 use shotbook_dataset::{FORMAT_VERSION, Holding, hash_file, is_plain_path};
-use shotbook_experiment::limits::MAX_CIRCUIT_BYTES;
-use shotbook_experiment::{Diagnostic, Digest, quoted, read_bytes};
 use shotbook_metadata::Patch;
+use shotbook_names::{Digest, quoted};
+use shotbook_plan::limits::MAX_CIRCUIT_BYTES;
+use shotbook_text::{Diagnostic, read_bytes};
 
 use crate::archive::MAX_ENTRIES;
 use crate::{CHECKSUMS, DATASET, KIND, MANIFEST, METADATA, SIGNATURE, contents, failed, raw_path};

@@ -7,7 +7,7 @@ use std::{fs, io};
 use serde_json::{Value, json};
 use shotbook_audit::SigningKey;
 use shotbook_dataset::{FORMAT_VERSION, StoredFile, View};
-use shotbook_experiment::Digest;
+use shotbook_names::Digest;
 
 use crate::contents::{self, pretty};
 use crate::{CHECKSUMS, KIND, MANIFEST, SIGNATURE};

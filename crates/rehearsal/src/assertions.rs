@@ -1,7 +1,7 @@
 //! What a run says about its own circuit and its own results.
 
 use shotbook_circuit::Operation;
-use shotbook_experiment::{Bounds, Check, CheckStatus, PlanError, Run};
+use shotbook_plan::{Bounds, Check, CheckStatus, PlanError, Run};
 use shotbook_shadows::Estimate;
 
 /// A claim that is met but for rounding is met.

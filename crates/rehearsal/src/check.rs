@@ -1,9 +1,10 @@
 //! Every check of a run. One that cannot be made is reported as skipped, with the reason.
 
 use derive_new::new;
-use shotbook_experiment::{Backend, Check, CheckStatus, Diagnostic, Limits, Plan, PlanError, Run};
+use shotbook_plan::{Backend, Check, CheckStatus, Limits, Plan, PlanError, Run};
 use shotbook_shadows::{ReadoutCalibration, ShotBlock};
 use shotbook_sim::{Engine, Prepared};
+use shotbook_text::Diagnostic;
 
 use crate::questions::Analysis;
 use crate::{assertions, engines, expectations, noise, sampling};

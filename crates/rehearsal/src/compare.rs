@@ -1,9 +1,10 @@
 //! The error that each way of choosing bases has on a run's ideal state, at one budget.
 
 use serde::Serialize;
-use shotbook_experiment::{Diagnostic, PlanError, Run};
+use shotbook_plan::{PlanError, Run};
 use shotbook_shadows::{BasisCycle, Estimate, ShotBlock, Tailoring};
 use shotbook_sim::{Bases, Measurement, Prepared};
+use shotbook_text::Diagnostic;
 
 use crate::questions::Analysis;
 

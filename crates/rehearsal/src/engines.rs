@@ -2,9 +2,10 @@
 
 use num_complex::Complex64;
 use shotbook_circuit::Operation;
-use shotbook_experiment::{Check, Diagnostic, Plan};
+use shotbook_plan::{Check, Plan};
 use shotbook_shadows::Observable;
 use shotbook_sim::{Engine, Prepared};
+use shotbook_text::Diagnostic;
 
 use crate::plain;
 
@@ -79,7 +80,7 @@ fn compare(engine: Engine, claimed: Claimed, reference: Vec<Complex64>) -> Check
 
 #[cfg(test)]
 pub(crate) mod tests {
-    use shotbook_experiment::{CheckStatus, Program};
+    use shotbook_plan::{CheckStatus, Program};
 
     use super::*;
 

@@ -2,9 +2,10 @@
 //!
 //! Outcomes in Z alone do not show phase errors, so shadows are also compared in X and in Y.
 
-use shotbook_experiment::{Check, CheckStatus, Diagnostic, Plan, PlanError, Scheme};
+use shotbook_plan::{Check, CheckStatus, Plan, PlanError, Scheme};
 use shotbook_shadows::{Basis, PauliString};
 use shotbook_sim::{NoiseModel, Prepared};
+use shotbook_text::Diagnostic;
 
 pub(crate) const NAME: &str = "noise";
 

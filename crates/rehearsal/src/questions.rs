@@ -1,10 +1,10 @@
 //! Estimates of a run's observables and energy from shots in memory.
 
-use shotbook_experiment::Diagnostic;
 use shotbook_shadows::{
     EnergyTally, Estimate, EstimateError, Estimator, Observable, ReadoutCalibration, ShotBlock,
     Tally, Wanted,
 };
+use shotbook_text::Diagnostic;
 
 /// How shots become estimates.
 #[derive(Clone, Copy)]

@@ -3,8 +3,9 @@
 //! Each observable and each term of the Hamiltonian gets an exact binomial test, and the tests share
 //! the false-alarm rate equally. That bounds it however they are correlated.
 
-use shotbook_experiment::{Check, Diagnostic};
+use shotbook_plan::Check;
 use shotbook_shadows::{Estimate, Observable, ShotBlock};
+use shotbook_text::Diagnostic;
 
 use crate::questions::Analysis;
 
@@ -43,7 +44,7 @@ pub(crate) fn check(
 
 #[cfg(test)]
 mod tests {
-    use shotbook_experiment::CheckStatus;
+    use shotbook_plan::CheckStatus;
     use shotbook_shadows::Target;
     use shotbook_sim::Seed;
 

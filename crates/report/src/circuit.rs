@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 use serde_json::json;
 use shotbook_circuit::{Circuit, Gate, Operation};
-use shotbook_experiment::Program;
+use shotbook_plan::Program;
 
 use crate::figure::{COLOURS, Drawing, Figure, INK, dot, label, line};
 use crate::words::{count, cut};

@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
 use maud::{Markup, PreEscaped, Render, html};
 use serde_json::Value;
-use shotbook_experiment::Digest;
+use shotbook_names::Digest;
 
 /// Colours that stand out on white and on black, and for colour-blind readers.
 pub(crate) const COLOURS: [&str; 3] = ["#3580c8", "#d9730d", "#1f9e84"];

@@ -10,7 +10,7 @@ pub mod words;
 use derive_new::new;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use shotbook_dataset::{Analysis, Curve, Manifest, View};
-use shotbook_experiment::Check;
+use shotbook_plan::Check;
 
 pub use circuit::draw as draw_circuit;
 pub use figure::Figure;

@@ -2,7 +2,7 @@
 
 use maud::{Markup, Render, html};
 use shotbook_dataset::{Analysis, Manifest, View};
-use shotbook_experiment::Check;
+use shotbook_plan::Check;
 use shotbook_shadows::Estimate;
 
 use crate::words::{self, count, cut, decimals, term};

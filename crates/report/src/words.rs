@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Utc};
 use shotbook_dataset::Provenance;
-use shotbook_experiment::Authorship;
+use shotbook_plan::Authorship;
 
 /// Names with their values.
 pub type Fields = Vec<(&'static str, String)>;

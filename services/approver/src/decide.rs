@@ -2,12 +2,12 @@
 
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_experiment::limits::MAX_LABEL_CHARS;
 use shotbook_gate::{Decision, Fact, Judgement, Standing, Verdict};
 use shotbook_proto::approver::Decide;
 use shotbook_proto::audit::LogApproval;
 use shotbook_proto::events::{APPROVAL_DECIDED, Event};
 use shotbook_proto::gate;
+use shotbook_text::limits::MAX_LABEL_CHARS;
 
 use crate::Approver;
 

@@ -2,8 +2,9 @@
 
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind, blocking};
-use shotbook_experiment::{CheckStatus, Digest, Limits, Run};
 use shotbook_gate::{Case, Dossier, Fact, Judgement, Policy, Request, Standing};
+use shotbook_names::Digest;
+use shotbook_plan::{CheckStatus, Limits, Run};
 use shotbook_proto::approver::Review;
 use shotbook_proto::audit::LogApproval;
 use shotbook_proto::events::{APPROVAL_REQUESTED, Event};

@@ -3,7 +3,7 @@
 use chrono::Utc;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::{Calibration, CalibrationUse};
-use shotbook_experiment::Plan;
+use shotbook_plan::Plan;
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
 use shotbook_proto::registry::{FindCalibration, StoreCalibration};
 use shotbook_shadows::{ReadoutCalibration, ShotBlock};

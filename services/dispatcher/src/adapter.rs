@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use shotbook_experiment::{Software, quoted};
 use shotbook_gate::{Capacity, Device, Job};
+use shotbook_names::quoted;
+use shotbook_plan::Software;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStdin, ChildStdout, Command};
 

@@ -8,8 +8,8 @@ use chrono::{TimeDelta, Utc};
 use serde_json::Value;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
-use shotbook_experiment::{Digest, escaped};
 use shotbook_gate::{Fact, Job, JobFact, JobState, Judgement, Stall, Workload};
+use shotbook_names::{Digest, escaped};
 use shotbook_proto::audit::LogDispatch;
 
 use crate::adapter::{Adapter, Question, Receipt, Report, Trouble};

@@ -1,7 +1,7 @@
 //! A run's own claims, which every run must meet.
 
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
-use shotbook_experiment::{Check, CheckStatus, Checks, Run};
+use shotbook_plan::{Check, CheckStatus, Checks, Run};
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_rehearsal::FALSE_ALARM_RATE;
 

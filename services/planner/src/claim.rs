@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures::StreamExt;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
-use shotbook_experiment::{Digest, Slug};
+use shotbook_names::{Digest, Slug};
 use shotbook_proto::planner::{Claim, RunChanged, RunState};
 use tokio::time::timeout;
 

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use shotbook_audit::Signed;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_experiment::Run;
 use shotbook_gate::{Judgement, Standing};
+use shotbook_plan::Run;
 use shotbook_proto::approver::Review;
 use shotbook_proto::dispatcher::{Delivery, Dispatch, Progress};
 use shotbook_proto::planner::{RunState, Stage};

@@ -2,8 +2,9 @@
 
 use shotbook_bus::{Fault, FaultKind, blocking};
 use shotbook_dataset::Manifest;
-use shotbook_experiment::limits::MAX_IMPORT_CELLS;
-use shotbook_experiment::{Backend, Difference, Limits, Plan, PlanError, Slug, check_questions};
+use shotbook_names::Slug;
+use shotbook_plan::limits::MAX_IMPORT_CELLS;
+use shotbook_plan::{Backend, Difference, Limits, Plan, PlanError, check_questions};
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::planner::{Answer, Import, Outcome, Stage};
 use shotbook_proto::registry::{

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytesize::ByteSize;
 use shotbook_bus::{Fault, FaultKind, blocking};
 use shotbook_dataset::Id;
-use shotbook_experiment::{Limits, PlanError};
+use shotbook_plan::{Limits, PlanError};
 use shotbook_proto::planner::{Drive, RunState, Stage, Submit, Task};
 
 use crate::{Planner, import, state};

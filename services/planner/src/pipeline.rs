@@ -3,8 +3,8 @@
 use shotbook_audit::Signed;
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_dataset::{CalibrationUse, DatasetRef, Design, Draft};
-use shotbook_experiment::{CheckStatus, Run, Scheme};
 use shotbook_metadata::Identity;
+use shotbook_plan::{CheckStatus, Run, Scheme};
 use shotbook_proto::access::Clearance;
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
 use shotbook_proto::dispatcher::Delivery;

@@ -5,7 +5,7 @@ use std::time::Duration;
 use futures::StreamExt;
 use shotbook_bus::{Attempt, Endpoint, Fault, FaultKind};
 use shotbook_dataset::Id;
-use shotbook_experiment::{Digest, Slug};
+use shotbook_names::{Digest, Slug};
 use shotbook_proto::access::{Clear, Clearance};
 use shotbook_proto::planner::{RunChanged, RunState, Stage};
 

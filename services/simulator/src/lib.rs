@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shotbook_bus::{Attempt, Endpoint, Fault, FaultKind, Verdict};
-use shotbook_experiment::Limits;
+use shotbook_plan::Limits;
 use shotbook_proto::planner::{Abandon, Task};
 use shotbook_proto::registry::StageShots;
 use shotbook_proto::simulator::{QuickShard, Shard, ShardStaged};

@@ -4,7 +4,8 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use shotbook_bus::{Fault, FaultKind, blocking};
-use shotbook_experiment::{Digest, Limits, Plan, PlanError};
+use shotbook_names::Digest;
+use shotbook_plan::{Limits, Plan, PlanError};
 use shotbook_proto::simulator::{MAX_SHARD_BITS, Shard};
 use shotbook_shadows::ShotBlock;
 use shotbook_sim::Prepared;

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 
 use chrono::NaiveDateTime;
 use shotbook_dataset::{Calibration, CalibrationUse};
-use shotbook_experiment::{Diagnostic, FileHash};
+use shotbook_plan::FileHash;
 use shotbook_shadows::ReadoutCalibration;
+use shotbook_text::Diagnostic;
 
 use super::{Fields, parts};
 use crate::File;

@@ -10,12 +10,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use shotbook_dataset::Draft;
-use shotbook_experiment::yaml::{self, Node};
-use shotbook_experiment::{
-    Diagnostic, Labels, Limits, Mitigation, PauliOrder, Plan, Program, Software, Source,
-    parse_observable,
-};
+use shotbook_experiment::{PauliOrder, parse_observable};
+use shotbook_plan::{Labels, Limits, Mitigation, Plan, Program, Software};
 use shotbook_shadows::Observable;
+use shotbook_text::yaml::{self, Node};
+use shotbook_text::{Diagnostic, Source};
 
 use crate::{File, Foreign, Format, slug_from};
 

@@ -3,8 +3,8 @@
 use arrow_array::cast::AsArray;
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
-use shotbook_experiment::Diagnostic;
 use shotbook_shadows::{Basis, ShotBlock};
+use shotbook_text::Diagnostic;
 
 use crate::File;
 use crate::collect::Collector;

@@ -2,16 +2,17 @@
 
 use std::num::NonZeroU64;
 
+use shotbook_noise::NoiseEntry;
+use shotbook_plan::limits::MAX_TAGS;
+use shotbook_plan::{Mitigation, PlanError, Scheme, Variant, check_precision};
 use shotbook_shadows::{Estimator, Tailoring};
+use shotbook_text::yaml::{Keys, Mapping, Node, Placed, Value};
+use shotbook_text::{Diagnostic, Given, Origin, keyword, number};
 
-use crate::checks::Claims;
-use crate::limits::MAX_TAGS;
-use crate::noise::NoiseEntry;
+use super::claims::Claims;
+use crate::PauliOrder;
 use crate::observables::ObservableList;
-use crate::origin::{Given, Origin};
 use crate::preparation::{Binding, Request};
-use crate::yaml::{Keys, Mapping, Node, Placed, Value};
-use crate::{Diagnostic, Mitigation, PauliOrder, PlanError, Scheme, Variant, keyword, precision};
 
 pub(super) const KEY_NAMES: &[&str] = &[
     "name",
@@ -42,11 +43,9 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "expect",
 ];
 
-const KEYS: Keys = Keys {
-    synonyms: &[("num_shots", "shadow_size"), ("params", "parameters")],
-    misplaced: (super::KEY_NAMES, "it belongs at the top, beside `runs`"),
-    ..Keys::new("a run", KEY_NAMES)
-};
+const KEYS: Keys = Keys::new("a run", KEY_NAMES)
+    .with_synonyms(&[("num_shots", "shadow_size"), ("params", "parameters")])
+    .with_misplaced(super::KEY_NAMES, "it belongs at the top, beside `runs`");
 
 /// A run as written. `None` is a key that was left out.
 #[derive(Default)]
@@ -137,7 +136,7 @@ impl Entry {
             variant: fields.read("variant", |node| node.keyword(str::parse))?,
             shadow_size: shadow_size(&fields)?,
             precision: fields.placed("precision", |node| {
-                precision::check(node.real()?).map_err(|error| node.place(error))
+                check_precision(node.real()?).map_err(|error| node.place(error))
             })?,
             shots_per_setting: fields.read("shots_per_setting", |node| {
                 NonZeroU64::new(node.whole()?).ok_or_else(|| node.expected("1 or more"))
@@ -198,7 +197,7 @@ fn preparation(fields: &Mapping) -> Result<Request, Diagnostic> {
 
 /// `theta=0.3` is a slip, and no file.
 fn names_a_file(node: &Node) -> bool {
-    matches!(&node.value, Value::Text(text) if !text.contains(['=', ':']) && crate::number::angle(text).is_none())
+    matches!(&node.value, Value::Text(text) if !text.contains(['=', ':']) && number::angle(text).is_none())
 }
 
 fn shadow_size(fields: &Mapping) -> Result<Option<Placed<u64>>, Diagnostic> {

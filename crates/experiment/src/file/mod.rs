@@ -4,7 +4,9 @@
 //! the whole file was misread, so nothing runs. The second, in [`resolve`], gives each entry its
 //! meaning, and a fault there costs that run alone.
 
+mod claims;
 mod entry;
+mod provenance;
 mod resolve;
 mod sampling;
 mod schema;
@@ -14,13 +16,14 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::limits::{MAX_FILE_BYTES, MAX_LABEL_CHARS, MAX_RUNS};
-use crate::printable::is_control;
-use crate::yaml::{self, Keys, Node, Placed};
-use crate::{
-    Authorship, Diagnostic, FileHash, Limits, Overrides, Run, Slug, Source, Sweep, Versioned,
-    read_bytes,
-};
+use shotbook_names::{Slug, is_control};
+use shotbook_plan::{Authorship, FileHash, Limits, Run, Versioned};
+use shotbook_text::limits::{MAX_FILE_BYTES, MAX_LABEL_CHARS};
+use shotbook_text::yaml::{self, Keys, Node, Placed};
+use shotbook_text::{Diagnostic, Source, read_bytes};
+
+use crate::limits::MAX_RUNS;
+use crate::{Overrides, Sweep};
 use entry::Entry;
 pub use entry::parse_tailoring;
 use resolve::Resolver;
@@ -32,10 +35,8 @@ const CIRCUIT_EXTENSIONS: &[&str] = &["qasm", "qasm2", "qasm3", "openqasm"];
 
 const KEY_NAMES: &[&str] =
     &["experiment_name", "phase", "default_tags", "provenance", "metadata", "runs"];
-const KEYS: Keys = Keys {
-    misplaced: (entry::KEY_NAMES, "it belongs in a run, under `runs`"),
-    ..Keys::new("an experiment", KEY_NAMES)
-};
+const KEYS: Keys = Keys::new("an experiment", KEY_NAMES)
+    .with_misplaced(entry::KEY_NAMES, "it belongs in a run, under `runs`");
 
 /// The runs of an experiment file, in its order.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -138,7 +139,7 @@ fn read_shape(
     }
     fields.check(&KEYS)?;
     let experiment = fields.read("experiment_name", Node::label)?;
-    let authorship = fields.read("provenance", |node| Authorship::read(node, folder_of(path)))?;
+    let authorship = fields.read("provenance", |node| provenance::read(node, folder_of(path)))?;
     let header = Header {
         authorship: authorship.unwrap_or_default(),
         metadata: fields.get("metadata").cloned(),

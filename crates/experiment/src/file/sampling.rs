@@ -2,12 +2,13 @@
 
 use std::num::NonZeroU64;
 
+use shotbook_plan::{Mitigation, Scheme, Variant};
 use shotbook_shadows::{BasisCycle, Tailoring};
+use shotbook_text::yaml::Placed;
+use shotbook_text::{Given, Origin};
 
 use super::entry::Entry;
-use crate::origin::{Given, Origin};
-use crate::yaml::Placed;
-use crate::{Mitigation, Overrides, Scheme, Variant};
+use crate::Overrides;
 
 const DEFAULT_SHADOW_SIZE: u64 = 4096;
 
@@ -36,9 +37,11 @@ impl Sampling {
         let variant = (flags.variant.or(flags.twirled.map(|_| Variant::V1)))
             .or(entry.variant.or(entry.twirled.as_ref().map(|_| Variant::V1)));
         let mitigation = (variant == Some(Variant::V1)).then(|| {
-            let usual = Mitigation::new(flags.twirled.or(value(&entry.twirled)).unwrap_or(false));
+            let mut usual =
+                Mitigation::new(flags.twirled.or(value(&entry.twirled)).unwrap_or(false));
             let mem_shots = flags.mem_shots.or(value(&entry.mem_shots));
-            Mitigation { mem_shots: mem_shots.unwrap_or(usual.mem_shots), ..usual }
+            usual.mem_shots = mem_shots.unwrap_or(usual.mem_shots);
+            usual
         });
         let amount = match (flags.shadow_size, flags.precision, &entry.precision) {
             (Some(shots), ..) => Amount::Shots(shots),

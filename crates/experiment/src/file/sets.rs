@@ -4,10 +4,13 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use shotbook_names::quoted;
+use shotbook_plan::Versioned;
+use shotbook_text::{Diagnostic, Origin};
+
 use super::entry::Entry;
-use crate::origin::Origin;
+use crate::ParameterSet;
 use crate::preparation::{Binding, Request};
-use crate::{Diagnostic, ParameterSet, Versioned, quoted};
 
 pub(super) struct Sets {
     /// The entry's, with the values of its parameter file and of its sweep's first point.

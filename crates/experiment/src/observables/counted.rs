@@ -5,11 +5,11 @@
 use std::ops::Range;
 use std::path::Path;
 
+use shotbook_names::quoted;
 use shotbook_shadows::{EntropyTally, Observable};
+use shotbook_text::{Diagnostic, Source, number};
 
 use super::{PauliOrder, lines, term};
-use crate::printable::quoted;
-use crate::{Diagnostic, Source, number};
 
 /// Reads a file with the qubits of one subsystem on each line.
 pub fn read_subsystems(path: &Path, num_qubits: usize) -> Result<Vec<Vec<usize>>, Diagnostic> {

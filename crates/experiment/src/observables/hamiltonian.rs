@@ -5,11 +5,12 @@
 
 use std::ops::Range;
 
+use shotbook_plan::PlanError;
+use shotbook_plan::limits::MAX_OBSERVABLES;
 use shotbook_shadows::Observable;
+use shotbook_text::{Diagnostic, Source, number, yaml};
 
 use super::{ObservableList, PauliOrder, term};
-use crate::limits::MAX_OBSERVABLES;
-use crate::{Diagnostic, PlanError, Source, number, yaml};
 
 /// A first line with one of these and no digit names the columns of a table.
 const HEADER_WORDS: [&str; 7] = ["pauli", "coef", "term", "weight", "operator", "string", "sep="];

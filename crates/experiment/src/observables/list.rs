@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
+use shotbook_plan::PlanError;
+use shotbook_plan::limits::MAX_OBSERVABLES;
 use shotbook_shadows::Observable;
+use shotbook_text::Diagnostic;
+use shotbook_text::yaml::{Keys, Node, Placed, Value};
 
 use super::{PauliOrder, term};
-use crate::limits::MAX_OBSERVABLES;
-use crate::yaml::{Keys, Node, Placed, Value};
-use crate::{Diagnostic, PlanError};
 
 const KEYS: Keys = Keys::new("an observable", &["pauli", "coefficient"]);
 

@@ -11,11 +11,12 @@ use std::str::FromStr;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use shotbook_names::quoted;
+use shotbook_plan::limits::MAX_OBSERVABLES;
+use shotbook_plan::{PlanError, check_weight};
 use shotbook_shadows::{Basis, Observable, PauliString};
+use shotbook_text::{Diagnostic, Source, keyword, yaml};
 
-use crate::limits::MAX_OBSERVABLES;
-use crate::printable::quoted;
-use crate::{Diagnostic, PlanError, Source, keyword, yaml};
 pub use counted::read_subsystems;
 pub(crate) use list::ObservableList;
 
@@ -47,7 +48,7 @@ pub fn read_hamiltonian(
     order: PauliOrder,
 ) -> Result<Vec<Observable>, Diagnostic> {
     let terms = hamiltonian::from_source(Source::read(path)?, num_qubits, order)?;
-    crate::run::check_weight(&terms)
+    check_weight(&terms)
         .map_err(|error| Diagnostic::from(error).about(&quoted(&path.to_string_lossy())))?;
     Ok(terms)
 }

@@ -1,10 +1,10 @@
 //! One observable as a line of text: a Pauli string, with a coefficient before or after it.
 
+use shotbook_names::quoted;
 use shotbook_shadows::{Observable, PauliString};
+use shotbook_text::{Diagnostic, number};
 
 use super::PauliOrder;
-use crate::printable::quoted;
-use crate::{Diagnostic, number};
 
 /// An imaginary part up to this is left over from another tool's arithmetic.
 const ROUNDING: f64 = 1e-10;

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use shotbook_circuit::{Builtin, BuiltinError};
+use shotbook_names::quoted;
+use shotbook_plan::Program;
+use shotbook_text::{Diagnostic, Given, Origin, keyword};
 
 use super::{Binding, NamedCircuit};
-use crate::origin::{Given, Origin};
-use crate::printable::quoted;
-use crate::{Diagnostic, Program, keyword};
 
 /// The family of this name, or `None` if the name is a file's. A family wins over a file, so that
 /// what a name means does not depend on what lies in the folder.

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use crate::release::{Declaration, parse_name, parse_version};
-use crate::{Diagnostic, Source, keyword, parse_parameter};
+use shotbook_text::{Diagnostic, Source, keyword};
+
+use crate::declaration::{Declaration, parse_name, parse_version};
+use crate::parse_parameter;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Header {

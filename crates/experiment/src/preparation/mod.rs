@@ -12,11 +12,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use shotbook_circuit::{Builtin, Circuit};
+use shotbook_names::quoted;
+use shotbook_plan::limits::MAX_QUBITS;
+use shotbook_plan::{FileHash, InitialState, PlanError, Program, Versioned};
+use shotbook_text::{Diagnostic, Given, Origin, keyword, read_bytes};
 
-use crate::limits::{MAX_QUBITS, MAX_STATE_BYTES, MAX_TOTAL_GATES, MAX_TOTAL_STATE_BYTES};
-use crate::origin::{Given, Origin};
-use crate::printable::quoted;
-use crate::{Diagnostic, FileHash, InitialState, PlanError, Program, Versioned, keyword, source};
+use crate::limits::{MAX_STATE_BYTES, MAX_TOTAL_GATES, MAX_TOTAL_STATE_BYTES};
 pub use parameters::parse_parameter;
 pub(crate) use parameters::{Binding, unknown_parameter};
 pub use qasm_file::{BoundCircuit, CircuitFile};
@@ -209,8 +210,7 @@ impl<'a> Loader<'a> {
     fn state(&mut self, name: &Given<PathBuf>) -> Result<(InitialState, Given<usize>), Diagnostic> {
         let (path, origin) = (self.folder.join(&name.value), &name.origin);
         if !self.states.contains_key(&path) {
-            let bytes =
-                source::read_bytes(&path, MAX_STATE_BYTES).map_err(|e| origin.unreadable(e))?;
+            let bytes = read_bytes(&path, MAX_STATE_BYTES).map_err(|e| origin.unreadable(e))?;
             let state = InitialState::from_npy(&bytes).map_err(|error| origin.blame(error))?;
             self.state_bytes += state.npy().map_or(0, <[u8]>::len) as u64;
             self.states.insert(path.clone(), state);

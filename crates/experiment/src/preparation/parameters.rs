@@ -2,9 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::origin::{Given, Origin};
-use crate::printable::{alternatives, quoted};
-use crate::{Diagnostic, keyword, number};
+use shotbook_names::{alternatives, quoted};
+use shotbook_text::{Diagnostic, Given, Origin, keyword, number};
 
 /// A parameter's name, spelt as it was written, and its value.
 #[derive(Clone)]

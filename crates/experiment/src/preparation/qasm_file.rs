@@ -4,14 +4,13 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use shotbook_names::{Digest, escaped, quoted, shortened};
+use shotbook_plan::limits::MAX_CIRCUIT_BYTES;
+use shotbook_plan::{FileHash, Program, ReleaseKind, Texts, Versioned};
 use shotbook_qasm::{Parsed, QasmError};
+use shotbook_text::{Diagnostic, Source, keyword, read_bytes};
 
 use super::header::Header;
-use crate::limits::MAX_CIRCUIT_BYTES;
-use crate::printable::{escaped, quoted, shortened};
-use crate::{
-    Diagnostic, Digest, FileHash, Program, ReleaseKind, Source, Texts, Versioned, keyword, source,
-};
 
 /// Past these, notes would bury the results.
 const SHOWN_WARNINGS: usize = 20;
@@ -48,7 +47,7 @@ pub struct BoundCircuit {
 }
 
 pub(super) fn read(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    source::read_bytes(path, MAX_CIRCUIT_BYTES)
+    read_bytes(path, MAX_CIRCUIT_BYTES)
 }
 
 impl CircuitFile {

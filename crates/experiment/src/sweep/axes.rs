@@ -1,13 +1,17 @@
 //! The blocks of a parameter set. Each gives a table of values, and the set is their product.
 
-use crate::limits::MAX_POINTS;
-use crate::yaml::{Keys, Node, Placed, Value};
-use crate::{Diagnostic, Digest};
+use shotbook_names::Digest;
+use shotbook_text::yaml::{Keys, Node, Placed, Value};
+use shotbook_text::{Diagnostic, keyword};
 
-const RANGE_KEYS: Keys = Keys {
-    synonyms: &[("start", "from"), ("stop", "to"), ("num", "count"), ("steps", "count")],
-    ..Keys::new("a range", &["from", "to", "count", "step"])
-};
+use crate::limits::MAX_POINTS;
+
+const RANGE_KEYS: Keys = Keys::new("a range", &["from", "to", "count", "step"]).with_synonyms(&[
+    ("start", "from"),
+    ("stop", "to"),
+    ("num", "count"),
+    ("steps", "count"),
+]);
 const DISTRIBUTION_KEYS: Keys = Keys::new("a distribution", &["uniform", "log_uniform", "normal"]);
 const NORMAL_KEYS: Keys = Keys::new("a `normal`", &["mean", "std"]);
 
@@ -58,7 +62,7 @@ impl Block {
         for (name, node) in
             node.names("`count`, `seed`, and a distribution for each parameter")?.entries
         {
-            match (crate::keyword::fold(&name.value).as_str(), &node.value) {
+            match (keyword::fold(&name.value).as_str(), &node.value) {
                 ("count", Value::Text(_)) => count = Some(size(&node, node.whole()? as f64)?),
                 ("seed", Value::Text(_)) => seed = Some(node.whole()?),
                 _ => wanted.push((name, distribution(&node)?)),

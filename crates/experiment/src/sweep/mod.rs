@@ -4,13 +4,12 @@ mod axes;
 mod set;
 mod table;
 
-use std::collections::BTreeMap;
+use shotbook_names::Slug;
+use shotbook_plan::{Backend, Limits, Run, SweepPoint};
+use shotbook_text::{Diagnostic, keyword};
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
+use crate::RejectedRun;
 use crate::preparation::Maker;
-use crate::{Backend, Diagnostic, Limits, RejectedRun, Run, Slug, keyword};
 pub use set::{ParameterSet, Point};
 
 /// The most characters of a batch's ID, which leaves room for a point's key in its slug.
@@ -27,22 +26,6 @@ pub struct Sweep {
     /// As it was asked for: the engine that suits one point may not suit the next.
     pub(crate) backend: Backend,
     pub(crate) limits: Limits,
-}
-
-/// Where a run lies in its sweep.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[non_exhaustive]
-pub struct SweepPoint {
-    /// The ID of the batch.
-    pub batch: Slug,
-    /// The values that the sweep sets.
-    pub values: BTreeMap<String, f64>,
-    /// The sweep's `context`.
-    #[serde(default, skip_serializing_if = "serde_json::Value::is_null")]
-    pub context: serde_json::Value,
-    /// The point's cells in its `context_columns`.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub cells: BTreeMap<String, String>,
 }
 
 impl Sweep {
@@ -65,9 +48,10 @@ impl Sweep {
             };
             run.labels.parameters.insert(name, value);
         }
-        let (batch, context, cells) =
-            (self.batch().clone(), self.set.context.clone(), point.context.clone());
-        run.labels.sweep = Some(SweepPoint { batch, values, context, cells });
+        let mut place = SweepPoint::new(self.batch().clone(), values);
+        place.context = self.set.context.clone();
+        place.cells = point.context.clone();
+        run.labels.sweep = Some(place);
         (run.plan.point, run.plan.backend) = (point.key, self.backend.clone());
         let (name, slug) = (run.labels.run_name.clone(), Some(run.slug.clone()));
         let settle = || -> Result<Run, Diagnostic> {

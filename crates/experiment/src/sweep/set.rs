@@ -4,12 +4,16 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 use std::sync::Arc;
 
+use shotbook_names::{Digest, quoted};
+use shotbook_plan::{ReleaseKind, Texts, Versioned};
+use shotbook_text::limits::MAX_VALUES;
+use shotbook_text::yaml::{self, Node, Placed, Value};
+use shotbook_text::{Diagnostic, Source, keyword};
+
 use super::axes::Block;
 use super::table;
-use crate::limits::{MAX_CONTEXT_BYTES, MAX_POINTS, MAX_VALUES};
-use crate::release::{Declaration, parse_name, parse_version};
-use crate::yaml::{self, Node, Placed, Value};
-use crate::{Diagnostic, Digest, ReleaseKind, Source, Texts, Versioned, keyword, quoted};
+use crate::declaration::{Declaration, parse_name, parse_version};
+use crate::limits::{MAX_CONTEXT_BYTES, MAX_POINTS};
 
 /// The points that a file, or a run's `sweep`, gives.
 #[derive(Clone, Debug)]

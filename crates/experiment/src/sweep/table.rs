@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use shotbook_names::quoted;
+use shotbook_text::yaml::{Node, Placed};
+use shotbook_text::{Diagnostic, Source, number};
+
 use super::axes::Block;
 use crate::limits::MAX_POINTS;
-use crate::yaml::{Node, Placed};
-use crate::{Diagnostic, Source, number, quoted};
 
 /// Columns that are named in `context` set no parameter.
 pub(super) fn read(source: Source, context: &[String]) -> Result<Block, Diagnostic> {

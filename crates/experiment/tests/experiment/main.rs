@@ -1,7 +1,6 @@
 //! The crate through its public interface, with files as users would save them.
 
 mod circuits;
-mod encodings;
 mod initial_states;
 mod messages;
 mod observables;

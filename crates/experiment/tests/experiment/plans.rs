@@ -1,6 +1,6 @@
 //! The identity of plans, and their life on the wire.
 
-use shotbook_experiment::{Difference, Digest, Plan, PlanError, Run, Slug};
+use shotbook_experiment::{Difference, Digest, PlanError, Run};
 
 use crate::{accepted, bell, limits, load};
 
@@ -78,17 +78,6 @@ fn a_run_survives_json_and_messagepack() {
 }
 
 #[test]
-fn a_run_written_by_hand_needs_few_fields() {
-    let json = r#"{"slug": "a", "plan": {"shadow_size": 5,
-        "circuit": {"num_qubits": 1, "qasm": "qubit q;"}}}"#;
-    let run: Run = serde_json::from_str(json).unwrap();
-    assert_eq!(run.plan, Plan::new(run.plan.circuit.clone(), 5));
-    assert!(run.settle(&limits()).is_ok());
-    let misspelt = json.replace("5,", "5, \"seed\": 1,");
-    assert!(serde_json::from_str::<Run>(&misspelt).is_err());
-}
-
-#[test]
 fn a_run_from_elsewhere_is_checked() {
     let refusal = |spoil: &dyn Fn(&mut Run)| {
         let mut bell = run("circuit: bell");
@@ -112,25 +101,4 @@ fn a_run_from_elsewhere_is_checked() {
         refusal(&|run| run.labels.phase = "\x1b[2J".into()),
         PlanError::ControlCharacter(_)
     ));
-}
-
-#[test]
-fn a_digest_is_sha256_in_hex() {
-    // The test vector for "abc" in FIPS 180.
-    let text = "sha256:ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad";
-    assert_eq!(Digest::of(b"abc").to_string(), text);
-    assert_eq!(text.parse(), Ok(Digest::of(b"abc")));
-    assert!(text[7..].parse::<Digest>().is_err());
-    assert!(text[..69].parse::<Digest>().is_err());
-}
-
-#[test]
-fn a_slug_is_safe_in_a_file_name() {
-    let slug: Slug = "GHZ_3.b-1".parse().unwrap();
-    assert_eq!((slug.as_str(), &*slug.key()), ("GHZ_3.b-1", "ghz_3.b-1"));
-    assert!("a".repeat(120).parse::<Slug>().is_ok());
-    for bad in ["", "..", "-a", "a/b", "a\\b", "a b", "a@1", "é", &"a".repeat(121)] {
-        assert!(bad.parse::<Slug>().is_err(), "{bad}");
-        assert!(serde_json::from_value::<Slug>(bad.into()).is_err(), "{bad}");
-    }
 }

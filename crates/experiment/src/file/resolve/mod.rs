@@ -6,7 +6,12 @@ mod slug;
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
+use shotbook_names::{Slug, escaped, quoted};
+use shotbook_noise::{Noise, Subject};
+use shotbook_plan::{Backend, Limits, Plan, PlanError, Run, Scheme};
 use shotbook_sim::NoiseModel;
+use shotbook_text::yaml::Placed;
+use shotbook_text::{Diagnostic, Origin};
 
 use self::slug::{check_slug_is_free, given_slug};
 use super::entry::Entry;
@@ -14,16 +19,9 @@ use super::sampling::{Amount, Sampling};
 use super::sets::Sets;
 use super::{Experiment, Header, RejectedRun};
 use crate::limits::MAX_TOTAL_OBSERVABLES;
-use crate::noise::{self, Noise, Subject};
-use crate::origin::Origin;
-use crate::precision::choose_shots;
 use crate::preparation::{Loader, NamedCircuit, Preparation, unknown_parameter};
-use crate::printable::{escaped, quoted};
 use crate::sweep::BATCH_CHARS;
-use crate::yaml::Placed;
-use crate::{
-    Backend, Diagnostic, Labels, Limits, Overrides, Plan, PlanError, Run, Scheme, Slug, Sweep,
-};
+use crate::{Overrides, Sweep};
 
 /// Not `phase1`, so that a quick trial never takes the slug of a reference dataset.
 const DEFAULT_PHASE: &str = "adhoc";
@@ -195,19 +193,15 @@ impl<'a> Resolver<'a> {
             Amount::Shots(shots) => (*shots, None),
             Amount::Precision(reach) => (sampling.shots_per_setting.get(), Some(reach)),
         };
-        let plan = Plan {
-            circuit: circuit.program.clone(),
-            initial_state: loaded.initial_state.clone(),
-            noise: simulated,
-            scheme: sampling.scheme.clone(),
-            shadow_size,
-            shots_per_setting: sampling.shots_per_setting,
-            random_seed: (self.overrides.seed.or(entry.random_seed)).unwrap_or(Plan::DEFAULT_SEED),
-            point: 0,
-            backend,
-            layout: circuit.physical_qubits.clone(),
-            mitigation: sampling.mitigation,
-        };
+        let mut plan = Plan::new(circuit.program.clone(), shadow_size);
+        plan.initial_state = loaded.initial_state.clone();
+        plan.noise = simulated;
+        plan.scheme = sampling.scheme.clone();
+        plan.shots_per_setting = sampling.shots_per_setting;
+        plan.random_seed = self.overrides.seed.or(entry.random_seed).unwrap_or(Plan::DEFAULT_SEED);
+        plan.backend = backend;
+        plan.layout = circuit.physical_qubits.clone();
+        plan.mitigation = sampling.mitigation;
         let plan = plan.settle(self.limits).map_err(placed)?;
         if plan.scheme != Scheme::Counts
             && circuit.program.has_final_measurements().map_err(placed)?
@@ -232,33 +226,25 @@ impl<'a> Resolver<'a> {
 
         let mut seen = HashSet::new();
         let tags = self.header.default_tags.iter().chain(&entry.tags);
-        let mut run = Run {
-            slug,
-            labels: Labels {
-                experiment: self.header.experiment.clone(),
-                phase: self.phase().to_owned(),
-                run_name: name.to_owned(),
-                circuit: circuit.name.clone(),
-                parameters: circuit.parameters.clone(),
-                physical_qubits: circuit.physical_qubits.clone(),
-                noise: noise.source,
-                backend_descriptor,
-                precision: precision.map(|reach| reach.value),
-                releases: Vec::new(),
-                sweep: None,
-                metadata: Default::default(),
-                tags: tags.filter(|&tag| seen.insert(tag)).cloned().collect(),
-            },
-            plan,
-            observables,
-            hamiltonian,
-            estimator: (self.overrides.estimator.or(entry.estimator)).unwrap_or_default(),
-            tailoring: sampling.tailoring,
-            checks,
-            authorship,
-        };
+        let mut run = Run::new(slug, plan);
+        run.labels.experiment = self.header.experiment.clone();
+        run.labels.phase = self.phase().to_owned();
+        run.labels.run_name = name.to_owned();
+        run.labels.circuit = circuit.name.clone();
+        run.labels.parameters = circuit.parameters.clone();
+        run.labels.physical_qubits = circuit.physical_qubits.clone();
+        run.labels.noise = noise.source;
+        run.labels.backend_descriptor = backend_descriptor;
+        run.labels.precision = precision.map(|reach| reach.value);
+        run.labels.tags = tags.filter(|&tag| seen.insert(tag)).cloned().collect();
+        run.observables = observables;
+        run.hamiltonian = hamiltonian;
+        run.estimator = self.overrides.estimator.or(entry.estimator).unwrap_or_default();
+        run.tailoring = sampling.tailoring;
+        run.checks = checks;
+        run.authorship = authorship;
         if let Some(reach) = precision {
-            let how = choose_shots(&mut run, reach.value).map_err(|e| reach.origin.blame(e))?;
+            let how = run.choose_shots(reach.value).map_err(|e| reach.origin.blame(e))?;
             self.notes.push(format!("{name}: {how}"));
         }
         run.settle(self.limits).map_err(placed)
@@ -268,7 +254,7 @@ impl<'a> Resolver<'a> {
         let subject =
             Subject { circuit: named.program.circuit()?, physical_qubits: &named.physical_qubits };
         match &self.overrides.noise {
-            Some(name) => noise::named(name, &Origin::Flag("--noise"), subject, Path::new("")),
+            Some(name) => Noise::named(name, &Origin::Flag("--noise"), subject, Path::new("")),
             None => entry.noise.resolve(subject, self.folder),
         }
     }

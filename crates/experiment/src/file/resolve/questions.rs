@@ -1,10 +1,11 @@
 //! What a run asks of its shots: its observables and its Hamiltonian.
 
 use shotbook_shadows::Observable;
+use shotbook_text::Diagnostic;
 
 use super::Resolver;
 use crate::file::entry::{Entry, Observables};
-use crate::{Diagnostic, observables};
+use crate::observables;
 
 impl Resolver<'_> {
     pub(super) fn observables(

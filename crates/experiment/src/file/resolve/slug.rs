@@ -1,12 +1,15 @@
 //! A run's slug: the one that it gives, or one made from what it does.
 
+use shotbook_names::{Slug, SlugError};
+use shotbook_plan::{Backend, Run};
+use shotbook_text::Diagnostic;
+use shotbook_text::yaml::Placed;
+
 use super::{Resolver, origin_of};
 use crate::file::entry::Entry;
 use crate::file::sampling::Sampling;
 use crate::file::sets::{Sets, series};
 use crate::preparation::NamedCircuit;
-use crate::yaml::Placed;
-use crate::{Backend, Diagnostic, Run, Slug, SlugError};
 
 /// The most characters of a file's name in a slug, which leaves room for the other parts.
 const STEM_CHARS: usize = 60;

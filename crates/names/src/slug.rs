@@ -1,0 +1,142 @@
+//! The name under which a dataset is stored and asked for.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::str::FromStr;
+
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+
+use crate::printable::quoted;
+
+/// A dataset's name, safe as part of a file name: ASCII letters, digits, `-`, `_` and `.`,
+/// beginning with a letter or a digit.
+///
+/// Equality keeps the letter case. Compare [`Slug::key`]s to ask whether two name one dataset.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Slug(String);
+
+/// Why some text is not a [`Slug`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SlugError {
+    /// There is no text.
+    #[error("a slug cannot be empty")]
+    Empty,
+    /// It holds a character outside the alphabet.
+    #[error("a slug cannot contain {}", quoted(&.0.to_string()))]
+    Character(char),
+    /// It would be a hidden file, or look like a flag.
+    #[error("a slug cannot begin with `{0}`")]
+    Start(char),
+    /// It has this many characters.
+    #[error("a slug has at most {max} characters, but this one has {0}", max = Slug::MAX_LEN)]
+    TooLong(usize),
+}
+
+impl Slug {
+    /// The most characters, which leaves room for a version and an extension in a file name.
+    pub const MAX_LEN: usize = 120;
+
+    /// The slug as it was written.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// The lower-case form. Datasets are stored under it, because some file systems ignore case.
+    pub fn key(&self) -> String {
+        self.0.to_ascii_lowercase()
+    }
+
+    /// Turns free text into the start of a slug, with one `-` for each stretch that does not fit.
+    pub fn prefix_from(text: &str) -> String {
+        let words: Vec<&str> =
+            text.split(|c| !is_allowed(c)).filter(|word| !word.is_empty()).collect();
+        let joined = words.join("-");
+        joined.trim_start_matches(['-', '_', '.']).to_owned()
+    }
+}
+
+impl SlugError {
+    /// What to do about it.
+    pub fn help(&self) -> String {
+        format!(
+            "use up to {} ASCII letters, digits, `-`, `_` and `.`, beginning with a letter or digit",
+            Slug::MAX_LEN
+        )
+    }
+}
+
+impl FromStr for Slug {
+    type Err = SlugError;
+
+    fn from_str(text: &str) -> Result<Self, SlugError> {
+        let first = text.chars().next().ok_or(SlugError::Empty)?;
+        if let Some(stray) = text.chars().find(|&c| !is_allowed(c)) {
+            return Err(SlugError::Character(stray));
+        }
+        if !first.is_ascii_alphanumeric() {
+            return Err(SlugError::Start(first));
+        }
+        if text.len() > Self::MAX_LEN {
+            return Err(SlugError::TooLong(text.len()));
+        }
+        Ok(Self(text.to_owned()))
+    }
+}
+
+impl TryFrom<String> for Slug {
+    type Error = SlugError;
+
+    fn try_from(text: String) -> Result<Self, SlugError> {
+        text.parse()
+    }
+}
+
+impl From<Slug> for String {
+    fn from(slug: Slug) -> Self {
+        slug.0
+    }
+}
+
+impl fmt::Display for Slug {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+impl JsonSchema for Slug {
+    fn schema_name() -> Cow<'static, str> {
+        "Slug".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({
+            "description": "A dataset's name. Letter case does not tell datasets apart.",
+            "type": "string",
+            "pattern": "^[A-Za-z0-9][A-Za-z0-9._-]*$",
+            "maxLength": Slug::MAX_LEN,
+        })
+    }
+}
+
+fn is_allowed(c: char) -> bool {
+    c.is_ascii_alphanumeric() || matches!(c, '-' | '_' | '.')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Slug;
+
+    #[test]
+    fn a_slug_is_safe_in_a_file_name() {
+        let slug: Slug = "GHZ_3.b-1".parse().unwrap();
+        assert_eq!((slug.as_str(), &*slug.key()), ("GHZ_3.b-1", "ghz_3.b-1"));
+        assert!("a".repeat(120).parse::<Slug>().is_ok());
+        for bad in ["", "..", "-a", "a/b", "a\\b", "a b", "a@1", "é", &"a".repeat(121)] {
+            assert!(bad.parse::<Slug>().is_err(), "{bad}");
+            assert!(serde_json::from_value::<Slug>(bad.into()).is_err(), "{bad}");
+        }
+    }
+}

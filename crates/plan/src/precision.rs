@@ -1,0 +1,57 @@
+//! `precision`, which stands in for a number of shots.
+
+use shotbook_names::quoted;
+use shotbook_shadows::Demand;
+use shotbook_sim::ReadoutError;
+use shotbook_text::Diagnostic;
+
+use crate::limits::MAX_SHOTS;
+use crate::{Run, Scheme};
+
+/// Fails unless an interval can be asked to reach so far.
+pub fn check_precision(precision: f64) -> Result<f64, Diagnostic> {
+    if precision > 0.0 && precision.is_finite() {
+        return Ok(precision);
+    }
+    Err(Diagnostic::new(format!("a precision of {precision} is not above 0"))
+        .with_help("give the most that a 95% interval may reach to either side, such as `0.01`"))
+}
+
+impl Run {
+    /// Gives it enough shots for 95% intervals of ±`precision`, and says why so many.
+    pub fn choose_shots(&mut self, precision: f64) -> Result<String, Diagnostic> {
+        let plan = &self.plan;
+        let tailoring = match plan.scheme {
+            Scheme::Uniform => None,
+            Scheme::Tailored(_) => Some(self.tailoring),
+            Scheme::Counts => {
+                return Err(Diagnostic::new(
+                    "`precision` is for shadows, and the scheme is `counts`",
+                )
+                .with_help("give `shots`, or use `scheme: tailored`"));
+            }
+        };
+        let contrast =
+            |error: &ReadoutError| 1.0 - error.flip_0_to_1.get() - error.flip_1_to_0.get();
+        let noise = if plan.device().is_some() { &self.checks.noise } else { &plan.noise };
+        let corrected = noise.readout().iter().filter(|_| plan.mitigation.is_some());
+        let demand = Demand {
+            wanted: self.wanted(),
+            precision,
+            tailoring,
+            shots_per_setting: plan.shots_per_setting.get(),
+            contrasts: &Vec::from_iter(corrected.map(contrast)),
+        };
+        let budget = demand.budget(MAX_SHOTS).map_err(|label| {
+            let label = quoted(&label);
+            Diagnostic::new(format!("±{precision} on {label} needs more than {MAX_SHOTS} shots"))
+                .with_help(match tailoring {
+                    None => "ask for less, or use `scheme: tailored`",
+                    Some(_) => "ask for less, or use `tailoring: shadow_grouping`",
+                })
+        })?;
+        self.plan.shadow_size = budget.shots;
+        self.plan.scheme = budget.cycle.map_or(Scheme::Uniform, Scheme::Tailored);
+        Ok(format!("{} shots for 95% intervals of ±{precision}: {}", budget.shots, budget.reason))
+    }
+}

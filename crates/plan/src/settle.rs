@@ -1,0 +1,169 @@
+//! From a plan that may have come from anywhere to one that can run.
+
+use std::num::NonZeroU64;
+
+use shotbook_shadows::{ReadoutCalibration, ShotBlock};
+use shotbook_sim::{Engine, Prepared, calibration_shots};
+
+use crate::limits::{Limits, MAX_CIRCUIT_BYTES, MAX_DEVICE_BITS, MAX_MEM_SHOTS, MAX_SHOTS};
+use crate::{Backend, InitialState, Mitigation, Plan, PlanError, Scheme};
+
+impl Plan {
+    /// Checks that the plan makes sense and fits the `limits`, and puts it in its one form: the
+    /// canonical text, the measurements that its scheme wants, and its engine by name. Settling it
+    /// again changes nothing.
+    pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
+        check_shots(self.shadow_size)?;
+        self.check_mitigation()?;
+        self.shots_per_setting = match (&self.scheme, NonZeroU64::new(self.shadow_size)) {
+            (Scheme::Counts, _) | (_, None) => NonZeroU64::MIN,
+            (_, Some(shots)) => self.shots_per_setting.min(shots),
+        };
+        self.circuit = self.circuit.for_scheme(&self.scheme)?;
+        self.settle_state()?;
+        if self.device().is_some() {
+            self.check_for_device()?;
+        } else {
+            self.backend = Backend::Engine(self.engine());
+            self.layout.clear();
+            self.check_fit(limits)?;
+        }
+        // Gate definitions and loops are written out, so this can be far longer than the file.
+        match self.circuit.qasm().len() as u64 {
+            ..=MAX_CIRCUIT_BYTES => Ok(self),
+            bytes => Err(PlanError::TextTooLong(bytes)),
+        }
+    }
+
+    /// The engine that draws the shots, or would if the plan were not for a device. A settled plan
+    /// names it, and any other parses its circuit.
+    pub fn engine(&self) -> Engine {
+        match self.backend {
+            Backend::Engine(engine) => engine,
+            // A circuit that does not parse never runs, so any engine will do for it.
+            Backend::Simulator | Backend::Device(_) => {
+                self.circuit.circuit().map_or(Engine::Statevector, |circuit| {
+                    Engine::choose(circuit, self.initial_state.is_some(), &self.noise)
+                })
+            }
+        }
+    }
+
+    /// The device that is to draw the shots, unless they are simulated.
+    pub fn device(&self) -> Option<&str> {
+        match &self.backend {
+            Backend::Device(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The name of the device, or else of the engine.
+    pub fn backend_name(&self) -> &str {
+        self.device().unwrap_or_else(|| self.engine().name())
+    }
+
+    /// Simulates the calibration: a block of shots for each prepared state, and none in `v0`.
+    pub fn calibration_shots(&self) -> Result<Vec<ShotBlock>, PlanError> {
+        let Some(Mitigation { mem_shots, twirled }) = self.mitigation else {
+            return Ok(Vec::new());
+        };
+        self.noise.check(self.num_qubits())?;
+        let read = |(k, state): (u64, Vec<bool>)| {
+            let shots = k * mem_shots..(k + 1) * mem_shots;
+            calibration_shots(&self.noise, &state, twirled, self.seed(), shots)
+        };
+        Ok((0..).zip(ReadoutCalibration::states(self.num_qubits(), twirled)).map(read).collect())
+    }
+
+    /// The shots of the experiment and of its calibration together.
+    pub fn total_shots(&self) -> u64 {
+        let calibration = self.mitigation.map_or(0, |Mitigation { mem_shots, twirled }| {
+            mem_shots
+                .saturating_mul(ReadoutCalibration::states(self.num_qubits(), twirled).len() as u64)
+        });
+        self.shadow_size.saturating_add(calibration)
+    }
+
+    /// An upper bound on the engine's memory, in bytes. It saturates at `u64::MAX`.
+    pub fn memory_needed(&self) -> Result<u64, PlanError> {
+        Ok(self.engine().memory_needed(self.circuit.circuit()?, &self.noise))
+    }
+
+    /// Does the work that all shots share. Settle the plan first: this checks no limits.
+    pub fn prepare(&self) -> Result<Prepared, PlanError> {
+        if self.device().is_some() {
+            return Err(PlanError::NotSimulated);
+        }
+        let start = self.initial_state.as_ref().map(InitialState::amplitudes).transpose()?;
+        Ok(Prepared::new(self.circuit.circuit()?, start.as_ref(), &self.noise, self.engine())?)
+    }
+
+    /// Fails unless its engine can simulate it as it stands, within the `limits`.
+    pub fn check_fit(&self, limits: &Limits) -> Result<(), PlanError> {
+        let num_qubits = self.num_qubits();
+        self.noise.check(num_qubits)?;
+        self.engine().check(self.circuit.circuit()?, self.initial_state.is_some(), &self.noise)?;
+        let (needed, limit) = (self.memory_needed()?, limits.memory.as_u64());
+        // The need saturates, and then no limit is high enough.
+        if needed > limit || needed == u64::MAX {
+            return Err(PlanError::TooBig { engine: self.engine(), num_qubits, needed, limit });
+        }
+        Ok(())
+    }
+
+    fn check_for_device(&self) -> Result<(), PlanError> {
+        let registers = self.circuit.circuit()?.registers().iter();
+        let bits = self.num_qubits() as u64 + registers.map(|r| u64::from(r.width)).sum::<u64>();
+        if self.initial_state.is_some() || !self.noise.is_noiseless() {
+            Err(PlanError::OnlySimulated)
+        } else if ![0, self.num_qubits()].contains(&self.layout.len()) {
+            Err(PlanError::Malformed("`plan.layout`"))
+        } else if self.total_shots() > MAX_DEVICE_BITS / bits {
+            Err(PlanError::DeviceShots(MAX_DEVICE_BITS / bits))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn check_mitigation(&self) -> Result<(), PlanError> {
+        let Some(Mitigation { mem_shots, twirled }) = self.mitigation else { return Ok(()) };
+        check_mem_shots(mem_shots)?;
+        let num_qubits = self.num_qubits();
+        if twirled && self.scheme == Scheme::Counts {
+            Err(PlanError::TwirledCounts)
+        } else if twirled && mem_shots * num_qubits as u64 > ReadoutCalibration::MAX_TWIRLED_BITS {
+            Err(PlanError::TwirledSize { num_qubits, mem_shots })
+        } else {
+            Ok(())
+        }
+    }
+
+    fn settle_state(&mut self) -> Result<(), PlanError> {
+        let Some(state) = &self.initial_state else {
+            return Ok(());
+        };
+        let (state, width) = state.settled()?;
+        if width != self.num_qubits() {
+            return Err(PlanError::StateWidth { width, num_qubits: self.num_qubits() });
+        }
+        self.initial_state = Some(state);
+        Ok(())
+    }
+}
+
+/// Fails unless a run may have so many shots.
+pub fn check_shots(shots: u64) -> Result<(), PlanError> {
+    match shots {
+        0 => Err(PlanError::NoShots),
+        1..=MAX_SHOTS => Ok(()),
+        _ => Err(PlanError::TooManyShots(shots)),
+    }
+}
+
+/// Fails unless a calibration may have so many shots for each state.
+pub fn check_mem_shots(shots: u64) -> Result<(), PlanError> {
+    match shots {
+        1..=MAX_MEM_SHOTS => Ok(()),
+        _ => Err(PlanError::MemShots(shots)),
+    }
+}

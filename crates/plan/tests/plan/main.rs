@@ -1,0 +1,4 @@
+//! Plans that no experiment file has made. One binary links once.
+
+mod npy;
+mod wire;
