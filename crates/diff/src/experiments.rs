@@ -177,7 +177,7 @@ impl Diff {
                 "initial_state" | "layout" => (Major, "another state".into()),
                 "scheme" => (Major, "other measurements".into()),
                 "shots_per_setting" => (Minor, "another number of circuits on a device".into()),
-                "noise" | "backend" => (Minor, "the estimates may move".into()),
+                "noise" | "backend" | "engine_options" => (Minor, "the estimates may move".into()),
                 _ => (Minor, "another correction of readout error".into()),
             };
             self.push(

@@ -5,9 +5,11 @@ use std::num::NonZeroU64;
 
 use shotbook_names::Slug;
 use shotbook_plan::{
-    Backend, PlanError, Scheme, Variant, check_mem_shots, check_precision, check_shots,
+    Backend, MitigationMethod, PlanError, Scheme, Variant, check_mem_shots, check_precision,
+    check_shots,
 };
 use shotbook_shadows::{Estimator, Tailoring};
+use shotbook_sim::EngineOptions;
 use shotbook_text::{Diagnostic, Origin, check_label};
 
 /// Values that replace the file's in every run.
@@ -16,6 +18,8 @@ use shotbook_text::{Diagnostic, Origin, check_label};
 pub struct Overrides {
     /// `--backend`
     pub backend: Option<String>,
+    /// The flags for the options of engines.
+    pub engine_options: EngineOptions,
     /// `--noise`: a profile or a file.
     pub noise: Option<String>,
     /// `--scheme`
@@ -45,6 +49,16 @@ pub struct Overrides {
 }
 
 impl Overrides {
+    /// The method that `--mitigation` names.
+    pub fn mitigation(&self) -> Option<MitigationMethod> {
+        Some(if self.twirled? { MitigationMethod::Twirled } else { MitigationMethod::Matrix })
+    }
+
+    /// Sets or clears `--mitigation`.
+    pub fn set_mitigation(&mut self, method: Option<MitigationMethod>) {
+        self.twirled = method.map(|method| method == MitigationMethod::Twirled);
+    }
+
     /// A bad flag would spoil every run, so it is reported once, and never blamed on the file.
     pub(crate) fn check(&self) -> Result<(), Diagnostic> {
         if let Some(name) = &self.backend {

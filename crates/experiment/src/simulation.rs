@@ -8,7 +8,7 @@ use derive_new::new;
 use shotbook_noise::{Noise, Subject};
 use shotbook_plan::{Backend, Limits, Plan, PlanError, Scheme};
 use shotbook_shadows::Target;
-use shotbook_sim::{Engine, Prepared};
+use shotbook_sim::{Engine, EngineOptions, Prepared};
 use shotbook_text::{Diagnostic, Origin};
 
 use crate::preparation::{Binding, Loader, Request, WIDTH_HELP};
@@ -34,6 +34,9 @@ pub struct SimulationRequest<'a> {
     /// `--backend`
     #[new(default)]
     pub backend: Option<String>,
+    /// The flags for the options of engines.
+    #[new(default)]
+    pub engine_options: EngineOptions,
     /// Whether exact values are wanted, which under gate noise take the density matrix.
     #[new(default)]
     pub exact: bool,
@@ -101,6 +104,7 @@ impl Simulation {
         plan.noise = noise.model;
         plan.backend = backend.unwrap_or_default();
         plan.backend = Backend::Engine(plan.engine());
+        plan.engine_options = request.engine_options.clone();
         plan.check_fit(limits).map_err(|error| loaded.width_origin.blame(error))?;
         Ok(Self { plan, limits: *limits, notes: [loaded.circuit.notes, noise.notes].concat() })
     }

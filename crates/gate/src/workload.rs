@@ -10,7 +10,7 @@ use std::num::NonZeroU64;
 use serde::{Deserialize, Serialize};
 use shotbook_circuit::Circuit;
 use shotbook_plan::{Plan, PlanError, Program, Scheme};
-use shotbook_shadows::{Basis, ReadoutCalibration, RegisterRows, ShotBlock};
+use shotbook_shadows::{Basis, RegisterRows, ShotBlock};
 
 /// The circuits that a plan needs.
 pub struct Workload {
@@ -72,18 +72,13 @@ impl Workload {
         let shots = 0..plan.shadow_size;
         let flips = measurement.flips_of(seed, width, shots.clone());
         let experiment = Part::of(width, measurement.bases_of(seed, width, shots), &flips);
-        let mut flips =
-            measurement.calibration_flips_of(seed, width, 0..plan.total_shots() - plan.shadow_size);
-        if let Some(method) = plan.mitigation.filter(|method| !method.twirled) {
-            let states = ReadoutCalibration::preparations(width).into_iter();
-            flips = states.flat_map(|state| state.repeat(method.mem_shots as usize)).collect();
-        }
+        let calibration = Part::of(width, None, &plan.calibration_flips());
         let circuit = plan.circuit.circuit()?.clone();
         let is_dynamic = circuit.is_dynamic();
         let outputs =
             circuit.registers().iter().filter(|register| is_dynamic && register.is_output());
         let registers = outputs.map(|register| (register.name.clone(), register.width)).collect();
-        Ok(Self { plan, circuit, registers, parts: [experiment, Part::of(width, None, &flips)] })
+        Ok(Self { plan, circuit, registers, parts: [experiment, calibration] })
     }
 
     /// The plan.

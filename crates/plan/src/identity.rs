@@ -6,9 +6,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use shotbook_names::Digest;
-use shotbook_sim::{NoiseModel, Probability};
+use shotbook_sim::{EngineOptions, NoiseModel, Probability};
 
-use crate::{InitialState, Plan, Scheme};
+use crate::{InitialState, MitigationMethod, Plan, Scheme};
 
 const VERSION: &str = "shotbook-plan/1";
 
@@ -24,6 +24,7 @@ const FIELDS: &[&str] = &[
     "point",
     "noise",
     "backend",
+    "engine_options",
     "layout",
     "variant",
     "mitigation",
@@ -76,11 +77,12 @@ impl Plan {
         compare("point", &|plan| format!("{:012x}", plan.point));
         compare("noise", &|plan| show_noise(&plan.noise));
         compare("backend", &|plan| plan.backend_name().to_owned());
+        compare("engine_options", &|plan| plan.engine_options.to_string());
         compare("layout", &|plan| format!("{:?}", plan.layout));
         compare("variant", &|plan| plan.variant().to_string());
         if self.variant() == other.variant() {
             compare("mitigation", &|plan| {
-                if plan.measurement().twirled { "twirled" } else { "matrix" }.into()
+                Vec::from_iter(plan.mitigations().iter().map(MitigationMethod::name)).join(", ")
             });
             compare("mem_shots", &|plan| plan.identity().mem_shots.unwrap_or_default());
         }
@@ -99,6 +101,7 @@ impl Plan {
             point,
             noise,
             backend: _,
+            engine_options,
             layout,
             mitigation,
         } = self;
@@ -113,6 +116,7 @@ impl Plan {
             point: (*point > 0).then(|| point.to_string()),
             noise,
             engine: self.backend_name(),
+            engine_options,
             layout: layout.iter().map(u64::to_string).collect(),
             mem_shots: mitigation.map(|mitigation| mitigation.mem_shots.to_string()),
             twirled: self.measurement().twirled,
@@ -154,6 +158,8 @@ struct Identity<'a> {
     point: Option<String>,
     noise: &'a NoiseModel,
     engine: &'a str,
+    #[serde(skip_serializing_if = "EngineOptions::is_empty")]
+    engine_options: &'a EngineOptions,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     layout: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -6,12 +6,14 @@
 
 mod authorship;
 mod backend;
+mod calibration;
 mod checks;
 mod error;
 mod identity;
 mod initial_state;
 pub mod limits;
 mod measurements;
+mod mitigation;
 mod npy;
 mod plan;
 mod precision;
@@ -31,6 +33,7 @@ pub use error::PlanError;
 pub use identity::Difference;
 pub use initial_state::InitialState;
 pub use limits::Limits;
+pub use mitigation::{Mitigation, MitigationMethod};
 pub use npy::{NpyArray, NpyError};
 pub use plan::{Plan, Scheme};
 pub use precision::check_precision;
@@ -39,4 +42,4 @@ pub use release::{ReleaseKind, ReleaseRef, Texts, Versioned};
 pub use run::{Labels, Run, SweepPoint, check_questions, check_weight};
 pub use settle::{check_mem_shots, check_shots};
 pub use shotbook_noise::{DeviceFigures, DeviceSnapshot, NoiseSource};
-pub use variant::{Mitigation, Variant};
+pub use variant::Variant;

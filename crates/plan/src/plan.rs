@@ -5,11 +5,11 @@ use std::num::NonZeroU64;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_shadows::BasisCycle;
-use shotbook_sim::{Bases, Measurement, NoiseModel, Seed};
+use shotbook_sim::{Bases, EngineOptions, Measurement, NoiseModel, Seed};
 use shotbook_text::{Diagnostic, keyword};
 
 use crate::limits::MAX_SHOTS;
-use crate::{Backend, InitialState, Mitigation, Program, Variant};
+use crate::{Backend, InitialState, Mitigation, MitigationMethod, Program, Variant};
 
 /// A self-contained description of shots to draw. It names no files.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -42,6 +42,9 @@ pub struct Plan {
     /// What draws the shots.
     #[serde(default)]
     pub backend: Backend,
+    /// Values for the options of the engine, by name.
+    #[serde(default, skip_serializing_if = "EngineOptions::is_empty")]
+    pub engine_options: EngineOptions,
     /// On a device, its qubit for each of the circuit's. Without them the transpiler chooses.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub layout: Vec<u64>,
@@ -80,6 +83,7 @@ impl Plan {
             point: 0,
             noise: NoiseModel::default(),
             backend: Backend::default(),
+            engine_options: EngineOptions::default(),
             layout: Vec::new(),
             mitigation: None,
         }
@@ -106,7 +110,7 @@ impl Plan {
             Scheme::Counts => Bases::AsWritten,
         });
         measurement.shots_per_setting = self.shots_per_setting;
-        measurement.twirled = self.mitigation.is_some_and(|mitigation| mitigation.twirled);
+        measurement.twirled = self.mitigations().contains(&MitigationMethod::Twirled);
         measurement
     }
 

@@ -2,19 +2,19 @@
 
 use std::num::NonZeroU64;
 
-use shotbook_shadows::{ReadoutCalibration, ShotBlock};
-use shotbook_sim::{Engine, Prepared, calibration_shots};
+use shotbook_sim::{Engine, EngineOptions, Prepared};
 
 use crate::limits::{Limits, MAX_CIRCUIT_BYTES, MAX_DEVICE_BITS, MAX_MEM_SHOTS, MAX_SHOTS};
-use crate::{Backend, InitialState, Mitigation, Plan, PlanError, Scheme};
+use crate::{Backend, InitialState, Plan, PlanError, Scheme};
 
 impl Plan {
     /// Checks that the plan makes sense and fits the `limits`, and puts it in its one form: the
-    /// canonical text, the measurements that its scheme wants, and its engine by name. Settling it
-    /// again changes nothing.
+    /// canonical text, the measurements that its scheme wants, and its engine by name, with that
+    /// engine's options alone. Settling it again changes nothing.
     pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
         check_shots(self.shadow_size)?;
-        self.check_mitigation()?;
+        self.check_mitigations()?;
+        self.engine_options.check()?;
         self.shots_per_setting = match (&self.scheme, NonZeroU64::new(self.shadow_size)) {
             (Scheme::Counts, _) | (_, None) => NonZeroU64::MIN,
             (_, Some(shots)) => self.shots_per_setting.min(shots),
@@ -22,9 +22,11 @@ impl Plan {
         self.circuit = self.circuit.for_scheme(&self.scheme)?;
         self.settle_state()?;
         if self.device().is_some() {
+            self.engine_options = EngineOptions::default();
             self.check_for_device()?;
         } else {
             self.backend = Backend::Engine(self.engine());
+            self.engine_options.keep_for(self.engine());
             self.layout.clear();
             self.check_fit(limits)?;
         }
@@ -62,31 +64,10 @@ impl Plan {
         self.device().unwrap_or_else(|| self.engine().name())
     }
 
-    /// Simulates the calibration: a block of shots for each prepared state, and none in `v0`.
-    pub fn calibration_shots(&self) -> Result<Vec<ShotBlock>, PlanError> {
-        let Some(Mitigation { mem_shots, twirled }) = self.mitigation else {
-            return Ok(Vec::new());
-        };
-        self.noise.check(self.num_qubits())?;
-        let read = |(k, state): (u64, Vec<bool>)| {
-            let shots = k * mem_shots..(k + 1) * mem_shots;
-            calibration_shots(&self.noise, &state, twirled, self.seed(), shots)
-        };
-        Ok((0..).zip(ReadoutCalibration::states(self.num_qubits(), twirled)).map(read).collect())
-    }
-
-    /// The shots of the experiment and of its calibration together.
-    pub fn total_shots(&self) -> u64 {
-        let calibration = self.mitigation.map_or(0, |Mitigation { mem_shots, twirled }| {
-            mem_shots
-                .saturating_mul(ReadoutCalibration::states(self.num_qubits(), twirled).len() as u64)
-        });
-        self.shadow_size.saturating_add(calibration)
-    }
-
     /// An upper bound on the engine's memory, in bytes. It saturates at `u64::MAX`.
     pub fn memory_needed(&self) -> Result<u64, PlanError> {
-        Ok(self.engine().memory_needed(self.circuit.circuit()?, &self.noise))
+        let circuit = self.circuit.circuit()?;
+        Ok(self.engine().memory_needed_with(circuit, &self.noise, &self.engine_options)?)
     }
 
     /// Does the work that all shots share. Settle the plan first: this checks no limits.
@@ -95,7 +76,8 @@ impl Plan {
             return Err(PlanError::NotSimulated);
         }
         let start = self.initial_state.as_ref().map(InitialState::amplitudes).transpose()?;
-        Ok(Prepared::new(self.circuit.circuit()?, start.as_ref(), &self.noise, self.engine())?)
+        let (circuit, options) = (self.circuit.circuit()?, &self.engine_options);
+        Ok(Prepared::with_options(circuit, start.as_ref(), &self.noise, self.engine(), options)?)
     }
 
     /// Fails unless its engine can simulate it as it stands, within the `limits`.
@@ -120,19 +102,6 @@ impl Plan {
             Err(PlanError::Malformed("`plan.layout`"))
         } else if self.total_shots() > MAX_DEVICE_BITS / bits {
             Err(PlanError::DeviceShots(MAX_DEVICE_BITS / bits))
-        } else {
-            Ok(())
-        }
-    }
-
-    fn check_mitigation(&self) -> Result<(), PlanError> {
-        let Some(Mitigation { mem_shots, twirled }) = self.mitigation else { return Ok(()) };
-        check_mem_shots(mem_shots)?;
-        let num_qubits = self.num_qubits();
-        if twirled && self.scheme == Scheme::Counts {
-            Err(PlanError::TwirledCounts)
-        } else if twirled && mem_shots * num_qubits as u64 > ReadoutCalibration::MAX_TWIRLED_BITS {
-            Err(PlanError::TwirledSize { num_qubits, mem_shots })
         } else {
             Ok(())
         }

@@ -2,7 +2,7 @@
 
 use derive_new::new;
 use shotbook_plan::{Backend, Check, CheckStatus, Limits, Plan, PlanError, Run};
-use shotbook_shadows::{ReadoutCalibration, ShotBlock};
+use shotbook_shadows::ShotBlock;
 use shotbook_sim::{Engine, Prepared};
 use shotbook_text::Diagnostic;
 
@@ -72,13 +72,9 @@ impl Rehearsal {
         let mut plan = plan.clone();
         plan.shadow_size = MAX_SHOTS;
         let plan = &plan;
-        let calibration = plan.mitigation.map(|method| {
-            ReadoutCalibration::from_states(
-                plan.num_qubits(),
-                method.twirled,
-                &plan.calibration_shots()?,
-            )
-            .map_err(|error| Diagnostic::new(error.to_string()))
+        let calibration = plan.mitigation.map(|_| {
+            let blocks = plan.calibration_shots()?;
+            plan.calibration_from(&blocks).map_err(|error| Diagnostic::new(error.to_string()))
         });
         let calibration = calibration.transpose()?;
         let miss_rate = self.false_alarm_rate / 2.0 / run.checks.expect.len() as f64;

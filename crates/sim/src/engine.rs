@@ -10,7 +10,7 @@ use crate::density::DensityMatrix;
 use crate::dynamic::Checkpoint;
 use crate::stabilizer::{self, Tableau};
 use crate::statevector::Statevector;
-use crate::{NoiseModel, SimError};
+use crate::{EngineOption, EngineOptions, NoiseModel, SimError};
 
 /// A method of simulation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
@@ -77,6 +77,13 @@ impl Engine {
         }
     }
 
+    /// The options that it takes. An exact engine has nothing to trade, and so has none.
+    pub fn options(self) -> &'static [EngineOption] {
+        match self {
+            Self::Statevector | Self::Stabilizer | Self::DensityMatrix => &[],
+        }
+    }
+
     /// An upper bound, in bytes, on the memory to prepare a circuit and then to sample from it or take
     /// exact values, on any number of threads. It saturates at `u64::MAX`.
     ///
@@ -88,6 +95,16 @@ impl Engine {
             Self::Stabilizer => Checkpoint::<Tableau>::memory_needed(circuit, noise),
             Self::DensityMatrix => Checkpoint::<DensityMatrix>::memory_needed(circuit, noise),
         }
+    }
+
+    /// The same with `options`, unless they are refused.
+    pub fn memory_needed_with(
+        self,
+        circuit: &Circuit,
+        noise: &NoiseModel,
+        options: &EngineOptions,
+    ) -> Result<u64, SimError> {
+        options.check().map(|()| self.memory_needed(circuit, noise))
     }
 }
 

@@ -66,6 +66,12 @@ pub enum SimError {
         /// The circuit's width.
         num_qubits: usize,
     },
+    /// An option is not in any engine's [table](Engine::options).
+    #[error("no engine has an option `{:.60}`", .name.escape_debug().to_string())]
+    UnknownOption {
+        /// Its name.
+        name: String,
+    },
 }
 
 impl SimError {
@@ -85,6 +91,7 @@ impl SimError {
                 "check that the loop's body can change its condition, or count the turns and `break`"
             }
             Self::TooManyBranches { .. } => "estimate the value from shots with `shotbook run`",
+            Self::UnknownOption { .. } => "leave it out, or upgrade shotbook",
             Self::Classical(error) => return error.help(),
             Self::OutOfMemory { .. } => {
                 "use fewer qubits (each one doubles the memory), or a larger machine"

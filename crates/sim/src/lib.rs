@@ -24,6 +24,7 @@ mod density;
 mod dynamic;
 mod ending;
 mod engine;
+mod engine_options;
 mod error;
 mod local;
 mod measurement;
@@ -39,6 +40,7 @@ mod stream;
 pub use amplitudes::{Amplitudes, AmplitudesError};
 pub use cpu::use_portable_kernels;
 pub use engine::Engine;
+pub use engine_options::{EngineOption, EngineOptions};
 pub use error::SimError;
 pub use measurement::{Bases, Measurement};
 pub use noise::{

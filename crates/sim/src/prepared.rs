@@ -13,7 +13,7 @@ use crate::ending::Ending;
 use crate::outputs::Outputs;
 use crate::stabilizer::Tableau;
 use crate::statevector::Statevector;
-use crate::{Amplitudes, Bases, Engine, Measurement, NoiseModel, Seed, SimError};
+use crate::{Amplitudes, Bases, Engine, EngineOptions, Measurement, NoiseModel, Seed, SimError};
 
 /// A circuit that has been evolved once, as far as all its shots agree, and can be measured any
 /// number of times.
@@ -39,6 +39,18 @@ impl Prepared {
         noise: &NoiseModel,
         engine: Engine,
     ) -> Result<Self, SimError> {
+        Self::with_options(circuit, initial, noise, engine, &EngineOptions::default())
+    }
+
+    /// The same, with values for the engine's [options](Engine::options).
+    pub fn with_options(
+        circuit: &Circuit,
+        initial: Option<&Amplitudes>,
+        noise: &NoiseModel,
+        engine: Engine,
+        options: &EngineOptions,
+    ) -> Result<Self, SimError> {
+        options.check()?;
         let num_qubits = circuit.num_qubits();
         noise.check(num_qubits)?;
         if let Some(found) = initial.map(Amplitudes::num_qubits).filter(|&n| n != num_qubits) {

@@ -44,13 +44,13 @@ fn will_do(calibration: &Calibration, policy: CalibrationPolicy) -> bool {
 }
 
 fn measure(plan: &Plan, on_device: Vec<ShotBlock>) -> Result<ReadoutCalibration, Fault> {
-    let Some(mitigation) = &plan.mitigation else {
+    if plan.mitigation.is_none() {
         return Err(FaultKind::BadInput.because("a plan of variant v0 has no calibration"));
-    };
+    }
     let blocks = match plan.device() {
         Some(_) => on_device,
         None => plan.calibration_shots().map_err(|error| FaultKind::BadInput.because(error))?,
     };
-    ReadoutCalibration::from_states(plan.num_qubits(), mitigation.twirled, &blocks)
+    plan.calibration_from(&blocks)
         .map_err(|error| FaultKind::Failed.because(&error).with_help(error.help()))
 }

@@ -108,7 +108,7 @@ pub(crate) async fn check_answers(plan: &Plan, imported: &Manifest) -> Result<()
     blocking(move || {
         let mut differences = ours.differences(&theirs);
         differences.retain(|difference| match difference.field {
-            "backend" => false,
+            "backend" | "engine_options" => false,
             "circuit" => !ours.prepares_same_state(&theirs),
             _ => true,
         });

@@ -4,8 +4,9 @@ use std::num::NonZeroU64;
 
 use shotbook_noise::NoiseEntry;
 use shotbook_plan::limits::MAX_TAGS;
-use shotbook_plan::{Mitigation, PlanError, Scheme, Variant, check_precision};
+use shotbook_plan::{MitigationMethod, PlanError, Scheme, Variant, check_precision};
 use shotbook_shadows::{Estimator, Tailoring};
+use shotbook_sim::{EngineOption, EngineOptions};
 use shotbook_text::yaml::{Keys, Mapping, Node, Placed, Value};
 use shotbook_text::{Diagnostic, Given, Origin, keyword, number};
 
@@ -61,12 +62,13 @@ pub(super) struct Entry {
     pub shadow_size: Option<Placed<u64>>,
     pub precision: Option<Placed<f64>>,
     pub shots_per_setting: Option<NonZeroU64>,
-    pub twirled: Option<Placed<bool>>,
+    pub mitigation: Option<Placed<MitigationMethod>>,
     pub tailoring: Option<Placed<Tailoring>>,
     pub mem_shots: Option<Placed<u64>>,
     pub random_seed: Option<u64>,
     pub scheme: Option<Scheme>,
     pub backend: Option<Placed<String>>,
+    pub engine_options: EngineOptions,
     pub noise: NoiseEntry,
     pub tags: Vec<String>,
     pub observables: Observables,
@@ -141,12 +143,13 @@ impl Entry {
             shots_per_setting: fields.read("shots_per_setting", |node| {
                 NonZeroU64::new(node.whole()?).ok_or_else(|| node.expected("1 or more"))
             })?,
-            twirled: fields.placed("mitigation", |node| node.keyword(Mitigation::is_twirled))?,
+            mitigation: fields.placed("mitigation", |node| node.keyword(str::parse))?,
             tailoring: fields.placed("tailoring", |node| node.keyword(parse_tailoring))?,
             mem_shots: fields.placed("mem_shots", Node::whole)?,
             random_seed: fields.read("random_seed", Node::whole)?,
             scheme: fields.read("scheme", |node| node.keyword(str::parse))?,
             backend: fields.placed("backend", Node::label)?,
+            engine_options: engine_options(&fields)?,
             noise: fields.read("noise", NoiseEntry::read)?.unwrap_or_default(),
             tags: fields.read("tags", tags)?.unwrap_or_default(),
             observables,
@@ -164,6 +167,16 @@ pub(super) fn tags(node: &Node) -> Result<Vec<String>, Diagnostic> {
         return Err(excess.place(PlanError::TooManyTags));
     }
     items.iter().map(Node::label).collect()
+}
+
+fn engine_options(fields: &Mapping) -> Result<EngineOptions, Diagnostic> {
+    let mut options = EngineOptions::default();
+    for option in EngineOption::all() {
+        if let Some(value) = fields.read(option.name, Node::real)? {
+            options.set(option.name, value);
+        }
+    }
+    Ok(options)
 }
 
 fn preparation(fields: &Mapping) -> Result<Request, Diagnostic> {

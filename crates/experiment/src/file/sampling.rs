@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU64;
 
-use shotbook_plan::{Mitigation, Scheme, Variant};
+use shotbook_plan::{MitigationMethod, Scheme, Variant};
 use shotbook_shadows::{BasisCycle, Tailoring};
 use shotbook_text::yaml::Placed;
 use shotbook_text::{Given, Origin};
@@ -17,7 +17,8 @@ pub(super) struct Sampling {
     pub tailoring: Tailoring,
     pub amount: Amount,
     pub shots_per_setting: NonZeroU64,
-    pub mitigation: Option<Mitigation>,
+    pub mitigation: Option<MitigationMethod>,
+    pub mem_shots: Option<u64>,
     /// One for each key that has no effect.
     pub notes: Vec<String>,
 }
@@ -34,15 +35,10 @@ impl Sampling {
         let scheme = (flags.scheme.clone().or(flags.tailoring.map(|_| tailored())))
             .or(entry.scheme.clone().or(entry.tailoring.as_ref().map(|_| tailored())))
             .unwrap_or_default();
-        let variant = (flags.variant.or(flags.twirled.map(|_| Variant::V1)))
-            .or(entry.variant.or(entry.twirled.as_ref().map(|_| Variant::V1)));
-        let mitigation = (variant == Some(Variant::V1)).then(|| {
-            let mut usual =
-                Mitigation::new(flags.twirled.or(value(&entry.twirled)).unwrap_or(false));
-            let mem_shots = flags.mem_shots.or(value(&entry.mem_shots));
-            usual.mem_shots = mem_shots.unwrap_or(usual.mem_shots);
-            usual
-        });
+        let variant = (flags.variant.or(flags.mitigation().map(|_| Variant::V1)))
+            .or(entry.variant.or(entry.mitigation.as_ref().map(|_| Variant::V1)));
+        let mitigation = (variant == Some(Variant::V1))
+            .then(|| flags.mitigation().or(value(&entry.mitigation)).unwrap_or_default());
         let amount = match (flags.shadow_size, flags.precision, &entry.precision) {
             (Some(shots), ..) => Amount::Shots(shots),
             (_, Some(reach), _) => Amount::Precision(Origin::Flag("--precision").give(reach)),
@@ -54,7 +50,7 @@ impl Sampling {
         if flags.variant.is_none() && mitigation.is_none() {
             let mem_shots = entry.mem_shots.iter().filter(|shots| shots.value > 0);
             let unused = (mem_shots.map(|shots| ("mem_shots", &shots.node)))
-                .chain(entry.twirled.iter().map(|method| ("mitigation", &method.node)));
+                .chain(entry.mitigation.iter().map(|method| ("mitigation", &method.node)));
             notes.extend(unused.map(|(key, node)| {
                 let place = node.location();
                 format!("{place}: `{key}` is not used, because only variant `v1` calibrates")
@@ -73,22 +69,24 @@ impl Sampling {
             amount,
             shots_per_setting: repeats.unwrap_or(NonZeroU64::MIN),
             mitigation,
+            mem_shots: flags.mem_shots.or(value(&entry.mem_shots)),
             notes,
         }
     }
 
     /// The end of a conventional slug, such as `v0-n3-s4096`.
     pub(super) fn slug_tail(&self, num_qubits: usize) -> String {
-        let variant = self.mitigation.map_or(Variant::V0, |_| Variant::V1);
+        let variant = self.mitigation.as_ref().map_or(Variant::V0, |_| Variant::V1);
         let amount = match &self.amount {
             Amount::Shots(shots) => format!("s{shots}"),
             Amount::Precision(reach) => format!("p{:?}", reach.value),
         };
         let repeats = self.shots_per_setting.get();
+        let method = self.mitigation.as_ref().filter(|&it| *it != MitigationMethod::default());
         let extras = [
             (repeats > 1).then(|| format!("-r{repeats}")),
             (self.scheme != Scheme::Uniform).then(|| format!("-{}", self.scheme.name())),
-            self.mitigation.filter(|method| method.twirled).map(|_| "-twirled".into()),
+            method.map(|method| format!("-{method}")),
         ];
         format!(
             "{variant}-n{num_qubits}-{amount}{}",
@@ -97,6 +95,6 @@ impl Sampling {
     }
 }
 
-fn value<T: Copy>(placed: &Option<Placed<T>>) -> Option<T> {
-    placed.as_ref().map(|placed| placed.value)
+fn value<T: Clone>(placed: &Option<Placed<T>>) -> Option<T> {
+    placed.as_ref().map(|placed| placed.value.clone())
 }

@@ -1,7 +1,9 @@
 //! The experiment file as a JSON Schema, for editors. The reader takes more spellings than this.
 
 use serde_json::{Map, Value, json};
+use shotbook_plan::MitigationMethod;
 use shotbook_shadows::{Estimator, Tailoring};
+use shotbook_sim::EngineOption;
 
 /// `metadata` is the schema of that block.
 pub fn experiment_schema(metadata: Value) -> Value {
@@ -23,7 +25,10 @@ pub fn experiment_schema(metadata: Value) -> Value {
         "shadow_size" | "shots" => typed("integer", "The number of shots."),
         "precision" => typed("number", "In place of the shots: the reach of a 95% interval."),
         "shots_per_setting" => typed("integer", "How many shots in a row share their bases."),
-        "mitigation" => one_of(&["matrix", "twirled"], "How readout error is corrected."),
+        "mitigation" => one_of(
+            &Vec::from_iter(MitigationMethod::ALL.iter().map(MitigationMethod::name)),
+            "How readout error is corrected.",
+        ),
         "mem_shots" => typed("integer", "Calibration shots for each state."),
         "random_seed" => typed("integer", "The seed."),
         "scheme" => one_of(&["uniform", "tailored", "counts"], "How the bases are chosen."),
@@ -47,7 +52,10 @@ pub fn experiment_schema(metadata: Value) -> Value {
         ),
         "assert" => typed("object", "What must hold of the circuit."),
         "expect" => typed("object", "The true values of observables."),
-        _ => unreachable!("`{key}` has no schema"),
+        _ => match EngineOption::all().find(|option| option.name == key) {
+            Some(option) => typed("number", option.about),
+            None => unreachable!("`{key}` has no schema"),
+        },
     });
     let mut schema = object(super::KEY_NAMES, &|key| match key {
         "runs" => json!({ "type": "array", "items": run, "minItems": 1 }),

@@ -6,6 +6,7 @@ mod table;
 
 use shotbook_names::Slug;
 use shotbook_plan::{Backend, Limits, Run, SweepPoint};
+use shotbook_sim::EngineOptions;
 use shotbook_text::{Diagnostic, keyword};
 
 use crate::RejectedRun;
@@ -25,6 +26,8 @@ pub struct Sweep {
     pub(crate) maker: Maker,
     /// As it was asked for: the engine that suits one point may not suit the next.
     pub(crate) backend: Backend,
+    /// Likewise, since settling keeps only those of one engine.
+    pub(crate) engine_options: EngineOptions,
     pub(crate) limits: Limits,
 }
 
@@ -53,6 +56,7 @@ impl Sweep {
         place.cells = point.context.clone();
         run.labels.sweep = Some(place);
         (run.plan.point, run.plan.backend) = (point.key, self.backend.clone());
+        run.plan.engine_options = self.engine_options.clone();
         let (name, slug) = (run.labels.run_name.clone(), Some(run.slug.clone()));
         let settle = || -> Result<Run, Diagnostic> {
             run.plan.circuit = self.maker.make(run.plan.num_qubits(), &run.labels.parameters)?;

@@ -1,8 +1,8 @@
 //! The identity of plans, and their life on the wire.
 
-use shotbook_experiment::{Difference, Digest, PlanError, Run};
+use shotbook_experiment::{Difference, Digest, Overrides, PlanError, Run};
 
-use crate::{accepted, bell, limits, load};
+use crate::{accepted, bell, limits, load, load_with};
 
 fn run(keys: &str) -> Run {
     accepted(load(format!("runs: [{{{keys}}}]"))).remove(0)
@@ -101,4 +101,12 @@ fn a_run_from_elsewhere_is_checked() {
         refusal(&|run| run.labels.phase = "\x1b[2J".into()),
         PlanError::ControlCharacter(_)
     ));
+}
+
+#[test]
+fn the_flag_for_an_engines_option_reaches_the_plan() {
+    let mut flags = Overrides::default();
+    flags.engine_options.set("depth", 8.0);
+    let rejected = load_with(bell(""), &flags).unwrap().runs.remove(0).unwrap_err();
+    assert_eq!(rejected.error.message(), "no engine has an option `depth`");
 }

@@ -153,6 +153,7 @@ impl<'a> Resolver<'a> {
             template: run.clone(),
             maker,
             backend: self.backend(entry)?.0,
+            engine_options: self.overrides.engine_options.or(&entry.engine_options),
             limits: *self.limits,
         })
     }
@@ -200,8 +201,11 @@ impl<'a> Resolver<'a> {
         plan.shots_per_setting = sampling.shots_per_setting;
         plan.random_seed = self.overrides.seed.or(entry.random_seed).unwrap_or(Plan::DEFAULT_SEED);
         plan.backend = backend;
+        plan.engine_options = self.overrides.engine_options.or(&entry.engine_options);
         plan.layout = circuit.physical_qubits.clone();
-        plan.mitigation = sampling.mitigation;
+        if let Some(method) = &sampling.mitigation {
+            plan.mitigate(method, sampling.mem_shots);
+        }
         let plan = plan.settle(self.limits).map_err(placed)?;
         if plan.scheme != Scheme::Counts
             && circuit.program.has_final_measurements().map_err(placed)?
