@@ -188,7 +188,8 @@ impl CircuitError {
     }
 }
 
-fn counted(count: usize, noun: &str) -> String {
+/// `1 qubit`, `2 qubits`.
+pub fn counted(count: usize, noun: &str) -> String {
     let plural = if count == 1 { "" } else { "s" };
     format!("{count} {noun}{plural}")
 }

@@ -29,6 +29,9 @@ pub use circuit::Circuit;
 pub use classical::{Clbit, Register, RegisterId, RegisterKind, Target};
 pub use duration::{Duration, TimeUnit};
 pub use error::CircuitError;
+// For the messages of the OpenQASM reader.
+#[doc(hidden)]
+pub use error::counted;
 pub use gate::Gate;
 pub use instruction::{Base, Control, Instruction, Qubit};
 pub use matrix::Matrix;

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::ops::Range;
 
+pub(crate) use shotbook_circuit::counted;
+
 /// Why a file was refused.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct QasmError(pub(crate) Box<Report>);
@@ -113,9 +115,4 @@ impl Fault {
         let file = files[span.file as usize].clone();
         Box::new(Report { file, span: span.start as usize..span.end as usize, message, help })
     }
-}
-
-/// `1 qubit`, `2 qubits`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

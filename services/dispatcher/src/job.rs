@@ -4,6 +4,8 @@
 //! submits. Whoever else finds an intent without a job ID asks the adapter for the tag. Not finding it
 //! proves nothing, since the submission may still be on its way, so then a person has to say.
 
+use std::collections::HashMap;
+
 use chrono::{TimeDelta, Utc};
 use serde_json::Value;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
@@ -24,6 +26,8 @@ pub(crate) struct Courier<'a> {
     pub judgement: &'a Judgement,
     pub prepared: &'a Value,
     pub workload: &'a Workload,
+    /// By job ID: the results, with their text, that were fetched to try an ID that a person gave.
+    pub fetched: HashMap<String, (Report, String)>,
 }
 
 impl Courier<'_> {
@@ -76,8 +80,14 @@ impl Courier<'_> {
         let Some(job_id) = state.job_id.clone().filter(|_| state.reply.is_none()) else {
             return Ok(());
         };
-        let (report, record) =
-            self.adapter.ask(Question::Result { job_id: &job_id }).await.map_err(adapter_failed)?;
+        let (report, record) = match self.fetched.remove(&job_id) {
+            Some(result) => result,
+            None => self
+                .adapter
+                .ask(Question::Result { job_id: &job_id })
+                .await
+                .map_err(adapter_failed)?,
+        };
         let reply = Digest::of(record.as_bytes());
         let failure = match report {
             Report::Pending {} => return Ok(()),
@@ -120,13 +130,13 @@ impl Courier<'_> {
             }
             Some((_, Some(job_id))) if state.job_id.is_none() => {
                 // The log takes one ID for a submission, so a mistyped one must not get there.
-                if let Err(trouble) = self.adapter.ask::<Report>(Question::Result { job_id }).await
-                {
+                let result = self.adapter.ask(Question::Result { job_id }).await.map_err(|trouble| {
                     let (id, why) = (self.judgement.request.id, escaped(&trouble.error));
-                    return Err(FaultKind::Failed
+                    FaultKind::Failed
                         .because(format!("the adapter cannot fetch job {}: {why:.500}", escaped(job_id)))
-                        .with_help(format!("if that ID is wrong, run `shotbook approvals resolve {id}` anew; then run again")));
-                }
+                        .with_help(format!("if that ID is wrong, run `shotbook approvals resolve {id}` anew; then run again"))
+                })?;
+                self.fetched.insert(job_id.into(), result);
                 JobFact::Submitted { job_id: job_id.into() }
             }
             _ => {

@@ -1,5 +1,6 @@
 //! One call's work on a request: judge it, prepare it once, move each job on, and collect.
 
+use std::collections::HashMap;
 use std::path::PathBuf;
 
 use chrono::Utc;
@@ -57,6 +58,7 @@ pub(crate) async fn advance(
         judgement: &judgement,
         prepared: &preparation.prepared,
         workload: &workload,
+        fetched: HashMap::new(),
     };
     // All jobs join the provider's queue before any is waited for.
     for (place, (job, state)) in jobs.iter().zip(&mut states).enumerate() {

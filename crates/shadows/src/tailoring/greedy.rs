@@ -47,7 +47,7 @@ pub(super) fn least_error(width: usize, terms: &[Term], rows: usize, turns: f64)
         let others = leaders.by_ref().take(TRIALS - 1).filter(|&first| first < queue.len());
         let trials = others.map(|first| fill(width, queue, first));
         let best = trials.fold(fill(width, queue, 0), |a, b| if b.1 > a.1 { b } else { a });
-        polish(best.0.bases(width), queue)
+        polish(width, Setting::of(&best.0.bases(width)), queue)
     })
 }
 
@@ -92,12 +92,12 @@ fn fill(width: usize, queue: &[Candidate], first: usize) -> (Setting, f64) {
     (setting, gain)
 }
 
-/// Changes one qubit's basis at a time, for as long as that gains more than it loses.
-fn polish(mut row: Vec<Basis>, queue: &[Candidate]) -> Setting {
-    let mut setting = Setting::of(&row);
+/// Changes one qubit's basis at a time, for as long as that gains more than it loses. No qubit of
+/// the `setting` may be open.
+fn polish(width: usize, mut setting: Setting, queue: &[Candidate]) -> Setting {
     for _ in 0..MOST_CHANGES {
         // The gain of the terms on each qubit that would match if it had each basis.
-        let mut gains = vec![[0.0; 3]; row.len()];
+        let mut gains = vec![[0.0; 3]; width];
         for Candidate { term, gain, .. } in queue {
             let mut credit =
                 |&(qubit, basis): &(usize, Basis)| gains[qubit][basis as usize] += gain;
@@ -107,17 +107,15 @@ fn polish(mut row: Vec<Basis>, queue: &[Candidate]) -> Setting {
                 Clashes::Several => {}
             }
         }
-        let profit =
-            |&(q, basis): &(usize, Basis)| gains[q][basis as usize] - gains[q][row[q] as usize];
-        let changes = (0..row.len()).flat_map(|qubit| Basis::ALL.map(|basis| (qubit, basis)));
+        let profit = |&(q, basis): &(usize, Basis)| {
+            gains[q][basis as usize] - gains[q][setting.basis(q) as usize]
+        };
+        let changes = (0..width).flat_map(|qubit| Basis::ALL.map(|basis| (qubit, basis)));
         match changes
             .filter(|c| profit(c) > 0.0)
             .max_by(|a, b| f64::total_cmp(&profit(a), &profit(b)))
         {
-            Some((qubit, basis)) => {
-                row[qubit] = basis;
-                setting.set(qubit, basis);
-            }
+            Some((qubit, basis)) => setting.set(qubit, basis),
             None => break,
         }
     }

@@ -46,8 +46,12 @@ impl Setting {
     }
 
     /// An open qubit is measured in Z.
+    pub(super) fn basis(&self, qubit: usize) -> Basis {
+        self.0[qubit / 64].get(qubit % 64)
+    }
+
     pub(super) fn bases(&self, num_qubits: usize) -> Vec<Basis> {
-        (0..num_qubits).map(|qubit| self.0[qubit / 64].get(qubit % 64)).collect()
+        (0..num_qubits).map(|qubit| self.basis(qubit)).collect()
     }
 
     pub(super) fn set(&mut self, qubit: usize, basis: Basis) {
