@@ -117,7 +117,7 @@ impl Request {
             circuit: run.plan.circuit.sha256(),
             model: run.authorship.model.clone(),
             prompt: run.authorship.prompt.as_ref().map(|prompt| Digest::of(prompt.as_bytes())),
-            run: Digest::of_json(run),
+            run: run.digest(),
             time,
         })
     }
@@ -128,10 +128,19 @@ impl Request {
     }
 }
 
+// A run's JSON always passes through a `Value`, as a manifest's does: each further format would
+// compile its large codec once more.
 impl Dossier {
+    /// The record that is kept of it.
+    pub fn to_record(&self) -> String {
+        serde_json::to_value(self).expect("every key is text").to_string()
+    }
+
     /// Reads a record, which must have this hash, and must hold the run of `request`.
     pub fn read(record: &str, digest: Digest, request: &Request) -> Result<Self, String> {
-        let dossier: Self = serde_json::from_str(record).map_err(|error| error.to_string())?;
+        let json = record.parse::<serde_json::Value>();
+        let dossier: Self =
+            json.and_then(serde_json::from_value).map_err(|error| error.to_string())?;
         if Digest::of(record.as_bytes()) == digest && request.is_for(&dossier.run) {
             return Ok(dossier);
         }

@@ -28,9 +28,12 @@ impl Digest {
 
     /// Hashes the canonical JSON (RFC 8785) of a value that has one.
     pub fn of_json(value: &impl Serialize) -> Self {
-        let json =
-            serde_json::to_value(value).and_then(|json| serde_json_canonicalizer::to_vec(&json));
-        Self::of(&json.expect("every key is text"))
+        // Not generic, so that the canonicaliser is compiled here and not in every caller's crate.
+        fn canonical(json: serde_json::Result<serde_json::Value>) -> Vec<u8> {
+            json.and_then(|json| serde_json_canonicalizer::to_vec(&json))
+                .expect("every key is text")
+        }
+        Self::of(&canonical(serde_json::to_value(value)))
     }
 
     /// The hash itself.

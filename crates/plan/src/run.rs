@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_names::Slug;
+use shotbook_names::{Digest, Slug};
 use shotbook_noise::Noise;
 use shotbook_shadows::{BasisCycle, Estimator, Observable, Tailoring, Wanted};
 use shotbook_text::{Diagnostic, check_label, check_printable};
@@ -126,6 +126,11 @@ impl Run {
             self.plan.scheme = Scheme::Tailored(cycle);
         }
         Ok(self)
+    }
+
+    /// The hash of its canonical JSON, labels and all. [`Plan::digest`] is what names the shots.
+    pub fn digest(&self) -> Digest {
+        Digest::of_json(self)
     }
 
     /// Its observables and its Hamiltonian.

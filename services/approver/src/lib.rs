@@ -8,6 +8,7 @@ mod review;
 use std::path::PathBuf;
 
 use chrono::Utc;
+use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault, blocking};
 use shotbook_dataset::Id;
 use shotbook_gate::{Case, Judgement, Policy};
@@ -19,20 +20,23 @@ use shotbook_proto::gate;
 const SLOTS: usize = 4;
 
 /// Starts an approver. Without a `policy` file it refuses everything. Checks stay within `limits`.
-pub async fn start(
+pub fn start(
     endpoint: &Endpoint,
     policy: Option<PathBuf>,
     limits: Limits,
-) -> Result<(), Fault> {
-    let approver = Approver { bus: endpoint.clone(), policy, limits };
-    let this = approver.clone();
-    // One at a time, since each may take the whole memory limit.
-    endpoint.serve(1, move |call| this.clone().review(call)).await?;
-    let this = approver.clone();
-    endpoint.serve(SLOTS, move |call| this.clone().decide(call)).await?;
-    let this = approver.clone();
-    endpoint.serve(SLOTS, move |ListRequests { .. }| this.clone().list()).await?;
-    endpoint.serve(SLOTS, move |ShowRequest { id }| approver.clone().show(id)).await
+) -> BoxFuture<'_, Result<(), Fault>> {
+    // An `async fn` would be compiled in the crate that polls it, and the whole service with it.
+    Box::pin(async move {
+        let approver = Approver { bus: endpoint.clone(), policy, limits };
+        let this = approver.clone();
+        // One at a time, since each may take the whole memory limit.
+        endpoint.serve(1, move |call| this.clone().review(call)).await?;
+        let this = approver.clone();
+        endpoint.serve(SLOTS, move |call| this.clone().decide(call)).await?;
+        let this = approver.clone();
+        endpoint.serve(SLOTS, move |ListRequests { .. }| this.clone().list()).await?;
+        endpoint.serve(SLOTS, move |ShowRequest { id }| approver.clone().show(id)).await
+    })
 }
 
 #[derive(Clone)]

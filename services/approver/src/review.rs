@@ -35,7 +35,7 @@ impl Approver {
         let entry = blocking(move || {
             let dossier = check(run, &policy, limits)?;
             let scope = dossier.scope().map_err(refused)?;
-            let record = serde_json::to_string(&dossier).map_err(refused)?;
+            let record = dossier.to_record();
             let (dossier, reasons) =
                 (Digest::of(record.as_bytes()), policy.reasons(&request, &scope, &cases));
             let fact = Fact::Requested { request: id, run_id, by, signed, dossier, scope, reasons };

@@ -1,6 +1,7 @@
 //! Measures readout error, and reuses the result until it expires.
 
 use chrono::Utc;
+use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::{Calibration, CalibrationUse};
 use shotbook_plan::Plan;
@@ -9,9 +10,12 @@ use shotbook_proto::registry::{FindCalibration, StoreCalibration};
 use shotbook_shadows::{ReadoutCalibration, ShotBlock};
 
 /// Starts a calibrator. It takes one call at a time, so that runs which could share a calibration do.
-pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
-    let bus = endpoint.clone();
-    endpoint.serve(1, move |call| calibrate(bus.clone(), call)).await
+pub fn start(endpoint: &Endpoint) -> BoxFuture<'_, Result<(), Fault>> {
+    // An `async fn` would be compiled in the crate that polls it, and the whole service with it.
+    Box::pin(async move {
+        let bus = endpoint.clone();
+        endpoint.serve(1, move |call| calibrate(bus.clone(), call)).await
+    })
 }
 
 async fn calibrate(bus: Endpoint, call: Calibrate) -> Result<CalibrationUse, Fault> {

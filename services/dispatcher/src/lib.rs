@@ -13,6 +13,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault};
 use shotbook_dataset::Id;
 use shotbook_proto::dispatcher::{Dispatch, Progress};
@@ -26,20 +27,23 @@ const SLOTS: usize = 8;
 const IDLE: Duration = Duration::from_secs(120);
 
 /// Starts a dispatcher. Without a `policy` file it refuses everything.
-pub async fn start(endpoint: &Endpoint, policy: Option<PathBuf>) -> Result<(), Fault> {
-    let dispatcher =
-        Arc::new(Dispatcher { bus: endpoint.clone(), policy, desks: Mutex::default() });
-    let this = dispatcher.clone();
-    endpoint.spawn_until_stopping(async move {
-        loop {
-            tokio::time::sleep(IDLE).await;
-            this.desks().retain(|_, desk| {
-                Arc::strong_count(desk) > 1
-                    || desk.try_lock().is_ok_and(|adapter| adapter.is_busier_than(IDLE))
-            });
-        }
-    });
-    endpoint.serve(SLOTS, move |call| dispatcher.clone().dispatch(call)).await
+pub fn start(endpoint: &Endpoint, policy: Option<PathBuf>) -> BoxFuture<'_, Result<(), Fault>> {
+    // An `async fn` would be compiled in the crate that polls it, and the whole service with it.
+    Box::pin(async move {
+        let dispatcher =
+            Arc::new(Dispatcher { bus: endpoint.clone(), policy, desks: Mutex::default() });
+        let this = dispatcher.clone();
+        endpoint.spawn_until_stopping(async move {
+            loop {
+                tokio::time::sleep(IDLE).await;
+                this.desks().retain(|_, desk| {
+                    Arc::strong_count(desk) > 1
+                        || desk.try_lock().is_ok_and(|adapter| adapter.is_busier_than(IDLE))
+                });
+            }
+        });
+        endpoint.serve(SLOTS, move |call| dispatcher.clone().dispatch(call)).await
+    })
 }
 
 struct Dispatcher {

@@ -20,6 +20,7 @@ use std::num::NonZeroU64;
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_proto::cluster::LAYOUT;
 use shotbook_proto::planner::{Abandon, Cancel, Drive};
@@ -35,34 +36,41 @@ const INTAKE_SLOTS: usize = 8;
 const MEASURE_EVERY: Duration = Duration::from_secs(5);
 
 /// Starts a planner. Without a `shard_size`, it chooses one for each run.
-pub async fn start(endpoint: &Endpoint, shard_size: Option<NonZeroU64>) -> Result<(), Fault> {
-    let bus = endpoint.clone();
-    let planner = Arc::new(Planner { bus, shard_size, workforce: Workforce::default() });
+pub fn start(
+    endpoint: &Endpoint,
+    shard_size: Option<NonZeroU64>,
+) -> BoxFuture<'_, Result<(), Fault>> {
+    // An `async fn` would be compiled in the crate that polls it, and the whole service with it.
+    Box::pin(async move {
+        let bus = endpoint.clone();
+        let planner = Arc::new(Planner { bus, shard_size, workforce: Workforce::default() });
 
-    let this = planner.clone();
-    endpoint.serve(INTAKE_SLOTS, move |call| intake::submit(this.clone(), call)).await?;
+        let this = planner.clone();
+        endpoint.serve(INTAKE_SLOTS, move |call| intake::submit(this.clone(), call)).await?;
 
-    let this = planner.clone();
-    let cancel = move |Cancel { id, reason, .. }| {
-        let why = reason.map(|reason| format!(": {reason:.500}")).unwrap_or_default();
-        intake::stop(
-            this.clone(),
-            id,
-            FaultKind::Cancelled.because(format!("the run was cancelled{why}")),
-        )
-    };
-    endpoint.serve(INTAKE_SLOTS, cancel).await?;
+        let this = planner.clone();
+        let cancel = move |Cancel { id, reason, .. }| {
+            let why = reason.map(|reason| format!(": {reason:.500}")).unwrap_or_default();
+            intake::stop(
+                this.clone(),
+                id,
+                FaultKind::Cancelled.because(format!("the run was cancelled{why}")),
+            )
+        };
+        endpoint.serve(INTAKE_SLOTS, cancel).await?;
 
-    let this = planner.clone();
-    let abandon = move |Abandon { id, cause }| {
-        let stopped = intake::stop(this.clone(), id, cause);
-        async { stopped.await.map(drop) }
-    };
-    endpoint.serve(INTAKE_SLOTS, abandon).await?;
+        let this = planner.clone();
+        let abandon = move |Abandon { id, cause }| {
+            let stopped = intake::stop(this.clone(), id, cause);
+            async { stopped.await.map(drop) }
+        };
+        endpoint.serve(INTAKE_SLOTS, abandon).await?;
 
-    endpoint.work(RUNS, move |Drive { id }, attempt| driver::drive(planner.clone(), id, attempt));
-    endpoint.spawn_until_stopping(measure_queues(endpoint.clone()));
-    Ok(())
+        endpoint
+            .work(RUNS, move |Drive { id }, attempt| driver::drive(planner.clone(), id, attempt));
+        endpoint.spawn_until_stopping(measure_queues(endpoint.clone()));
+        Ok(())
+    })
 }
 
 struct Planner {
