@@ -143,4 +143,5 @@ impl fmt::Display for Role {
 
 impl Row for Service {
     const TABLE: &'static str = "services";
+    shotbook_bus::codec!(Codec);
 }

@@ -1,6 +1,7 @@
 //! Durable events, for CI and other programs that react to what happens.
 
 use chrono::{DateTime, Utc};
+use futures::future::BoxFuture;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Endpoint, Entry, Fault, Row};
@@ -108,8 +109,8 @@ impl Event {
     }
 
     /// Adds the event to the log, unless it is there.
-    pub async fn tell(&self, bus: &Endpoint) -> Result<(), Fault> {
-        bus.append(&self.event, &self.id, self).await
+    pub fn tell<'a>(&'a self, bus: &'a Endpoint) -> BoxFuture<'a, Result<(), Fault>> {
+        Box::pin(bus.append(&self.event, &self.id, self))
     }
 
     fn new(event: &str, run_id: Id, slug: Slug) -> Self {
@@ -130,8 +131,10 @@ impl Event {
 
 impl Entry for Event {
     const LOG: &'static str = "events";
+    shotbook_bus::codec!(Codec);
 }
 
 impl Row for Cursor {
     const TABLE: &'static str = "cursors";
+    shotbook_bus::codec!(Codec);
 }

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::Id;
 use shotbook_gate::{Case, Policy};
@@ -9,21 +10,25 @@ use shotbook_gate::{Case, Policy};
 use crate::audit::ReadLog;
 
 /// Both are read anew for every call, so an edit of the policy holds at once.
-pub async fn policy_and_cases(
+pub fn policy_and_cases(
     bus: &Endpoint,
     policy: Option<PathBuf>,
-) -> Result<(Policy, Vec<Case>), Fault> {
-    let load = move || {
-        Policy::load(policy.as_deref()).map_err(|error| {
-            let cause =
-                format!("nothing goes to a device without a sound policy: {}", error.in_one_line());
-            FaultKind::Failed
-                .because(cause)
-                .with_help(error.help().unwrap_or("mend the policy file"))
-        })
-    };
-    let policy = blocking(load).await?;
-    Ok((policy, Case::all(bus.call(&ReadLog { requests_only: true }).await?)))
+) -> BoxFuture<'_, Result<(Policy, Vec<Case>), Fault>> {
+    Box::pin(async move {
+        let load = move || {
+            Policy::load(policy.as_deref()).map_err(|error| {
+                let cause = format!(
+                    "nothing goes to a device without a sound policy: {}",
+                    error.in_one_line()
+                );
+                FaultKind::Failed
+                    .because(cause)
+                    .with_help(error.help().unwrap_or("mend the policy file"))
+            })
+        };
+        let policy = blocking(load).await?;
+        Ok((policy, Case::all(bus.call(&ReadLog { requests_only: true }).await?)))
+    })
 }
 
 /// The case of the request with this ID.

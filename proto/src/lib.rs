@@ -40,6 +40,7 @@ macro_rules! calls {
             const SUBJECT: &'static str = concat!("shotbook.", $service, ".", $subject);
             const SERVICE: &'static str = $service;
             type Reply = $reply;
+            shotbook_bus::codec!(CallCodec);
         })*
 
         /// Every call that this service answers.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{DateTime, Utc};
 use derive_new::new;
+use futures::future::BoxFuture;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
@@ -298,32 +299,41 @@ impl std::fmt::Display for Stage {
 
 impl Job for Drive {
     const QUEUE: &'static str = "runs";
+    shotbook_bus::codec!(Codec);
 }
 
 impl Notice for RunChanged {
     const SUBJECT: &'static str = "shotbook.notice.run";
+    shotbook_bus::codec!(Codec);
 }
 
 impl Row for RunState {
     const TABLE: &'static str = "runs";
+    shotbook_bus::codec!(Codec);
 }
 
 impl Row for Task {
     const TABLE: &'static str = "tasks";
+    shotbook_bus::codec!(Codec);
 }
 
 impl Row for Claim {
     const TABLE: &'static str = "claims";
+    shotbook_bus::codec!(Codec);
 }
 
 impl RunState {
     /// The runs that have not ended, the oldest first.
-    pub async fn under_way(bus: &shotbook_bus::Endpoint) -> Result<Vec<Self>, Fault> {
-        let mut runs = Vec::new();
-        for key in bus.table::<Task>().keys().await? {
-            runs.extend(bus.table::<Self>().get(&key).await?.filter(|run| run.outcome.is_none()));
-        }
-        runs.sort_by_key(|run| run.submitted_at);
-        Ok(runs)
+    pub fn under_way(bus: &shotbook_bus::Endpoint) -> BoxFuture<'_, Result<Vec<Self>, Fault>> {
+        Box::pin(async move {
+            let mut runs = Vec::new();
+            for key in bus.table::<Task>().keys().await? {
+                runs.extend(
+                    bus.table::<Self>().get(&key).await?.filter(|run| run.outcome.is_none()),
+                );
+            }
+            runs.sort_by_key(|run| run.submitted_at);
+            Ok(runs)
+        })
     }
 }

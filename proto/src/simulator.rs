@@ -38,12 +38,15 @@ pub struct ShardStaged {
 
 impl Job for Shard {
     const QUEUE: &'static str = "shards";
+    shotbook_bus::codec!(Codec);
 }
 
 impl Job for QuickShard {
     const QUEUE: &'static str = "quick";
+    shotbook_bus::codec!(Codec);
 }
 
 impl Notice for ShardStaged {
     const SUBJECT: &'static str = "shotbook.notice.shard";
+    shotbook_bus::codec!(Codec);
 }

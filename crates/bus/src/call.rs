@@ -7,6 +7,7 @@
 //! Only encoding and decoding know a call's type. The rest works on bytes, so that it is compiled
 //! once and not for each of some sixty calls.
 
+use std::any::Any;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -19,8 +20,8 @@ use tokio::time::timeout;
 use tracing::Instrument;
 
 use crate::endpoint::{guarded, with_heartbeat};
-use crate::envelope::{discard, fetch, stow, unwrap, wrap};
-use crate::{Endpoint, Fault, FaultKind, Message, Messages, Wire, telemetry, token};
+use crate::envelope::{discard, fetch, stow, wrap};
+use crate::{CallCodec, Endpoint, Fault, FaultKind, Message, Messages, Wire, telemetry, token};
 
 /// A request that one service answers.
 pub trait Call: Wire {
@@ -30,6 +31,11 @@ pub trait Call: Wire {
     const SERVICE: &'static str;
     /// The answer.
     type Reply: Wire;
+
+    /// How it is encoded. See [`codec!`](crate::codec).
+    fn codec() -> CallCodec<Self> {
+        CallCodec::default()
+    }
 }
 
 /// The header by which a caller asks for keep-alives.
@@ -43,7 +49,7 @@ const BACKLOG: usize = 256;
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-enum Answer<T> {
+pub(crate) enum Answer<T> {
     Ok(T),
     Error(Fault),
 }
@@ -53,6 +59,9 @@ type Reply = BoxFuture<'static, Result<Bytes, Fault>>;
 
 /// Reads the whole body of a request, and starts on its answer.
 type Handler = Box<dyn Fn(&[u8]) -> Result<Reply, Fault> + Send + Sync>;
+
+/// Reads the whole body of an answer. A reply comes back as the call's own type of reply.
+type ReadAnswer = fn(&[u8]) -> Result<Box<dyn Any + Send>, Fault>;
 
 #[derive(Clone, Copy)]
 struct Address {
@@ -69,14 +78,13 @@ impl Address {
 impl Endpoint {
     /// Asks a service, again and again while it is unavailable and patience lasts.
     pub async fn call<C: Call>(&self, request: &C) -> Result<C::Reply, Fault> {
-        let request = wrap(request)?;
-        let attempt = || async {
-            match unwrap(&self.ask(Address::of::<C>(), request.clone()).await?)? {
-                Answer::Ok(value) => Ok(value),
-                Answer::Error(fault) => Err(fault),
-            }
+        let request = (C::codec().request.encode)(request)?;
+        let read: ReadAnswer = |body| match (C::codec().answer.decode)(body)? {
+            Answer::Ok(reply) => Ok(Box::new(reply)),
+            Answer::Error(fault) => Err(fault),
         };
-        self.patiently(attempt).await
+        let reply = self.ask_patiently(Address::of::<C>(), request, read).await?;
+        Ok(*reply.downcast().expect("it is what `read` returned"))
     }
 
     /// Answers calls of one type, `slots` at a time, until the endpoint drains.
@@ -88,27 +96,37 @@ impl Endpoint {
     {
         let handler = Arc::new(handler);
         let handler = move |request: &[u8]| {
-            let (handler, call) = (handler.clone(), unwrap(request)?);
-            Ok(async move { wrap(&Answer::Ok(handler(call).await?)) }.boxed())
+            let CallCodec { request: codec, answer } = C::codec();
+            let (handler, call) = (handler.clone(), (codec.decode)(request)?);
+            Ok(async move { (answer.encode)(&Answer::Ok(handler(call).await?)) }.boxed())
         };
         let running = Semaphore::new(slots);
         let server = Server { endpoint: self.clone(), handler: Box::new(handler), running };
         server.start(Address::of::<C>()).await
     }
 
-    fn ask(&self, address: Address, request: Bytes) -> BoxFuture<'_, Result<Bytes, Fault>> {
+    fn ask_patiently(
+        &self,
+        address: Address,
+        request: Bytes,
+        read: ReadAnswer,
+    ) -> BoxFuture<'_, Result<Box<dyn Any + Send>, Fault>> {
         Box::pin(async move {
-            let body = stow(&*self.bus, request).await?;
-            let mut message = telemetry::traced(Message::new(address.subject, body.clone()));
-            message.headers.insert(KEEP_ALIVE.into(), "yes".into());
-            token::attach(&mut message);
-            let reply = self.first_reply(message, address.service).await;
-            discard(&*self.bus, &body).await;
-            let reply = reply?;
-            let answer = fetch(&*self.bus, &reply).await;
-            discard(&*self.bus, &reply).await;
-            answer
+            self.patiently(|| async { read(&self.ask(address, request.clone()).await?) }).await
         })
+    }
+
+    async fn ask(&self, address: Address, request: Bytes) -> Result<Bytes, Fault> {
+        let body = stow(&*self.bus, request).await?;
+        let mut message = telemetry::traced(Message::new(address.subject, body.clone()));
+        message.headers.insert(KEEP_ALIVE.into(), "yes".into());
+        token::attach(&mut message, self.token.clone().or_else(token::token));
+        let reply = self.first_reply(message, address.service).await;
+        discard(&*self.bus, &body).await;
+        let reply = reply?;
+        let answer = fetch(&*self.bus, &reply).await;
+        discard(&*self.bus, &reply).await;
+        answer
     }
 
     async fn first_reply(&self, message: Message, service: &str) -> Result<Bytes, Fault> {

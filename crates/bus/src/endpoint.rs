@@ -22,6 +22,8 @@ pub(crate) const RETRY_PAUSE: Duration = Duration::from_millis(200);
 #[derive(Clone)]
 pub struct Endpoint {
     pub(crate) bus: Arc<dyn Bus>,
+    /// Stands in for the token of the task that makes a call.
+    pub(crate) token: Option<String>,
     patience: Duration,
     stop: CancellationToken,
     tasks: TaskTracker,
@@ -30,7 +32,14 @@ pub struct Endpoint {
 impl Endpoint {
     /// An endpoint whose calls give up once a service has been unavailable for `patience`.
     pub fn new(bus: Arc<dyn Bus>, patience: Duration) -> Self {
-        Self { bus, patience, stop: CancellationToken::new(), tasks: TaskTracker::new() }
+        let (stop, tasks) = (CancellationToken::new(), TaskTracker::new());
+        Self { bus, token: None, patience, stop, tasks }
+    }
+
+    /// A clone whose calls all carry this token, whichever task makes them.
+    #[must_use]
+    pub fn with_token(&self, token: String) -> Self {
+        Self { token: Some(token), ..self.clone() }
     }
 
     /// Runs a task that [`drain`](Self::drain) waits for.
@@ -79,18 +88,25 @@ impl Endpoint {
         let mut deadline = None;
         loop {
             match attempt().await {
-                Err(fault) if fault.is_transient() => {
-                    let deadline = *deadline.get_or_insert_with(|| Instant::now() + self.patience);
-                    if Instant::now() >= deadline || self.is_stopping() {
-                        return Err(fault);
-                    }
-                    tracing::debug!(%fault, "trying again");
-                    crate::count("shotbook.retries", 1, &[("of", "request")]);
-                    tokio::time::sleep(RETRY_PAUSE).await;
-                }
+                Err(fault) if fault.is_transient() => self.bear_with(fault, &mut deadline).await?,
                 result => return result,
             }
         }
+    }
+
+    /// Pauses before another attempt, or gives the fault back once patience has run out.
+    fn bear_with(
+        &self,
+        fault: Fault,
+        deadline: &mut Option<Instant>,
+    ) -> BoxFuture<'static, Result<(), Fault>> {
+        let deadline = *deadline.get_or_insert_with(|| Instant::now() + self.patience);
+        if Instant::now() >= deadline || self.is_stopping() {
+            return std::future::ready(Err(fault)).boxed();
+        }
+        tracing::debug!(%fault, "trying again");
+        crate::count("shotbook.retries", 1, &[("of", "request")]);
+        tokio::time::sleep(RETRY_PAUSE).map(Ok).boxed()
     }
 }
 

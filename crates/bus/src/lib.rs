@@ -8,6 +8,7 @@
 //! Delivery is at least once throughout, so every handler must be idempotent.
 
 mod call;
+mod codec;
 mod endpoint;
 mod envelope;
 mod fault;
@@ -22,6 +23,7 @@ mod transport;
 mod work;
 
 pub use call::Call;
+pub use codec::{CallCodec, Codec};
 pub use endpoint::{Endpoint, blocking};
 pub use envelope::{INLINE_LIMIT, MESSAGE_VERSION, Wire};
 pub use fault::{Fault, FaultKind};

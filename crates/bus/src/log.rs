@@ -3,13 +3,17 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::envelope::{pack, unpack};
-use crate::{Endpoint, Fault, Message, Wire, telemetry};
+use crate::{Codec, Endpoint, Fault, Message, Wire, telemetry};
 
 /// A value that is kept in a log.
 pub trait Entry: Wire {
     /// The name of its log.
     const LOG: &'static str;
+
+    /// How it is encoded. See [`codec!`](crate::codec).
+    fn codec() -> Codec<Self> {
+        Codec::default()
+    }
 }
 
 /// A message that could not be read, kept for an operator to look at.
@@ -26,6 +30,7 @@ pub struct SetAside {
 
 impl Entry for SetAside {
     const LOG: &'static str = "rejected";
+    crate::codec!(Codec);
 }
 
 /// How much of such a message, and of the reason that may quote it, is kept.
@@ -35,7 +40,8 @@ impl Endpoint {
     /// Adds an entry about `topic`, once for each `id`.
     pub async fn append<E: Entry>(&self, topic: &str, id: &str, entry: &E) -> Result<(), Fault> {
         self.patiently(|| async {
-            let message = telemetry::traced(Message::new(topic, pack(&*self.bus, entry).await?));
+            let body = E::codec().pack(&*self.bus, entry).await?;
+            let message = telemetry::traced(Message::new(topic, body));
             self.bus.append(E::LOG, id, message).await
         })
         .await
@@ -50,7 +56,7 @@ impl Endpoint {
     ) -> Result<Option<(u64, Result<E, Fault>)>, Fault> {
         let next = self.patiently(|| self.bus.read(E::LOG, from)).await?;
         let Some((number, body)) = next else { return Ok(None) };
-        Ok(Some((number, unpack(&*self.bus, &body).await)))
+        Ok(Some((number, E::codec().unpack(&*self.bus, &body).await)))
     }
 
     /// The number of the last entry that was added, or 0.

@@ -3,20 +3,24 @@
 use futures::StreamExt;
 use futures::stream::BoxStream;
 
-use crate::envelope::{pack, unpack};
-use crate::{Endpoint, Fault, Message, Wire};
+use crate::{Codec, Endpoint, Fault, Message, Wire};
 
 /// A small message about one thing, which is named by the last token of its subject.
 pub trait Notice: Wire {
     /// The subject, without that token.
     const SUBJECT: &'static str;
+
+    /// How it is encoded. See [`codec!`](crate::codec).
+    fn codec() -> Codec<Self> {
+        Codec::default()
+    }
 }
 
 impl Endpoint {
     /// Tells whoever listens about `topic`.
     pub async fn notify<N: Notice>(&self, topic: &str, notice: &N) {
         let sent = async {
-            let body = pack(&*self.bus, notice).await?;
+            let body = N::codec().pack(&*self.bus, notice).await?;
             self.bus.publish(Message::new(format!("{}.{topic}", N::SUBJECT), body)).await
         };
         if let Err(fault) = sent.await {
@@ -30,7 +34,7 @@ impl Endpoint {
         let bus = self.bus.clone();
         let notices = messages.filter_map(move |message| {
             let bus = bus.clone();
-            async move { unpack(&*bus, &message.body).await.ok() }
+            async move { N::codec().unpack(&*bus, &message.body).await.ok() }
         });
         Ok(notices.chain(futures::stream::pending()).boxed())
     }

@@ -4,13 +4,18 @@ use std::marker::PhantomData;
 
 use bytes::Bytes;
 
-use crate::envelope::{discard, pack, unpack};
-use crate::{Bus, Endpoint, Fault, Revision, Wire};
+use crate::envelope::discard;
+use crate::{Bus, Codec, Endpoint, Fault, Revision, Wire};
 
 /// A value that is kept in a table.
 pub trait Row: Wire {
     /// The name of its table.
     const TABLE: &'static str;
+
+    /// How it is encoded. See [`codec!`](crate::codec).
+    fn codec() -> Codec<Self> {
+        Codec::default()
+    }
 }
 
 /// The rows of one type. Keys are letters, digits, `-`, `_` and inner dots.
@@ -50,7 +55,7 @@ impl<R: Row> Table<'_, R> {
     pub async fn all(&self) -> Result<Vec<R>, Fault> {
         let mut all = Vec::new();
         for (_, body) in self.endpoint.patiently(|| self.bus.rows(R::TABLE)).await? {
-            all.extend(unpack(self.bus, &body).await.ok());
+            all.extend(R::codec().unpack(self.bus, &body).await.ok());
         }
         Ok(all)
     }
@@ -118,11 +123,11 @@ impl<R: Row> Table<'_, R> {
 
     async fn read(&self, key: &str) -> Result<Option<(R, Bytes, Revision)>, Fault> {
         let Some((body, revision)) = self.bus.get(R::TABLE, key).await? else { return Ok(None) };
-        Ok(Some((unpack(self.bus, &body).await?, body, revision)))
+        Ok(Some((R::codec().unpack(self.bus, &body).await?, body, revision)))
     }
 
     async fn write(&self, key: &str, expected: Option<Revision>, row: &R) -> Result<bool, Fault> {
-        let body = pack(self.bus, row).await?;
+        let body = R::codec().pack(self.bus, row).await?;
         let written = self.bus.swap(R::TABLE, key, expected, body.clone()).await?;
         if !written {
             discard(self.bus, &body).await;

@@ -19,10 +19,10 @@ pub fn token() -> Option<String> {
 }
 
 /// The prefix keeps an empty token from being an empty header.
-pub(crate) fn attach(message: &mut Message) {
+pub(crate) fn attach(message: &mut Message, token: Option<String>) {
     let printable = |token: String| String::from_iter(token.chars().filter(char::is_ascii_graphic));
     message.headers.extend(
-        token().map(|token| (HEADER.into(), format!("Bearer {}", printable(token)).trim().into())),
+        token.map(|token| (HEADER.into(), format!("Bearer {}", printable(token)).trim().into())),
     );
 }
 

@@ -3,19 +3,29 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use futures::FutureExt;
+use futures::future::BoxFuture;
 use tokio::sync::Semaphore;
 use tokio::time::sleep;
 use tracing::Instrument;
 
 use crate::endpoint::{RETRY_PAUSE, guarded, with_heartbeat};
-use crate::envelope::{discard, pack, unpack};
-use crate::{Attempt, Delivery, Endpoint, Fault, Message, QueueDepth, Wire, telemetry};
+use crate::envelope::{discard, fetch};
+use crate::{Attempt, Codec, Delivery, Endpoint, Fault, Message, QueueDepth, Wire, telemetry};
 
 /// A piece of work that must not be lost.
 pub trait Job: Wire {
     /// The name of its queue.
     const QUEUE: &'static str;
+
+    /// How it is encoded. See [`codec!`](crate::codec).
+    fn codec() -> Codec<Self> {
+        Codec::default()
+    }
 }
+
+/// Reads the whole body of a job, and starts on it. Only this knows the job's type.
+type Handler = dyn Fn(&[u8], Attempt) -> Result<BoxFuture<'static, Verdict>, Fault> + Send + Sync;
 
 /// How often a job's blob is looked for before the job is set aside.
 const UNREADABLE_ATTEMPTS: u32 = 10;
@@ -36,7 +46,8 @@ impl Endpoint {
     /// Adds a job to its queue. A second job with the same `id` is dropped.
     pub async fn enqueue<J: Job>(&self, id: &str, job: &J) -> Result<(), Fault> {
         self.patiently(|| async {
-            let message = telemetry::traced(Message::new(J::QUEUE, pack(&*self.bus, job).await?));
+            let body = J::codec().pack(&*self.bus, job).await?;
+            let message = telemetry::traced(Message::new(J::QUEUE, body));
             self.bus.enqueue(J::QUEUE, id, message).await
         })
         .await
@@ -56,8 +67,16 @@ impl Endpoint {
         H: Fn(J, Attempt) -> F + Send + Sync + 'static,
         F: Future<Output = Verdict> + Send,
     {
-        let endpoint = self.clone();
         let handler = Arc::new(handler);
+        let handler = move |body: &[u8], attempt| {
+            let (handler, job) = (handler.clone(), (J::codec().decode)(body)?);
+            Ok(async move { handler(job, attempt).await }.boxed())
+        };
+        self.take_jobs(J::QUEUE, slots, Arc::new(handler));
+    }
+
+    fn take_jobs(&self, queue: &'static str, slots: usize, handler: Arc<Handler>) {
+        let endpoint = self.clone();
         let slots = Arc::new(Semaphore::new(slots));
         self.spawn(async move {
             loop {
@@ -66,17 +85,17 @@ impl Endpoint {
                     () = endpoint.stopping() => return,
                     slot = slots.clone().acquire_owned() => slot,
                 };
-                let Some(pulled) = endpoint.pull_until_stopping(J::QUEUE).await else { return };
+                let Some(pulled) = endpoint.pull_until_stopping(queue).await else { return };
                 match pulled {
                     Ok(Some(delivery)) => {
                         let (worker, handler) = (endpoint.clone(), handler.clone());
                         let span = telemetry::span_for(
-                            &format!("shotbook.queue.{}", J::QUEUE),
+                            &format!("shotbook.queue.{queue}"),
                             &delivery.message,
                         );
                         endpoint.spawn(
                             async move {
-                                worker.settle(delivery, &*handler).await;
+                                worker.settle(queue, delivery, &*handler).await;
                                 drop(slot);
                             }
                             .instrument(span),
@@ -84,7 +103,7 @@ impl Endpoint {
                     }
                     Ok(None) => {}
                     Err(fault) => {
-                        tracing::debug!(queue = J::QUEUE, %fault, "cannot take work");
+                        tracing::debug!(queue, %fault, "cannot take work");
                         sleep(RETRY_PAUSE).await;
                     }
                 }
@@ -105,18 +124,15 @@ impl Endpoint {
         }
     }
 
-    async fn settle<J: Job, F>(&self, delivery: Delivery, handler: &impl Fn(J, Attempt) -> F)
-    where
-        F: Future<Output = Verdict>,
-    {
+    async fn settle(&self, queue: &'static str, delivery: Delivery, handler: &Handler) {
         let Delivery { message, attempt, lease } = delivery;
         if attempt.number > 1 {
-            crate::count("shotbook.retries", 1, &[("of", J::QUEUE)]);
+            crate::count("shotbook.retries", 1, &[("of", queue)]);
         }
         let again = Verdict::Retry(RETRY_PAUSE * attempt.number.min(UNREADABLE_ATTEMPTS));
         let work = async {
-            match unpack(&*self.bus, &message.body).await {
-                Ok(job) => guarded(async { handler(job, attempt).await }).await.unwrap_or(again),
+            match fetch(&*self.bus, &message.body).await.and_then(|body| handler(&body, attempt)) {
+                Ok(job) => guarded(job).await.unwrap_or(again),
                 Err(fault) if fault.is_transient() && attempt.number < UNREADABLE_ATTEMPTS => again,
                 Err(fault) => {
                     self.set_aside(&message, &fault).await.map_or(again, |()| Verdict::Done)

@@ -9,6 +9,7 @@ use async_nats::{ConnectError, ConnectErrorKind, ConnectOptions, Event, ServerAd
 
 use super::NatsBus;
 use crate::{Fault, FaultKind};
+use futures::future::BoxFuture;
 
 const OLDEST_SERVER: (u32, u32) = (2, 12);
 
@@ -45,52 +46,60 @@ fn seed_in(text: &str) -> Option<&str> {
 
 impl NatsBus {
     /// Connects as `role`. Its replies come to `_INBOX_<role>`, which other roles can be denied.
-    pub async fn connect(options: &NatsOptions, role: &str) -> Result<Self, Fault> {
-        let servers = servers(&options.url)?;
-        // Never the URL itself, which may hold a password.
-        let places: Vec<_> = servers.iter().map(|s| format!("{}:{}", s.host(), s.port())).collect();
-        let place = places.join(", ");
-        let denied = Arc::new(OnceLock::new());
-        let (flag, wrong_key) = (denied.clone(), wrong_key(role));
-        let on_event = move |event: Event| {
-            if event.to_string().contains("Violation for Subscription to \"_INBOX") {
-                flag.get_or_init(|| wrong_key.clone());
+    pub fn connect<'a>(
+        options: &'a NatsOptions,
+        role: &'a str,
+    ) -> BoxFuture<'a, Result<Self, Fault>> {
+        Box::pin(async move {
+            let servers = servers(&options.url)?;
+            // Never the URL itself, which may hold a password.
+            let places: Vec<_> =
+                servers.iter().map(|s| format!("{}:{}", s.host(), s.port())).collect();
+            let place = places.join(", ");
+            let denied = Arc::new(OnceLock::new());
+            let (flag, wrong_key) = (denied.clone(), wrong_key(role));
+            let on_event = move |event: Event| {
+                if event.to_string().contains("Violation for Subscription to \"_INBOX") {
+                    flag.get_or_init(|| wrong_key.clone());
+                }
+                log(&event);
+                async {}
+            };
+            let mut connect = authenticated(options, &servers[0])?
+                .name(format!("shotbook {role}"))
+                .custom_inbox_prefix(format!("_INBOX_{role}"))
+                .connection_timeout(TIMEOUT)
+                .request_timeout(Some(TIMEOUT))
+                .ping_interval(TIMEOUT)
+                .reconnect_delay_callback(|tries| {
+                    Duration::from_millis(50 * tries.saturating_sub(1).min(20) as u64)
+                })
+                .event_callback(on_event);
+            if let Some(ca) = &options.ca {
+                connect = connect.add_root_certificates(ca.clone()).require_tls(true);
             }
-            log(&event);
-            async {}
-        };
-        let mut connect = authenticated(options, &servers[0])?
-            .name(format!("shotbook {role}"))
-            .custom_inbox_prefix(format!("_INBOX_{role}"))
-            .connection_timeout(TIMEOUT)
-            .request_timeout(Some(TIMEOUT))
-            .ping_interval(TIMEOUT)
-            .reconnect_delay_callback(|tries| {
-                Duration::from_millis(50 * tries.saturating_sub(1).min(20) as u64)
-            })
-            .event_callback(on_event);
-        if let Some(ca) = &options.ca {
-            connect = connect.add_root_certificates(ca.clone()).require_tls(true);
-        }
-        if let Some((certificate, key)) = options.identity.clone() {
-            connect = connect.add_client_certificate(certificate, key).require_tls(true);
-        }
-        let client = connect.connect(servers).await.map_err(|error| refused(&place, &error))?;
+            if let Some((certificate, key)) = options.identity.clone() {
+                connect = connect.add_client_certificate(certificate, key).require_tls(true);
+            }
+            let client = connect.connect(servers).await.map_err(|error| refused(&place, &error))?;
 
-        let server = client.server_info();
-        if !is_recent(&server.version) {
-            let cause = format!("the NATS server at {place} is version {}", server.version);
-            let (major, minor) = OLDEST_SERVER;
-            let help = format!("Shotbook needs nats-server {major}.{minor} or later");
-            return Err(FaultKind::Failed.because(cause).with_help(help));
-        }
-        if !server.jetstream {
-            let cause = format!("the NATS server at {place} has JetStream switched off");
-            return Err(FaultKind::Failed.because(cause).with_help("start it with --jetstream"));
-        }
-        let jetstream =
-            ContextBuilder::new().timeout(TIMEOUT).ack_timeout(TIMEOUT).build(client.clone());
-        Ok(Self { client, denied, jetstream, blobs: tokio::sync::OnceCell::new() })
+            let server = client.server_info();
+            if !is_recent(&server.version) {
+                let cause = format!("the NATS server at {place} is version {}", server.version);
+                let (major, minor) = OLDEST_SERVER;
+                let help = format!("Shotbook needs nats-server {major}.{minor} or later");
+                return Err(FaultKind::Failed.because(cause).with_help(help));
+            }
+            if !server.jetstream {
+                let cause = format!("the NATS server at {place} has JetStream switched off");
+                return Err(FaultKind::Failed
+                    .because(cause)
+                    .with_help("start it with --jetstream"));
+            }
+            let jetstream =
+                ContextBuilder::new().timeout(TIMEOUT).ack_timeout(TIMEOUT).build(client.clone());
+            Ok(Self { client, denied, jetstream, blobs: tokio::sync::OnceCell::new() })
+        })
     }
 }
 

@@ -8,6 +8,7 @@ use async_nats::jetstream::stream::{Config, DiscardPolicy, RetentionPolicy};
 use super::{NatsBus, trouble};
 use crate::transport::{LOG_CAPACITY, QUEUE_CAPACITY};
 use crate::{Fault, FaultKind};
+use futures::future::BoxFuture;
 
 /// The one consumer of each queue, which all workers share.
 pub(super) const WORKERS: &str = "workers";
@@ -35,54 +36,58 @@ impl NatsBus {
     /// has, or one). What it holds stays.
     ///
     /// A job is delivered again when its worker has been silent for `lease`.
-    pub async fn provision(
-        &self,
-        layout: &Layout,
+    pub fn provision<'a>(
+        &'a self,
+        layout: &'a Layout,
         replicas: Option<usize>,
         lease: Duration,
-    ) -> Result<(), Fault> {
-        let jetstream = self.jetstream()?;
-        let replicas = match replicas {
-            Some(replicas) => replicas,
-            None => self.replicas().await?.unwrap_or(1),
-        };
-        let stream = |config| async move {
-            let config = Config { num_replicas: replicas, ..config };
-            jetstream.create_or_update_stream(config).await.map_err(trouble)
-        };
-        for queue in layout.queues {
-            stream(queue_config(queue)).await?;
-            let consumer = pull::Config {
-                durable_name: Some(WORKERS.into()),
-                ack_policy: AckPolicy::Explicit,
-                ack_wait: lease,
-                // The workers count attempts themselves, so that no job is ever left unanswered.
-                max_deliver: -1,
-                max_ack_pending: QUEUE_CAPACITY as i64,
-                max_waiting: QUEUE_CAPACITY as i64,
-                ..pull::Config::default()
+    ) -> BoxFuture<'a, Result<(), Fault>> {
+        Box::pin(async move {
+            let jetstream = self.jetstream()?;
+            let replicas = match replicas {
+                Some(replicas) => replicas,
+                None => self.replicas().await?.unwrap_or(1),
             };
-            jetstream
-                .create_consumer_on_stream(consumer, queue_stream(queue))
-                .await
-                .map_err(trouble)?;
-        }
-        for (table, max_age) in layout.tables {
-            stream(table_config(table, *max_age)).await?;
-        }
-        for (log, max_age) in layout.logs {
-            stream(log_config(log, *max_age)).await?;
-        }
-        // Last, because `check` takes it for the sign that the rest is there.
-        stream(blob_config(layout.blobs)).await.map(drop)
+            let stream = |config| async move {
+                let config = Config { num_replicas: replicas, ..config };
+                jetstream.create_or_update_stream(config).await.map_err(trouble)
+            };
+            for queue in layout.queues {
+                stream(queue_config(queue)).await?;
+                let consumer = pull::Config {
+                    durable_name: Some(WORKERS.into()),
+                    ack_policy: AckPolicy::Explicit,
+                    ack_wait: lease,
+                    // The workers count attempts themselves, so that no job is ever left unanswered.
+                    max_deliver: -1,
+                    max_ack_pending: QUEUE_CAPACITY as i64,
+                    max_waiting: QUEUE_CAPACITY as i64,
+                    ..pull::Config::default()
+                };
+                jetstream
+                    .create_consumer_on_stream(consumer, queue_stream(queue))
+                    .await
+                    .map_err(trouble)?;
+            }
+            for (table, max_age) in layout.tables {
+                stream(table_config(table, *max_age)).await?;
+            }
+            for (log, max_age) in layout.logs {
+                stream(log_config(log, *max_age)).await?;
+            }
+            // Last, because `check` takes it for the sign that the rest is there.
+            stream(blob_config(layout.blobs)).await.map(drop)
+        })
     }
 
     /// Fails unless the server has been provisioned.
-    pub async fn check(&self) -> Result<(), Fault> {
-        self.replicas().await?.map(drop).ok_or_else(|| {
-            FaultKind::Unavailable
-                .because("no registry has run on this NATS server yet")
-                .with_help("start one with `shotbook serve registry`; it sets the server up")
+    pub fn check(&self) -> BoxFuture<'_, Result<(), Fault>> {
+        Box::pin(async move {
+            self.replicas().await?.map(drop).ok_or_else(|| {
+                FaultKind::Unavailable
+                    .because("no registry has run on this NATS server yet")
+                    .with_help("start one with `shotbook serve registry`; it sets the server up")
+            })
         })
     }
 
