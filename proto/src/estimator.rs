@@ -6,7 +6,9 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_dataset::{Analysis, CalibrationUse, Curve, DatasetRef, Design, Findings};
-use shotbook_shadows::{Entropy, Estimate, Estimator, Observable, ReadoutCalibration, Target};
+use shotbook_shadows::{
+    Entropy, Estimate, Estimator, MethodVersion, Observable, ReadoutCalibration, Target,
+};
 
 use crate::registry::ShotSource;
 
@@ -32,10 +34,14 @@ pub struct EstimateShots {
     #[serde(default)]
     #[new(default)]
     pub hamiltonian: Vec<Observable>,
-    /// The method.
+    /// The estimator.
     #[serde(default)]
     #[new(default)]
     pub estimator: Estimator,
+    /// The version of the statistical method, if it is not to be the latest.
+    #[serde(default)]
+    #[new(default)]
+    pub method: Option<MethodVersion>,
     /// The readout error to correct for, if any.
     #[serde(default)]
     #[new(default)]
@@ -51,7 +57,7 @@ pub struct EstimateShots {
 }
 
 impl EstimateShots {
-    /// The questions of `findings`, with 95% intervals.
+    /// The questions of `findings`, by their own method and with 95% intervals.
     pub fn of(
         source: ShotSource,
         findings: &Findings,
@@ -62,6 +68,7 @@ impl EstimateShots {
             observables: findings.observables.clone(),
             hamiltonian: findings.hamiltonian.clone(),
             estimator: findings.estimator,
+            method: Some(findings.method),
             calibration: calibration.map(|used| used.measured.readout.clone()),
             miss_rate: None,
             design: None,

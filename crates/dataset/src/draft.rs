@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_experiment::{Labels, Plan, Run, Slug};
-use shotbook_shadows::{Estimator, Observable};
+use shotbook_shadows::{Estimator, MethodVersion, Observable};
 
 use crate::{CalibrationUse, Design, Findings, Provenance};
 
@@ -29,8 +29,13 @@ impl Draft {
     /// A draft with no plan.
     pub fn new(slug: Slug, labels: Labels, observables: Vec<Observable>) -> Self {
         let (hamiltonian, estimates, provenance) = Default::default();
-        let findings =
-            Findings { estimator: Estimator::Matched, observables, hamiltonian, estimates };
+        let findings = Findings {
+            estimator: Estimator::Matched,
+            method: MethodVersion::LATEST,
+            observables,
+            hamiltonian,
+            estimates,
+        };
         Self { slug, labels, plan: None, findings, calibration: None, provenance }
     }
 

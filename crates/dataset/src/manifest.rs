@@ -9,7 +9,7 @@ use shotbook_experiment::{
     Digest, NoiseSource, Plan, ReleaseRef, Slug, Software, SweepPoint, Variant,
 };
 use shotbook_metadata::Patch;
-use shotbook_shadows::{Estimate, Estimator, Observable};
+use shotbook_shadows::{Estimate, Estimator, MethodVersion, Observable};
 
 use crate::{
     CalibrationUse, CircuitSummary, DatasetError, Design, Draft, FORMAT_VERSION, Id, Provenance,
@@ -129,6 +129,9 @@ pub struct Origin {
 pub struct Findings {
     /// How the estimates were made.
     pub estimator: Estimator,
+    /// The version of the formulas behind them, by which they are verified.
+    #[serde(default = "MethodVersion::first")]
+    pub method: MethodVersion,
     /// The questions.
     pub observables: Vec<Observable>,
     /// The terms of the Hamiltonian, if there is one.

@@ -8,6 +8,7 @@ mod fidelity;
 mod stream;
 mod verify;
 
+use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault};
 use shotbook_proto::estimator::{CountShots, EstimateShots, Verify};
 use shotbook_proto::registry::OpenShots;
@@ -16,7 +17,11 @@ use shotbook_proto::registry::OpenShots;
 const SLOTS: usize = 4;
 
 /// Starts an estimator.
-pub async fn start(endpoint: &Endpoint) -> Result<(), Fault> {
+pub fn start(endpoint: &Endpoint) -> BoxFuture<'_, Result<(), Fault>> {
+    Box::pin(serve(endpoint))
+}
+
+async fn serve(endpoint: &Endpoint) -> Result<(), Fault> {
     let bus = endpoint.clone();
     let estimate = move |call: EstimateShots| {
         let bus = bus.clone();

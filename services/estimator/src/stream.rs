@@ -9,7 +9,8 @@ use shotbook_dataset::{ContentDigest, DatasetRef};
 use shotbook_proto::estimator::{EstimateEntropies, EstimateShots};
 use shotbook_proto::registry::{OpenShots, OpenedShots, ReadShots, ShotSource};
 use shotbook_shadows::{
-    Counts, EnergyTally, Entropy, EntropyTally, Estimate, Estimator, ShotBlock, Tally,
+    Counts, EnergyTally, Entropy, EntropyTally, Estimate, Estimator, MethodVersion, ShotBlock,
+    Tally,
 };
 
 /// How many groups are on their way from the registry while one is counted.
@@ -35,6 +36,7 @@ pub(crate) async fn estimate_heads(
     lengths: Vec<u64>,
 ) -> Result<Vec<Vec<Estimate>>, Fault> {
     let EstimateShots { observables, hamiltonian, estimator, calibration, miss_rate, .. } = call;
+    let method = call.method.unwrap_or(MethodVersion::LATEST);
     let design = shots.design.or(call.design);
     let width = shots.file.num_qubits;
     if let Some(wrong) =
@@ -51,6 +53,7 @@ pub(crate) async fn estimate_heads(
     let tallies = blocking(move || {
         let tally = |observables, total| {
             let tally = Tally::new(observables, estimator, calibration.as_ref(), total)
+                .and_then(|tally| tally.by_method(method))
                 .map_err(|error| FaultKind::BadInput.because(&error).with_help(error.help()))?;
             let tally = tally.repeating(design.map_or(1.0, |design| design.shots_per_setting));
             Ok::<_, Fault>(

@@ -4,7 +4,7 @@ use shotbook_bus::{Endpoint, Fault, FaultKind};
 use shotbook_dataset::{DatasetRef, Holding};
 use shotbook_proto::catalogue::{CheckFiles, Inspect};
 use shotbook_proto::estimator::{EstimateShots, Finding};
-use shotbook_shadows::Estimate;
+use shotbook_shadows::{Estimate, EstimateError};
 
 use crate::stream;
 
@@ -30,10 +30,13 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
     };
 
     let recorded = manifest.findings;
-    let call = EstimateShots::of(shots.source.clone(), &recorded, manifest.calibration.as_ref());
+    let mut call =
+        EstimateShots::of(shots.source.clone(), &recorded, manifest.calibration.as_ref());
+    // The shots' digest can be checked even where the estimates cannot.
+    call.method = call.method.filter(|method| method.is_known());
     let read = stream::estimate(&bus, &shots, call);
     if let Some(again) = findings.add("digest", read.await, |_| shots.file.digest.to_string())? {
-        findings.0.push(Finding::new("estimates", compare(&recorded.estimates, &again)));
+        findings.0.push(Finding::new("estimates", compare(&recorded, &again)));
     }
     Ok(findings.0)
 }
@@ -61,7 +64,13 @@ impl Findings {
     }
 }
 
-fn compare(recorded: &[Estimate], again: &[Estimate]) -> Result<String, Fault> {
+fn compare(stored: &shotbook_dataset::Findings, again: &[Estimate]) -> Result<String, Fault> {
+    let (recorded, method) = (&stored.estimates, stored.method);
+    if !method.is_known() && !recorded.is_empty() {
+        let error = EstimateError::Method(method);
+        let cause = format!("they cannot be recomputed: {error}");
+        return Err(FaultKind::Failed.because(cause).with_help(error.help()));
+    }
     let differs = recorded.iter().zip(again).find(|(recorded, again)| !agree(recorded, again));
     let cause = match differs {
         Some((recorded, _)) => {

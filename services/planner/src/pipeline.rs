@@ -76,7 +76,9 @@ impl Pipeline<'_> {
             sampling::draw(self.charge, planner, slug, plan, Keep::Yes).await?;
         }
         self.charge.enter(Stage::Estimating).await?;
-        let asked = self.questions(ShotSource::Staged(run_id), draft.calibration.as_ref());
+        let mut asked = self.questions(ShotSource::Staged(run_id), draft.calibration.as_ref());
+        // The estimator may be of another release, and the manifest must name what it has used.
+        asked.method = Some(draft.findings.method);
         draft.findings.estimates = bus.call(&asked).await?;
 
         self.charge.enter(Stage::Registering).await?;

@@ -9,6 +9,7 @@ use super::term::{MEDIAN_INEFFICIENCY, Term};
 use super::tile::{self, Selection, Tile};
 use super::{EstimateError, Method, Tally};
 use crate::interval::SummedError;
+use crate::method::Formulas;
 use crate::readout::SharedError;
 use crate::{Estimate, Estimator, Observable, ShotBlock, TermCount};
 
@@ -129,6 +130,12 @@ impl EnergyTally {
 
     /// The energy. A term without data counts as 0, and widens the interval by its weight.
     pub fn finish(self) -> Estimate {
+        match self.method.formulas {
+            Formulas::First => self.estimate(),
+        }
+    }
+
+    fn estimate(self) -> Estimate {
         let coefficient = |term: &Measured| term.observable.coefficient;
         let matched: f64 = self.measured.iter().map(|term| coefficient(term) * term.mean).sum();
         let bound: f64 = self.measured.iter().map(|term| coefficient(term).abs()).sum();

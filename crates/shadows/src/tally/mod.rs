@@ -11,8 +11,11 @@ mod tile;
 use rayon::prelude::*;
 
 use crate::interval::Level;
+use crate::method::Formulas;
 use crate::readout::Correction;
-use crate::{CalibrationError, Estimate, Estimator, Observable, ReadoutCalibration, ShotBlock};
+use crate::{
+    CalibrationError, Estimate, Estimator, MethodVersion, Observable, ReadoutCalibration, ShotBlock,
+};
 pub use energy::EnergyTally;
 use term::Term;
 use tile::{Selection, Tile};
@@ -42,6 +45,7 @@ pub struct Tally {
 /// How counts become an estimate.
 #[derive(Clone, Copy, Debug)]
 struct Method {
+    formulas: Formulas,
     estimator: Estimator,
     level: Level,
     /// How many shots share a shot's setting, itself included, on average.
@@ -75,6 +79,9 @@ pub enum EstimateError {
     /// The coefficient of the observable with this label is infinite or NaN.
     #[error("the coefficient of observable `{0}` is not a finite number")]
     Coefficient(String),
+    /// The statistical method is that of a later release.
+    #[error("this release does not have version {0} of the statistical method")]
+    Method(MethodVersion),
     /// The calibration cannot be inverted.
     #[error(transparent)]
     Calibration(#[from] CalibrationError),
@@ -108,13 +115,24 @@ impl Tally {
             Estimator::Matched | Estimator::Inverse => Vec::new(),
         };
         Ok(Self {
-            method: Method { estimator, level: Level::SINGLE, repeats: 1.0 },
+            method: Method {
+                formulas: formulas_of(MethodVersion::LATEST)?,
+                estimator,
+                level: Level::SINGLE,
+                repeats: 1.0,
+            },
             num_qubits,
             terms: observables.iter().map(|o| Term::new(o, correction.as_ref())).collect(),
             tile: Tile::new(qubits),
             shots: 0,
             group_ends,
         })
+    }
+
+    /// Computes by this version of the statistical method, and not by the latest.
+    pub fn by_method(mut self, version: MethodVersion) -> Result<Self, EstimateError> {
+        self.method.formulas = formulas_of(version)?;
+        Ok(self)
     }
 
     /// Lets each interval miss with this probability, between 10^-15 and the usual 5%.
@@ -165,7 +183,9 @@ impl Tally {
 
     /// The estimates, in the order of the observables.
     pub fn finish(self) -> Vec<Estimate> {
-        let finish = |mut term: Term| term.estimate(self.method, self.shots);
+        let finish = |mut term: Term| match self.method.formulas {
+            Formulas::First => term.estimate(self.method, self.shots),
+        };
         if self.terms.len() <= INTERVALS_PER_TASK {
             return self.terms.into_iter().map(finish).collect();
         }
@@ -203,9 +223,14 @@ impl EstimateError {
                 "write one letter per qubit of the dataset, or name the qubits: `Z0 Z1`".to_owned()
             }
             Self::Coefficient(_) => "give a number such as `0.5` or `-1.2e-3`".to_owned(),
+            Self::Method(_) => "upgrade shotbook; the shots themselves are not in doubt".to_owned(),
             Self::Calibration(error) => error.help(),
         }
     }
+}
+
+fn formulas_of(version: MethodVersion) -> Result<Formulas, EstimateError> {
+    version.formulas().ok_or(EstimateError::Method(version))
 }
 
 fn check_block(block: &ShotBlock, width: Option<usize>) -> Result<(), EstimateError> {
