@@ -23,8 +23,8 @@ BENCHMARKS = [
 ]
 
 
-# These need data that is not on PyPI, and run only when they are named.
-ON_REQUEST = ["energy"]
+# These need data that is not on PyPI or another binary, and run only when they are named.
+ON_REQUEST = ["energy", "baseline"]
 
 
 def main() -> int:

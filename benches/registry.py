@@ -10,9 +10,9 @@ import time
 import uuid
 from pathlib import Path
 
-from benches.harness import BINARY, Row, duration, median, scratch, shotbook
+from benches.harness import BINARY, Process, Row, duration, median, scratch, shotbook
 
-DATASETS, GIGABYTE = 100_000, 10**9
+DATASETS, MEGABYTE = 100_000, 10**6
 WORDS = ["cat", "ring", "noisy", "ground", "energy", "chain", "drift", "layer", "bell"]
 RUN = {"circuit": "ghz", "num_qubits": 3, "shadow_size": 100}
 
@@ -25,7 +25,7 @@ def catalogue() -> list[Row]:
     with scratch() as name:
         folder = Path(name)
         empty = new_runs(folder, "few")
-        fill(folder)
+        fill(folder, DATASETS)
         rows = [Row(f"Indexing {DATASETS:,} copied-in datasets", once(folder, "search"))]
         for query in ["", "ground energy", "ring --qubits 2..8 --mode simulator"]:
             found = median([shotbook(folder, "search", *query.split()) for _ in range(9)])
@@ -53,7 +53,7 @@ def new_runs(folder: Path, prefix: str) -> float:
     return median(processes).seconds
 
 
-def fill(folder: Path) -> None:
+def fill(folder: Path, datasets: int) -> None:
     """Copies of one registered dataset, each with its own name, ID and description."""
     (folder / "seed.csv").write_text("0\n")
     shotbook(folder, "register", "seed.csv")
@@ -62,7 +62,7 @@ def fill(folder: Path) -> None:
         for kind in ("manifests", "revisions")
     }
     draw = random.Random(1)
-    for number in range(DATASETS):
+    for number in range(datasets):
         slug, own = f"set-{number}", str(uuid.UUID(int=draw.getrandbits(128), version=4))
         templates["manifests"].update(slug=slug, id=own, dataset_id=own)
         templates["revisions"].update(id=own)
@@ -83,13 +83,26 @@ def fill(folder: Path) -> None:
 
 
 def transfer() -> list[Row]:
+    moves, served = push_and_pull(megabytes=1000)
+    peaks = {
+        f"`{verb}` of 1 GB, in {duration(it.seconds)}": it.peak_bytes for verb, it in moves.items()
+    }
+    peaks["The server, during both"] = served
+    return [
+        Row(work, f"{peak / 1e6:.0f} MB", "", "", "200 MB", peak < 200e6)
+        for work, peak in peaks.items()
+    ]
+
+
+def push_and_pull(megabytes: int) -> tuple[dict[str, Process], int]:
+    """Both commands, and the server's peak memory."""
     with scratch() as name:
         sender, host, taker = folders = [Path(name) / it for it in ("sender", "host", "taker")]
         for folder in folders:
             folder.mkdir()
         with (sender / "large.bin").open("wb") as file:
-            for _ in range(1000):
-                file.write(os.urandom(GIGABYTE // 1000))
+            for _ in range(megabytes):
+                file.write(os.urandom(MEGABYTE))
         shotbook(sender, "register", "large.bin")
         holder = ["--user", "bench", "--lab", "bench", "--role", "contributor"]
         os.environ["SHOTBOOK_REMOTE_TOKEN"] = shotbook(host, "token", "create", *holder).result[
@@ -107,12 +120,6 @@ def transfer() -> list[Row]:
         finally:
             server.terminate()
             served = os.wait4(server.pid, 0)[2].ru_maxrss * 1024
-    assert all(it.result["datasets"][0]["bytes_moved"] == GIGABYTE for it in moves.values())
-    peaks = {
-        f"`{verb}` of 1 GB, in {duration(it.seconds)}": it.peak_bytes for verb, it in moves.items()
-    }
-    peaks["The server, during both"] = served
-    return [
-        Row(work, f"{peak / 1e6:.0f} MB", "", "", "200 MB", peak < 200e6)
-        for work, peak in peaks.items()
-    ]
+    moved = {it.result["datasets"][0]["bytes_moved"] for it in moves.values()}
+    assert moved == {megabytes * MEGABYTE}
+    return moves, served

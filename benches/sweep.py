@@ -40,6 +40,12 @@ def sweep(points: int) -> tuple[float, float]:
 
 
 def diff(title: str, edits: int) -> Row:
+    seconds = diff_seconds(edits)
+    work = f"`diff` of {GATES:,} gates on 14 qubits, {title}"
+    return Row(work, duration(seconds), "", "", "under 10 s", seconds < 10)
+
+
+def diff_seconds(edits: int) -> float:
     draw = random.Random(1)
 
     def gate() -> str:
@@ -55,5 +61,4 @@ def diff(title: str, edits: int) -> Row:
         command = [str(BINARY), "diff", "old.qasm", "new.qasm", "--json"]
         seconds, done = timed(lambda: subprocess.run(command, cwd=name, capture_output=True))
     assert json.loads(done.stdout)["equivalent"] is False
-    work = f"`diff` of {GATES:,} gates on 14 qubits, {title}"
-    return Row(work, duration(seconds), "", "", "under 10 s", seconds < 10)
+    return seconds
