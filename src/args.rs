@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::{Parser, Subcommand};
+use shotbook_client::SettingSources;
 use shotbook_experiment::{Diagnostic, parse_parameter};
 
 use crate::commands::{
@@ -195,34 +196,33 @@ pub(crate) fn in_one_line(error: Diagnostic) -> String {
 }
 
 impl Args {
-    /// Each setting that has a flag, and the flag's value.
-    pub(crate) fn overrides(&self) -> Vec<(&'static str, Option<&str>)> {
+    pub(crate) fn setting_sources(&self) -> SettingSources {
         let flags = &self.settings;
-        let max_age = match &self.command {
-            Command::Run(run) => run.calibration_max_age_hours.as_deref(),
-            _ => None,
-        };
-        vec![
-            ("data_dir", flags.data_dir.as_deref()),
-            ("nats", flags.nats.as_deref()),
-            ("nats_credentials", flags.nats_credentials.as_deref()),
-            ("policy", flags.policy.as_deref()),
-            ("ssh_key", flags.ssh_key.as_deref()),
-            (
-                "listen",
-                if let Command::Serve(serve) = &self.command {
-                    serve.listen.as_deref()
-                } else {
-                    None
-                },
-            ),
-            ("log_format", flags.log_format.as_deref()),
-            ("threads", flags.threads.as_deref()),
-            ("workers", flags.workers.as_deref()),
-            ("shard_size", flags.shard_size.as_deref()),
-            ("memory_limit", flags.memory_limit.as_deref()),
-            ("log", flags.log.as_deref()),
-            ("calibration_max_age_hours", max_age),
-        ]
+        let mut given = vec![
+            ("data_dir", &flags.data_dir),
+            ("nats", &flags.nats),
+            ("nats_credentials", &flags.nats_credentials),
+            ("policy", &flags.policy),
+            ("ssh_key", &flags.ssh_key),
+            ("log_format", &flags.log_format),
+            ("threads", &flags.threads),
+            ("workers", &flags.workers),
+            ("shard_size", &flags.shard_size),
+            ("memory_limit", &flags.memory_limit),
+            ("log", &flags.log),
+        ];
+        match &self.command {
+            Command::Run(run) => {
+                given.push(("calibration_max_age_hours", &run.calibration_max_age_hours))
+            }
+            Command::Serve(serve) => given.push(("listen", &serve.listen)),
+            _ => {}
+        }
+        let mut sources = SettingSources::default();
+        sources.file = flags.file.clone();
+        for (name, value) in given {
+            sources.flags.extend(value.clone().map(|value| (name.into(), value)));
+        }
+        sources
     }
 }

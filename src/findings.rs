@@ -3,9 +3,10 @@
 use std::collections::HashSet;
 
 use serde_json::{Value, json};
+use shotbook_client::Error;
 use shotbook_proto::estimator::Finding;
 
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::{self, Format};
 use crate::tables;
 
@@ -15,7 +16,7 @@ pub(crate) fn report(
     subject: &str,
     findings: &[Finding],
     format: Format,
-) -> Result<Status, Failure> {
+) -> Result<Status, Error> {
     report_as(["verified", "NOT verified"], key, subject, findings, format)
 }
 
@@ -26,7 +27,7 @@ pub(crate) fn report_as(
     subject: &str,
     findings: &[Finding],
     format: Format,
-) -> Result<Status, Failure> {
+) -> Result<Status, Error> {
     let ok = findings.iter().all(|finding| finding.ok);
     let json: Value = json!({ key: subject, "ok": ok, "findings": findings });
     format.print(&json, || {
@@ -39,5 +40,5 @@ pub(crate) fn report_as(
     let mut told = HashSet::new();
     let remedies = findings.iter().filter_map(|finding| finding.help.as_deref());
     remedies.filter(|help| told.insert(*help)).for_each(output::note);
-    Ok(if ok { Status::Done } else { Status::Failed })
+    Ok(Status::done_if(ok))
 }

@@ -1,6 +1,6 @@
 //! Ctrl-C and SIGTERM.
 
-use crate::failure::Failure;
+use shotbook_client::Error;
 
 /// Listens from the moment that it is made, so that no signal falls between two waits.
 pub(crate) struct Signals {
@@ -10,10 +10,10 @@ pub(crate) struct Signals {
 
 impl Signals {
     #[cfg(unix)]
-    pub(crate) fn listen() -> Result<Self, Failure> {
+    pub(crate) fn listen() -> Result<Self, Error> {
         use tokio::signal::unix::{SignalKind, signal};
         let listen = |kind| {
-            signal(kind).map_err(|e| Failure::new(format!("cannot listen for signals: {e}")))
+            signal(kind).map_err(|e| Error::failed(format!("cannot listen for signals: {e}")))
         };
         Ok(Self { streams: [listen(SignalKind::interrupt())?, listen(SignalKind::terminate())?] })
     }
@@ -28,7 +28,7 @@ impl Signals {
     }
 
     #[cfg(not(unix))]
-    pub(crate) fn listen() -> Result<Self, Failure> {
+    pub(crate) fn listen() -> Result<Self, Error> {
         Ok(Self {})
     }
 

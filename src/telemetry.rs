@@ -10,6 +10,7 @@ use opentelemetry_sdk::Resource;
 use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use opentelemetry_sdk::trace::SdkTracerProvider;
+use shotbook_client::Settings;
 use shotbook_experiment::Diagnostic;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
@@ -18,7 +19,6 @@ use tracing_subscriber::util::SubscriberInitExt;
 use tracing_subscriber::{EnvFilter, Layer};
 
 use crate::args::Command;
-use crate::settings::Settings;
 
 /// A collector that is away may hold up the end of a command for this long.
 const EXPORT_TIMEOUT: Duration = Duration::from_secs(2);
@@ -33,14 +33,14 @@ pub(crate) fn init(
     settings: &Settings,
     command: &Command,
 ) -> Result<Option<Exporters>, Diagnostic> {
+    let usual = if matches!(command, Command::Serve(_)) { "info" } else { "warn" };
+    let log = settings.log.as_deref().unwrap_or(usual);
     // The NATS client's own logs repeat ours.
-    let filter =
-        EnvFilter::try_new(format!("async_nats=off,{}", settings.log)).map_err(|error| {
-            Diagnostic::new(format!("the setting `log` cannot be {:?}: {error}", settings.log))
-                .with_help(
-                    "write a level, such as info, or a filter, such as warn,shotbook_planner=debug",
-                )
-        })?;
+    let filter = EnvFilter::try_new(format!("async_nats=off,{log}")).map_err(|error| {
+        Diagnostic::new(format!("the setting `log` cannot be {log:?}: {error}")).with_help(
+            "write a level, such as info, or a filter, such as warn,shotbook_planner=debug",
+        )
+    })?;
     let colour = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
     let logs = tracing_subscriber::fmt::layer().with_writer(std::io::stderr);
     let logs = match settings.json_logs {

@@ -1,13 +1,11 @@
 //! `shotbook cancel`
 
 use serde_json::json;
-use shotbook_bus::Endpoint;
+use shotbook_client::{Client, Error};
 use shotbook_dataset::Id;
-use shotbook_proto::planner::{Cancel, Outcome};
 
-use super::status::RunLine;
-use crate::client::Follower;
-use crate::failure::{Failure, Status};
+use super::status::runs_table;
+use crate::exit_status::Status;
 use crate::output::{self, Format};
 
 #[derive(clap::Args)]
@@ -20,19 +18,15 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    for &id in &options.runs {
-        bus.call(&Cancel::new(id, None)).await?;
-    }
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
     let (mut runs, mut status) = (Vec::new(), Status::Done);
-    for id in options.runs {
-        let run = Follower::default().follow(bus, id).await?;
-        if !matches!(run.outcome, Some(Outcome::Failed(_))) {
-            output::note(&format!("it was too late to cancel run {id}"));
+    for cancellation in client.cancel(&options.runs).await? {
+        if cancellation.was_too_late {
+            output::note(&format!("it was too late to cancel run {}", cancellation.run.run_id));
             status = Status::Failed;
         }
-        runs.push(RunLine::from(run));
+        runs.push(cancellation.run);
     }
-    options.format.print(&json!({ "runs": runs }), || RunLine::table(&runs))?;
+    options.format.print(&json!({ "runs": runs }), || runs_table(&runs))?;
     Ok(status)
 }

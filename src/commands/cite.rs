@@ -1,15 +1,14 @@
 //! `shotbook cite`
 
 use serde_json::json;
-use shotbook_bus::Endpoint;
-use shotbook_dataset::DatasetRef;
+use shotbook_client::{Client, Error};
+use shotbook_experiment::escaped;
 use shotbook_metadata::CitationFormat;
-use shotbook_proto::catalogue::{Cite, Inspect};
 
 use super::dataset::DatasetArg;
 use crate::args::word;
-use crate::failure::{Failure, Status};
-use crate::output::{self, Format};
+use crate::exit_status::Status;
+use crate::output::Format;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -22,26 +21,12 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let view = bus.call(&Inspect { dataset: options.dataset.resolve()? }).await?;
-    let (name, record) = (view.summary.name(), &view.record);
-    let citation = bus
-        .call(&Cite { dataset: DatasetRef::Version(name.clone()), format: options.form })
-        .await?;
-    let it = &record.governance;
-    if it.published_at.is_none() {
-        output::note(&format!("{name} is not published; its state is {}", record.state()));
-    }
-    it.deprecation_reason.iter().for_each(|why| output::note(&format!("it is deprecated: {why}")));
-    it.successor.iter().for_each(|other| output::note(&format!("its successor is {other}")));
-    record
-        .descriptive
-        .preferred_citation
-        .iter()
-        .for_each(|text| output::note(&format!("its authors ask for: {text}")));
-    let json = json!({ "dataset": name.to_string(), "format": options.form, "citation": citation });
-    options.format.print(&json, || {
-        Vec::from_iter(citation.lines().map(shotbook_experiment::escaped)).join("\n")
-    })?;
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let citation = client.cite(options.dataset.resolve()?, options.form).await?;
+    let json =
+        json!({ "dataset": citation.dataset, "format": options.form, "citation": citation.text });
+    options
+        .format
+        .print(&json, || Vec::from_iter(citation.text.lines().map(escaped)).join("\n"))?;
     Ok(Status::Done)
 }

@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use shotbook_experiment::{Diagnostic, Experiment, Overrides, Scheme, escaped};
-use shotbook_rehearsal::{Comparison, Score, Trial};
+use shotbook_client::{CompareRequest, ComparedRun, Error, ExperimentFile, Settings, compare};
+use shotbook_experiment::escaped;
+use shotbook_rehearsal::{Score, Trial};
 
 use super::observables::ObservableArgs;
 use crate::args::{parameter, positive};
-use crate::failure::{Failure, Status};
-use crate::output::{self, Format};
-use crate::settings::Settings;
+use crate::exit_status::Status;
+use crate::output::Format;
 use crate::tables;
+use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -45,38 +46,23 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, Failure> {
-    let mut overrides = Overrides::default();
-    overrides.shadow_size = options.shadow_size;
-    overrides.seed = options.seed;
-    overrides.parameters = options.parameters.iter().cloned().collect();
-    let experiment = Experiment::load(&options.file, &overrides, &settings.limits)?;
-    experiment.notes.iter().for_each(|note| output::note(note));
-    let comparison = Comparison { repeats: options.repeats, target: options.target };
-    let (mut results, mut texts) = (Vec::new(), Vec::new());
-    for run in experiment.runs {
-        let mut run = run.map_err(|rejected| rejected.error)?;
-        let name = run.labels.run_name.clone();
-        if run.plan.scheme == Scheme::Counts {
-            let error =
-                Diagnostic::new(format!("{name} has `scheme: counts`, so its bases are fixed"));
-            return Err(error
-                .with_help("leave `scheme` out to compare ways of choosing them")
-                .into());
-        }
-        if let Some(asked) = options.asked.read(run.plan.num_qubits())? {
-            (run.observables, run.hamiltonian) = (asked.observables, asked.hamiltonian);
-        }
-        if !run.plan.noise.is_noiseless() {
-            output::note(&format!("{name}: the schemes are compared without its noise"));
-        }
-        let (shots, trials) = (run.plan.shadow_size, comparison.of(&run)?);
-        let heading = format!("{}: {shots} shots, {} times over", escaped(&name), options.repeats);
-        texts.push(heading + &text(&trials, options.target));
-        results.push(json!({ "name": name, "shots": shots, "schemes": trials }));
-    }
-    let result = json!({ "repeats": options.repeats, "target": options.target, "runs": results });
-    options.format.print(&result, || texts.join("\n\n"))?;
+pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, Error> {
+    let mut experiment = ExperimentFile::default();
+    experiment.path = Some(options.file.clone());
+    experiment.overrides.shadow_size = options.shadow_size;
+    experiment.overrides.seed = options.seed;
+    experiment.overrides.parameters = options.parameters.iter().cloned().collect();
+    let (repeats, target) = (options.repeats, options.target);
+    let request = CompareRequest::new(experiment, options.asked.sources(), repeats, target);
+    let runs = compare(&request, &settings.limits, &Terminal)?;
+    options.format.print(&json!({ "repeats": repeats, "target": target, "runs": runs }), || {
+        let section = |run: &ComparedRun| {
+            let heading =
+                format!("{}: {} shots, {repeats} times over", escaped(&run.name), run.shots);
+            heading + &text(&run.schemes, target)
+        };
+        Vec::from_iter(runs.iter().map(section)).join("\n\n")
+    })?;
     Ok(Status::Done)
 }
 

@@ -1,11 +1,10 @@
 //! `shotbook counts`
 
 use serde_json::json;
-use shotbook_bus::Endpoint;
-use shotbook_proto::estimator::CountShots;
+use shotbook_client::{Client, Error};
 
 use super::dataset::DatasetArg;
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
 use crate::tables;
 
@@ -18,8 +17,8 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let counts = bus.call(&CountShots { dataset: options.dataset.resolve()? }).await?;
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let counts = client.counts(options.dataset.resolve()?).await?;
     options.format.print(&json!({ "counts": counts }), || tables::counts(&counts))?;
     Ok(Status::Done)
 }

@@ -1,17 +1,13 @@
 //! `shotbook edit` and `shotbook publish`
 
 use serde_json::json;
-use shotbook_bus::{Endpoint, FaultKind};
-use shotbook_dataset::DatasetRef;
+use shotbook_client::{Client, Edited, Error, Publication};
 use shotbook_experiment::Diagnostic;
-use shotbook_metadata::{Patch, State};
-use shotbook_proto::catalogue::{Edit, Inspect};
-use shotbook_proto::estimator::{Finding, Verify};
 
 use super::dataset::DatasetArg;
+use super::description::DescriptionArgs;
 use super::metadata::to_json;
-use crate::description::DescriptionArgs;
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
 use crate::tables;
 
@@ -39,51 +35,30 @@ pub(crate) struct PublishOptions {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
     let patch = options.description.read()?;
     if patch.is_empty() {
         return Err(Diagnostic::new("there is nothing to change")
             .with_help("pass --set FIELD=VALUE, or --from FILE")
             .into());
     }
-    let before = bus.call(&Inspect { dataset: options.dataset.resolve()? }).await?;
-    let name = before.summary.name();
-    let after =
-        bus.call(&Edit::new(DatasetRef::Version(name.clone()), patch, options.reason)).await?;
-    options.format.print(&to_json(&after), || {
-        match after.revisions.get(before.revisions.len()) {
-            Some(new) => format!(
-                "{name}: revision {} changes {}",
-                after.revisions.len(),
-                Vec::from_iter(new.patch.keys().cloned()).join(", ")
-            ),
-            None => format!("{name} has these values already"),
+    let Edited { view, changed, .. } =
+        client.edit(options.dataset.resolve()?, patch, options.reason).await?;
+    options.format.print(&to_json(&view), || {
+        let (name, revision) = (view.summary.name(), view.revisions.len());
+        match changed.is_empty() {
+            true => format!("{name} has these values already"),
+            false => format!("{name}: revision {revision} changes {}", changed.join(", ")),
         }
     })?;
     Ok(Status::Done)
 }
 
-/// The registry is the gate. This only shows all of it at once, and recomputes the estimates too.
-pub(super) async fn publish(bus: &Endpoint, options: PublishOptions) -> Result<Status, Failure> {
-    let mut view = bus.call(&Inspect { dataset: options.dataset.resolve()? }).await?;
-    let dataset = DatasetRef::Version(view.summary.name());
-    let need = |(need, is_met): (&str, bool)| {
-        Finding::new(
-            need,
-            if is_met {
-                Ok(String::new())
-            } else {
-                Err(FaultKind::Conflict.because("it is missing"))
-            },
-        )
-    };
-    let mut findings = Vec::from_iter(view.record.requirements().into_iter().map(need));
-    findings.extend(bus.call(&Verify { dataset: dataset.clone() }).await?);
+pub(super) async fn publish(client: &Client, options: PublishOptions) -> Result<Status, Error> {
+    let Publication { view, findings, .. } =
+        client.publish(options.dataset.resolve()?, options.dry_run).await?;
+    let dataset = view.summary.name().to_string();
     let missing = Vec::from_iter(findings.iter().filter(|finding| !finding.ok));
-    if missing.is_empty() && !options.dry_run {
-        let patch = Patch::from_iter([("state".into(), json!(State::Published))]);
-        view = bus.call(&Edit::new(dataset.clone(), patch, None)).await?;
-    }
     let (state, visibility) = (view.record.state(), view.record.access.rules().visibility);
     let json = json!({ "dataset": dataset, "ok": missing.is_empty(), "state": state, "visibility": visibility, "findings": findings });
     options.format.print(&json, || match missing.is_empty() {
@@ -94,5 +69,5 @@ pub(super) async fn publish(bus: &Endpoint, options: PublishOptions) -> Result<S
             format!("{dataset} cannot be published yet\n{table}\n\nAdd a field with `shotbook edit {dataset} --set FIELD=VALUE`.")
         }
     })?;
-    Ok(if missing.is_empty() { Status::Done } else { Status::Failed })
+    Ok(Status::done_if(missing.is_empty()))
 }

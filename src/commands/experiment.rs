@@ -1,15 +1,13 @@
 //! The arguments that name an experiment, and the flags that change its runs.
 
 use std::num::NonZeroU64;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use shotbook_experiment::{
-    Diagnostic, Experiment, Limits, Mitigation, Overrides, Scheme, Slug, Variant, parse_tailoring,
-};
+use shotbook_client::ExperimentFile;
+use shotbook_experiment::{Mitigation, Scheme, Slug, Variant, parse_tailoring};
 use shotbook_shadows::{Estimator, Tailoring};
 
 use crate::args::{in_one_line, keyword, parameter};
-use crate::output;
 
 #[derive(clap::Args)]
 pub(crate) struct ExperimentArgs {
@@ -78,9 +76,10 @@ pub(crate) struct ExperimentArgs {
 }
 
 impl ExperimentArgs {
-    /// Reads the experiment, and prints its notes.
-    pub(super) fn load(&self, limits: &Limits) -> Result<Experiment, Diagnostic> {
-        let mut overrides = Overrides::default();
+    pub(super) fn file(&self) -> ExperimentFile {
+        let mut file = ExperimentFile::default();
+        file.path = self.file.clone().or(self.config.clone());
+        let overrides = &mut file.overrides;
         overrides.backend = self.backend.clone();
         overrides.noise = self.noise.clone();
         overrides.scheme = self.scheme.clone();
@@ -95,20 +94,6 @@ impl ExperimentArgs {
         overrides.seed = self.seed;
         overrides.parameters = self.parameters.iter().cloned().collect();
         overrides.estimator = self.estimator;
-
-        let experiment = match self.path() {
-            Some(file) => Experiment::load(file, &overrides, limits)?,
-            None => Experiment::reference(&overrides, limits)?,
-        };
-        experiment.notes.iter().for_each(|note| output::note(note));
-        Ok(experiment)
-    }
-
-    pub(super) fn folder(&self) -> &Path {
-        self.path().and_then(Path::parent).unwrap_or(Path::new(""))
-    }
-
-    fn path(&self) -> Option<&Path> {
-        self.file.as_deref().or(self.config.as_deref())
+        file
     }
 }

@@ -1,20 +1,17 @@
 //! `shotbook import`
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
-use shotbook_bus::Endpoint;
-use shotbook_exchange::{Foreign, Hints};
-use shotbook_experiment::{Diagnostic, PauliOrder, Slug};
-use shotbook_proto::planner::{Import, Outcome, Task};
+use shotbook_client::{Client, Error, ImportRequest, Imported};
+use shotbook_experiment::{PauliOrder, Slug};
 
-use super::pack::{PackageArgs, is_package};
+use super::exchange::print_copied;
+use super::pack::PackageArgs;
 use crate::args::keyword;
-use crate::client::{self, Follower};
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
+use crate::findings;
 use crate::output::Format;
-use crate::run_report::{Report, RunReport};
-use crate::settings::Settings;
+use crate::run_report::RunPrinter;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -47,55 +44,21 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(
-    bus: &Endpoint,
-    options: Options,
-    settings: &Settings,
-) -> Result<Status, Failure> {
-    if options.tool.is_none() && is_package(&options.path) {
-        let checked = options.package.check(&options.path, settings).await?;
-        if !checked.findings.iter().all(|finding| finding.ok) {
-            return crate::findings::report(
-                "package",
-                &options.path.to_string_lossy(),
-                &checked.findings,
-                options.format,
-            );
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let mut request = ImportRequest::new(options.path);
+    request.slug = options.slug;
+    request.hints.format = options.tool;
+    request.hints.bit_order = options.bit_order;
+    request.hints.pauli_order = options.pauli_order;
+    request.force = options.force;
+    request.trust = options.package.trust();
+    let mut printer = RunPrinter::new(options.format);
+    let imported = client.import(&request, &mut |ended| printer.ended(ended)).await?;
+    match imported {
+        Imported::Package(copied) => print_copied(&copied, options.format),
+        Imported::DamagedPackage(found) => {
+            findings::report("package", &request.path.to_string_lossy(), &found, options.format)
         }
-        return checked
-            .store(bus, &options.path, options.slug, options.force)
-            .await?
-            .print(options.format)
-            .map(|()| Status::Done);
+        Imported::Shots(results) => printer.finish("datasets", &results),
     }
-    options.package.refuse_for(&options.path)?;
-    let files = shotbook_exchange::find(&options.path)?;
-    if options.slug.is_some() && files.len() > 1 {
-        let error = Diagnostic::new(format!("`--slug` cannot name {} datasets", files.len()));
-        return Err(error.with_help("import one of the folder's manifests at a time").into());
-    }
-    let mut hints = Hints::default();
-    (hints.format, hints.bit_order, hints.pauli_order) =
-        (options.tool, options.bit_order, options.pauli_order);
-    let (mut report, mut stored) = (Report::default(), HashSet::new());
-    for file in files {
-        let result = match shotbook_exchange::read(&file, &hints) {
-            Err(error) => RunReport::failed(file.display().to_string(), None, error.into()),
-            Ok(Foreign { mut draft, shots, notes, .. }) => {
-                draft.slug = options.slug.clone().unwrap_or(draft.slug);
-                let slug = draft.slug.key();
-                // What the other tool generated again under one slug becomes the next version.
-                let force = options.force || stored.contains(&slug);
-                let task = Task::Import(Box::new(Import::new(draft, shots, force)));
-                let run = client::submit(bus, task).await?;
-                let run = Follower::impatient().follow(bus, run.id).await?;
-                if matches!(run.outcome, Some(Outcome::Imported(_))) {
-                    stored.insert(slug);
-                }
-                RunReport::of(run).with_notes(notes)
-            }
-        };
-        report.add(result, options.format)?;
-    }
-    report.finish("datasets", options.format)
 }

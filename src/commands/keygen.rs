@@ -1,17 +1,11 @@
 //! `shotbook keygen`
 
-use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use shotbook_bus::{new_nkey, public_nkey};
-use shotbook_experiment::Source;
-use shotbook_proto::cluster::Role;
+use shotbook_client::{Error, keygen};
 
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
-use crate::session::CLIENT;
 use crate::tables;
 
 #[derive(clap::Args)]
@@ -23,36 +17,8 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) fn execute(options: &Options) -> Result<Status, Failure> {
-    let mut keys = BTreeMap::new();
-    for role in Role::ALL.iter().map(|role| role.name()).chain([CLIENT]) {
-        let path = options.folder.join(role).join("nkey");
-        if !path.exists() {
-            write(&path, &format!("{}\n", new_nkey()?), 0o600)?;
-        }
-        let unreadable = || {
-            Failure::new(format!(
-                "{} holds no nkey seed; delete it to get a new one",
-                path.display()
-            ))
-        };
-        keys.insert(role, public_nkey(Source::read(&path)?.text()).ok_or_else(unreadable)?);
-    }
-    let lines = keys.iter().map(|(role, key)| format!("{}_KEY: {key}\n", role.to_uppercase()));
-    write(&options.folder.join("nats/keys.conf"), &String::from_iter(lines), 0o644)?;
+pub(super) fn execute(options: &Options) -> Result<Status, Error> {
+    let keys = keygen(&options.folder)?;
     options.format.print(&keys, || tables::fields(keys.clone()))?;
     Ok(Status::Done)
-}
-
-fn write(path: &Path, text: &str, mode: u32) -> Result<(), Failure> {
-    let write = || -> io::Result<()> {
-        fs::create_dir_all(path.parent().unwrap_or(path))?;
-        let mut options = File::options();
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
-        let mut file = options.write(true).create(true).truncate(true).open(path)?;
-        file.write_all(text.as_bytes())?;
-        file.sync_all()
-    };
-    write().map_err(|error| Failure::new(format!("cannot write {}: {error}", path.display())))
 }

@@ -1,15 +1,12 @@
 //! `shotbook lineage`
 
-use std::collections::HashSet;
-
 use serde_json::{Value, json};
-use shotbook_bus::{Endpoint, FaultKind};
-use shotbook_dataset::{Artifact, DatasetRef, Manifest, Transform, prov_json};
-use shotbook_proto::registry::Describe;
+use shotbook_client::{Client, Error};
+use shotbook_dataset::{Artifact, Manifest, Transform, prov_json};
 use shotbook_report::words::provenance;
 
 use super::dataset::DatasetArg;
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::{self, Format};
 use crate::tables;
 
@@ -26,22 +23,10 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let mut chain =
-        vec![*bus.call(&Describe { dataset: options.dataset.resolve()? }).await?.manifest];
-    let mut seen = HashSet::from([chain[0].id]);
-    while let Some(id) =
-        chain.last().and_then(|it| it.provenance.parent).filter(|&id| seen.insert(id))
-    {
-        match bus.call(&Describe { dataset: DatasetRef::Id(id) }).await {
-            Err(fault) if fault.kind == FaultKind::NotFound => {
-                output::note(&format!("the chain goes on with {id}, which is not stored here"));
-            }
-            parent => chain.push(*parent?.manifest),
-        }
-    }
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let chain = client.lineage(options.dataset.resolve()?).await?;
     if options.prov {
-        Format { json: true }.print(&prov_json(&chain), String::new)?;
+        output::print_json(&prov_json(&chain))?;
     } else {
         let link = |it: &Manifest| json!({ "id": it.id, "slug": it.slug, "version": it.version, "origin": it.origin, "provenance": it.provenance });
         let json = json!({ "datasets": Value::from_iter(chain.iter().map(link)) });

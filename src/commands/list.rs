@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 use serde_json::json;
-use shotbook_bus::Endpoint;
+use shotbook_client::{Client, Error, ListFilter};
 use shotbook_dataset::Summary;
 use shotbook_experiment::Slug;
-use shotbook_proto::registry::{List, Listed};
+use shotbook_proto::registry::Listed;
 
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::{self, Format};
 use crate::tables;
 
@@ -34,16 +34,11 @@ struct Row<'a> {
     shot_data: &'a str,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let mut listing = bus.call(&List::new()).await?;
-    listing
-        .datasets
-        .retain(|found| options.tags.iter().all(|tag| found.summary.tags.contains(tag)));
-    if let Some(batch) = &options.batch {
-        listing
-            .datasets
-            .retain(|found| found.summary.batch.as_ref().is_some_and(|it| it.key() == batch.key()));
-    }
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let mut filter = ListFilter::default();
+    filter.tags = options.tags;
+    filter.batch = options.batch;
+    let listing = client.list(&filter).await?;
     let rows: Vec<_> = listing
         .datasets
         .iter()
@@ -51,7 +46,7 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
         .collect();
     let unreadable: Vec<_> = listing.unreadable.iter().map(|fault| &fault.message).collect();
     options.format.print(&json!({ "datasets": rows, "unreadable": unreadable }), || {
-        text(&rows, options.batch.is_none())
+        text(&rows, filter.batch.is_none())
     })?;
     unreadable
         .iter()

@@ -1,23 +1,18 @@
 //! `shotbook log`
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use chrono::NaiveDate;
-use serde::de::DeserializeOwned;
 use serde_json::json;
-use shotbook_audit::{Proof, PublicKey};
-use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::{Id, Manifest};
-use shotbook_experiment::{Diagnostic, Slug, Source};
+use shotbook_client::{Client, Error, LogFilter, LogLine, ProofCheck};
+use shotbook_experiment::Slug;
 use shotbook_gate::{Decision, Entry, Fact, JobFact, Request};
-use shotbook_proto::audit::{Prove, ReadCheckpoint, ReadLog, VerifyLog};
-use shotbook_proto::estimator::Finding;
 
 use super::approvals::text::verdict;
 use super::dataset::DatasetArg;
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::{self, Format};
+use crate::terminal::Terminal;
 use crate::{findings, tables};
 
 #[derive(clap::Args)]
@@ -76,90 +71,60 @@ pub(crate) struct Verification {
 
 impl Options {
     /// Checks a proof, if that is what is asked. It needs no services.
-    pub(super) fn offline(&self) -> Option<Result<Status, Failure>> {
+    pub(super) fn offline(&self) -> Option<Result<Status, Error>> {
         let Some(Action::Verify(asked)) = &self.action else { return None };
-        asked.proof.as_deref().map(|path| asked.check_proof(path))
+        asked.proof.clone().map(|path| asked.check_proof(path))
     }
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let json = Format { json: true };
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
     match &options.action {
-        None => list(bus, &options).await?,
-        Some(Action::Checkpoint(_)) => {
-            json.print(&bus.call(&ReadCheckpoint {}).await?, String::new)?
-        }
+        None => list(client, options).await?,
+        Some(Action::Checkpoint(_)) => output::print_json(&client.checkpoint().await?)?,
         Some(Action::Prove { dataset, .. }) => {
-            json.print(&bus.call(&Prove { dataset: dataset.resolve()? }).await?, String::new)?;
+            output::print_json(&client.prove(dataset.resolve()?).await?)?
         }
         Some(Action::Verify(Verification { checkpoint, format, .. })) => {
-            let checkpoint =
-                checkpoint.as_deref().map(|path| read(path, "checkpoint")).transpose()?;
-            return findings::report(
-                "subject",
-                "audit log",
-                &bus.call(&VerifyLog { checkpoint }).await?,
-                *format,
-            );
+            let found = client.verify_log(checkpoint.as_deref()).await?;
+            return findings::report("subject", "audit log", &found, *format);
         }
     }
     Ok(Status::Done)
 }
 
-async fn list(bus: &Endpoint, options: &Options) -> Result<(), Failure> {
-    let mut entries = bus.call(&ReadLog { requests_only: false }).await?;
-    let slugs: HashMap<Id, Slug> =
-        entries.iter().filter_map(request).map(|it| (it.id, it.slug)).collect();
-    let slug =
-        |entry: &Entry| entry.fact.slug().or_else(|| slugs.get(&entry.fact.request()?)).cloned();
-    let id = |entry: &Entry| entry.fact.request().map(|id| id.to_string());
-    entries.retain(|entry| {
-        options
-            .dataset
-            .as_ref()
-            .is_none_or(|it| slug(entry).is_some_and(|slug| slug.key() == it.key()))
-            && options
-                .request
-                .as_ref()
-                .is_none_or(|it| id(entry).is_some_and(|id| id.starts_with(&it.to_lowercase())))
-            && options.by.as_ref().is_none_or(|it| {
-                entry.fact.by().is_some_and(|by| by.to_lowercase() == it.to_lowercase())
-            })
-            && options.since.is_none_or(|day| entry.time.date_naive() >= day)
-    });
-    let row = |entry: &Entry| {
+async fn list(client: &Client, options: Options) -> Result<(), Error> {
+    let mut filter = LogFilter::default();
+    filter.dataset = options.dataset;
+    filter.request = options.request;
+    filter.by = options.by;
+    filter.since = options.since;
+    let lines = client.log(&filter).await?;
+    let row = |LogLine { entry, dataset, .. }: &LogLine| {
         [
             entry.index.to_string(),
             tables::time(entry.time),
-            slug(entry).map(|slug| slug.to_string()).unwrap_or_default(),
-            format!("{:.8}", id(entry).unwrap_or_default()),
+            dataset.as_ref().map(Slug::to_string).unwrap_or_default(),
+            entry.fact.request().map(|id| format!("{:.8}", id.to_string())).unwrap_or_default(),
             entry.fact.by().unwrap_or_default().into(),
             describe(entry),
         ]
     };
-    options.format.print(&json!({ "entries": entries }), || match entries.is_empty() {
+    let entries = Vec::from_iter(lines.iter().map(|line| &line.entry));
+    options.format.print(&json!({ "entries": entries }), || match lines.is_empty() {
         true => "The log has no such entries.".into(),
         false => tables::columns(
             [">entry", "time", "dataset", "request", "by", "event"],
-            entries.iter().map(row),
+            lines.iter().map(row),
         ),
     })
-}
-
-fn request(entry: &Entry) -> Option<Request> {
-    let Fact::Requested { signed, .. } = &entry.fact else { return None };
-    signed.unverified().ok()
 }
 
 fn describe(entry: &Entry) -> String {
     match &entry.fact {
         Fact::Registered { version, .. } => format!("registered as version {version}"),
-        Fact::Requested { scope, .. } => {
-            format!(
-                "requested {} shots on {}",
-                scope.shots,
-                request(entry).map(|it| it.device).unwrap_or_default()
-            )
+        Fact::Requested { scope, signed, .. } => {
+            let device = signed.unverified().map(|request: Request| request.device);
+            format!("requested {} shots on {}", scope.shots, device.unwrap_or_default())
         }
         Fact::Decided { signed, .. } => {
             signed.unverified().map_or("unreadable".into(), |decision: Decision| {
@@ -192,50 +157,10 @@ fn describe(entry: &Entry) -> String {
 }
 
 impl Verification {
-    fn check_proof(&self, path: &Path) -> Result<Status, Failure> {
-        let proof: Proof = read(path, "prove")?;
-        let fault = |cause: String| FaultKind::Damaged.because(cause);
-        let entry = serde_json::from_str(&proof.entry).map(|entry: Entry| entry.fact);
-        let (mut findings, verified) =
-            (Vec::new(), proof.verify().map_err(|error| fault(error.to_string())));
-        let Ok(Fact::Registered { slug, version, checksum, .. }) = entry else {
-            return Err(fault(format!("{} proves no dataset", path.display())).into());
-        };
-        let included = |key: PublicKey| {
-            format!("{slug}@{version} is entry {} of the log of {key}", proof.index)
-        };
-        findings.push(Finding::new("inclusion", verified.clone().map(included)));
-        let expect = |found: String, wanted: &str, ok: &str| -> Result<String, Fault> {
-            if found == wanted {
-                Ok(ok.into())
-            } else {
-                Err(fault(format!("it is {found}, not {wanted}")))
-            }
-        };
-        if let Some(manifest) = &self.manifest {
-            let found = Manifest::checksum_of(Source::read(manifest)?.text().as_bytes())
-                .map_err(|e| fault(e.to_string()));
-            let same = found.and_then(|it| {
-                expect(it.to_string(), &checksum.to_string(), "it is the one that was registered")
-            });
-            findings.push(Finding::new("manifest", same));
-        }
-        match &self.signer {
-            Some(wanted) => {
-                let same = verified.and_then(|key| {
-                    expect(key.to_string(), wanted.trim(), "it is the expected key")
-                });
-                findings.push(Finding::new("signer", same));
-            }
-            None => output::note("anyone can sign a log; pass the lab's fingerprint as --signer"),
-        }
-        findings::report("subject", "proof", &findings, self.format)
+    fn check_proof(&self, proof: PathBuf) -> Result<Status, Error> {
+        let mut check = ProofCheck::new(proof);
+        check.manifest = self.manifest.clone();
+        check.signer = self.signer.clone();
+        findings::report("subject", "proof", &check.run(&Terminal)?, self.format)
     }
-}
-
-fn read<T: DeserializeOwned>(path: &Path, command: &str) -> Result<T, Diagnostic> {
-    serde_json::from_str(Source::read(path)?.text()).map_err(|error| {
-        Diagnostic::new(format!("cannot read `{}`: {error}", path.display()))
-            .with_help(format!("name a file that holds the output of `shotbook log {command}`"))
-    })
 }

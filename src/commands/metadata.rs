@@ -1,13 +1,12 @@
 //! `shotbook metadata`
 
 use serde_json::{Value, json};
-use shotbook_bus::Endpoint;
+use shotbook_client::{Client, Error};
 use shotbook_dataset::{Revision, VersionNote, View};
-use shotbook_proto::catalogue::Inspect;
 
 use super::dataset::DatasetArg;
-use crate::failure::{Failure, Status};
-use crate::output::Format;
+use crate::exit_status::Status;
+use crate::output::{self, Format};
 use crate::tables;
 
 const VALUE_CHARS: usize = 110;
@@ -23,11 +22,10 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let view = bus.call(&Inspect { dataset: options.dataset.resolve()? }).await?;
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let view = client.inspect(options.dataset.resolve()?).await?;
     match options.qmeta {
-        true => Format { json: true }
-            .print(&view.record.to_qmeta(&view.summary.id.to_string()), String::new)?,
+        true => output::print_json(&view.record.to_qmeta(&view.summary.id.to_string()))?,
         false => options.format.print(&to_json(&view), || text(&view))?,
     }
     Ok(Status::Done)

@@ -7,6 +7,7 @@ pub(crate) mod cite;
 pub(crate) mod compare;
 pub(crate) mod counts;
 mod dataset;
+mod description;
 pub(crate) mod diff;
 pub(crate) mod doctor;
 pub(crate) mod edit;
@@ -42,15 +43,16 @@ pub(crate) mod verify;
 pub(crate) mod wait;
 pub(crate) mod watch;
 
-use shotbook_bus::{Endpoint, with_token};
+use std::sync::Arc;
+
+use shotbook_client::{Client, Error, Session, Settings, data_folder_of};
 
 use crate::args::Command;
-use crate::failure::{Failure, Status};
-use crate::session::{Session, cluster_for};
-use crate::settings::Settings;
+use crate::exit_status::Status;
 use crate::signals::Signals;
+use crate::terminal::Terminal;
 
-pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Status, Failure> {
+pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Status, Error> {
     let needs_cluster = match &command {
         Command::Run(options) if options.detach => Some("--detach"),
         Command::Status(_) => Some("`status`"),
@@ -59,7 +61,7 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
         Command::Watch(_) => Some("`watch`"),
         _ => None,
     };
-    needs_cluster.map(|what| cluster_for(what, &settings)).transpose()?;
+    needs_cluster.map(|what| settings.cluster_for(what)).transpose()?;
     match command {
         Command::Sample(options) => sample::execute(&options, &settings),
         Command::Exact(options) => exact::execute(&options, &settings),
@@ -74,59 +76,49 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
             clap_complete::generate(shell, &mut crate::help::command(), "shotbook", &mut script);
             crate::output::print(String::from_utf8_lossy(&script)).map(|()| Status::Done)
         }
-        Command::Watch(options) => watch::execute(options, &settings).await,
+        Command::Watch(options) => watch::execute(options, settings).await,
         Command::Serve(options) => serve::execute(options, settings).await,
         Command::Log(options) if let Some(result) = options.offline() => result,
         Command::Verify(options) if options.is_of_a_package() => {
             verify::package(options, settings).await
         }
-        command => {
-            let settings = match command.dataset() {
-                Some(dataset) => dataset.locate(settings),
-                None => settings,
-            };
-            in_session(&settings, async |bus| with_services(bus, command, &settings).await).await
-        }
+        command => in_session(command, settings).await,
     }
 }
 
-async fn with_services(
-    bus: &Endpoint,
-    command: Command,
-    settings: &Settings,
-) -> Result<Status, Failure> {
+async fn with_services(client: &Client, command: Command) -> Result<Status, Error> {
     match command {
-        Command::Run(options) => run::execute(bus, options, settings).await,
-        Command::Check(options) => check::execute(bus, &options, settings).await,
-        Command::Approvals(options) => approvals::execute(bus, options, settings).await,
-        Command::Estimate(options) => estimate::execute(bus, options).await,
-        Command::Counts(options) => counts::execute(bus, options).await,
-        Command::Import(options) => import::execute(bus, options, settings).await,
-        Command::Export(options) => export::execute(bus, options).await,
-        Command::List(options) => list::execute(bus, options).await,
-        Command::Show(options) => show::execute(bus, options).await,
-        Command::Verify(options) => verify::execute(bus, options).await,
-        Command::Diff(options) => diff::execute(bus, options).await,
-        Command::Releases(options) => releases::execute(bus, options).await,
-        Command::Log(options) => log::execute(bus, options).await,
-        Command::Lineage(options) => lineage::execute(bus, options).await,
-        Command::Metadata(options) => metadata::execute(bus, options).await,
-        Command::Edit(options) => edit::execute(bus, options).await,
-        Command::Publish(options) => edit::publish(bus, options).await,
-        Command::Cite(options) => cite::execute(bus, options).await,
-        Command::Search(options) => search::execute(bus, options, settings).await,
-        Command::Report(options) => report::execute(bus, options).await,
-        Command::Pack(options) => pack::execute(bus, options, settings).await,
-        Command::Register(options) => register::execute(bus, options).await,
-        Command::Emulate(options) => emulate::execute(bus, options, settings).await,
-        Command::Push(options) => exchange::push(bus, options, settings).await,
-        Command::Pull(options) => exchange::pull(bus, options, settings).await,
-        Command::Token(options) => token::execute(bus, options).await,
-        Command::Health(options) => upkeep::health(bus, options).await,
-        Command::Gc(options) => upkeep::gc(bus, options).await,
-        Command::Status(options) => status::execute(bus, options).await,
-        Command::Wait(options) => wait::execute(bus, options).await,
-        Command::Cancel(options) => cancel::execute(bus, options).await,
+        Command::Run(options) => run::execute(client, options).await,
+        Command::Check(options) => check::execute(client, options).await,
+        Command::Approvals(options) => approvals::execute(client, options).await,
+        Command::Estimate(options) => estimate::execute(client, options).await,
+        Command::Counts(options) => counts::execute(client, options).await,
+        Command::Import(options) => import::execute(client, options).await,
+        Command::Export(options) => export::execute(client, options).await,
+        Command::List(options) => list::execute(client, options).await,
+        Command::Show(options) => show::execute(client, options).await,
+        Command::Verify(options) => verify::execute(client, options).await,
+        Command::Diff(options) => diff::execute(client, options).await,
+        Command::Releases(options) => releases::execute(client, options).await,
+        Command::Log(options) => log::execute(client, options).await,
+        Command::Lineage(options) => lineage::execute(client, options).await,
+        Command::Metadata(options) => metadata::execute(client, options).await,
+        Command::Edit(options) => edit::execute(client, options).await,
+        Command::Publish(options) => edit::publish(client, options).await,
+        Command::Cite(options) => cite::execute(client, options).await,
+        Command::Search(options) => search::execute(client, options).await,
+        Command::Report(options) => report::execute(client, options).await,
+        Command::Pack(options) => pack::execute(client, options).await,
+        Command::Register(options) => register::execute(client, options).await,
+        Command::Emulate(options) => emulate::execute(client, options).await,
+        Command::Push(options) => exchange::push(client, options).await,
+        Command::Pull(options) => exchange::pull(client, options).await,
+        Command::Token(options) => token::execute(client, options).await,
+        Command::Health(options) => upkeep::health(client, options).await,
+        Command::Gc(options) => upkeep::gc(client, options).await,
+        Command::Status(options) => status::execute(client, options).await,
+        Command::Wait(options) => wait::execute(client, options).await,
+        Command::Cancel(options) => cancel::execute(client, options).await,
         _ => unreachable!("`dispatch` has taken the commands that need no services"),
     }
 }
@@ -154,14 +146,13 @@ impl Command {
 }
 
 /// A first signal ends the command in good order, and a second one at once.
-async fn in_session(
-    settings: &Settings,
-    command: impl AsyncFnOnce(&Endpoint) -> Result<Status, Failure>,
-) -> Result<Status, Failure> {
-    let session = Session::open(settings).await?;
-    let token = settings.cluster.as_ref().and_then(|cluster| cluster.token.clone());
+async fn in_session(command: Command, mut settings: Settings) -> Result<Status, Error> {
+    if let Some(folder) = command.dataset().and_then(|dataset| data_folder_of(&dataset.text)) {
+        settings.data_dir = folder;
+    }
+    let session = Session::open(settings, Arc::new(Terminal)).await?;
     let mut signals = Signals::listen()?;
-    let result = signals.unless_signalled(with_token(token, command(&session.bus))).await;
+    let result = signals.unless_signalled(with_services(session.client(), command)).await;
     let close = async {
         if result.is_none() {
             session.abandon().await;

@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use shotbook_experiment::{
-    Diagnostic, PauliOrder, parse_observable, read_hamiltonian, read_observables,
-};
-use shotbook_shadows::Observable;
+use shotbook_client::ObservableSources;
+use shotbook_experiment::PauliOrder;
 
 use crate::args::keyword;
 
@@ -25,29 +23,16 @@ pub(crate) struct ObservableArgs {
 
     /// Which letter is qubit 0: shotbook (the leftmost; the default) or qiskit (the rightmost)
     #[arg(long, value_name = "ORDER", value_parser = keyword::<PauliOrder>)]
-    pub(super) pauli_order: Option<PauliOrder>,
-}
-
-pub(super) struct Questions {
-    /// Those on the command line, and then those in the file.
-    pub(super) observables: Vec<Observable>,
-    pub(super) hamiltonian: Vec<Observable>,
+    pauli_order: Option<PauliOrder>,
 }
 
 impl ObservableArgs {
-    /// `None` if nothing was asked.
-    pub(super) fn read(&self, num_qubits: usize) -> Result<Option<Questions>, Diagnostic> {
-        let order = self.pauli_order.unwrap_or_default();
-        let parsed = self.paulis.iter().map(|text| parse_observable(text, num_qubits, order));
-        let mut observables = parsed.collect::<Result<Vec<_>, _>>()?;
-        if let Some(file) = &self.observables {
-            observables.extend(read_observables(file, num_qubits, order)?);
-        }
-        let hamiltonian = match &self.hamiltonian {
-            Some(file) => read_hamiltonian(file, num_qubits, order)?,
-            None if observables.is_empty() => return Ok(None),
-            None => Vec::new(),
-        };
-        Ok(Some(Questions { observables, hamiltonian }))
+    pub(super) fn sources(&self) -> ObservableSources {
+        let mut sources = ObservableSources::default();
+        sources.paulis = self.paulis.clone();
+        sources.file = self.observables.clone();
+        sources.hamiltonian = self.hamiltonian.clone();
+        sources.pauli_order = self.pauli_order;
+        sources
     }
 }

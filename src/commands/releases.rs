@@ -1,12 +1,11 @@
 //! `shotbook releases`
 
 use serde_json::json;
-use shotbook_bus::Endpoint;
+use shotbook_client::{Client, Error};
 use shotbook_dataset::ChangelogEntry;
 use shotbook_experiment::{Slug, escaped};
-use shotbook_proto::releases::ListReleases;
 
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
 
 #[derive(clap::Args)]
@@ -17,8 +16,8 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let entries = bus.call(&ListReleases { name: options.name }).await?;
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let entries = client.releases(options.name).await?;
     options.format.print(&json!({ "releases": entries }), || match entries.is_empty() {
         true => {
             "Nothing is released. A file that has a version is released by its first run.".into()

@@ -1,21 +1,14 @@
 //! `shotbook sample`
 
-use std::collections::BTreeMap;
-
-use serde::Serialize;
+use shotbook_client::{Error, Settings, sample};
+use shotbook_experiment::Plan;
 use shotbook_experiment::limits::MAX_SHOTS;
-use shotbook_experiment::{Diagnostic, Plan};
-use shotbook_shadows::Counts;
-use shotbook_sim::{Engine, Seed};
 
 use super::simulation::SimulationArgs;
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
-use crate::settings::Settings;
 use crate::tables;
-
-/// Shots are drawn and counted in batches of about this many qubits and classical bits in all.
-const BATCH_BITS: usize = 1 << 25;
+use crate::terminal::Terminal;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -34,41 +27,9 @@ pub(crate) struct Options {
     format: Format,
 }
 
-#[derive(Serialize)]
-struct Sample {
-    counts: BTreeMap<String, u64>,
-    engine: Engine,
-}
-
-pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, Failure> {
-    let simulation = options.simulation.load(settings, false)?.measuring_all_if_none();
-    let prepared = simulation.prepare()?;
-    let draw = |shots| {
-        prepared.counts(Seed::new(options.seed), shots).map_err(|e| options.simulation.failure(&e))
-    };
-
-    let bits = simulation.num_qubits() + simulation.output_bits();
-    let batch = (BATCH_BITS / bits).max(1);
-    let mut counts = Counts::default();
-    for first in (0..options.shots).step_by(batch) {
-        counts.add(draw(first..options.shots.min(first + batch as u64))?.registers());
-        if counts.distinct() > Counts::MAX_DISTINCT {
-            let error = Diagnostic::new(format!(
-                "the counts have more than {} different values",
-                Counts::MAX_DISTINCT
-            ));
-            return Err(error
-                .with_help("store the shots with `shotbook run --scheme counts`")
-                .into());
-        }
-    }
-    if counts.distinct() == 0 {
-        let error = Diagnostic::new("the circuit keeps no measurement in a global bit register");
-        return Err(error
-            .with_help("declare one, as in `bit[2] c;`, and write `c = measure q;`")
-            .into());
-    }
-    let sample = Sample { counts: counts.finish(), engine: simulation.engine() };
+pub(super) fn execute(options: &Options, settings: &Settings) -> Result<Status, Error> {
+    let circuit = options.simulation.request();
+    let sample = sample(&circuit, options.shots, options.seed, &settings.limits, &Terminal)?;
     options.format.print(&sample, || tables::counts(&sample.counts))?;
     Ok(Status::Done)
 }

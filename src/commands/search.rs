@@ -1,12 +1,10 @@
 //! `shotbook search`
 
-use shotbook_bus::Endpoint;
+use shotbook_client::{Client, Error};
 use shotbook_proto::search::{FacetCount, Hit, Results, Search};
 
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
-use crate::remote::Remote;
-use crate::settings::Settings;
 use crate::tables;
 
 const VALUES_SHOWN: usize = 5;
@@ -64,16 +62,12 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(
-    bus: &Endpoint,
-    options: Options,
-    settings: &Settings,
-) -> Result<Status, Failure> {
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
     let words = options.words.join(" ");
     let pairs = Vec::from_iter(options.conditions.pairs().chain([("q", &*words)]));
     let results = match &options.remote {
-        Some(url) => Remote::new(url, settings)?.search(&pairs).await?,
-        None => bus.call(&Search::from_pairs(pairs)?).await?,
+        Some(url) => client.search_remote(url, &pairs).await?,
+        None => client.search(Search::from_pairs(pairs)?).await?,
     };
     options.format.print(&results, || text(&results))?;
     Ok(Status::Done)

@@ -1,27 +1,13 @@
 //! `shotbook serve`
 
-use std::sync::Arc;
-use std::time::Duration;
-
 use clap::builder::PossibleValuesParser;
-use shotbook_bus::{Endpoint, Fault, FaultKind, LocalBus, NatsBus};
-use shotbook_dataset::Id;
-use shotbook_proto::cluster::{LAYOUT, Role, Service};
-use tokio::time::sleep;
+use shotbook_client::{Error, Host, Settings, check_live};
+use shotbook_proto::cluster::Role;
 
-use crate::failure::{Failure, Status};
-use crate::services::{Actor, host_name};
-use crate::session::{LOCAL_LEASE, cluster_for, connect};
-use crate::settings::{Cluster, Settings};
+use crate::exit_status::Status;
 use crate::signals::Signals;
 
 const EVERY_ROLE: &str = "all";
-
-/// The pause between two looks at a server that is not ready.
-const START_PAUSE: Duration = Duration::from_millis(100);
-
-/// How often the registry makes sure that the server still has its streams.
-const CHECK_EVERY: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -37,7 +23,7 @@ pub(crate) struct Options {
     pub(crate) listen: Option<String>,
     /// A proxy before the gateway takes care of TLS, and sets X-Forwarded-For
     #[arg(long)]
-    pub(crate) behind_proxy: bool,
+    behind_proxy: bool,
 }
 
 impl Options {
@@ -52,33 +38,34 @@ fn role_names() -> PossibleValuesParser {
     PossibleValuesParser::new(Role::ALL.iter().map(|role| role.name()).chain([EVERY_ROLE]))
 }
 
-pub(super) async fn execute(options: Options, mut settings: Settings) -> Result<Status, Failure> {
+pub(super) async fn execute(options: Options, mut settings: Settings) -> Result<Status, Error> {
     // Clients are told paths, and they do not know this process's folder.
     settings.data_dir = std::path::absolute(&settings.data_dir).unwrap_or(settings.data_dir);
     if options.check {
-        return check(&options.roles(), cluster_for("--check", &settings)?).await;
+        for role in options.roles() {
+            check_live(role, settings.cluster_for("--check")?).await?;
+        }
+        return Ok(Status::Done);
     } else if options.roles() != Role::ALL {
-        cluster_for("serving only some roles", &settings)
+        settings
+            .cluster_for("serving only some roles")
             .map_err(|error| error.with_help("run `shotbook serve all`, or pass --nats URL"))?;
     }
-    let local = Arc::new(LocalBus::new(LOCAL_LEASE));
+    let mut gateway = gateway_options(&settings);
+    gateway.behind_proxy = options.behind_proxy;
 
     let mut signals = Signals::listen()?;
-    let mut actors = Vec::new();
+    let mut host = Host::new(settings);
     let serving = async {
         for role in options.roles() {
-            actors.push(match &settings.cluster {
-                Some(cluster) => start(role, cluster, &settings).await?,
-                None => {
-                    Actor::start(
-                        role,
-                        Endpoint::new(local.clone(), settings.patience),
-                        &settings,
-                        None,
-                    )
-                    .await?
-                }
-            });
+            if role == Role::Gateway {
+                let endpoint = host.connect(role).await?;
+                let url = shotbook_gateway::start(&endpoint, gateway.clone()).await?;
+                tracing::info!("listening on {url}");
+                host.adopt(role, endpoint).await?;
+            } else {
+                host.start(role).await?;
+            }
             tracing::info!(%role, "ready");
         }
         std::future::pending().await
@@ -88,95 +75,12 @@ pub(super) async fn execute(options: Options, mut settings: Settings) -> Result<
     if result.is_ok() {
         tracing::info!("draining; a second signal stops at once");
     }
-    let drain = async {
-        for actor in actors.iter().rev() {
-            actor.drain().await;
-        }
-    };
-    signals.unless_signalled(drain).await.map_or(Ok(Status::Interrupted), |()| result)
+    signals.unless_signalled(host.drain()).await.map_or(Ok(Status::Interrupted), |()| result)
 }
 
-async fn start(role: Role, cluster: &Cluster, settings: &Settings) -> Result<Actor, Failure> {
-    let nats = Arc::new(connect_patiently(cluster, role, settings.patience).await?);
-    let endpoint = Endpoint::new(nats.clone(), settings.patience);
-    if role != Role::Registry {
-        once_ready(role, || nats.check()).await?;
-        return Ok(Actor::start(role, endpoint, settings, None).await?);
-    }
-
-    let folder = shotbook_registry::folder_identity(settings.data_dir.clone()).await?;
-    let (replicas, lease) = (cluster.replicas, cluster.lease);
-    once_ready(role, || nats.provision(&LAYOUT, replicas, lease)).await?;
-    refuse_another_folder(&endpoint, folder).await?;
-    // A server that has lost its disk comes back empty.
-    endpoint.spawn_until_stopping(async move {
-        loop {
-            sleep(CHECK_EVERY).await;
-            if nats.check().await.is_err() {
-                nats.provision(&LAYOUT, replicas, lease).await.ok();
-            }
-        }
-    });
-    Ok(Actor::start(role, endpoint, settings, Some(folder)).await?)
-}
-
-/// A service and its server are often started together.
-async fn connect_patiently(
-    cluster: &Cluster,
-    role: Role,
-    patience: Duration,
-) -> Result<NatsBus, Failure> {
-    let deadline = tokio::time::Instant::now() + patience;
-    loop {
-        match connect(cluster, role.name()).await {
-            Err(failure) if failure.transient && tokio::time::Instant::now() < deadline => {
-                sleep(START_PAUSE).await;
-            }
-            connected => return connected,
-        }
-    }
-}
-
-/// Waits for as long as it takes, and logs each new reason.
-async fn once_ready<F: Future<Output = Result<(), Fault>>>(
-    role: Role,
-    step: impl Fn() -> F,
-) -> Result<(), Fault> {
-    let mut said = None;
-    while let Err(fault) = step().await {
-        if !fault.is_transient() {
-            return Err(fault);
-        }
-        if said.as_ref() != Some(&fault) {
-            tracing::warn!(%role, "waiting: {fault}");
-        }
-        said = Some(fault);
-        sleep(START_PAUSE).await;
-    }
-    Ok(())
-}
-
-/// Registries share the calls between them, so with two folders each would get half of everything.
-async fn refuse_another_folder(bus: &Endpoint, ours: Id) -> Result<(), Fault> {
-    let services = bus.table::<Service>().all().await?;
-    match services.iter().find(|service| service.folder.is_some_and(|theirs| theirs != ours)) {
-        None => Ok(()),
-        Some(other) => Err(FaultKind::Conflict
-            .because(format!(
-                "a registry on {} serves this cluster from another data folder",
-                other.host
-            ))
-            .with_help("stop that one first, or give both the same folder")),
-    }
-}
-
-async fn check(roles: &[Role], cluster: &Cluster) -> Result<Status, Failure> {
-    for &role in roles {
-        let bus = Endpoint::new(Arc::new(connect(cluster, role.name()).await?), Duration::ZERO);
-        let services = bus.table::<Service>().all().await?;
-        if !services.iter().any(|service| service.role == role && service.host == host_name()) {
-            return Err(Failure::new(format!("no {role} is live on {}", host_name())));
-        }
-    }
-    Ok(Status::Done)
+pub(super) fn gateway_options(settings: &Settings) -> shotbook_gateway::Options {
+    let mut options =
+        shotbook_gateway::Options::new(settings.gateway.listen, settings.gateway.rate);
+    options.tls = settings.gateway.tls.clone();
+    options
 }

@@ -1,12 +1,12 @@
 //! `shotbook show`
 
-use shotbook_bus::Endpoint;
+use shotbook_client::{Client, Error};
 use shotbook_dataset::CalibrationUse;
 use shotbook_experiment::{NoiseSource, Plan};
-use shotbook_proto::registry::{Describe, Stored};
+use shotbook_proto::registry::Stored;
 
 use super::dataset::DatasetArg;
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
 use crate::tables;
 
@@ -19,8 +19,8 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    let stored = bus.call(&Describe { dataset: options.dataset.resolve()? }).await?;
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let stored = client.describe(options.dataset.resolve()?).await?;
     options.format.print(&stored.manifest, || text(&stored))?;
     Ok(Status::Done)
 }

@@ -2,13 +2,9 @@
 
 use std::path::PathBuf;
 
-use shotbook_experiment::{Diagnostic, Simulation, SimulationRequest};
-use shotbook_sim::SimError;
+use shotbook_experiment::SimulationRequest;
 
 use crate::args::parameter;
-use crate::failure::Failure;
-use crate::output;
-use crate::settings::Settings;
 
 #[derive(clap::Args)]
 pub(crate) struct SimulationArgs {
@@ -37,21 +33,13 @@ pub(crate) struct SimulationArgs {
 }
 
 impl SimulationArgs {
-    pub(super) fn load(&self, settings: &Settings, exact: bool) -> Result<Simulation, Diagnostic> {
+    pub(super) fn request(&self) -> SimulationRequest<'_> {
         let mut request = SimulationRequest::new(&self.circuit);
         request.num_qubits = self.qubits;
         request.parameters = self.parameters.iter().cloned().collect();
         request.initial_state = self.initial_state.clone();
         request.noise = self.noise.clone();
         request.backend = self.backend.clone();
-        request.exact = exact;
-        let simulation = Simulation::load(&request, &settings.limits)?;
-        simulation.notes().iter().for_each(|note| output::note(note));
-        Ok(simulation)
-    }
-
-    /// What goes wrong only once the circuit runs is still the circuit's fault, or the machine's.
-    pub(super) fn failure(&self, error: &SimError) -> Failure {
-        Diagnostic::new(format!("{}: {error}", self.circuit)).with_help(error.help()).into()
+        request
     }
 }

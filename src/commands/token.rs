@@ -1,13 +1,13 @@
 //! `shotbook token`
 
-use chrono::{TimeDelta, Utc};
+use chrono::Utc;
 use serde_json::json;
-use shotbook_bus::Endpoint;
+use shotbook_client::{Client, Error};
 use shotbook_metadata::{Identity, Role};
-use shotbook_proto::access::{IssueToken, IssuedToken, ListTokens, RevokeToken, Token};
+use shotbook_proto::access::{IssuedToken, Token};
 
 use crate::args::word;
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::{self, Format};
 use crate::tables;
 
@@ -31,8 +31,8 @@ enum Action {
         #[arg(long, default_value = "reader", value_parser = word::<Role>)]
         role: Role,
         /// In how many days it expires
-        #[arg(long, default_value_t = 90, value_parser = clap::value_parser!(i64).range(0..=3650))]
-        days: i64,
+        #[arg(long, default_value_t = 90, value_parser = clap::value_parser!(u16).range(0..=3650))]
+        days: u16,
         #[command(flatten)]
         format: Format,
     },
@@ -47,12 +47,12 @@ enum Action {
     },
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
     let (tokens, format) = match options.action {
         Action::Create { user, lab, role, days, format } => {
-            let expires_at = Utc::now() + TimeDelta::days(days);
             let IssuedToken { token, secret } =
-                bus.call(&IssueToken::new(Identity { user, lab }, role, expires_at)).await?;
+                client.issue_token(Identity { user, lab }, role, days).await?;
+            let expires_at = token.expires_at;
             output::note(&format!(
                 "token {} is shown only now, and lasts until {}",
                 token.id,
@@ -64,8 +64,8 @@ pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, 
             )?;
             return Ok(Status::Done);
         }
-        Action::List(format) => (bus.call(&ListTokens::new()).await?, format),
-        Action::Revoke { id, format } => (vec![bus.call(&RevokeToken { id }).await?], format),
+        Action::List(format) => (client.tokens().await?, format),
+        Action::Revoke { id, format } => (vec![client.revoke_token(id).await?], format),
     };
     let row = |it: &Token| {
         let status = if it.revoked_at.is_some() {

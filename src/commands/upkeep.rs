@@ -2,10 +2,10 @@
 
 use bytesize::ByteSize;
 use serde_json::json;
-use shotbook_bus::Endpoint;
-use shotbook_proto::catalogue::{Collect, ReadHealth, Waste};
+use shotbook_client::{Client, Error};
+use shotbook_proto::catalogue::Waste;
 
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
 use crate::tables;
 
@@ -26,8 +26,8 @@ pub(crate) struct GcOptions {
     format: Format,
 }
 
-pub(super) async fn health(bus: &Endpoint, options: HealthOptions) -> Result<Status, Failure> {
-    let health = bus.call(&ReadHealth {}).await?;
+pub(super) async fn health(client: &Client, options: HealthOptions) -> Result<Status, Error> {
+    let health = client.health().await?;
     options.format.print(&health, || {
         let mut fields = vec![
             ("datasets", health.datasets.to_string()),
@@ -56,20 +56,11 @@ pub(super) async fn health(bus: &Endpoint, options: HealthOptions) -> Result<Sta
         ]);
         tables::fields(fields)
     })?;
-    Ok(if health.validation_failures.is_empty() && health.duplicate_ids.is_empty() {
-        Status::Done
-    } else {
-        Status::Failed
-    })
+    Ok(Status::done_if(health.validation_failures.is_empty() && health.duplicate_ids.is_empty()))
 }
 
-pub(super) async fn gc(bus: &Endpoint, options: GcOptions) -> Result<Status, Failure> {
-    let mut files = bus.call(&Collect { delete: None }).await?;
-    if options.delete && !files.is_empty() {
-        files = bus
-            .call(&Collect { delete: Some(files.into_iter().map(|file| file.path).collect()) })
-            .await?;
-    }
+pub(super) async fn gc(client: &Client, options: GcOptions) -> Result<Status, Error> {
+    let files = client.collect_garbage(options.delete).await?;
     let total = ByteSize(files.iter().map(|file| file.bytes).sum());
     options.format.print(&json!({ "deleted": options.delete, "files": files }), || {
         let row = |it: &Waste| [it.path.clone(), ByteSize(it.bytes).to_string(), it.reason.clone()];

@@ -1,12 +1,11 @@
 //! `shotbook wait`
 
-use shotbook_bus::Endpoint;
+use shotbook_client::{Client, Error};
 use shotbook_dataset::Id;
 
-use crate::client::{self, Follower};
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::Format;
-use crate::run_report::{Report, RunReport};
+use crate::run_report::RunPrinter;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -18,14 +17,8 @@ pub(crate) struct Options {
     format: Format,
 }
 
-pub(super) async fn execute(bus: &Endpoint, options: Options) -> Result<Status, Failure> {
-    // A mistyped ID should not come to light only after hours of waiting for another.
-    for &run in &options.runs {
-        client::state_of(bus, run).await?;
-    }
-    let mut report = Report::default();
-    for run in options.runs {
-        report.add(RunReport::of(Follower::default().follow(bus, run).await?), options.format)?;
-    }
-    report.finish("runs", options.format)
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
+    let mut printer = RunPrinter::new(options.format);
+    let results = client.wait(&options.runs, &mut |ended| printer.ended(ended)).await?;
+    printer.finish("runs", &results)
 }

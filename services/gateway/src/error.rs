@@ -4,7 +4,7 @@ use axum::Json;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_experiment::Diagnostic;
+use shotbook_client::Error;
 
 pub(crate) struct Refusal(pub Fault);
 
@@ -42,14 +42,9 @@ impl From<Fault> for Refusal {
     }
 }
 
-impl From<Diagnostic> for Refusal {
-    fn from(error: Diagnostic) -> Self {
-        Self(
-            error
-                .help()
-                .into_iter()
-                .fold(FaultKind::BadInput.because(error.message()), Fault::with_help),
-        )
+impl From<Error> for Refusal {
+    fn from(error: Error) -> Self {
+        Fault::from(error).into()
     }
 }
 

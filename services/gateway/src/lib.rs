@@ -1,5 +1,5 @@
-//! The registry over HTTP. It decides nothing itself: each request's token goes along on the bus,
-//! and a request without one is a stranger's.
+//! The registry over HTTP. It is a front end of the client library, and decides nothing itself:
+//! each request's token goes along on the bus, and a request without one is a stranger's.
 
 mod api;
 mod error;
@@ -13,7 +13,9 @@ use std::num::NonZeroU32;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault};
+use shotbook_client::{Client, Settings, Silent};
 
 /// How a gateway listens.
 #[derive(Clone, Debug)]
@@ -42,13 +44,13 @@ impl Options {
 }
 
 /// Starts a gateway, and gives its URL.
-pub async fn start(endpoint: &Endpoint, options: Options) -> Result<String, Fault> {
-    let guard = Arc::new(guard::Guard::new(&options));
-    let routes = api::router().merge(pages::router()).with_state(endpoint.clone());
-    listen::start(
-        endpoint,
-        &options,
-        routes.layer(axum::middleware::from_fn_with_state(guard, guard::admit)),
-    )
-    .await
+pub fn start(endpoint: &Endpoint, options: Options) -> BoxFuture<'_, Result<String, Fault>> {
+    Box::pin(async move {
+        // No setting of this machine's user may play a part in a visitor's request.
+        let client = Client::new(endpoint.clone(), Settings::default(), Arc::new(Silent));
+        let guard = Arc::new(guard::Guard::new(&options));
+        let routes = api::router().merge(pages::router()).with_state(client);
+        let routes = routes.layer(axum::middleware::from_fn_with_state(guard, guard::admit));
+        listen::start(endpoint, &options, routes).await
+    })
 }

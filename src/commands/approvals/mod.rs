@@ -3,23 +3,14 @@
 pub(super) mod text;
 
 use std::io::IsTerminal;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use chrono::Utc;
 use serde_json::json;
-use shotbook_audit::Signed;
-use shotbook_bus::Endpoint;
-use shotbook_experiment::{Diagnostic, quoted};
-use shotbook_gate::{Decision, Dossier, Judgement, Standing, Verdict};
-use shotbook_proto::approver::{Decide, ListRequests, ShowRequest};
+use shotbook_client::{Client, Error, OpenedRequest};
+use shotbook_gate::{Standing, Verdict};
 
-use crate::failure::{Failure, Status};
+use crate::exit_status::Status;
 use crate::output::{self, Format};
-use crate::settings::Settings;
-use crate::signing::Signer;
-
-/// The fewest characters that stand for an ID.
-const SHORTEST_PREFIX: usize = 8;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -79,40 +70,29 @@ struct Answer {
     format: Format,
 }
 
-pub(super) async fn execute(
-    bus: &Endpoint,
-    options: Options,
-    settings: &Settings,
-) -> Result<Status, Failure> {
+pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
     match options.action {
         Action::List { all, format } => {
             use Standing::{Approved, Dispatched, Pending, Stalled};
-            let mut requests = bus.call(&ListRequests::new()).await?;
+            let mut requests = client.requests().await?;
             requests
                 .retain(|it| all || matches!(it.status, Pending | Approved | Dispatched | Stalled));
             format.print(&json!({ "requests": requests }), || text::list(&requests))?;
         }
         Action::Show { request, export, format } => {
-            let (judgement, dossier) = open(bus, &request).await?;
+            let request = open(client, &request).await?;
             if let Some(folder) = export {
-                write_signatures(&judgement, &folder)?;
+                request.save_signatures(&folder)?;
             }
+            let OpenedRequest { judgement, dossier, .. } = &request;
             let mut json = json!(judgement);
             (json["run"], json["checks"]) = (json!(dossier.run), json!(dossier.checks));
-            format.print(&json, || text::request(&judgement, &dossier))?;
+            format.print(&json, || text::request(judgement, dossier))?;
         }
-        Action::Approve(answer) => {
-            return answer.give(bus, settings, |_| Ok(Verdict::Approve)).await;
-        }
-        Action::Reject(answer) => return answer.give(bus, settings, |_| Ok(Verdict::Reject)).await,
+        Action::Approve(answer) => answer.give(client, &|_| Ok(Verdict::Approve)).await?,
+        Action::Reject(answer) => answer.give(client, &|_| Ok(Verdict::Reject)).await?,
         Action::Resolve { answer, job_id, .. } => {
-            let verdict = |judgement: &Judgement| match &judgement.stall {
-                Some(stall) => Ok(Verdict::Resolve { stall: stall.index, job_id }),
-                None => {
-                    Err(Failure::new(format!("the request is {}, not stalled", judgement.status)))
-                }
-            };
-            return answer.give(bus, settings, verdict).await;
+            answer.give(client, &|request| request.resolution(job_id.clone())).await?;
         }
     }
     Ok(Status::Done)
@@ -121,59 +101,31 @@ pub(super) async fn execute(
 impl Answer {
     async fn give(
         self,
-        bus: &Endpoint,
-        settings: &Settings,
-        verdict: impl FnOnce(&Judgement) -> Result<Verdict, Failure>,
-    ) -> Result<Status, Failure> {
-        let (judgement, dossier) = open(bus, &self.request).await?;
-        let verdict = verdict(&judgement)?;
+        client: &Client,
+        verdict: &dyn Fn(&OpenedRequest) -> Result<Verdict, Error>,
+    ) -> Result<(), Error> {
+        let request = open(client, &self.request).await?;
+        let verdict = verdict(&request)?;
         if !self.format.json {
-            output::print(text::request(&judgement, &dossier) + "\n")?;
+            output::print(text::request(&request.judgement, &request.dossier) + "\n")?;
         }
         if !self.yes && !self.format.json && !is_confirmed(&verdict).await {
-            return Err(Failure::new("nothing was signed".into()));
+            return Err(Error::failed("nothing was signed"));
         }
         let is_resolution = matches!(verdict, Verdict::Resolve { .. });
-        let decision = Signer::new(settings).sign(&Decision {
-            request: judgement.request.id,
-            plan: judgement.request.plan,
-            dossier: judgement.dossier,
-            verdict,
-            comment: self.comment,
-            time: Utc::now(),
-        })?;
-        let after = bus.call(&Decide { decision }).await?;
+        let after = client.decide(&request, verdict, self.comment).await?;
         self.format.print(&after, || match after.status {
             Standing::Dispatched if is_resolution => {
                 "Signed. The next run goes on from there.".into()
             }
             Standing::Rejected => "Signed. The request is rejected.".into(),
             _ => format!("Signed. The request is {}.", text::standing(&after)),
-        })?;
-        Ok(Status::Done)
+        })
     }
 }
 
-/// The hashes are checked here, so what is shown is what will be signed, whatever the service says.
-async fn open(bus: &Endpoint, name: &str) -> Result<(Judgement, Dossier), Failure> {
-    let prefix = name.trim().to_lowercase();
-    let id = match prefix.parse() {
-        Ok(id) => id,
-        Err(_) => {
-            let ids = bus.call(&ListRequests::new()).await?.into_iter().map(|it| it.request.id);
-            match Vec::from_iter(ids.filter(|id| id.to_string().starts_with(&prefix)))[..] {
-                [id] if prefix.len() >= SHORTEST_PREFIX => id,
-                _ => {
-                    let error =
-                        Diagnostic::new(format!("{} does not name one request", quoted(name)));
-                    return Err(error
-                        .with_help("give eight characters or more of an ID; `shotbook approvals list --all` shows them")
-                        .into());
-                }
-            }
-        }
-    };
-    Ok(bus.call(&ShowRequest { id }).await?.open()?)
+async fn open(client: &Client, name: &str) -> Result<OpenedRequest, Error> {
+    client.request(client.find_request(name).await?).await
 }
 
 async fn is_confirmed(verdict: &Verdict) -> bool {
@@ -183,20 +135,4 @@ async fn is_confirmed(verdict: &Verdict) -> bool {
     eprint!("Sign that this is {}? [y/N] ", text::verdict(verdict));
     let line = tokio::task::spawn_blocking(|| std::io::stdin().lines().next()?.ok()).await;
     line.ok().flatten().is_some_and(|line| ["y", "yes"].contains(&&*line.trim().to_lowercase()))
-}
-
-fn write_signatures(judgement: &Judgement, folder: &Path) -> Result<(), Failure> {
-    let write = |name: &str, signed: &Signed| {
-        let made = std::fs::create_dir_all(folder).map(|()| signed.statement.clone().into());
-        output::save(&folder.join(format!("{name}.json")), made, None)?;
-        output::save(
-            &folder.join(format!("{name}.json.sig")),
-            Ok(signed.signature.clone().into()),
-            None,
-        )
-    };
-    write("request", &judgement.requested.signed)?;
-    (1..)
-        .zip(&judgement.votes)
-        .try_for_each(|(k, vote)| write(&format!("decision-{k}"), &vote.signed))
 }

@@ -6,14 +6,15 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use futures::{StreamExt, stream};
-use shotbook_bus::{Endpoint, Fault, with_token};
+use shotbook_bus::{Fault, with_token};
+use shotbook_client::Client;
 use shotbook_proto::transfer::{PIECE_BYTES, ReadFile};
 
 use super::{dataset, digest};
 use crate::error::Refusal;
 
 pub(super) async fn download(
-    State(bus): State<Endpoint>,
+    State(client): State<Client>,
     Path((name, hash)): Path<(String, String)>,
     headers: HeaderMap,
 ) -> Result<Response, Refusal> {
@@ -25,7 +26,7 @@ pub(super) async fn download(
     });
     let (start, end) = range.unwrap_or((0, u64::MAX));
     let read = ReadFile { dataset: dataset(&name)?, sha256: digest(&hash)?, offset: start };
-    let first = bus.call(&read).await?;
+    let first = client.read_file(read.clone()).await?;
     let (total, end) = (first.total, end.min(first.total));
     if range.is_some() && start >= total {
         return Ok((
@@ -39,8 +40,11 @@ pub(super) async fn download(
     // The body outlives this call, and with it the token's scope.
     let token = shotbook_bus::token();
     let rest = stream::iter((start..end).step_by(PIECE_BYTES).skip(1)).then(move |offset| {
-        let (bus, token, read) = (bus.clone(), token.clone(), ReadFile { offset, ..read.clone() });
-        async move { Ok::<_, Fault>(cut(with_token(token, bus.call(&read)).await?.bytes, offset)) }
+        let (client, token, read) =
+            (client.clone(), token.clone(), ReadFile { offset, ..read.clone() });
+        async move {
+            Ok::<_, Fault>(cut(with_token(token, client.read_file(read)).await?.bytes, offset))
+        }
     });
     let body = Body::from_stream(stream::iter([Ok(cut(first.bytes, start))]).chain(rest));
     let headers = [

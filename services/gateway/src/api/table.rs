@@ -1,23 +1,24 @@
 //! The table of routes, which gives both the router and the OpenAPI description.
 
 use axum::Json;
-use axum::extract::{DefaultBodyLimit, State};
+use axum::extract::DefaultBodyLimit;
 use axum::http::StatusCode;
 use axum::middleware::map_response;
 use axum::response::{IntoResponse, Response};
 use axum::routing::{MethodRouter, get, patch, post, put};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
-use shotbook_bus::{Endpoint, FaultKind};
+use shotbook_bus::FaultKind;
+use shotbook_client::Client;
 use shotbook_dataset::View;
 use shotbook_metadata::{Caller, Patch};
-use shotbook_proto::access::WhoAmI;
-use shotbook_proto::catalogue::{Health, ReadHealth};
+use shotbook_proto::catalogue::Health;
 use shotbook_proto::search::Results;
 use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES};
 
 use super::contribute::{offer, upload};
 use super::download::download;
-use super::{Change, Estimates, call, cite, edit, estimates, inspect, search};
+use super::estimates::{self, Estimates, estimates};
+use super::{Change, cite, edit, health, inspect, search, who_am_i};
 use crate::openapi;
 
 const MAX_EDIT_BYTES: usize = 1 << 20;
@@ -30,7 +31,7 @@ pub(crate) struct Route {
     pub query: &'static [&'static str],
     pub request: Option<Content>,
     pub response: Content,
-    pub(super) handler: MethodRouter<Endpoint>,
+    pub(super) handler: MethodRouter<Client>,
 }
 
 pub(crate) enum Content {
@@ -66,13 +67,7 @@ pub(crate) fn routes() -> Vec<Route> {
         (map_response(explain), DefaultBodyLimit::max(most))
     };
     vec![
-        route(
-            "get",
-            "/whoami",
-            "Whose the token is.",
-            of::<Caller>(),
-            get(|State(bus): State<Endpoint>| async move { call(&bus, WhoAmI {}).await }),
-        ),
+        route("get", "/whoami", "Whose the token is.", of::<Caller>(), get(who_am_i)),
         Route {
             query: openapi::SEARCH,
             ..route(
@@ -129,7 +124,7 @@ pub(crate) fn routes() -> Vec<Route> {
             get(download),
         ),
         Route {
-            query: &["observable"],
+            query: estimates::KEYS,
             ..route(
                 "get",
                 "/datasets/{dataset}/estimates",
@@ -153,7 +148,7 @@ pub(crate) fn routes() -> Vec<Route> {
             "/health",
             "How the catalogue is doing. Needs the role admin.",
             of::<Health>(),
-            get(|State(bus): State<Endpoint>| async move { call(&bus, ReadHealth {}).await }),
+            get(health),
         ),
         route(
             "get",

@@ -3,15 +3,11 @@
 use axum::extract::Path;
 use axum::response::Response;
 use maud::{Markup, html};
-use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
+use shotbook_bus::{Fault, FaultKind};
+use shotbook_client::{ChangesSince, OpenedRequest, RunBrief};
 use shotbook_dataset::Id;
-use shotbook_diff::Diff;
-use shotbook_gate::{Dossier, Judgement, Standing};
+use shotbook_gate::{Judgement, Standing};
 use shotbook_metadata::Role;
-use shotbook_proto::approver::{ListRequests, ShowRequest};
-use shotbook_proto::audit::ReadLog;
-use shotbook_proto::cluster::{self, Service};
-use shotbook_proto::planner::RunState;
 use shotbook_report::words::{self, count, time};
 use shotbook_report::{Section, checks, command, draw_circuit, facts, table};
 
@@ -28,14 +24,10 @@ pub(super) async fn request(visitor: Visitor, Path(id): Path<String>) -> Respons
     visitor.show(details(&visitor, &id).await)
 }
 
-async fn overview(visitor @ Visitor { bus, caller, .. }: &Visitor) -> Result<Page, Refusal> {
+async fn overview(visitor @ Visitor { client, caller, .. }: &Visitor) -> Result<Page, Refusal> {
     admit(visitor)?;
-    let mut runs = RunState::under_way(bus).await?;
-    // Another's run may be about a dataset that is hidden.
-    runs.retain(|run| {
-        caller.is(Role::Admin) || run.token.is_none() || run.owner == caller.identity
-    });
-    let requests = requests(bus).await;
+    let runs = client.runs_seen_by(caller).await?;
+    let requests = client.requests_at_once().await;
     let requests = requests.map(|all| {
         Vec::from_iter(all.into_iter().filter(|it| {
             matches!(it.status, Standing::Pending | Standing::Approved | Standing::Stalled)
@@ -59,17 +51,6 @@ async fn overview(visitor @ Visitor { bus, caller, .. }: &Visitor) -> Result<Pag
     Ok(Page::new("Activity", body))
 }
 
-async fn requests(bus: &Endpoint) -> Result<Vec<Judgement>, Fault> {
-    // A lab without devices has neither an approver nor a policy.
-    if bus.call(&ReadLog { requests_only: true }).await?.is_empty() {
-        return Ok(Vec::new());
-    }
-    if bus.table::<Service>().all().await?.iter().all(|it| it.role != cluster::Role::Approver) {
-        return Err(FaultKind::Unavailable.because("no approver is running"));
-    }
-    bus.call(&ListRequests::new()).await
-}
-
 fn admit(Visitor { caller, .. }: &Visitor) -> Result<(), Fault> {
     let kind =
         if caller.role.is_some() { FaultKind::Forbidden } else { FaultKind::Unauthenticated };
@@ -79,13 +60,13 @@ fn admit(Visitor { caller, .. }: &Visitor) -> Result<(), Fault> {
         .ok_or_else(|| kind.because("runs and approvals are for this lab's members"))
 }
 
-fn run_card(run: &RunState) -> Markup {
+fn run_card(run: &RunBrief) -> Markup {
     html! { article.card {
         h3 { (run.slug) }
         progress value=(run.drawn) max=(run.shots) aria-label="Shots drawn" {}
         p.quiet {
-            (run.stage) " · " (count(run.drawn)) " of " (count(run.shots)) " shots"
-            @if let Some(why) = &run.obstacle { " · " (why) }
+            (run.status) " · " (count(run.drawn)) " of " (count(run.shots)) " shots"
+            @if let Some(why) = &run.detail { " · " (why) }
         }
     } }
 }
@@ -105,7 +86,9 @@ fn card(it: &Judgement) -> Markup {
 async fn details(visitor: &Visitor, id: &str) -> Result<Page, Refusal> {
     admit(visitor)?;
     let id: Id = id.parse().map_err(Refusal::bad)?;
-    let (it, dossier) = visitor.bus.call(&ShowRequest { id }).await?.open()?;
+    let request = visitor.client.request(id).await?;
+    let changed = visitor.client.changes_since_approval(&request).await?;
+    let OpenedRequest { judgement: it, dossier, .. } = request;
     let mut fields = vec![
         ("by", format!("{}, {}", it.requested.by, time(it.requested.time))),
         ("plan", it.request.plan.to_string()),
@@ -132,7 +115,7 @@ async fn details(visitor: &Visitor, id: &str) -> Result<Page, Refusal> {
         h1 { (title) }
         dl.figures { @for (name, value) in figures { div { dt { (name) } dd { (value) } } } }
         (facts(fields))
-        (Section { title: "Changes", body: changes(&visitor.bus, &it, &dossier).await? })
+        (Section { title: "Changes", body: changes(changed) })
         @if let Some(figure) = draw_circuit(&dossier.run.plan.circuit) { (Section { title: "Circuit", body: html! { (figure) } }) }
         (Section { title: "Checks", body: checks(&dossier.checks) })
         @if it.status == Standing::Pending {
@@ -144,32 +127,19 @@ async fn details(visitor: &Visitor, id: &str) -> Result<Page, Refusal> {
     Ok(Page::new(title, body))
 }
 
-/// Against what was last let through for the same dataset, or else for the same experiment.
-async fn changes(bus: &Endpoint, it: &Judgement, new: &Dossier) -> Result<Markup, Refusal> {
-    let all = bus.call(&ListRequests::new()).await?;
-    let earlier =
-        all.iter().take_while(|other| other.request.id != it.request.id).filter(|other| {
-            other.request.experiment == it.request.experiment
-                && other.approvals.len() >= other.required
-                && other.refusal.is_none()
-        });
-    let Some(last) = earlier.max_by_key(|other| other.request.slug == it.request.slug) else {
-        return Ok(
-            html! { p { "No earlier request of this experiment was approved, so all of the circuit is new." } },
-        );
+fn changes(changes: Option<ChangesSince>) -> Markup {
+    let Some(ChangesSince { approved, diff, .. }) = changes else {
+        return html! { p { "No earlier request of this experiment was approved, so all of the circuit is new." } };
     };
-    let (_, old) = bus.call(&ShowRequest { id: last.request.id }).await?.open()?;
-    let plans = [old.run.plan, new.run.plan.clone()];
-    let diff = blocking(move || Ok(Diff::of_plans(plans.each_ref(), None))).await??;
     let rows = html! { @for change in diff.changes.iter().take(CHANGES_SHOWN) { tr {
         td { (change.kind.replace('_', " ")) @if let Some(it) = &change.subject { ": " (it) } }
         td { del { (change.old.as_deref().unwrap_or_default()) } }
         td { ins { (change.new.as_deref().unwrap_or_default()) } }
         td.prose { (change.consequence) }
     } } };
-    Ok(html! {
-        p { @if diff.changes.is_empty() { "Nothing in the plan" } @else { "This" } " has changed since " a href={ "/requests/" (last.request.id) } { "the last approved request" } "." }
+    html! {
+        p { @if diff.changes.is_empty() { "Nothing in the plan" } @else { "This" } " has changed since " a href={ "/requests/" (approved) } { "the last approved request" } "." }
         @if !diff.changes.is_empty() { (table(&["What", "Before", "Now", "Consequence"], rows)) }
         @if diff.changes.len() > CHANGES_SHOWN { p.notice { "Only the first " (CHANGES_SHOWN) " are listed." } }
-    })
+    }
 }

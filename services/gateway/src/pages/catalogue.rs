@@ -26,7 +26,7 @@ pub(super) async fn page(visitor: Visitor, Query(pairs): Pairs) -> Response {
 async fn render(visitor: &Visitor, mut pairs: Vec<(String, String)>) -> Result<Page, Refusal> {
     let mut search = Search::from_pairs(pairs.iter().map(|(key, value)| (&**key, &**value)))?;
     search.limit = Some(PAGE);
-    let results = visitor.bus.call(&search).await?;
+    let results = visitor.client.search(search.clone()).await?;
     pairs.retain(|(key, value)| key != "offset" && !value.trim().is_empty());
     let (asked, offset, total) = (Asked(pairs), search.offset, results.total);
     let body = html! {

@@ -7,12 +7,10 @@ use axum::Extension;
 use axum::extract::{Path, Query};
 use axum::response::Response;
 use maud::{Markup, PreEscaped, html};
-use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::{Analysis, Curve, DatasetRef, Id, Manifest, View};
+use shotbook_bus::FaultKind;
+use shotbook_client::{Client, Error, EstimateRequest};
+use shotbook_dataset::{Analysis, DatasetRef, Id, Manifest, View};
 use shotbook_metadata::{CitationFormat, Right};
-use shotbook_proto::catalogue::Inspect;
-use shotbook_proto::estimator::{Analyse, TraceSweep};
-use shotbook_proto::registry::Describe;
 use shotbook_report::words::{count, time};
 use shotbook_report::{Report, Section, command, estimates, heading, table};
 
@@ -29,14 +27,12 @@ const ANCESTORS_SHOWN: usize = 20;
 pub(super) struct Analyses(Mutex<HashMap<Id, Arc<Analysis>>>);
 
 impl Analyses {
-    async fn of(&self, bus: &Endpoint, view: &View) -> Result<Arc<Analysis>, Fault> {
+    async fn of(&self, client: &Client, view: &View) -> Result<Arc<Analysis>, Error> {
         let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = all().get(&view.summary.id) {
             return Ok(known.clone());
         }
-        let analysis = Arc::new(
-            bus.call(&Analyse { dataset: DatasetRef::Version(view.summary.name()) }).await?,
-        );
+        let analysis = Arc::new(client.analyse(view).await?);
         let mut all = all();
         if all.len() == REMEMBERED {
             all.clear();
@@ -60,32 +56,30 @@ async fn render(
     name: &str,
     observable: Option<&str>,
 ) -> Result<Page, Refusal> {
-    let bus = &visitor.bus;
-    let view = bus.call(&Inspect { dataset: api::dataset(name)? }).await?;
+    let client = &visitor.client;
+    let view = client.inspect(api::dataset(name)?).await?;
     let holding = view.holding().map_err(|error| FaultKind::Damaged.because(error))?;
     let (manifest, may) = (holding.manifest(), |right| view.rights.contains(&right));
     let has_shots = manifest.is_some() && may(Right::Download);
     // A page that a paper links to must outlive its shots.
     let analysis = if has_shots {
-        analyses.of(bus, &view).await.map_err(Refusal::from)
+        analyses.of(client, &view).await.map_err(Refusal::from)
     } else {
         Ok(Arc::default())
     };
     let trouble = analysis.as_ref().err().map(|it| sentence(&it.0.message));
-    let curve = match view.summary.batch.clone() {
-        Some(batch) => bus.call(&TraceSweep { batch }).await.unwrap_or_default(),
-        None => Curve::default(),
-    };
+    let curve = client.curve(&view).await.unwrap_or_default();
     let analysis = analysis.unwrap_or_default();
     let mut sections = Report::new(&view, manifest, &analysis, &curve, &[]).sections();
     if has_shots {
-        sections.insert(1, Section { title: "Ask", body: ask(bus, &view, observable).await });
+        sections.insert(1, Section { title: "Ask", body: ask(client, &view, observable).await });
     }
     sections.push(Section { title: "Files", body: files(&view, &visitor.site) });
-    sections.push(Section {
-        title: "Versions",
-        body: versions(&view, &ancestors(bus, manifest).await),
-    });
+    let ancestors = match manifest {
+        Some(manifest) => client.ancestors(manifest, ANCESTORS_SHOWN).await.manifests,
+        None => Vec::new(),
+    };
+    sections.push(Section { title: "Versions", body: versions(&view, &ancestors) });
     sections.extend(may(Right::Cite).then(|| Section { title: "Cite", body: citation(&view) }));
 
     let mut about = view.schema_org();
@@ -103,10 +97,13 @@ async fn render(
     Ok(Page { title: view.record.title().into(), head, body })
 }
 
-async fn ask(bus: &Endpoint, view: &View, observable: Option<&str>) -> Markup {
+async fn ask(client: &Client, view: &View, observable: Option<&str>) -> Markup {
     let answer = match observable {
         Some(text) => {
-            Some(api::estimate(bus, DatasetRef::Version(view.summary.name()), &[text]).await)
+            let mut request = EstimateRequest::default();
+            request.observables.paulis.push(text.into());
+            let dataset = DatasetRef::Version(view.summary.name());
+            Some(client.estimate(dataset, &request).await.map_err(Refusal::from))
         }
         None => None,
     };
@@ -117,7 +114,7 @@ async fn ask(bus: &Endpoint, view: &View, observable: Option<&str>) -> Markup {
             button { "Estimate" }
         }
         @match answer {
-            Some(Ok(all)) => (estimates(&all)),
+            Some(Ok(answer)) => (estimates(&answer.estimates)),
             Some(Err(Refusal(fault))) => p.error role="alert" { (sentence(&fault.message)) " " (fault.help.as_deref().map(sentence).unwrap_or_default()) },
             None => {}
         }
@@ -143,18 +140,7 @@ fn files(view: &View, site: &str) -> Markup {
     }
 }
 
-/// Those that the visitor may see, the nearest first.
-async fn ancestors(bus: &Endpoint, manifest: Option<&Manifest>) -> Vec<String> {
-    let (mut names, mut parent) = (Vec::new(), manifest.and_then(|it| it.provenance.parent));
-    while let Some(id) = parent.filter(|_| names.len() < ANCESTORS_SHOWN) {
-        let Ok(stored) = bus.call(&Describe { dataset: DatasetRef::Id(id) }).await else { break };
-        names.push(stored.manifest.name().to_string());
-        parent = stored.manifest.provenance.parent;
-    }
-    names
-}
-
-fn versions(view: &View, ancestors: &[String]) -> Markup {
+fn versions(view: &View, ancestors: &[Manifest]) -> Markup {
     let rows = html! { @for it in &view.versions { tr {
         td { a href={ "/datasets/" (it.id) } aria-current=[(it.id == view.summary.id).then_some("page")] { "Version " (it.version) } }
         td { (time(it.registered_at)) }
@@ -163,7 +149,7 @@ fn versions(view: &View, ancestors: &[String]) -> Markup {
     } } };
     html! {
         (table(&["Version", "Stored", "State", "Changes"], rows))
-        @if !ancestors.is_empty() { p { "Lineage: " (view.summary.name()) @for name in ancestors { " ← " a href={ "/datasets/" (name) } { (name) } } } }
+        @if !ancestors.is_empty() { p { "Lineage: " (view.summary.name()) @for name in ancestors.iter().map(Manifest::name) { " ← " a href={ "/datasets/" (name) } { (name) } } } }
     }
 }
 

@@ -5,16 +5,16 @@ use axum::http::request::Parts;
 use axum::http::{StatusCode, header};
 use axum::response::{Html, IntoResponse, Response};
 use maud::{Markup, html};
-use shotbook_bus::{Endpoint, FaultKind};
+use shotbook_bus::FaultKind;
+use shotbook_client::Client;
 use shotbook_metadata::{Caller, Role};
-use shotbook_proto::access::WhoAmI;
 
 use super::session;
 use crate::error::Refusal;
 use crate::guard::IsSecure;
 
 pub(super) struct Visitor {
-    pub bus: Endpoint,
+    pub client: Client,
     pub caller: Caller,
     /// The site's URL as they have reached it, fit for a command line.
     pub site: String,
@@ -32,33 +32,33 @@ impl Page {
     }
 }
 
-impl FromRequestParts<Endpoint> for Visitor {
+impl FromRequestParts<Client> for Visitor {
     type Rejection = Response;
 
-    async fn from_request_parts(parts: &mut Parts, bus: &Endpoint) -> Result<Self, Response> {
+    async fn from_request_parts(parts: &mut Parts, client: &Client) -> Result<Self, Response> {
         let is_host =
             |text: &&str| text.chars().all(|c| c.is_ascii_alphanumeric() || ".-:[]".contains(c));
         let host = parts.headers.get(header::HOST).and_then(|it| it.to_str().ok()).filter(is_host);
         let scheme =
             if let Some(IsSecure(true)) = parts.extensions.get() { "https" } else { "http" };
-        let stranger = Self::stranger(bus.clone());
-        match bus.call(&WhoAmI {}).await {
+        let stranger = Self::stranger(client.clone());
+        match client.who_am_i().await {
             Ok(caller) => Ok(Self {
                 caller,
                 site: format!("{scheme}://{}", host.unwrap_or("HOST")),
                 ..stranger
             }),
-            Err(fault) if fault.kind == FaultKind::Unauthenticated => {
-                Err((session::forget(), stranger.show(Err(fault.into()))).into_response())
+            Err(error) if error.kind() == FaultKind::Unauthenticated => {
+                Err((session::forget(), stranger.show(Err(error.into()))).into_response())
             }
-            Err(fault) => Err(stranger.show(Err(fault.into()))),
+            Err(error) => Err(stranger.show(Err(error.into()))),
         }
     }
 }
 
 impl Visitor {
-    pub(super) fn stranger(bus: Endpoint) -> Self {
-        Self { bus, caller: Caller::default(), site: String::new() }
+    pub(super) fn stranger(client: Client) -> Self {
+        Self { client, caller: Caller::default(), site: String::new() }
     }
 
     pub(super) fn show(&self, page: Result<Page, Refusal>) -> Response {

@@ -1,4 +1,4 @@
-//! The web pages. They ask the bus what the API asks it, with the visitor's own token.
+//! The web pages. They ask the client library what the API asks it, with the visitor's own token.
 
 mod activity;
 mod catalogue;
@@ -11,11 +11,12 @@ use std::sync::Arc;
 use axum::http::header;
 use axum::routing::{get, post};
 use axum::{Extension, Router};
-use shotbook_bus::{Endpoint, FaultKind};
+use shotbook_bus::FaultKind;
+use shotbook_client::Client;
 
 use frame::Visitor;
 
-pub(crate) fn router() -> Router<Endpoint> {
+pub(crate) fn router() -> Router<Client> {
     let asset = |kind: &'static str, parts: &'static [&'static str]| {
         get(async move || {
             ([(header::CONTENT_TYPE, kind), (header::CACHE_CONTROL, "max-age=600")], parts.concat())

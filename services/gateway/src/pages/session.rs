@@ -6,8 +6,8 @@ use axum::response::{IntoResponse, Redirect, Response};
 use axum::{Extension, Form};
 use maud::html;
 use serde::Deserialize;
-use shotbook_bus::{Endpoint, FaultKind, with_token};
-use shotbook_proto::access::WhoAmI;
+use shotbook_bus::{FaultKind, with_token};
+use shotbook_client::Client;
 
 use super::frame::{Page, Visitor, sentence};
 use crate::error::Refusal;
@@ -18,8 +18,8 @@ pub(super) struct Entry {
     token: String,
 }
 
-pub(super) async fn page(State(bus): State<Endpoint>) -> Response {
-    Visitor::stranger(bus).show(Ok(form(None)))
+pub(super) async fn page(State(client): State<Client>) -> Response {
+    Visitor::stranger(client).show(Ok(form(None)))
 }
 
 fn form(error: Option<&str>) -> Page {
@@ -40,23 +40,23 @@ fn form(error: Option<&str>) -> Page {
 }
 
 pub(super) async fn sign_in(
-    State(bus): State<Endpoint>,
+    State(client): State<Client>,
     Extension(IsSecure(is_secure)): Extension<IsSecure>,
     headers: HeaderMap,
     Form(Entry { token }): Form<Entry>,
 ) -> Response {
-    let (token, visitor) = (token.trim(), Visitor::stranger(bus));
+    let (token, visitor) = (token.trim(), Visitor::stranger(client));
     if let Err(refusal) = from_here(&headers) {
         return visitor.show(Err(refusal));
     }
-    let cause = match with_token(Some(token.into()), visitor.bus.call(&WhoAmI {})).await {
+    let cause = match with_token(Some(token.into()), visitor.client.who_am_i()).await {
         Ok(caller) if caller.identity.is_some() => {
             let secure = if is_secure { "; Secure" } else { "" };
             let cookie = format!("{COOKIE}={token}; Path=/; HttpOnly; SameSite=Lax{secure}");
             return ([(header::SET_COOKIE, cookie)], Redirect::to("/")).into_response();
         }
         Ok(_) => "that is no token".into(),
-        Err(fault) => Refusal::from(fault).0.message,
+        Err(error) => Refusal::from(error).0.message,
     };
     (StatusCode::UNAUTHORIZED, visitor.show(Ok(form(Some(&cause))))).into_response()
 }

@@ -1,0 +1,53 @@
+//! Observables as a user names them.
+
+use std::path::PathBuf;
+
+use shotbook_experiment::{
+    Diagnostic, PauliOrder, parse_observable, read_hamiltonian, read_observables,
+};
+use shotbook_shadows::Observable;
+
+/// Where observables are written. They are read once the number of qubits is known.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ObservableSources {
+    /// Pauli strings, such as `XXX` or `Z0 Z2`.
+    pub paulis: Vec<String>,
+    /// A file of further ones, one on each line.
+    pub file: Option<PathBuf>,
+    /// A file of weighted Pauli strings, whose sum is the last result.
+    pub hamiltonian: Option<PathBuf>,
+    /// Which letter is qubit 0. Unless this says otherwise, it is the leftmost.
+    pub pauli_order: Option<PauliOrder>,
+}
+
+#[derive(Default)]
+pub(crate) struct Questions {
+    pub(crate) observables: Vec<Observable>,
+    pub(crate) hamiltonian: Vec<Observable>,
+}
+
+impl ObservableSources {
+    /// `None` if nothing was asked.
+    pub(crate) fn read(&self, num_qubits: usize) -> Result<Option<Questions>, Diagnostic> {
+        let order = self.pauli_order.unwrap_or_default();
+        let parsed = self.paulis.iter().map(|text| parse_observable(text, num_qubits, order));
+        let mut observables = parsed.collect::<Result<Vec<_>, _>>()?;
+        if let Some(file) = &self.file {
+            observables.extend(read_observables(file, num_qubits, order)?);
+        }
+        let hamiltonian = match &self.hamiltonian {
+            Some(file) => read_hamiltonian(file, num_qubits, order)?,
+            None if observables.is_empty() => return Ok(None),
+            None => Vec::new(),
+        };
+        Ok(Some(Questions { observables, hamiltonian }))
+    }
+}
+
+impl Questions {
+    /// How many estimates answer them.
+    pub(crate) fn count(&self) -> usize {
+        self.observables.len() + usize::from(!self.hamiltonian.is_empty())
+    }
+}

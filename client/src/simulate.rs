@@ -1,0 +1,180 @@
+//! Simulating a circuit here and now. Nothing is stored, and no service is needed.
+
+use std::collections::BTreeMap;
+
+use derive_new::new;
+use serde::Serialize;
+use shotbook_experiment::limits::MAX_SHOTS;
+use shotbook_experiment::{Diagnostic, Limits, Scheme, Simulation, SimulationRequest};
+use shotbook_rehearsal::{Comparison, Trial};
+use shotbook_shadows::{Counts, EnergyTally};
+use shotbook_sim::{Engine, Seed, SimError};
+
+use crate::observables::Questions;
+use crate::{ExperimentFile, FrontEnd, ObservableSources};
+
+/// Shots are drawn and counted in batches of about this many qubits and classical bits in all.
+const BATCH_BITS: usize = 1 << 25;
+
+/// A circuit's counts.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sample {
+    /// How often each value of its classical registers occurs. Keys are as in Qiskit.
+    pub counts: BTreeMap<String, u64>,
+    /// What has simulated it.
+    pub engine: Engine,
+}
+
+/// A circuit's exact expectation values.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ExactValues {
+    /// One for each observable, and then the energy.
+    pub estimates: Vec<ExactValue>,
+    /// What has simulated it.
+    pub engine: Engine,
+}
+
+/// One exact expectation value.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ExactValue {
+    /// The observable as the user wrote it.
+    pub observable: String,
+    /// The factor in front of it.
+    pub coefficient: f64,
+    /// The value, coefficient included.
+    pub value: f64,
+}
+
+/// Which schemes of measurement to compare, and how.
+#[derive(Clone, Debug, new)]
+#[non_exhaustive]
+pub struct CompareRequest {
+    /// The runs whose circuits are measured.
+    pub experiment: ExperimentFile,
+    /// What is estimated, in place of each run's own observables.
+    pub observables: ObservableSources,
+    /// How often each scheme is simulated.
+    pub repeats: u64,
+    /// The error for which the number of shots is wanted.
+    pub target: f64,
+}
+
+/// How the schemes fare on one run.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ComparedRun {
+    /// Its name in the experiment file.
+    pub name: String,
+    /// The budget of every scheme.
+    pub shots: u64,
+    /// Uniform shadows first, and then each rule for tailored ones.
+    pub schemes: Vec<Trial>,
+}
+
+/// Runs a circuit so many times. One that measures nothing has every qubit measured.
+pub fn sample(
+    circuit: &SimulationRequest,
+    shots: u64,
+    seed: u64,
+    limits: &Limits,
+    front_end: &dyn FrontEnd,
+) -> Result<Sample, Diagnostic> {
+    if !(1..=MAX_SHOTS).contains(&shots) {
+        let error = Diagnostic::new(format!("a sample cannot have {shots} shots"));
+        return Err(error.with_help(format!("ask for 1 to {MAX_SHOTS}")));
+    }
+    let simulation = load(circuit, false, limits, front_end)?.measuring_all_if_none();
+    let prepared = simulation.prepare()?;
+    let bits = simulation.num_qubits() + simulation.output_bits();
+    let batch = (BATCH_BITS / bits).max(1);
+    let mut counts = Counts::default();
+    for first in (0..shots).step_by(batch) {
+        let drawn = prepared.counts(Seed::new(seed), first..shots.min(first + batch as u64));
+        counts.add(drawn.map_err(|error| blame(circuit, &error))?.registers());
+        if counts.distinct() > Counts::MAX_DISTINCT {
+            let cause =
+                format!("the counts have more than {} different values", Counts::MAX_DISTINCT);
+            return Err(Diagnostic::new(cause)
+                .with_help("store the shots with `shotbook run --scheme counts`"));
+        }
+    }
+    if counts.distinct() == 0 {
+        return Err(Diagnostic::new("the circuit keeps no measurement in a global bit register")
+            .with_help("declare one, as in `bit[2] c;`, and write `c = measure q;`"));
+    }
+    Ok(Sample { counts: counts.finish(), engine: simulation.engine() })
+}
+
+/// Computes a circuit's exact expectation values.
+pub fn exact(
+    circuit: &SimulationRequest,
+    observables: &ObservableSources,
+    limits: &Limits,
+    front_end: &dyn FrontEnd,
+) -> Result<ExactValues, Diagnostic> {
+    let simulation = load(circuit, true, limits, front_end)?;
+    let Questions { observables, hamiltonian } =
+        observables.read(simulation.num_qubits())?.ok_or_else(|| {
+            Diagnostic::new("no observable was named")
+                .with_help("add one, such as Z0, or pass --observables FILE or --hamiltonian FILE")
+        })?;
+    let values = simulation.prepare()?.exact(&observables, &hamiltonian);
+    let values = values.map_err(|error| blame(circuit, &error))?;
+    let terms = observables.into_iter().map(|it| (it.label, it.coefficient));
+    let estimates = std::iter::zip(terms.chain([(EnergyTally::LABEL.into(), 1.0)]), values)
+        .map(|((observable, coefficient), value)| ExactValue { observable, coefficient, value });
+    Ok(ExactValues { estimates: estimates.collect(), engine: simulation.engine() })
+}
+
+/// Compares the errors of uniform, tailored and grouped measurements on each run's ideal state.
+pub fn compare(
+    request: &CompareRequest,
+    limits: &Limits,
+    front_end: &dyn FrontEnd,
+) -> Result<Vec<ComparedRun>, Diagnostic> {
+    let comparison = Comparison { repeats: request.repeats, target: request.target };
+    let mut compared = Vec::new();
+    for run in request.experiment.load(limits, front_end)?.runs {
+        let mut run = run.map_err(|rejected| rejected.error)?;
+        let name = run.labels.run_name.clone();
+        if run.plan.scheme == Scheme::Counts {
+            return Err(Diagnostic::new(format!(
+                "{name} has `scheme: counts`, so its bases are fixed"
+            ))
+            .with_help("leave `scheme` out to compare ways of choosing them"));
+        }
+        if let Some(asked) = request.observables.read(run.plan.num_qubits())? {
+            (run.observables, run.hamiltonian) = (asked.observables, asked.hamiltonian);
+        }
+        if !run.plan.noise.is_noiseless() {
+            front_end.note(&format!("{name}: the schemes are compared without its noise"));
+        }
+        compared.push(ComparedRun {
+            name,
+            shots: run.plan.shadow_size,
+            schemes: comparison.of(&run)?,
+        });
+    }
+    Ok(compared)
+}
+
+fn load(
+    circuit: &SimulationRequest,
+    is_exact: bool,
+    limits: &Limits,
+    front_end: &dyn FrontEnd,
+) -> Result<Simulation, Diagnostic> {
+    let mut request = circuit.clone();
+    request.exact = is_exact;
+    let simulation = Simulation::load(&request, limits)?;
+    simulation.notes().iter().for_each(|note| front_end.note(note));
+    Ok(simulation)
+}
+
+/// What goes wrong only once the circuit runs is still the circuit's fault, or the machine's.
+fn blame(request: &SimulationRequest, error: &SimError) -> Diagnostic {
+    Diagnostic::new(format!("{}: {error}", request.circuit)).with_help(error.help())
+}

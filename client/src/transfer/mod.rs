@@ -1,0 +1,101 @@
+//! Moving versions between our registry and another lab's, in either role.
+
+mod copy;
+mod read;
+mod remote;
+
+use shotbook_dataset::{DatasetRef, View};
+use shotbook_experiment::Slug;
+use shotbook_proto::search::Results;
+use shotbook_proto::transfer::{Admission, NoteSent, Offer, Piece, ReadFile, Upload};
+
+use crate::catalogue::version_of;
+use crate::host::host_name;
+use crate::{Client, Error, Pending};
+pub use copy::{Copied, CopyStatus};
+pub(crate) use copy::{Origin, Registry, copy};
+pub(crate) use read::{whole_file, with_amplitudes};
+use remote::Remote;
+
+impl Client {
+    /// Verifies a version, and sends it to the registry at `url`. With `rename`, it is stored there
+    /// under that name, with an ID of its own.
+    pub fn push<'a>(
+        &'a self,
+        dataset: DatasetRef,
+        url: &'a str,
+        rename: Option<Slug>,
+    ) -> Pending<'a, Copied> {
+        Box::pin(async move {
+            let remote = Remote::new(url, &self.settings)?;
+            let view = self.inspect(dataset).await?;
+            let dataset = version_of(&view);
+            self.verified(dataset.clone()).await?;
+            let (from, to) = (Registry::Ours(&self.bus), Registry::Theirs(&remote));
+            let copied = self.copy_version(*view, from, to, rename).await?;
+            if copied.status != CopyStatus::Unchanged {
+                self.call(NoteSent { dataset, peer: remote.url }).await?;
+            }
+            Ok(copied)
+        })
+    }
+
+    /// Fetches a version from the registry at `url`, and verifies it.
+    pub fn pull<'a>(
+        &'a self,
+        dataset: DatasetRef,
+        url: &'a str,
+        rename: Option<Slug>,
+    ) -> Pending<'a, Copied> {
+        Box::pin(async move {
+            let remote = Remote::new(url, &self.settings)?;
+            let view = remote.inspect(&dataset).await?;
+            let (from, to) = (Registry::Theirs(&remote), Registry::Ours(&self.bus));
+            let copied = self.copy_version(*view, from, to, rename).await?;
+            self.verified(DatasetRef::Version(copied.summary.name())).await?;
+            Ok(copied)
+        })
+    }
+
+    /// Searches the registry at `url`. The conditions are those of its query string.
+    pub fn search_remote<'a>(
+        &'a self,
+        url: &'a str,
+        conditions: &'a [(&'a str, &'a str)],
+    ) -> Pending<'a, Results> {
+        Box::pin(async move { Ok(Remote::new(url, &self.settings)?.search(conditions).await?) })
+    }
+
+    /// Passes on another lab's offer of a version. The answer says which files are missing.
+    pub fn offer(&self, offer: Offer) -> Pending<'_, Admission> {
+        self.call(offer)
+    }
+
+    /// Adds a piece to a file that an offer lacks, and says how many of its bytes have arrived.
+    pub fn upload(&self, piece: Upload) -> Pending<'_, u64> {
+        self.call(piece)
+    }
+
+    /// A piece of one of a version's files.
+    pub fn read_file(&self, piece: ReadFile) -> Pending<'_, Piece> {
+        self.call(piece)
+    }
+
+    async fn copy_version(
+        &self,
+        view: View,
+        from: Registry<'_>,
+        to: Registry<'_>,
+        rename: Option<Slug>,
+    ) -> Result<Copied, Error> {
+        let sizes = view.files.iter().filter_map(|file| Some((file.sha256, file.bytes?))).collect();
+        let origin = Origin::Registry(from, version_of(&view));
+        let mut offer = Offer::new(view.manifest, view.given);
+        offer.origin = match from {
+            Registry::Ours(_) => host_name(),
+            Registry::Theirs(remote) => remote.url.clone(),
+        };
+        offer.rename = rename;
+        Ok(copy(&origin, to, &offer.abroad(), &sizes, &*self.front_end).await?)
+    }
+}
