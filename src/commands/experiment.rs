@@ -4,7 +4,8 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use shotbook_client::ExperimentFile;
-use shotbook_experiment::{Mitigation, Scheme, Slug, Variant, parse_tailoring};
+use shotbook_experiment::{Scheme, Slug, Variant, parse_tailoring};
+use shotbook_plan::MitigationMethod;
 use shotbook_shadows::{Estimator, Tailoring};
 
 use crate::args::{in_one_line, keyword, parameter};
@@ -55,8 +56,8 @@ pub(crate) struct ExperimentArgs {
     tailoring: Option<Tailoring>,
 
     /// How readout error is corrected: matrix or twirled [default: matrix]
-    #[arg(long = "mitigation", value_name = "METHOD", value_parser = |text: &str| Mitigation::is_twirled(text).map_err(in_one_line))]
-    twirled: Option<bool>,
+    #[arg(long, value_name = "METHOD", value_parser = keyword::<MitigationMethod>)]
+    mitigation: Option<MitigationMethod>,
 
     /// Calibration shots for each prepared state [default: 512, or 8192 if twirled]
     #[arg(long, value_name = "SHOTS")]
@@ -89,7 +90,7 @@ impl ExperimentArgs {
         overrides.precision = self.precision;
         overrides.shots_per_setting = self.shots_per_setting;
         overrides.tailoring = self.tailoring;
-        overrides.twirled = self.twirled;
+        overrides.set_mitigation(self.mitigation.clone());
         overrides.mem_shots = self.mem_shots;
         overrides.seed = self.seed;
         overrides.parameters = self.parameters.iter().cloned().collect();

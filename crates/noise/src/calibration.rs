@@ -52,7 +52,7 @@ pub(crate) fn read(root: &Node) -> Result<Calibration, Diagnostic> {
         && calibration.two_qubit.is_empty()
         && calibration.t1_seconds.is_empty()
     {
-        return Err(root.error("this file has no error rates of a device").with_help(
+        return Err(root.error("the calibration has no error rates of a device").with_help(
             "name IBM backend properties as JSON, or a qmeta manifest with its error fields",
         ));
     }

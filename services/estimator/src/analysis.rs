@@ -3,14 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use bytesize::ByteSize;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_dataset::{Analysis, Curve, DatasetRef, Manifest};
-use shotbook_experiment::Limits;
 use shotbook_proto::estimator::{Analyse, EstimateShots, TraceSweep};
 use shotbook_proto::registry::Describe;
 use shotbook_proto::search::{Filter, MAX_PAGE, Search};
-use shotbook_sim::Engine;
 
 use crate::stream;
 
@@ -21,9 +18,6 @@ const HALVINGS: u32 = 9;
 const FEWEST_SHOTS: u64 = 16;
 const COMMONEST: usize = 24;
 const MAX_POINTS: usize = 2000;
-/// For exact values: gates and observables, times the size of the state.
-const MAX_WORK: f64 = (1u64 << 31) as f64;
-const MAX_MEMORY: ByteSize = ByteSize::mib(256);
 
 pub(crate) async fn analyse(
     bus: Endpoint,
@@ -56,18 +50,10 @@ pub(crate) async fn analyse(
     Ok(analysis)
 }
 
+/// A report draws its estimates beside these. They are the only numbers here that need no shots.
 fn exact(Manifest { plan, findings, .. }: &Manifest) -> Option<Vec<f64>> {
     let plan = plan.as_ref().filter(|_| !findings.estimates.is_empty())?;
-    let plan = plan.noiseless().settle(&Limits::new(MAX_MEMORY)).ok()?;
-    let circuit = plan.circuit.circuit().ok().filter(|circuit| !circuit.is_dynamic())?;
-    let asked = findings.observables.len() + findings.hamiltonian.len();
-    let width = plan.num_qubits() as f64;
-    let state =
-        if plan.engine() == Engine::Stabilizer { width * width / 64.0 } else { width.exp2() };
-    if (circuit.size() + asked) as f64 * state > MAX_WORK {
-        return None;
-    }
-    plan.prepare().ok()?.exact(&findings.observables, &findings.hamiltonian).ok()
+    shotbook_rehearsal::exact(plan, &findings.observables, &findings.hamiltonian)
 }
 
 pub(crate) async fn trace(bus: Endpoint, TraceSweep { batch }: TraceSweep) -> Result<Curve, Fault> {
