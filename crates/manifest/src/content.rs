@@ -24,8 +24,10 @@ impl ContentDigest {
         Digest::from(<[u8; 32]>::from(self.0.finalize()))
     }
 
+    /// Adds shots that are text already: their bases, outcomes and registers.
+    ///
     /// Each column has cells of one length, one for each shot. An empty column is left out.
-    pub(crate) fn add_columns(&mut self, shots: usize, columns: &[&[u8]]) {
+    pub fn add_columns(&mut self, shots: usize, columns: &[&[u8]]) {
         let filled = columns.iter().filter(|column| !column.is_empty());
         let mut columns: Vec<_> =
             filled.map(|column| column.chunks(column.len() / shots)).collect();

@@ -1,6 +1,7 @@
 //! What can be wrong with a stored file.
 
 use shotbook_experiment::Digest;
+use shotbook_storage::StorageError;
 
 use crate::FORMAT_VERSION;
 
@@ -39,12 +40,19 @@ impl DatasetError {
     }
 }
 
+impl From<StorageError> for DatasetError {
+    fn from(error: StorageError) -> Self {
+        Self::Io(error.into())
+    }
+}
+
 impl From<serde_json::Error> for DatasetError {
     fn from(error: serde_json::Error) -> Self {
         Self::Malformed(error.to_string())
     }
 }
 
+#[cfg(feature = "parquet-errors")]
 impl From<parquet::errors::ParquetError> for DatasetError {
     fn from(error: parquet::errors::ParquetError) -> Self {
         match error {
@@ -58,6 +66,7 @@ impl From<parquet::errors::ParquetError> for DatasetError {
     }
 }
 
+#[cfg(feature = "parquet-errors")]
 impl From<arrow_schema::ArrowError> for DatasetError {
     fn from(error: arrow_schema::ArrowError) -> Self {
         Self::Malformed(error.to_string())

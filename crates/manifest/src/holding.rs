@@ -1,13 +1,10 @@
 //! What a manifest file holds: shots, or any files that were made elsewhere.
 
 use std::collections::HashSet;
-use std::io::{self, BufReader};
-use std::path::Path;
 
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use sha2::{Digest as _, Sha256};
 use shotbook_experiment::{Digest, FileHash, Slug, quoted};
 use shotbook_metadata::{Patch, Record};
 
@@ -80,11 +77,11 @@ impl Deposit {
 impl Holding {
     /// Reads and checks a manifest file.
     pub fn from_json(bytes: &[u8]) -> Result<Self, DatasetError> {
-        let json = document::read_checked(bytes)?;
-        if json.get("shot_data").is_some() {
-            return Ok(Self::Shots(Box::new(Manifest::from_checked(json)?)));
+        let checked = document::read_checked(bytes)?;
+        if checked.json.get("shot_data").is_some() {
+            return Ok(Self::Shots(Box::new(Manifest::from_checked(&checked)?)));
         }
-        let (deposit, mut names): (Deposit, _) = (serde_json::from_value(json)?, HashSet::new());
+        let (deposit, mut names): (Deposit, _) = (checked.parse()?, HashSet::new());
         match deposit
             .files
             .iter()
@@ -219,11 +216,4 @@ pub fn is_plain_path(path: &str) -> bool {
             && !part.contains(|c: char| c.is_control() || "\\:".contains(c))
     };
     path.len() <= 1024 && path.split('/').all(is_plain)
-}
-
-/// The SHA-256 of a file of any size.
-pub fn hash_file(path: &Path) -> io::Result<Digest> {
-    let mut hash = Sha256::new();
-    io::copy(&mut BufReader::with_capacity(1 << 17, std::fs::File::open(path)?), &mut hash)?;
-    Ok(<[u8; 32]>::from(hash.finalize()).into())
 }

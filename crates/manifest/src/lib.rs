@@ -1,7 +1,7 @@
-//! The stored form of a Shotbook dataset: a JSON manifest and a Parquet file of shots.
+//! Manifests, revisions and the other JSON files that describe a Shotbook dataset.
 //!
 //! This crate knows the formats and how to check them. Where the files go, and who may write
-//! them when, is the registry's business.
+//! them when, is the registry's business. The shots themselves are `shotbook-shot-file`'s.
 
 mod analysis;
 mod calibration;
@@ -13,6 +13,7 @@ mod draft;
 mod error;
 mod holding;
 mod id;
+mod integrity;
 mod manifest;
 mod prov;
 mod provenance;
@@ -29,15 +30,16 @@ pub use circuit_summary::CircuitSummary;
 pub use content::ContentDigest;
 pub use draft::Draft;
 pub use error::DatasetError;
-pub use holding::{Deposit, Holding, MAX_FILES, StoredFile, hash_file, is_plain_path};
+pub use holding::{Deposit, Holding, MAX_FILES, StoredFile, is_plain_path};
 pub use id::Id;
+pub use integrity::{check_object, hash_file, lfs_target};
 pub use manifest::{Findings, Manifest, Metadata, Origin, ReferenceDataset, Summary};
 pub use prov::prov_json;
 pub use provenance::{Design, DeviceJob, DeviceRun, Endorsement, Imported, Provenance};
 pub use reference::{DatasetRef, DatasetRefError, VersionName};
 pub use release::{Bump, Change, ChangelogEntry, Release, markdown};
-pub use revisions::{Revision, Revisions};
-pub use shot_file::{ShotFile, ShotReader, ShotWriter};
+pub use revisions::{Revised, Revision, Revisions};
+pub use shot_file::ShotFile;
 pub use transform::{Artifact, Transform};
 pub use view::{VersionNote, View};
 

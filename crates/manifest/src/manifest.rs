@@ -284,11 +284,11 @@ impl Manifest {
 
     /// Reads and checks such a file.
     pub fn from_json(bytes: &[u8]) -> Result<Self, DatasetError> {
-        Self::from_checked(document::read_checked(bytes)?)
+        Self::from_checked(&document::read_checked(bytes)?)
     }
 
-    pub(crate) fn from_checked(json: serde_json::Value) -> Result<Self, DatasetError> {
-        let manifest: Self = serde_json::from_value(json)?;
+    pub(crate) fn from_checked(checked: &document::Checked) -> Result<Self, DatasetError> {
+        let manifest: Self = checked.parse()?;
         // Canonical JSON rounds seeds above 2^53, so the checksum alone would miss their last digits.
         if let Some((plan, recorded)) = manifest.plan.as_ref().zip(manifest.plan_digest) {
             DatasetError::compare("plan digest", plan.digest(), recorded)?;
@@ -298,12 +298,12 @@ impl Manifest {
 
     /// The checksum of a manifest file, which does not cover `last_used_at`.
     pub fn checksum_of(bytes: &[u8]) -> Result<Digest, DatasetError> {
-        document::checksum(&mut document::read_checked(bytes)?)
+        document::checksum(&mut document::read_checked(bytes)?.json)
     }
 
     /// A manifest file with a new `last_used_at`, and every other field as it was.
     pub fn touch_json(bytes: &[u8], now: DateTime<Utc>) -> Result<Vec<u8>, DatasetError> {
-        let mut json = document::read_checked(bytes)?;
+        let mut json = document::read_checked(bytes)?.json;
         if let Some(last_used_at) = json.pointer_mut(document::LAST_USED_AT) {
             *last_used_at = serde_json::to_value(now)?;
         }

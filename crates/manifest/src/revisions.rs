@@ -3,9 +3,9 @@
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_metadata::Patch;
+use shotbook_metadata::{Patch, Record, merge};
 
-use crate::{DatasetError, FORMAT_VERSION, Id, document};
+use crate::{DatasetError, FORMAT_VERSION, Holding, Id, document};
 
 /// All edits of a version, oldest first.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -30,6 +30,35 @@ pub struct Revision {
     pub reason: Option<String>,
     /// The fields that it set.
     pub patch: Patch,
+}
+
+/// A version's metadata after its edits.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Revised {
+    /// The edits that count.
+    pub revisions: Revisions,
+    /// The fields that people gave, when it was made and since.
+    pub given: Patch,
+    /// What can be captured, overlaid with those fields.
+    pub record: Record,
+}
+
+impl Holding {
+    /// Its metadata, given the revisions that are stored under its name.
+    ///
+    /// Revisions with another ID do not count. They were left by a version that was never stored,
+    /// or was deleted.
+    pub fn revised(&self, revisions: Option<Revisions>) -> Result<Revised, DatasetError> {
+        let id = match self {
+            Self::Shots(manifest) => manifest.id,
+            Self::Files(deposit) => deposit.id,
+        };
+        let revisions = revisions.filter(|it| it.id == id).unwrap_or(Revisions::none(id));
+        let mut given = self.described();
+        revisions.revisions.iter().for_each(|revision| merge(&mut given, &revision.patch));
+        Ok(Revised { record: self.record(&given)?, revisions, given })
+    }
 }
 
 impl Revisions {

@@ -1,20 +1,8 @@
-//! Shots as Parquet: one row per shot, readable without a decoder.
-
-mod reader;
-mod writer;
+//! The record of a Parquet file of shots.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_experiment::{Digest, Slug};
-
-pub use reader::ShotReader;
-pub use writer::ShotWriter;
-
-const SHADOW_INDEX: &str = "shadow_index";
-const NUM_QUBITS: &str = "num_qubits";
-const BASES: &str = "measurement_bases";
-const OUTCOMES: &str = "measurement_outcomes";
-const REGISTERS: &str = "classical_registers";
 
 /// What a manifest records about its shot file.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -38,6 +26,20 @@ pub struct ShotFile {
 }
 
 impl ShotFile {
+    /// The record of the file with the hash `sha256`, whose shots have `digest`. Its counts are
+    /// zero until they are set.
+    pub fn new(path: String, sha256: Digest, digest: Digest) -> Self {
+        Self {
+            path,
+            sha256,
+            bytes: 0,
+            digest,
+            shots: 0,
+            num_qubits: 0,
+            register_widths: Vec::new(),
+        }
+    }
+
     /// A shot file is named after its bytes, so writing one can only ever repair another.
     pub fn path_for(slug: &Slug, sha256: Digest) -> String {
         format!("shots/{}-{:.16}.parquet", slug.key(), sha256.hex())

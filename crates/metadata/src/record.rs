@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use chrono::{DateTime, Utc};
 use schemars::{JsonSchema, SchemaGenerator};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -340,5 +341,15 @@ impl Record {
     /// Its state.
     pub fn state(&self) -> State {
         self.governance.state.unwrap_or(State::Draft)
+    }
+
+    /// Whether its retention has ended, so that its files may be deleted.
+    pub fn has_expired(&self) -> bool {
+        Self::expiry_has_passed(self.expiry())
+    }
+
+    /// The same, for whoever has kept only a record's [`expiry`](Self::expiry).
+    pub fn expiry_has_passed(expiry: Option<DateTime<Utc>>) -> bool {
+        expiry.is_some_and(|end| end <= Utc::now())
     }
 }

@@ -1,7 +1,7 @@
 //! Reads a shot file, after checking its hash.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use arrow_array::cast::AsArray;
@@ -9,10 +9,13 @@ use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
+use shotbook_manifest::{DatasetError, ShotFile, check_object};
 use shotbook_shadows::{RegisterRows, ShotBlock};
+use shotbook_storage::{Folder, Key, Storage};
 
-use super::{BASES, OUTCOMES, REGISTERS, ShotFile};
-use crate::DatasetError;
+use crate::chunks::Chunks;
+use crate::error::{from_arrow, from_parquet};
+use crate::{BASES, OUTCOMES, REGISTERS};
 
 /// Rows decoded at a time: few enough to stay in the cache, and a multiple of a plane's word.
 const BATCH_SHOTS: usize = 8192;
@@ -20,8 +23,11 @@ const BATCH_SHOTS: usize = 8192;
 /// A shot file whose hash was right when it was opened.
 ///
 /// It can change after that, so whoever makes numbers from the shots also feeds them to a
-/// [`ContentDigest`](crate::ContentDigest).
+/// [`ContentDigest`](shotbook_manifest::ContentDigest).
 pub struct ShotReader {
+    /// The file is opened anew for each group, so that an idle reader holds on to nothing.
+    storage: Arc<dyn Storage>,
+    key: Key,
     path: PathBuf,
     metadata: ArrowReaderMetadata,
     num_qubits: usize,
@@ -32,20 +38,26 @@ pub struct ShotReader {
 impl ShotReader {
     /// Opens the file at `path`, which must be the one that `recorded` describes.
     pub fn open(path: &Path, recorded: &ShotFile) -> Result<Self, DatasetError> {
-        let file = File::open(path)?;
-        let found = crate::hash_file(path)?;
-        if file.metadata()?.len() < 1024
-            && shotbook_experiment::lfs_pointer(&std::fs::read(path)?).is_some()
-        {
-            return Err(DatasetError::LfsPointer);
-        }
-        DatasetError::compare("SHA-256", found, recorded.sha256)?;
-        let metadata = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
-        let registers = RegisterRows::new(recorded.register_widths.clone());
-        Ok(Self { path: path.into(), metadata, num_qubits: recorded.num_qubits, registers })
+        let reader = Self::open_in(Arc::new(Folder::new(path.into())), Key::ROOT, recorded)?;
+        Ok(Self { path: path.into(), ..reader })
     }
 
-    /// The path that was opened.
+    /// The same for a file in a storage.
+    pub fn open_in(
+        storage: Arc<dyn Storage>,
+        key: Key,
+        recorded: &ShotFile,
+    ) -> Result<Self, DatasetError> {
+        let object = storage.open(&key)?;
+        check_object(&object, recorded.sha256)?;
+        let metadata = ArrowReaderMetadata::load(&Chunks(object), ArrowReaderOptions::new())
+            .map_err(from_parquet)?;
+        let registers = RegisterRows::new(recorded.register_widths.clone());
+        let path = storage.locate(&key).into();
+        Ok(Self { storage, key, path, metadata, num_qubits: recorded.num_qubits, registers })
+    }
+
+    /// The path that was opened, or where its storage locates the file.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -62,16 +74,17 @@ impl ShotReader {
         }
         let columns =
             ProjectionMask::columns(self.metadata.parquet_schema(), [BASES, OUTCOMES, REGISTERS]);
-        let file = File::open(&self.path)?;
+        let file = Chunks(self.storage.open(&self.key)?);
         let batches =
             ParquetRecordBatchReaderBuilder::new_with_metadata(file, self.metadata.clone())
                 .with_row_groups(vec![group])
                 .with_projection(columns)
                 .with_batch_size(BATCH_SHOTS)
-                .build()?;
+                .build()
+                .map_err(from_parquet)?;
         let mut block = ShotBlock::new(self.num_qubits);
         for batch in batches {
-            let batch = batch?;
+            let batch = batch.map_err(from_arrow)?;
             let (width, key_len) = (self.num_qubits, self.registers.key_len());
             let (bases, outcomes) = (cells(&batch, BASES, width)?, cells(&batch, OUTCOMES, width)?);
             let keys = if key_len > 0 { cells(&batch, REGISTERS, key_len)? } else { &[] };

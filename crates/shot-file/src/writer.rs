@@ -1,6 +1,6 @@
 //! Writes shots a row group at a time, so that memory does not grow with their number.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Int64Array, RecordBatch, StringArray};
@@ -13,10 +13,11 @@ use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use sha2::{Digest as _, Sha256};
 use shotbook_experiment::Digest;
+use shotbook_manifest::{ContentDigest, DatasetError, FORMAT_VERSION, ShotFile};
 use shotbook_shadows::ShotBlock;
 
-use super::{BASES, NUM_QUBITS, OUTCOMES, REGISTERS, SHADOW_INDEX, ShotFile};
-use crate::{ContentDigest, DatasetError, FORMAT_VERSION};
+use crate::error::{from_arrow, from_parquet};
+use crate::{BASES, NUM_QUBITS, OUTCOMES, REGISTERS, SHADOW_INDEX};
 
 /// A row group holds at most this many shots, and this many letters in each text column.
 const GROUP_SHOTS: usize = 1 << 17;
@@ -27,7 +28,14 @@ const DICTIONARY_QUBITS: usize = 8;
 
 /// Turns blocks of shots into a Parquet file whose bytes do not depend on the sizes of the blocks.
 pub struct ShotWriter<W: Write + Send> {
-    parquet: ArrowWriter<Hashing<W>>,
+    output: W,
+    encoder: Encoder,
+}
+
+/// The part that does not know the output's type, so that Parquet's writer is compiled only here.
+struct Encoder {
+    /// It writes into a buffer, which is emptied after each row group.
+    parquet: ArrowWriter<Vec<u8>>,
     schema: SchemaRef,
     num_qubits: usize,
     register_widths: Vec<u32>,
@@ -37,10 +45,6 @@ pub struct ShotWriter<W: Write + Send> {
     pending: usize,
     shots: u64,
     content: ContentDigest,
-}
-
-struct Hashing<W> {
-    output: W,
     hash: Sha256,
     bytes: u64,
 }
@@ -48,6 +52,24 @@ struct Hashing<W> {
 impl<W: Write + Send> ShotWriter<W> {
     /// Starts a file of shots that have the width and the registers of those in `like`.
     pub fn new(output: W, like: &ShotBlock) -> Result<Self, DatasetError> {
+        Ok(Self { output, encoder: Encoder::new(like)? })
+    }
+
+    /// Adds the next shots.
+    pub fn write(&mut self, block: &ShotBlock) -> Result<(), DatasetError> {
+        self.encoder.write(block, &mut self.output)
+    }
+
+    /// Ends the file. `path` makes its place in the data folder from its hash.
+    pub fn finish(mut self, path: impl FnOnce(Digest) -> String) -> Result<ShotFile, DatasetError> {
+        let mut file = self.encoder.finish(&mut self.output)?;
+        file.path = path(file.sha256);
+        Ok(file)
+    }
+}
+
+impl Encoder {
+    fn new(like: &ShotBlock) -> Result<Self, DatasetError> {
         let (num_qubits, key_len) = (like.num_qubits(), like.registers().key_len());
         if num_qubits == 0 {
             return Err(DatasetError::Malformed("a shot needs at least one qubit".into()));
@@ -73,9 +95,9 @@ impl<W: Write + Send> ShotWriter<W> {
             .build();
         let options =
             ArrowWriterOptions::new().with_properties(properties).with_skip_arrow_metadata(true);
-        let output = Hashing { output, hash: Sha256::new(), bytes: 0 };
         Ok(Self {
-            parquet: ArrowWriter::try_new_with_options(output, schema.clone(), options)?,
+            parquet: ArrowWriter::try_new_with_options(Vec::new(), schema.clone(), options)
+                .map_err(from_parquet)?,
             schema,
             num_qubits,
             register_widths: like.registers().widths().into(),
@@ -84,11 +106,12 @@ impl<W: Write + Send> ShotWriter<W> {
             pending: 0,
             shots: 0,
             content: ContentDigest::default(),
+            hash: Sha256::new(),
+            bytes: 0,
         })
     }
 
-    /// Adds the next shots.
-    pub fn write(&mut self, block: &ShotBlock) -> Result<(), DatasetError> {
+    fn write(&mut self, block: &ShotBlock, output: &mut dyn Write) -> Result<(), DatasetError> {
         if (block.num_qubits(), block.registers().widths())
             != (self.num_qubits, &self.register_widths)
         {
@@ -106,29 +129,28 @@ impl<W: Write + Send> ShotWriter<W> {
             self.pending += end - start;
             if self.pending == self.group_shots {
                 self.write_group()?;
+                self.drain(output)?;
             }
             start = end;
         }
         Ok(())
     }
 
-    /// Ends the file. `path` makes its place in the data folder from its hash.
-    pub fn finish(mut self, path: impl FnOnce(Digest) -> String) -> Result<ShotFile, DatasetError> {
+    /// The record has no path yet.
+    fn finish(mut self, output: &mut dyn Write) -> Result<ShotFile, DatasetError> {
         if self.pending > 0 {
             self.write_group()?;
         }
-        let mut file = self.parquet.into_inner()?;
-        file.flush()?;
-        let sha256 = Digest::from(<[u8; 32]>::from(file.hash.finalize()));
-        Ok(ShotFile {
-            path: path(sha256),
-            sha256,
-            bytes: file.bytes,
-            digest: self.content.finish(),
-            shots: self.shots,
-            num_qubits: self.num_qubits,
-            register_widths: self.register_widths,
-        })
+        self.parquet.finish().map_err(from_parquet)?;
+        self.drain(output)?;
+        output.flush()?;
+        let sha256 = Digest::from(<[u8; 32]>::from(self.hash.finalize()));
+        let mut file = ShotFile::new(String::new(), sha256, self.content.finish());
+        file.bytes = self.bytes;
+        file.shots = self.shots;
+        file.num_qubits = self.num_qubits;
+        file.register_widths = self.register_widths;
+        Ok(file)
     }
 
     fn write_group(&mut self) -> Result<(), DatasetError> {
@@ -139,28 +161,22 @@ impl<W: Write + Send> ShotWriter<W> {
         ];
         for (length, cells) in &mut self.texts {
             let offsets = OffsetBuffer::from_repeated_length(*length, rows);
-            columns.push(Arc::new(StringArray::try_new(
-                offsets,
-                std::mem::take(cells).into(),
-                None,
-            )?));
+            let text = StringArray::try_new(offsets, std::mem::take(cells).into(), None);
+            columns.push(Arc::new(text.map_err(from_arrow)?));
         }
-        self.parquet.write(&RecordBatch::try_new(self.schema.clone(), columns)?)?;
-        self.parquet.flush()?;
+        let batch = RecordBatch::try_new(self.schema.clone(), columns).map_err(from_arrow)?;
+        self.parquet.write(&batch).and_then(|()| self.parquet.flush()).map_err(from_parquet)?;
         self.shots += rows as u64;
         Ok(())
     }
-}
 
-impl<W: Write> Write for Hashing<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.output.write(bytes)?;
-        self.hash.update(&bytes[..written]);
-        self.bytes += written as u64;
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+    /// Parquet counts its offsets itself, so the bytes that it has written may be taken away.
+    fn drain(&mut self, output: &mut dyn Write) -> Result<(), DatasetError> {
+        let encoded = self.parquet.inner_mut();
+        output.write_all(encoded)?;
+        self.hash.update(&encoded);
+        self.bytes += encoded.len() as u64;
+        encoded.clear();
+        Ok(())
     }
 }
