@@ -4,23 +4,21 @@
 //! naming it in a manifest must not give access to its content.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io::{Seek, SeekFrom, Write};
-use std::path::PathBuf;
 
 use chrono::Utc;
 use serde_json::Value;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{
-    DatasetError, Holding, Id, Manifest, Revision, Revisions, ShotFile, VersionName, hash_file,
-};
 use shotbook_experiment::Digest;
 use shotbook_gate::Fact;
+use shotbook_manifest::{
+    DatasetError, Holding, Id, Manifest, Revision, Revisions, ShotFile, VersionName, check_object,
+};
 use shotbook_metadata::{Caller, Patch, Record, Right, merge};
 use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES, Upload};
 
 use crate::edit::check_state;
 use crate::faults::cannot;
+use crate::location::{Location, if_exists};
 use crate::version::{Version, first_patch, is_for_owners};
 use crate::{Registry, cards, manifests, reference_index};
 
@@ -29,6 +27,15 @@ const MAX_FILE_BYTES: u64 = 1 << 37;
 enum Verdict {
     Known(Version),
     New(Version, Vec<u8>),
+}
+
+/// An upload that has been set aside. Under a name of its own, nothing can be added to it.
+struct Arrived {
+    own: Location,
+    /// Where it came from, and goes back to if other files are still missing.
+    upload: Location,
+    /// What the manifest calls it.
+    path: String,
 }
 
 impl Registry {
@@ -42,21 +49,17 @@ impl Registry {
                 "a piece has at most {PIECE_BYTES} bytes, and a file {MAX_FILE_BYTES}"
             )));
         }
-        let path = self.incoming(caller, sha256);
-        let write = || {
-            fs::create_dir_all(self.folder.incoming())?;
-            if offset == 0 {
-                fs::remove_file(&path).ok();
-            }
-            let mut file = File::options().create(true).write(true).truncate(false).open(&path)?;
-            if file.metadata()?.len() == offset {
-                file.seek(SeekFrom::End(0))?;
-                file.write_all(&bytes)?;
-            }
-            Ok(file.metadata()?.len())
-        };
-        let _lock = self.folder.lock()?;
-        write().map_err(cannot("write", &path))
+        let (file, lock) = (self.incoming(caller, sha256), self.folder.lock()?);
+        self.folder.incoming().create_prefix().map_err(cannot("write", &file))?;
+        if offset == 0 {
+            file.delete().ok();
+        }
+        let length =
+            if_exists(file.stat()).map_err(cannot("write", &file))?.map_or(0, |it| it.bytes);
+        if length != offset {
+            return Ok(length);
+        }
+        lock.write_at(&file, offset, &bytes).map(|()| offset + bytes.len() as u64)
     }
 
     pub(crate) fn offer(&self, caller: &Caller, offer: Offer) -> Result<Admission, Fault> {
@@ -65,19 +68,17 @@ impl Registry {
             for file in
                 version.holding.files().into_iter().filter(|file| seen.insert(file.path.clone()))
             {
-                // Under a name of its own, nothing can be added to it while it is hashed.
-                let (path, own) = (
-                    self.incoming(caller, file.sha256),
-                    self.folder.incoming().join(Id::random().to_string()),
-                );
-                let length = fs::metadata(&path).map_or(0, |it| it.len());
+                let upload = self.incoming(caller, file.sha256);
+                let own = self.folder.incoming().join(&Id::random().to_string());
+                let length = upload.stat().map_or(0, |it| it.bytes);
                 let may_be_whole =
                     file.bytes.is_none_or(|bytes| bytes == length) && missing.is_empty();
-                if may_be_whole && {
-                    self.folder.lock().map(|_lock| fs::rename(&path, &own))?.is_ok()
-                } {
-                    arrived.push((own.clone(), path, file.path));
-                    if hash_file(&own).is_ok_and(|found| found == file.sha256) {
+                if may_be_whole && { self.folder.lock().map(|_lock| upload.rename(&own))?.is_ok() }
+                {
+                    let is_intact =
+                        own.open().is_ok_and(|it| check_object(&it, file.sha256).is_ok());
+                    arrived.push(Arrived { own, upload, path: file.path });
+                    if is_intact {
                         continue;
                     }
                 }
@@ -89,11 +90,11 @@ impl Registry {
         } else {
             Ok(Admission::Missing(missing))
         };
-        for (own, path, _) in arrived {
+        for Arrived { own, upload, .. } in arrived {
             if matches!(result, Ok(Admission::Missing(_))) {
-                fs::rename(own, path)
+                own.rename(&upload)
             } else {
-                fs::remove_file(own)
+                own.delete()
             }
             .ok();
         }
@@ -104,7 +105,7 @@ impl Registry {
         &self,
         caller: &Caller,
         offer: &Offer,
-        arrived: &[(PathBuf, PathBuf, String)],
+        arrived: &[Arrived],
     ) -> Result<Admission, Fault> {
         let (folder, peer) = (&self.folder, format!("{:.200}", offer.origin));
         let (verdict, lock) = loop {
@@ -132,11 +133,7 @@ impl Registry {
                 }));
             }
         };
-        if !version
-            .holding
-            .files()
-            .iter()
-            .all(|file| arrived.iter().any(|(.., place)| *place == file.path))
+        if !version.holding.files().iter().all(|file| arrived.iter().any(|it| it.path == file.path))
         {
             return Err(
                 FaultKind::Unavailable.because("the slug's versions have changed in the meantime")
@@ -165,7 +162,7 @@ impl Registry {
                 peer,
             },
         )?;
-        arrived.iter().try_for_each(|(own, _, place)| lock.adopt(own, &folder.inside(place)?))?;
+        arrived.iter().try_for_each(|it| lock.copy(&it.own, &folder.inside(&it.path)?))?;
         // Who may see it is settled before it exists.
         let fields = version.given.iter().filter(|it| !it.1.is_null()).map(|it| it.0.clone());
         self.write_revisions(&lock, caller, &version, fields.collect())?;
@@ -201,7 +198,7 @@ impl Registry {
             }
             None => {
                 old.summary.id == offered.id
-                    && fs::read(self.folder.manifest(&old.summary.name())).is_ok_and(|bytes| {
+                    && self.folder.manifest(&old.summary.name()).read().is_ok_and(|bytes| {
                         Manifest::checksum_of(&bytes).ok() == Manifest::checksum_of(&json).ok()
                     })
             }
@@ -258,8 +255,8 @@ impl Registry {
         check_state(&version).map(|()| Verdict::New(version, json))
     }
 
-    fn incoming(&self, caller: &Caller, sha256: Digest) -> PathBuf {
-        self.folder.incoming().join(format!(
+    fn incoming(&self, caller: &Caller, sha256: Digest) -> Location {
+        self.folder.incoming().join(&format!(
             "{:.16}-{}",
             Digest::of_json(&caller.identity).hex(),
             sha256.hex()

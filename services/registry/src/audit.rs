@@ -1,18 +1,17 @@
 //! What others may ask of the audit log, and the records that it names.
 
 use std::collections::{HashMap, HashSet};
-use std::fs;
 
 use shotbook_audit::{Checkpoint, Proof, Signed};
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetError, DatasetRef, Manifest, VersionName};
 use shotbook_experiment::Digest;
 use shotbook_gate::{Entry, Fact};
+use shotbook_manifest::{DatasetError, DatasetRef, Manifest, VersionName};
 use shotbook_metadata::{Caller, Right, Role};
 use shotbook_proto::estimator::Finding;
 
 use crate::faults::unreadable;
-use crate::folder::Folder;
+use crate::folder::DataFolder;
 use crate::log::Contents;
 use crate::tokens::require;
 use crate::version::Version;
@@ -90,7 +89,7 @@ impl Registry {
         let signed = match contents.log.signer().map_err(|error| self.log.damaged(error))? {
             Some(key) => format!("all {} are as they were signed by {key}", contents.entries.len()),
             None => {
-                let cause = format!("{} has no audit log", self.folder.root().display());
+                let cause = format!("{} has no audit log", self.folder.root());
                 return Err(FaultKind::Damaged
                     .because(cause)
                     .with_help("restore `log/`, or choose another folder with --data-dir"));
@@ -114,20 +113,20 @@ impl Registry {
     }
 }
 
-fn record(folder: &Folder, digest: Digest) -> Result<String, Fault> {
-    let path = folder.record(digest);
+fn record(folder: &DataFolder, digest: Digest) -> Result<String, Fault> {
+    let file = folder.record(digest);
     let read = || {
-        let bytes = fs::read(&path)?;
+        let bytes = file.read()?;
         DatasetError::compare("SHA-256", Digest::of(&bytes), digest)?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     };
     read()
-        .map_err(unreadable(&path))
+        .map_err(unreadable(&file))
         .map_err(|fault| fault.with_help("restore the file from a backup"))
 }
 
 /// A manifest's own checksum can be made anew by whoever edits it. The log's copy cannot.
-fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<Finding, Fault> {
+fn compare_manifests(folder: &DataFolder, contents: &Contents) -> Result<Finding, Fault> {
     let logged: HashMap<_, _> = (contents.entries.iter())
         .filter_map(|entry| match &entry.fact {
             Fact::Registered { slug, version, checksum, .. } => {
@@ -148,23 +147,22 @@ fn compare_manifests(folder: &Folder, contents: &Contents) -> Result<Finding, Fa
     let (names, mut compared) = (manifests::names(folder)?, 0);
     for name in &names {
         let Some(&checksum) = logged.get(&(name.slug.key(), name.version)) else { continue };
-        let path = folder.manifest(name);
-        let compare = || {
-            DatasetError::compare("checksum", Manifest::checksum_of(&fs::read(&path)?)?, checksum)
-        };
-        compare().map_err(unreadable(&path))?;
-        let path = folder.revisions(name);
+        let file = folder.manifest(name);
+        let compare =
+            || DatasetError::compare("checksum", Manifest::checksum_of(&file.read()?)?, checksum);
+        compare().map_err(unreadable(&file))?;
+        let file = folder.revisions(name);
         let is_logged = |bytes: Vec<u8>| {
             Manifest::checksum_of(&bytes)
                 .is_ok_and(|it| revised.contains(&(name.slug.key(), name.version, it)))
         };
-        if !path.exists() && edited.contains(&(&name.slug.key(), name.version)) {
-            let cause =
-                format!("{} is gone, and with it edits that are in the log", path.display());
+        if !file.exists() && edited.contains(&(&name.slug.key(), name.version)) {
+            let cause = format!("{file} is gone, and with it edits that are in the log");
             return Err(FaultKind::Damaged.because(cause).with_help("restore it from a backup"));
-        } else if !fs::read(&path).map_or(true, is_logged) {
-            return Err(FaultKind::Damaged
-                .because(format!("{} holds an edit that is not in the log", path.display())));
+        } else if !file.read().map_or(true, is_logged) {
+            return Err(
+                FaultKind::Damaged.because(format!("{file} holds an edit that is not in the log"))
+            );
         }
         compared += 1;
     }

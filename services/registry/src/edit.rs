@@ -3,14 +3,14 @@
 use chrono::Utc;
 use serde_json::json;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{Manifest, Revision, View};
 use shotbook_gate::Fact;
+use shotbook_manifest::{Manifest, Revision, View};
 use shotbook_metadata::{Caller, Patch, Record, Right, State, merge};
 use shotbook_proto::catalogue::Edit;
 
-use crate::disk::WriteLock;
 use crate::faults::unwritable;
 use crate::version::{Version, forbidden, is_for_owners};
+use crate::write_lock::WriteLock;
 use crate::{Registry, files};
 
 const MAX_REVISIONS: usize = 1000;
@@ -117,9 +117,9 @@ impl Registry {
         fields: Vec<String>,
     ) -> Result<(), Fault> {
         let (name, state) = (version.summary.name(), version.record.state().to_string());
-        let path = self.folder.revisions(&name);
-        let json = version.revisions.to_json().map_err(unwritable(&path))?;
-        let checksum = Manifest::checksum_of(&json).map_err(unwritable(&path))?;
+        let file = self.folder.revisions(&name);
+        let json = version.revisions.to_json().map_err(unwritable(&file))?;
+        let checksum = Manifest::checksum_of(&json).map_err(unwritable(&file))?;
         self.log.append(
             lock,
             Fact::Revised {
@@ -131,7 +131,7 @@ impl Registry {
                 checksum,
             },
         )?;
-        lock.write(&path, &json)
+        lock.write(&file, &json)
     }
 }
 

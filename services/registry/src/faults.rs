@@ -1,54 +1,51 @@
 //! The words for trouble with files.
 
-use std::io::{self, ErrorKind};
-use std::path::Path;
-
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::DatasetError;
+use shotbook_manifest::DatasetError;
+use shotbook_storage::{StorageError, StorageErrorKind};
 
-/// The operating system refused to `verb` the file at `path`.
-pub(crate) fn cannot<'a>(verb: &'a str, path: &'a Path) -> impl Fn(io::Error) -> Fault + 'a {
+use crate::location::Location;
+
+/// The storage refused to `verb` the file.
+pub(crate) fn cannot<'a>(verb: &'a str, file: &'a Location) -> impl Fn(StorageError) -> Fault + 'a {
     move |error| {
         let help = match error.kind() {
-            ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
+            StorageErrorKind::Full => {
                 "make room on the disk and run again; what was stored before is intact"
             }
             _ => "check the folder and its permissions, or choose another with --data-dir",
         };
-        FaultKind::Failed
-            .because(format!("cannot {verb} {}: {error}", path.display()))
-            .with_help(help)
+        FaultKind::Failed.because(format!("cannot {verb} {file}: {error}")).with_help(help)
     }
 }
 
-/// The file at `path` could not be written.
-pub(crate) fn unwritable(path: &Path) -> impl Fn(DatasetError) -> Fault + '_ {
+/// The file could not be written.
+pub(crate) fn unwritable(file: &Location) -> impl Fn(DatasetError) -> Fault + '_ {
     move |error| match error {
-        DatasetError::Io(error) => cannot("write", path)(error),
-        other => FaultKind::Failed.because(format!("cannot write {}: {other}", path.display())),
+        DatasetError::Io(error) => cannot("write", file)(error.into()),
+        other => FaultKind::Failed.because(format!("cannot write {file}: {other}")),
     }
 }
 
-/// The stored file at `path` could not be read, or is not what was written.
-pub(crate) fn unreadable(path: &Path) -> impl Fn(DatasetError) -> Fault + '_ {
+/// The stored file could not be read, or is not what was written.
+pub(crate) fn unreadable(file: &Location) -> impl Fn(DatasetError) -> Fault + '_ {
     move |error| {
-        let name = path.display();
         let cause = match error {
-            DatasetError::Io(error) if error.kind() == ErrorKind::NotFound => {
-                format!("{name} is missing")
-            }
-            DatasetError::Io(error) => return cannot("read", path)(error),
+            DatasetError::Io(error) => match StorageError::from(error) {
+                error if error.kind() == StorageErrorKind::NotFound => format!("{file} is missing"),
+                error => return cannot("read", file)(error),
+            },
             DatasetError::LfsPointer => {
-                let cause = format!("cannot read {name}: {error}");
+                let cause = format!("cannot read {file}: {error}");
                 return FaultKind::Damaged
                     .because(cause)
                     .with_help("install git-lfs, and run `git lfs pull`");
             }
             DatasetError::TooNew(_) => {
-                let cause = format!("cannot read {name}: {error}");
+                let cause = format!("cannot read {file}: {error}");
                 return FaultKind::Failed.because(cause).with_help("upgrade shotbook");
             }
-            damage => format!("{name} is damaged: {damage}"),
+            damage => format!("{file} is damaged: {damage}"),
         };
         FaultKind::Damaged.because(cause).with_help(
             "restore the file from a backup, or draw the shots again with `shotbook run --force`",

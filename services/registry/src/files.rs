@@ -1,47 +1,34 @@
 //! Serving a version's files, and counting what is taken.
 
-use std::fs::{self, File};
-use std::io::{Read, Seek, SeekFrom, Write};
-use std::path::PathBuf;
-
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetError, DatasetRef, Id, StoredFile, hash_file};
-use shotbook_experiment::lfs_pointer;
 use shotbook_gate::Fact;
+use shotbook_manifest::{DatasetError, DatasetRef, Id, StoredFile, check_object};
 use shotbook_metadata::{Caller, Right};
 use shotbook_proto::estimator::Finding;
 use shotbook_proto::transfer::{PIECE_BYTES, Piece, ReadFile};
 
 use crate::Registry;
 use crate::faults::unreadable;
-use crate::folder::Folder;
+use crate::folder::DataFolder;
+use crate::location::Location;
 use crate::version::Version;
 
 pub(crate) const DOWNLOADS: &str = "downloads";
 pub(crate) const CITATIONS: &str = "citations";
 
 /// Where a file lies, if it has its hash.
-pub(crate) fn check(folder: &Folder, file: &StoredFile) -> Result<PathBuf, Fault> {
-    let path = folder.inside(&file.path)?;
-    let check = || match hash_file(&path)? {
-        found if found == file.sha256 => Ok(()),
-        _ if fs::metadata(&path)?.len() < 1024 && lfs_pointer(&fs::read(&path)?).is_some() => {
-            Err(DatasetError::LfsPointer)
-        }
-        found => DatasetError::compare("SHA-256", found, file.sha256),
-    };
-    check().map_err(unreadable(&path)).map(|()| path.clone())
+pub(crate) fn check(folder: &DataFolder, file: &StoredFile) -> Result<Location, Fault> {
+    let location = folder.inside(&file.path)?;
+    let check = || check_object(&location.open()?, file.sha256);
+    check().map_err(unreadable(&location))?;
+    Ok(location)
 }
 
 /// Adds a line to `usage/<what>`. A folder that is read-only counts nothing.
-pub(crate) fn count(folder: &Folder, what: &str, id: Id) {
-    fs::create_dir(folder.usage(what).with_file_name("")).ok();
-    let file = File::options().create(true).append(true).open(folder.usage(what));
-    file.and_then(|mut file| {
-        file.write_all(format!("{} {id}\n", Utc::now().date_naive()).as_bytes())
-    })
-    .ok();
+pub(crate) fn count(folder: &DataFolder, what: &str, id: Id) {
+    let Location { storage, key } = folder.usage(what);
+    storage.add_line(&key, &format!("{} {id}", Utc::now().date_naive())).ok();
 }
 
 impl Registry {
@@ -52,11 +39,11 @@ impl Registry {
     ) -> Result<Vec<Finding>, Fault> {
         let Version { holding, record, .. } =
             Version::find(&self.folder, caller, dataset, Right::Download)?;
-        let help = match record.expiry() {
-            Some(end) if end <= chrono::Utc::now() => {
-                "its retention has ended, so `gc` may have deleted the file"
+        let check = |file: &StoredFile| match check(&self.folder, file) {
+            Err(fault) if record.has_expired() && !self.folder.inside(&file.path)?.exists() => {
+                Err(fault.with_help("its retention has ended, so `gc` may have deleted the file"))
             }
-            _ => "restore the file from a backup, or with `git lfs pull`",
+            checked => checked.map(drop),
         };
         let kind = |file: &StoredFile| match file.path.split('/').next() {
             Some("states") => "initial_state",
@@ -64,8 +51,7 @@ impl Registry {
             _ => "files",
         };
         let finding = |files: &[StoredFile]| {
-            let checked = files.iter().try_for_each(|file| check(&self.folder, file).map(drop));
-            let checked = checked.map_err(|fault| fault.with_help(help));
+            let checked = files.iter().try_for_each(check);
             Finding::new(kind(&files[0]), checked.map(|()| format!("intact: {}", files.len())))
         };
         Ok(holding.files()[usize::from(holding.manifest().is_some())..]
@@ -85,19 +71,17 @@ impl Registry {
         let file = file.ok_or_else(|| {
             FaultKind::NotFound.because(format!("{dataset} has no file {sha256}"))
         })?;
-        let path = if offset == 0 {
+        let location = if offset == 0 {
             check(&self.folder, file)?
         } else {
             self.folder.inside(&file.path)?
         };
         let read = || -> Result<_, DatasetError> {
-            let (mut opened, mut bytes) = (File::open(&path)?, Vec::new());
-            let total = opened.metadata()?.len();
-            opened.seek(SeekFrom::Start(offset.min(total)))?;
-            opened.take(PIECE_BYTES as u64).read_to_end(&mut bytes)?;
-            Ok(Piece { bytes: bytes.into(), total })
+            let object = location.open()?;
+            let bytes = object.read_range(offset..offset.saturating_add(PIECE_BYTES as u64))?;
+            Ok(Piece { bytes: bytes.into(), total: object.size() })
         };
-        let piece = read().map_err(unreadable(&path))?;
+        let piece = read().map_err(unreadable(&location))?;
         if *file == files[0] && offset.saturating_add(piece.bytes.len() as u64) == piece.total {
             count(&self.folder, DOWNLOADS, version.summary.id);
             // Strangers could fill the log, so they are only counted.

@@ -1,128 +1,133 @@
 //! Where things lie in a data folder.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{Id, ShotFile, Summary, VersionName};
 use shotbook_experiment::{Digest, ReleaseKind, Slug};
+use shotbook_manifest::{Id, Summary, VersionName};
 use shotbook_proto::registry::Listed;
+use shotbook_storage::Folder;
 
-use crate::disk::WriteLock;
+use crate::location::Location;
+use crate::write_lock::WriteLock;
 
-pub(crate) struct Folder {
-    root: PathBuf,
+#[derive(Clone)]
+pub(crate) struct DataFolder {
+    root: Location,
+    caches: PathBuf,
 }
 
-impl Folder {
-    pub(crate) fn new(root: PathBuf) -> Self {
-        Self { root }
+impl DataFolder {
+    /// This is where the back end is chosen.
+    pub(crate) fn new(data_dir: PathBuf) -> Self {
+        Self { root: Location::root_of(Folder::new(data_dir.clone())), caches: data_dir }
     }
 
-    pub(crate) fn root(&self) -> &Path {
+    pub(crate) fn root(&self) -> &Location {
         &self.root
     }
 
+    /// The local folder that has `index/` and `catalogue/`, wherever the rest is stored.
+    pub(crate) fn caches(&self) -> &Path {
+        &self.caches
+    }
+
     pub(crate) fn lock(&self) -> Result<WriteLock, Fault> {
-        WriteLock::acquire(&self.root.join(".lock"))
+        WriteLock::acquire(self)
+    }
+
+    pub(crate) fn lock_file(&self) -> Location {
+        self.root.join(".lock")
     }
 
     pub(crate) fn identity(&self) -> Result<Id, Fault> {
-        let (lock, path) = (self.lock()?, self.root.join(".id"));
-        if let Some(id) = std::fs::read_to_string(&path).ok().and_then(|id| id.trim().parse().ok())
+        let (lock, file) = (self.lock()?, self.root.join(".id"));
+        if let Some(id) =
+            file.read().ok().and_then(|id| str::from_utf8(&id).ok()?.trim().parse().ok())
         {
             return Ok(id);
         }
         let id = Id::random();
-        lock.write(&path, format!("{id}\n").as_bytes()).map(|()| id)
+        lock.write(&file, format!("{id}\n").as_bytes()).map(|()| id)
     }
 
-    pub(crate) fn manifests(&self) -> PathBuf {
+    pub(crate) fn manifests(&self) -> Location {
         self.root.join("manifests")
     }
 
-    pub(crate) fn manifest(&self, name: &VersionName) -> PathBuf {
-        self.manifests().join(name.file_name())
-    }
-
-    pub(crate) fn calibrations(&self, key: Digest) -> PathBuf {
-        self.root.join("calibrations").join(short(key))
-    }
-
-    pub(crate) fn state(&self, sha256: Digest) -> PathBuf {
-        self.root.join("states").join(format!("{}.npy", sha256.hex()))
-    }
-
-    pub(crate) fn log(&self) -> PathBuf {
-        self.root.join("log").join("entries.jsonl")
-    }
-
-    pub(crate) fn record(&self, digest: Digest) -> PathBuf {
-        self.root.join("records").join(format!("{}.json", digest.hex()))
-    }
-
-    pub(crate) fn releases(&self, kind: ReleaseKind) -> PathBuf {
-        self.root.join("releases").join(kind.to_string())
-    }
-
-    pub(crate) fn summary(&self, batch: &Slug, extension: &str) -> PathBuf {
-        self.root.join("sweeps").join(format!("{}.{extension}", batch.key()))
+    pub(crate) fn manifest(&self, name: &VersionName) -> Location {
+        self.manifests().join(&name.file_name())
     }
 
     /// It is there if the slug has a version that is too high to be found by trying.
-    pub(crate) fn many_versions(&self, slug: &Slug) -> PathBuf {
-        self.manifests().join(format!("{}.many", slug.key()))
+    pub(crate) fn many_versions(&self, slug: &Slug) -> Location {
+        self.manifests().join(&format!("{}.many", slug.key()))
     }
 
-    pub(crate) fn all_staging(&self) -> PathBuf {
+    pub(crate) fn all_revisions(&self) -> Location {
+        self.root.join("revisions")
+    }
+
+    pub(crate) fn revisions(&self, name: &VersionName) -> Location {
+        self.all_revisions().join(&name.file_name())
+    }
+
+    pub(crate) fn calibrations(&self, key: Digest) -> Location {
+        self.root.join(&format!("calibrations/{:.16}", key.hex()))
+    }
+
+    pub(crate) fn state(&self, sha256: Digest) -> Location {
+        self.root.join(&format!("states/{}.npy", sha256.hex()))
+    }
+
+    pub(crate) fn log(&self) -> Location {
+        self.root.join("log")
+    }
+
+    pub(crate) fn record(&self, digest: Digest) -> Location {
+        self.root.join(&format!("records/{}.json", digest.hex()))
+    }
+
+    pub(crate) fn releases(&self, kind: ReleaseKind) -> Location {
+        self.root.join(&format!("releases/{kind}"))
+    }
+
+    pub(crate) fn summary(&self, batch: &Slug, extension: &str) -> Location {
+        self.root.join(&format!("sweeps/{}.{extension}", batch.key()))
+    }
+
+    pub(crate) fn staging(&self) -> Location {
         self.root.join("staging")
     }
 
-    pub(crate) fn staging(&self, run: Id) -> PathBuf {
-        Some(scratch(run))
-            .filter(|path| path.is_dir())
-            .unwrap_or(self.all_staging().join(run.to_string()))
+    pub(crate) fn access(&self) -> Location {
+        self.root.join("access")
     }
 
-    pub(crate) fn revisions(&self, name: &VersionName) -> PathBuf {
-        self.root.join("revisions").join(name.file_name())
+    pub(crate) fn tokens(&self) -> Location {
+        self.access().join("tokens.json")
     }
 
-    pub(crate) fn tokens(&self) -> PathBuf {
-        self.root.join("access").join("tokens.json")
-    }
-
-    pub(crate) fn incoming(&self) -> PathBuf {
+    pub(crate) fn incoming(&self) -> Location {
         self.root.join("incoming")
     }
 
-    pub(crate) fn usage(&self, what: &str) -> PathBuf {
+    pub(crate) fn usage(&self, what: &str) -> Location {
         self.root.join("usage").join(what)
     }
 
-    pub(crate) fn shot_file(&self, file: &ShotFile) -> Result<PathBuf, Fault> {
-        self.inside(&file.path)
-    }
-
     /// A manifest may come from anywhere, so its paths are followed only inside the folder.
-    pub(crate) fn inside(&self, path: &str) -> Result<PathBuf, Fault> {
-        if Path::new(path).components().all(|part| matches!(part, Component::Normal(_))) {
-            return Ok(self.root.join(path));
-        }
-        Err(FaultKind::Damaged
-            .because(format!("the manifest's file {path:?} is outside the data folder")))
+    pub(crate) fn inside(&self, path: &str) -> Result<Location, Fault> {
+        self.root.try_join(path).ok_or_else(|| {
+            FaultKind::Damaged
+                .because(format!("the manifest's file {path:?} is outside the data folder"))
+        })
     }
 
     pub(crate) fn listed(&self, summary: Summary, shot_path: &str) -> Listed {
-        let [manifest, shots] = [self.manifest(&summary.name()), self.root.join(shot_path)];
-        Listed::new(summary, manifest.display().to_string(), shots.display().to_string())
+        let manifest = self.manifest(&summary.name()).to_string();
+        let shots =
+            self.root.try_join(shot_path).map_or_else(|| shot_path.into(), |it| it.to_string());
+        Listed::new(summary, manifest, shots)
     }
-}
-
-/// Where a run stages throwaway shots when the data folder cannot take them.
-pub(crate) fn scratch(run: Id) -> PathBuf {
-    std::env::temp_dir().join(format!("shotbook-{run}"))
-}
-
-fn short(digest: Digest) -> String {
-    digest.hex()[..16].into()
 }

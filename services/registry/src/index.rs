@@ -4,10 +4,12 @@
 //! remembers. sled lets in one process at a time, so it is open only for the length of one listing.
 //! It can also panic on damaged files, so it is only ever given the very files that it last closed:
 //! any others, such as those of a killed process, are deleted and the index is built again.
+//!
+//! It is a local folder, and not in the storage, because sled opens its own files.
 
 use std::collections::HashSet;
-use std::fs::{self, File};
-use std::io;
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
@@ -16,15 +18,16 @@ use rayon::iter::Either;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::Fault;
-use shotbook_dataset::{Summary, VersionName};
 use shotbook_experiment::Digest;
+use shotbook_manifest::{Summary, VersionName};
 use shotbook_metadata::{Caller, Role};
 use shotbook_proto::registry::Listing;
+use shotbook_storage::{Folder, Key, Lock, Storage};
 
 use crate::card::{self, Card};
 use crate::cards::FORM;
-use crate::disk::{if_exists, lock_file};
-use crate::folder::Folder;
+use crate::folder::DataFolder;
+use crate::location::Location;
 use crate::version::Version;
 use crate::{manifests, reference_index};
 
@@ -32,7 +35,7 @@ use crate::{manifests, reference_index};
 const FINGERPRINT: &str = "fingerprint";
 
 /// What the caller may see of the folder. Both indexes are brought up to date on the way.
-pub(crate) fn list(folder: &Folder, caller: &Caller) -> Result<Listing, Fault> {
+pub(crate) fn list(folder: &DataFolder, caller: &Caller) -> Result<Listing, Fault> {
     let ((entries, mut unreadable), now) = (entries(folder)?, Utc::now());
     if folder.manifests().exists() {
         reference_index::refresh(folder, None);
@@ -46,11 +49,11 @@ pub(crate) fn list(folder: &Folder, caller: &Caller) -> Result<Listing, Fault> {
 }
 
 /// Every version, and a fault for each that cannot be read.
-pub(crate) fn entries(folder: &Folder) -> Result<(Vec<Entry>, Vec<Fault>), Fault> {
+pub(crate) fn entries(folder: &DataFolder) -> Result<(Vec<Entry>, Vec<Fault>), Fault> {
     if !folder.manifests().exists() {
         return Ok(Default::default());
     }
-    let index = Index::open(folder.root())
+    let index = Index::open(folder.caches())
         .inspect_err(|error| tracing::debug!(%error, "listing without the index"))
         .ok();
     let names = manifests::names(folder)?;
@@ -85,8 +88,8 @@ pub(crate) struct Review {
     pub expiry: Option<DateTime<Utc>>,
 }
 
-fn entry(folder: &Folder, index: Option<&Index>, name: &VersionName) -> Result<Entry, Fault> {
-    let stamp = |path| fs::metadata(path).and_then(|file| Ok((file.len(), file.modified()?))).ok();
+fn entry(folder: &DataFolder, index: Option<&Index>, name: &VersionName) -> Result<Entry, Fault> {
+    let stamp = |file: Location| file.stat().ok().map(|it| (it.bytes, it.modified));
     let stamps = [folder.manifest(name), folder.revisions(name)].map(stamp);
     if let Some(entry) = index
         .and_then(|index| index.get(name))
@@ -128,16 +131,19 @@ fn entry(folder: &Folder, index: Option<&Index>, name: &VersionName) -> Result<E
 struct Index {
     db: sled::Db,
     path: PathBuf,
-    _lock: File,
+    _lock: Lock,
 }
 
 impl Index {
     fn open(root: &Path) -> io::Result<Self> {
-        let lock = lock_file(&root.join(".index.lock"))?;
+        let lock = Folder::new(root.join(".index.lock")).lock(&Key::ROOT)?;
         let path = root.join("index");
         let recorded = fs::read_to_string(path.join(FINGERPRINT)).ok();
         if recorded.is_none() || recorded != fingerprint(&path).ok() {
-            if_exists(fs::remove_dir_all(&path).or_else(|_| fs::remove_file(&path)))?;
+            match fs::remove_dir_all(&path).or_else(|_| fs::remove_file(&path)) {
+                Err(error) if error.kind() != ErrorKind::NotFound => return Err(error),
+                _ => {}
+            }
         }
         let config = sled::Config::new()
             .path(&path)

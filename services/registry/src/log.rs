@@ -4,9 +4,6 @@
 //! the next writer.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, Read, Seek, SeekFrom};
-use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use chrono::Utc;
@@ -14,10 +11,12 @@ use serde::{Deserialize, Serialize};
 use shotbook_audit::{Log, LogError, SigningKey, Tip};
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_gate::{Entry, Fact};
+use shotbook_storage::{Put, StorageError, StorageErrorKind};
 
-use crate::disk::{WriteLock, if_exists};
 use crate::faults::cannot;
-use crate::folder::Folder;
+use crate::folder::DataFolder;
+use crate::location::{Location, if_exists};
+use crate::write_lock::WriteLock;
 
 /// The file that spares a writer the reading of the whole log.
 const END: &str = "end";
@@ -31,8 +30,9 @@ struct End {
 }
 
 pub(crate) struct AuditLog {
-    path: PathBuf,
-    key_path: PathBuf,
+    home: Location,
+    file: Location,
+    key_file: Location,
     known: Mutex<Contents>,
 }
 
@@ -48,11 +48,12 @@ pub(crate) struct Contents {
 
 impl AuditLog {
     /// Without a `key`, one is made beside the log.
-    pub(crate) fn new(folder: &Folder, key: Option<PathBuf>) -> Self {
-        let path = folder.log();
+    pub(crate) fn new(folder: &DataFolder, key: Option<Location>) -> Self {
+        let home = folder.log();
         Self {
-            key_path: key.unwrap_or_else(|| path.with_file_name("key")),
-            path,
+            file: home.join("entries.jsonl"),
+            key_file: key.unwrap_or_else(|| home.join("key")),
+            home,
             known: Mutex::default(),
         }
     }
@@ -84,30 +85,24 @@ impl AuditLog {
             Some(key) => key,
             None if end.tip.size == 0 => self.make_key(lock)?,
             None => {
-                return Err(
-                    self.damaged(format_args!("its key {} is gone", self.key_path.display()))
-                );
+                return Err(self.damaged(format_args!("its key {} is gone", self.key_file)));
             }
         };
         let entry = Entry { index: end.tip.size, time: Utc::now(), fact };
         let line = end.tip.append(&entry, &key).map_err(|e| FaultKind::Failed.because(e))?;
-        lock.append(&self.path, end.bytes, line.as_bytes())?;
+        lock.append(&self.file, end.bytes, line.as_bytes())?;
         (end.last_line, end.bytes) = (end.bytes, end.bytes + line.len() as u64);
-        // Without truncating, which some file systems take for a reason to sync.
-        let file = File::options()
-            .create(true)
-            .write(true)
-            .truncate(false)
-            .open(self.path.with_file_name(END));
-        file.map(|file| rmp_serde::encode::write(&mut io::BufWriter::new(file), &end)).ok();
+        // In place, since some file systems take truncating or replacing a file for a reason to sync.
+        if let Ok(bytes) = rmp_serde::to_vec(&end) {
+            lock.write_at(&self.home.join(END), 0, &bytes).ok();
+        }
         Ok(entry)
     }
 
     /// What the last writer noted, if the signed last line bears it out.
     fn end(&self, key: &SigningKey) -> Option<End> {
-        let end: End =
-            rmp_serde::from_slice(&fs::read(self.path.with_file_name(END)).ok()?).ok()?;
-        let line = read_from(&self.path, end.last_line).ok()?;
+        let end: End = rmp_serde::from_slice(&self.home.join(END).read().ok()?).ok()?;
+        let line = read_from(&self.file, end.last_line).ok()?;
         (end.last_line + line.len() as u64 == end.bytes && end.tip.is_of(&line, &key.public()))
             .then_some(end)
     }
@@ -120,7 +115,7 @@ impl AuditLog {
 
     fn catch_up(&self, contents: &mut Contents) -> Result<(), Fault> {
         let start = contents.bytes - contents.last_line.len() as u64;
-        let tail = read_from(&self.path, start).map_err(cannot("read", &self.path))?;
+        let tail = read_from(&self.file, start).map_err(cannot("read", &self.file))?;
         let Some(new) = tail.strip_prefix(contents.last_line.as_slice()) else {
             // The file was replaced, as by a restore.
             *contents = Contents::default();
@@ -131,7 +126,8 @@ impl AuditLog {
         {
             let text = contents.log.read(line).map_err(|error| self.damaged(error))?;
             let unreadable = LogError::Unreadable(contents.entries.len() + 1);
-            let entry = serde_json::from_str(text).map_err(|_| self.damaged(unreadable))?;
+            let entry =
+                serde_json::from_slice(text.as_bytes()).map_err(|_| self.damaged(unreadable))?;
             contents.note(entry, line);
         }
         if contents.entries.len() > known {
@@ -139,7 +135,7 @@ impl AuditLog {
             if self.key()?.is_some_and(|key| Some(key.public()) != signer) {
                 let help = format!(
                     "if {} is another key than the log was begun with, mend `log_key`; otherwise restore the log from a backup",
-                    self.key_path.display()
+                    self.key_file
                 );
                 return Err(self
                     .damaged(LogError::Unsigned(contents.entries.len()))
@@ -151,13 +147,14 @@ impl AuditLog {
 
     /// `None` in a copy that has come without it, or where only its owner may read it.
     fn key(&self) -> Result<Option<SigningKey>, Fault> {
-        let path = &self.key_path;
-        let text = match if_exists(fs::read_to_string(path)) {
-            Err(error) if error.kind() == io::ErrorKind::PermissionDenied => None,
-            text => text.map_err(cannot("read", path))?,
+        let file = &self.key_file;
+        let bytes = match if_exists(file.read()) {
+            Err(error) if error.kind() == StorageErrorKind::PermissionDenied => None,
+            bytes => bytes.map_err(cannot("read", file))?,
         };
-        text.map(|text| SigningKey::read(&text, || None)).transpose().map_err(|error| {
-            let cause = format!("cannot use the log's key {}: {error}", path.display());
+        let key = bytes.map(|bytes| SigningKey::read(&String::from_utf8_lossy(&bytes), || None));
+        key.transpose().map_err(|error| {
+            let cause = format!("cannot use the log's key {file}: {error}");
             FaultKind::Failed
                 .because(cause)
                 .with_help("`log_key` is an Ed25519 key without a passphrase")
@@ -166,15 +163,15 @@ impl AuditLog {
 
     fn make_key(&self, lock: &WriteLock) -> Result<SigningKey, Fault> {
         let key = SigningKey::generate();
-        lock.write_secret(&self.key_path, key.to_openssh().as_bytes())?;
+        lock.put(&self.key_file, key.to_openssh().as_bytes(), Put::ReplaceSecret)?;
         // A data folder is often kept in git, where neither the key nor a log without it belongs.
-        fs::write(self.path.with_file_name(".gitignore"), "*\n").ok();
+        self.home.join(".gitignore").upload(b"*\n").ok();
         Ok(key)
     }
 
     pub(crate) fn damaged(&self, why: impl std::fmt::Display) -> Fault {
         FaultKind::Damaged
-            .because(format!("the audit log {} is damaged: {why}", self.path.display()))
+            .because(format!("the audit log {} is damaged: {why}", self.file))
             .with_help("restore it from a backup; or move its folder away as evidence, and a new log begins")
     }
 }
@@ -188,11 +185,6 @@ impl Contents {
     }
 }
 
-fn read_from(path: &Path, start: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    if let Some(mut file) = if_exists(File::open(path))? {
-        file.seek(SeekFrom::Start(start))?;
-        file.read_to_end(&mut bytes)?;
-    }
-    Ok(bytes)
+fn read_from(file: &Location, start: u64) -> Result<Vec<u8>, StorageError> {
+    if_exists(file.open())?.map_or(Ok(Vec::new()), |object| object.read_range(start..u64::MAX))
 }

@@ -1,24 +1,23 @@
 //! Finding and reading manifests. None of this needs the lock: a manifest is there whole or not.
 
-use std::fs;
-
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetError, DatasetRef, Holding, Manifest, VersionName};
 use shotbook_experiment::Slug;
+use shotbook_manifest::{DatasetError, DatasetRef, Holding, Manifest, VersionName};
 use shotbook_metadata::{Caller, Right};
 use shotbook_proto::registry::{Found, Lookup, Stored};
+use shotbook_storage::Put;
 
-use crate::disk::{WriteLock, names_in};
 use crate::faults::unreadable;
-use crate::folder::Folder;
+use crate::folder::DataFolder;
 use crate::version::Version;
+use crate::write_lock::WriteLock;
 
 /// Versions up to this are looked for by name, so that a large folder need not be listed.
 const TRIED: u32 = 16;
 
 /// Every manifest's name, by slug (in lower case) and then by version.
-pub(crate) fn names(folder: &Folder) -> Result<Vec<VersionName>, Fault> {
-    let files = names_in(&folder.manifests())?;
+pub(crate) fn names(folder: &DataFolder) -> Result<Vec<VersionName>, Fault> {
+    let files = folder.manifests().list()?;
     let mut names: Vec<_> =
         files.iter().filter_map(|name| VersionName::from_file_name(name)).collect();
     names.sort();
@@ -26,7 +25,7 @@ pub(crate) fn names(folder: &Folder) -> Result<Vec<VersionName>, Fault> {
 }
 
 /// The versions under one slug, latest first.
-pub(crate) fn versions(folder: &Folder, slug: &Slug) -> Result<Vec<VersionName>, Fault> {
+pub(crate) fn versions(folder: &DataFolder, slug: &Slug) -> Result<Vec<VersionName>, Fault> {
     let slug: Slug = slug.key().parse().expect("a slug in lower case is one");
     let candidates = (1..=TRIED).rev().map(|version| VersionName { slug: slug.clone(), version });
     let found = Vec::from_iter(candidates.filter(|name| folder.manifest(name).exists()));
@@ -39,7 +38,7 @@ pub(crate) fn versions(folder: &Folder, slug: &Slug) -> Result<Vec<VersionName>,
 }
 
 pub(crate) fn write(
-    folder: &Folder,
+    folder: &DataFolder,
     lock: &WriteLock,
     name: &VersionName,
     json: &[u8],
@@ -47,13 +46,13 @@ pub(crate) fn write(
     if name.version > TRIED {
         lock.write(&folder.many_versions(&name.slug), b"")?;
     }
-    lock.write(&folder.manifest(name), json)
+    lock.put(&folder.manifest(name), json, Put::Create)
 }
 
-pub(crate) fn load_holding(folder: &Folder, name: &VersionName) -> Result<Holding, Fault> {
-    let path = folder.manifest(name);
+pub(crate) fn load_holding(folder: &DataFolder, name: &VersionName) -> Result<Holding, Fault> {
+    let file = folder.manifest(name);
     let read = || {
-        let holding = Holding::from_json(&fs::read(&path)?)?;
+        let holding = Holding::from_json(&file.read()?)?;
         match holding.summary().name() {
             own if own.file_name() == name.file_name() => Ok(holding),
             own => {
@@ -61,10 +60,10 @@ pub(crate) fn load_holding(folder: &Folder, name: &VersionName) -> Result<Holdin
             }
         }
     };
-    read().map_err(unreadable(&path))
+    read().map_err(unreadable(&file))
 }
 
-pub(crate) fn load(folder: &Folder, name: &VersionName) -> Result<Manifest, Fault> {
+pub(crate) fn load(folder: &DataFolder, name: &VersionName) -> Result<Manifest, Fault> {
     of_shots(load_holding(folder, name)?)
 }
 
@@ -77,13 +76,13 @@ fn of_shots(holding: Holding) -> Result<Manifest, Fault> {
     }
 }
 
-pub(crate) fn stored(folder: &Folder, manifest: Manifest) -> Stored {
+pub(crate) fn stored(folder: &DataFolder, manifest: Manifest) -> Stored {
     let listed = folder.listed(manifest.summary(), &manifest.shot_data.path);
     Stored { listed, manifest: Box::new(manifest) }
 }
 
 pub(crate) fn describe(
-    folder: &Folder,
+    folder: &DataFolder,
     caller: &Caller,
     dataset: &DatasetRef,
     right: Right,
@@ -92,7 +91,7 @@ pub(crate) fn describe(
 }
 
 /// The latest version that this run stored or, unless it is forced, that has the run's plan.
-pub(crate) fn lookup(folder: &Folder, run: &Lookup) -> Result<Option<Found>, Fault> {
+pub(crate) fn lookup(folder: &DataFolder, run: &Lookup) -> Result<Option<Found>, Fault> {
     let versions = versions(folder, &run.slug)?;
     let Some(latest) = versions.first() else { return Ok(None) };
     let wanted = run.plan.digest();
@@ -120,7 +119,7 @@ pub(crate) fn lookup(folder: &Folder, run: &Lookup) -> Result<Option<Found>, Fau
     otherwise
 }
 
-pub(crate) fn not_found(folder: &Folder, dataset: &DatasetRef) -> Fault {
+pub(crate) fn not_found(folder: &DataFolder, dataset: &DatasetRef) -> Fault {
     let asked = dataset.to_string().to_lowercase();
     let slug = asked.split('@').next().unwrap_or_default();
     let nearest = names(folder)
@@ -136,6 +135,6 @@ pub(crate) fn not_found(folder: &Folder, dataset: &DatasetRef) -> Fault {
         }
         _ => "`shotbook list` shows what is stored; --data-dir chooses another folder".into(),
     };
-    let cause = format!("there is no dataset {dataset} in {}", folder.root().display());
+    let cause = format!("there is no dataset {dataset} in {}", folder.root());
     FaultKind::NotFound.because(cause).with_help(help)
 }

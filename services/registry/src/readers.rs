@@ -4,13 +4,15 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use shotbook_bus::Fault;
-use shotbook_dataset::{DatasetRef, ShotReader};
+use shotbook_manifest::{DatasetRef, ShotFile};
 use shotbook_metadata::{Caller, Right, Role};
 use shotbook_proto::registry::{OpenedShots, ShotSource};
 use shotbook_shadows::ShotBlock;
+use shotbook_shot_file::ShotReader;
 
 use crate::faults::unreadable;
-use crate::folder::Folder;
+use crate::folder::DataFolder;
+use crate::location::Location;
 use crate::tokens::require;
 use crate::version::Version;
 use crate::{manifests, staging};
@@ -19,13 +21,25 @@ const REMEMBERED: usize = 64;
 
 /// The files that were opened last, so that each group does not hash the whole file again.
 #[derive(Default)]
-pub(crate) struct Readers(Mutex<VecDeque<(ShotSource, Arc<ShotReader>)>>);
+pub(crate) struct Readers(Mutex<VecDeque<Arc<CheckedFile>>>);
+
+struct CheckedFile {
+    source: ShotSource,
+    location: Location,
+    reader: ShotReader,
+}
+
+/// Fails unless the file is the one that was recorded.
+pub(crate) fn open_file(location: &Location, recorded: &ShotFile) -> Result<ShotReader, Fault> {
+    ShotReader::open_in(location.storage.clone(), location.key.clone(), recorded)
+        .map_err(unreadable(location))
+}
 
 impl Readers {
     /// Always checks the file's hash anew.
     pub(crate) fn open(
         &self,
-        folder: &Folder,
+        folder: &DataFolder,
         caller: &Caller,
         source: &ShotSource,
     ) -> Result<OpenedShots, Fault> {
@@ -34,7 +48,7 @@ impl Readers {
 
     pub(crate) fn read(
         &self,
-        folder: &Folder,
+        folder: &DataFolder,
         caller: &Caller,
         source: &ShotSource,
         group: usize,
@@ -45,21 +59,21 @@ impl Readers {
             }
             _ => require(caller, Role::Admin)?,
         }
-        let known = self.recent().iter().find(|(name, _)| name == source).map(|(_, r)| r.clone());
-        let reader = match known {
-            Some(reader) => reader,
+        let known = self.recent().iter().find(|it| it.source == *source).cloned();
+        let checked = match known {
+            Some(checked) => checked,
             None => self.check(folder, caller, source)?.1,
         };
-        reader.read(group).map_err(unreadable(reader.path()))
+        checked.reader.read(group).map_err(unreadable(&checked.location))
     }
 
     fn check(
         &self,
-        folder: &Folder,
+        folder: &DataFolder,
         caller: &Caller,
         source: &ShotSource,
-    ) -> Result<(OpenedShots, Arc<ShotReader>), Fault> {
-        let (source, design, (path, file)) = match source {
+    ) -> Result<(OpenedShots, Arc<CheckedFile>), Fault> {
+        let (source, design, (location, file)) = match source {
             ShotSource::Staged(run) => {
                 require(caller, Role::Admin)?;
                 (source.clone(), None, staging::sealed(folder, *run)?)
@@ -71,18 +85,20 @@ impl Readers {
                 (
                     pinned,
                     manifest.design(),
-                    (folder.shot_file(&manifest.shot_data)?, manifest.shot_data),
+                    (folder.inside(&manifest.shot_data.path)?, manifest.shot_data),
                 )
             }
         };
-        let reader = Arc::new(ShotReader::open(&path, &file).map_err(unreadable(&path))?);
+        let reader = open_file(&location, &file)?;
+        let opened = OpenedShots::new(source.clone(), file, design, reader.groups());
+        let checked = Arc::new(CheckedFile { source, location, reader });
         let mut recent = self.recent();
-        recent.push_front((source.clone(), reader.clone()));
+        recent.push_front(checked.clone());
         recent.truncate(REMEMBERED);
-        Ok((OpenedShots::new(source, file, design, reader.groups()), reader))
+        Ok((opened, checked))
     }
 
-    fn recent(&self) -> MutexGuard<'_, VecDeque<(ShotSource, Arc<ShotReader>)>> {
+    fn recent(&self) -> MutexGuard<'_, VecDeque<Arc<CheckedFile>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

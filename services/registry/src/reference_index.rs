@@ -1,60 +1,57 @@
 //! `manifests/reference_index.json`: each slug's latest manifest, for scripts.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fs::{self, File};
-use std::io::{Seek, SeekFrom, Write};
-use std::path::Path;
 
 use memchr::memmem;
 use shotbook_bus::Fault;
-use shotbook_dataset::VersionName;
 use shotbook_experiment::Slug;
+use shotbook_manifest::VersionName;
 
-use crate::disk::WriteLock;
-use crate::folder::Folder;
+use crate::folder::DataFolder;
+use crate::location::Location;
 use crate::manifests;
+use crate::write_lock::WriteLock;
 
 const NAME: &str = "reference_index.json";
 /// A larger file is mended in place, since making it anew takes a listing of the folder.
 const SMALL_BYTES: usize = 1 << 12;
 
 /// Makes the file agree with one slug's manifests.
-pub(crate) fn note(folder: &Folder, lock: &WriteLock, slug: &Slug) {
+pub(crate) fn note(folder: &DataFolder, lock: &WriteLock, slug: &Slug) {
     if mend(folder, lock, slug).is_none() {
         refresh(folder, Some(lock));
     }
 }
 
-fn mend(folder: &Folder, lock: &WriteLock, slug: &Slug) -> Option<()> {
+fn mend(folder: &DataFolder, lock: &WriteLock, slug: &Slug) -> Option<()> {
     const END: &[u8] = b"\n}\n";
-    let path = folder.manifests().join(NAME);
+    let file = folder.manifests().join(NAME);
     let mut bytes =
-        fs::read(&path).ok().filter(|bytes| bytes.len() > SMALL_BYTES && bytes.ends_with(END))?;
+        file.read().ok().filter(|bytes| bytes.len() > SMALL_BYTES && bytes.ends_with(END))?;
     let target =
         format!("\"manifests/{}\"", manifests::versions(folder, slug).ok()?.first()?.file_name());
     let Some(start) = memmem::find(&bytes, format!("\"manifests/{}@", slug.key()).as_bytes())
     else {
         // A write that is cut short spoils the end, and then the file is made anew.
-        let mut file = File::options().write(true).open(&path).ok()?;
-        file.seek(SeekFrom::End(-(END.len() as i64))).ok()?;
-        return file.write_all(format!(",\n  \"{slug}\": {target}\n}}\n").as_bytes()).ok();
+        let entry = format!(",\n  \"{slug}\": {target}\n}}\n");
+        return lock.write_at(&file, (bytes.len() - END.len()) as u64, entry.as_bytes()).ok();
     };
     if bytes[start..].starts_with(target.as_bytes()) {
         return Some(());
     }
     let end = start + 2 + memchr::memchr(b'"', &bytes[start + 1..])?;
     bytes.splice(start..end, target.bytes());
-    lock.write(&path, &bytes).ok()
+    lock.write(&file, &bytes).ok()
 }
 
 /// Makes the file agree with the manifests, taking the lock only if it does not.
 ///
 /// The file can be made again at any time, so a failure here fails nothing else.
-pub(crate) fn refresh(folder: &Folder, lock: Option<&WriteLock>) {
-    let path = folder.manifests().join(NAME);
-    let refreshed = correction(folder, &path).and_then(|correction| match (correction, lock) {
+pub(crate) fn refresh(folder: &DataFolder, lock: Option<&WriteLock>) {
+    let file = folder.manifests().join(NAME);
+    let refreshed = correction(folder, &file).and_then(|correction| match (correction, lock) {
         (None, _) => Ok(()),
-        (Some(bytes), Some(lock)) => lock.write(&path, &bytes),
+        (Some(bytes), Some(lock)) => lock.write(&file, &bytes),
         (Some(_), None) => folder.lock().map(|lock| refresh(folder, Some(&lock))),
     });
     if let Err(fault) = refreshed {
@@ -63,16 +60,17 @@ pub(crate) fn refresh(folder: &Folder, lock: Option<&WriteLock>) {
 }
 
 /// What the file should hold, unless it does.
-fn correction(folder: &Folder, path: &Path) -> Result<Option<Vec<u8>>, Fault> {
+fn correction(folder: &DataFolder, file: &Location) -> Result<Option<Vec<u8>>, Fault> {
     let old: Option<BTreeMap<String, String>> =
-        fs::read(path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        file.read().ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
     let entries = || old.iter().flatten();
     let is_ours = |target: &str| {
         target.strip_prefix("manifests/").and_then(VersionName::from_file_name).is_some()
     };
-    // Another tool may keep manifests of its own in the folder.
+    // Another tool may keep manifests of its own. Only of those in the folder is it known when they are gone.
+    let may_exist = |target: &str| folder.root().try_join(target).is_none_or(|it| it.exists());
     let mut new: BTreeMap<_, _> = entries()
-        .filter(|(_, target)| !is_ours(target) && folder.root().join(target).exists())
+        .filter(|(_, target)| !is_ours(target) && may_exist(target))
         .map(|(slug, target)| (slug.clone(), target.clone()))
         .collect();
     let spellings: HashMap<_, _> = entries().map(|(slug, target)| (target, slug)).collect();

@@ -1,28 +1,28 @@
 //! The two changes that manifests know: a new one, and a new `last_used_at`.
 
-use std::fs;
+use std::io::{self, ErrorKind};
 
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, Draft, Holding, Manifest, ShotFile, ShotReader, VersionName};
 use shotbook_experiment::{Digest, Plan};
 use shotbook_gate::Fact;
+use shotbook_manifest::{DatasetRef, Draft, Holding, Manifest, ShotFile, VersionName};
 use shotbook_metadata::{Caller, Record, Right, Role};
 use shotbook_proto::access::{Clear, Clearance};
 use shotbook_proto::registry::{Listed, Lookup, Register, Registered};
 use shotbook_proto::releases::{StoreSummary, SummaryPaths};
 
-use crate::disk::WriteLock;
 use crate::edit::check_state;
 use crate::faults::{cannot, unreadable, unwritable};
-use crate::folder::Folder;
+use crate::folder::DataFolder;
 use crate::log::AuditLog;
 use crate::tokens::require;
 use crate::version::{Version, first_patch};
-use crate::{Registry, manifests, reference_index, releases, staging, states};
+use crate::write_lock::WriteLock;
+use crate::{Registry, manifests, readers, reference_index, releases, staging, states};
 
 pub(crate) fn register(
-    folder: &Folder,
+    folder: &DataFolder,
     log: &AuditLog,
     call: Register,
 ) -> Result<Registered, Fault> {
@@ -62,19 +62,19 @@ impl Registry {
     }
 }
 
-pub(crate) fn summary(folder: &Folder, call: &StoreSummary) -> Result<SummaryPaths, Fault> {
-    let paths = ["csv", "parquet"].map(|extension| folder.summary(&call.batch, extension));
-    for (path, bytes) in paths.iter().zip([&call.csv, &call.parquet]) {
-        if !fs::read(path).is_ok_and(|old| old == *bytes) {
-            folder.lock()?.write(path, bytes)?;
+pub(crate) fn summary(folder: &DataFolder, call: &StoreSummary) -> Result<SummaryPaths, Fault> {
+    let files = ["csv", "parquet"].map(|extension| folder.summary(&call.batch, extension));
+    for (file, bytes) in files.iter().zip([&call.csv, &call.parquet]) {
+        if !file.read().is_ok_and(|old| old == *bytes) {
+            folder.lock()?.write(file, bytes)?;
         }
     }
-    let [csv, parquet] = paths.map(|path| path.display().to_string());
+    let [csv, parquet] = files.map(|file| file.to_string());
     Ok(SummaryPaths { csv, parquet })
 }
 
 /// A folder that is read-only still replays, so failing to write is only a warning.
-pub(crate) fn touch(folder: &Folder, dataset: &DatasetRef) -> Result<Listed, Fault> {
+pub(crate) fn touch(folder: &DataFolder, dataset: &DatasetRef) -> Result<Listed, Fault> {
     let manifest = *manifests::describe(folder, &Caller::KEEPER, dataset, Right::View)?.manifest;
     let touched = folder.lock().and_then(|lock| {
         let listed = mark_used(folder, &lock, &manifest)?;
@@ -88,7 +88,7 @@ pub(crate) fn touch(folder: &Folder, dataset: &DatasetRef) -> Result<Listed, Fau
 }
 
 fn add_version(
-    folder: &Folder,
+    folder: &DataFolder,
     log: &AuditLog,
     lock: &WriteLock,
     call: Register,
@@ -108,8 +108,8 @@ fn add_version(
         }
     }
 
-    let (sealed_path, shots) = staging::sealed(folder, run_id)?;
-    let shot_path = folder.shot_file(&shots)?;
+    let (sealed, shots) = staging::sealed(folder, run_id)?;
+    let shot_file = folder.inside(&shots.path)?;
     if let Some(state) = own_plan.and_then(|plan| plan.initial_state.as_ref()) {
         states::keep(folder, lock, state)?;
     }
@@ -121,10 +121,11 @@ fn add_version(
         if old.origin.run_id == run_id {
             return Ok(Registered::Created(manifests::stored(folder, old).listed));
         }
-        let intact = ShotReader::open(&folder.shot_file(&old.shot_data)?, &old.shot_data).is_ok();
+        let intact =
+            readers::open_file(&folder.inside(&old.shot_data.path)?, &old.shot_data).is_ok();
         if intact || old.shot_data == shots {
             if !intact {
-                lock.adopt(&sealed_path, &shot_path)?;
+                lock.copy(&sealed, &shot_file)?;
             }
             return mark_used(folder, lock, &old).map(Registered::Unchanged);
         }
@@ -141,15 +142,16 @@ fn add_version(
     Record::check_patch(&draft.labels.metadata).map_err(|why| FaultKind::BadInput.because(why))?;
     let maker = owner.map_or(Caller::KEEPER, |who| Caller { identity: Some(who), role: None });
     draft.labels.metadata = first_patch(previous.as_ref(), &maker, draft.labels.metadata);
-    let path = folder.manifest(&VersionName { slug: draft.slug.clone(), version });
-    let mut manifest = Manifest::new(run_id, draft, version, shots).map_err(unwritable(&path))?;
+    let file = folder.manifest(&VersionName { slug: draft.slug.clone(), version });
+    let mut manifest = Manifest::new(run_id, draft, version, shots).map_err(unwritable(&file))?;
     manifest.dataset_id = previous.map(|it| it.summary.dataset_id).or(manifest.dataset_id);
     let card = Version::new(Holding::Shots(Box::new(manifest.clone())), None)?;
     check_state(&card)?;
-    if path.exists() {
-        return Err(cannot("write", &path)(std::io::ErrorKind::AlreadyExists.into()));
+    // Writing it would fail too, but only after the log has been told.
+    if file.exists() {
+        return Err(cannot("write", &file)(io::Error::from(ErrorKind::AlreadyExists).into()));
     }
-    let json = manifest.to_json().map_err(unwritable(&path))?;
+    let json = manifest.to_json().map_err(unwritable(&file))?;
     // The log goes first, so that no kill can leave a dataset that it does not know.
     let fact = Fact::Registered {
         slug: manifest.slug.clone(),
@@ -160,7 +162,7 @@ fn add_version(
         request: manifest.provenance.device.as_ref().map(|device| device.request),
     };
     log.append(lock, fact)?;
-    lock.adopt(&sealed_path, &shot_path)?;
+    lock.copy(&sealed, &shot_file)?;
     manifests::write(folder, lock, &manifest.name(), &json)?;
     lock.cards.put(&card, true);
     Ok(Registered::Created(manifests::stored(folder, manifest).listed))
@@ -185,11 +187,11 @@ fn has_same_data(old: &Manifest, new: &Draft, shots: &ShotFile) -> bool {
         && old.provenance.imported.is_some() == new.provenance.imported.is_some()
 }
 
-fn mark_used(folder: &Folder, lock: &WriteLock, manifest: &Manifest) -> Result<Listed, Fault> {
-    let path = folder.manifest(&manifest.name());
+fn mark_used(folder: &DataFolder, lock: &WriteLock, manifest: &Manifest) -> Result<Listed, Fault> {
+    let file = folder.manifest(&manifest.name());
     let now = Utc::now();
-    let bytes = fs::read(&path).map_err(cannot("read", &path))?;
-    lock.write(&path, &Manifest::touch_json(&bytes, now).map_err(unreadable(&path))?)?;
+    let bytes = file.read().map_err(cannot("read", &file))?;
+    lock.write(&file, &Manifest::touch_json(&bytes, now).map_err(unreadable(&file))?)?;
     let mut summary = manifest.summary();
     summary.last_used_at = now;
     Ok(folder.listed(summary, &manifest.shot_data.path))

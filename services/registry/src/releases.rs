@@ -1,29 +1,27 @@
 //! `releases/<kind>/<name>/`: a file for each version, and a changelog for people.
 
-use std::fs;
-use std::path::PathBuf;
-
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{ChangelogEntry, Release};
 use shotbook_experiment::{ReleaseKind, ReleaseRef, Slug};
 use shotbook_gate::Fact;
+use shotbook_manifest::{ChangelogEntry, Release};
 use shotbook_proto::releases::taken;
+use shotbook_storage::Put;
 
 use crate::Registry;
-use crate::disk::names_in;
 use crate::faults::{unreadable, unwritable};
-use crate::folder::Folder;
+use crate::folder::DataFolder;
+use crate::location::Location;
 
-pub(crate) fn list(folder: &Folder, name: Option<&Slug>) -> Result<Vec<ChangelogEntry>, Fault> {
+pub(crate) fn list(folder: &DataFolder, name: Option<&Slug>) -> Result<Vec<ChangelogEntry>, Fault> {
     let mut entries = Vec::new();
     for kind in [ReleaseKind::Circuit, ReleaseKind::Parameters] {
         let names =
-            name.map_or_else(|| names_in(&folder.releases(kind)), |name| Ok(vec![name.key()]))?;
+            name.map_or_else(|| folder.releases(kind).list(), |name| Ok(vec![name.key()]))?;
         for home in
-            names.iter().map(|name| folder.releases(kind).join(name)).filter(|home| home.is_dir())
+            names.iter().map(|name| folder.releases(kind).join(name)).filter(Location::is_prefix)
         {
-            for file in names_in(&home)?.iter().filter(|file| file.ends_with(".json")) {
-                entries.push(load(home.join(file))?.entry);
+            for name in home.list()?.iter().filter(|name| name.ends_with(".json")) {
+                entries.push(load(&home.join(name))?.entry);
             }
         }
     }
@@ -32,11 +30,11 @@ pub(crate) fn list(folder: &Folder, name: Option<&Slug>) -> Result<Vec<Changelog
 }
 
 /// Fails unless it is kept, with this very content.
-pub(crate) fn read(folder: &Folder, id: &ReleaseRef) -> Result<Release, Fault> {
-    if !path(folder, id).exists() {
+pub(crate) fn read(folder: &DataFolder, id: &ReleaseRef) -> Result<Release, Fault> {
+    if !file(folder, id).exists() {
         return Err(FaultKind::NotFound.because(format!("the {} {id} is not released", id.kind)));
     }
-    Some(load(path(folder, id))?)
+    Some(load(&file(folder, id))?)
         .filter(|kept| kept.entry.id.sha256 == id.sha256)
         .ok_or_else(|| taken(id))
 }
@@ -49,12 +47,12 @@ impl Registry {
                 FaultKind::BadInput.because(format!("the files of {id} do not have its hash"))
             );
         }
-        let (lock, path) = (self.folder.lock()?, path(&self.folder, id));
-        if path.exists() {
+        let (lock, file) = (self.folder.lock()?, file(&self.folder, id));
+        if file.exists() {
             return read(&self.folder, id).map(drop);
         }
         self.log.append(&lock, Fact::Released { id: id.clone() })?;
-        lock.write(&path, &release.to_json().map_err(unwritable(&path))?)?;
+        lock.put(&file, &release.to_json().map_err(unwritable(&file))?, Put::Create)?;
         let entries = list(&self.folder, Some(&id.name))?;
         let sections = entries
             .iter()
@@ -62,19 +60,23 @@ impl Registry {
             .filter(|entry| entry.id.kind == id.kind)
             .map(ChangelogEntry::to_markdown);
         lock.write(
-            &path.with_file_name("CHANGELOG.md"),
+            &home(&self.folder, id).join("CHANGELOG.md"),
             Vec::from_iter(sections).join("\n").as_bytes(),
         )
     }
 }
 
-fn load(path: PathBuf) -> Result<Release, Fault> {
-    let read = || Release::from_json(&fs::read(&path)?);
+fn load(file: &Location) -> Result<Release, Fault> {
+    let read = || Release::from_json(&file.read()?);
     read()
-        .map_err(unreadable(&path))
+        .map_err(unreadable(file))
         .map_err(|fault| fault.with_help("restore the file from git, or from a backup"))
 }
 
-fn path(folder: &Folder, id: &ReleaseRef) -> PathBuf {
-    folder.releases(id.kind).join(id.name.key()).join(format!("{}.json", id.version))
+fn home(folder: &DataFolder, id: &ReleaseRef) -> Location {
+    folder.releases(id.kind).join(&id.name.key())
+}
+
+fn file(folder: &DataFolder, id: &ReleaseRef) -> Location {
+    home(folder, id).join(&format!("{}.json", id.version))
 }

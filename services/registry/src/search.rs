@@ -10,7 +10,7 @@ use shotbook_proto::search::{FACETS, FacetCount, Hit, RANGES, Results, Search};
 
 use crate::card::{Card, Field, values};
 use crate::cards;
-use crate::folder::Folder;
+use crate::folder::DataFolder;
 
 type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
 
@@ -35,9 +35,17 @@ struct Counts<'a> {
     all: HashMap<&'a [u8], usize>,
 }
 
-pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result<Results, Fault> {
+pub(crate) fn search(
+    folder: &DataFolder,
+    caller: &Caller,
+    asked: &Search,
+) -> Result<Results, Fault> {
     asked.check()?;
-    let (file, text, now) = (cards::load(folder)?, searchable(&asked.text), Utc::now());
+    cards::read(folder, |frames| results(frames, caller, asked))
+}
+
+fn results(frames: &[&[u8]], caller: &Caller, asked: &Search) -> Results {
+    let (text, now) = (searchable(&asked.text), Utc::now());
     let words = Vec::from_iter(text.split_whitespace().map(Finder::new));
     let place = |names: &[&str], name: &str| {
         names.iter().position(|known| *known == name).unwrap_or_default()
@@ -62,7 +70,6 @@ pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result
             .try_fold(is_wanted.then_some(0)?, |score, word| Some(score + weight(card, word)?))
             .filter(|_| card.is_seen_by(caller, now))
     };
-    let frames = file.frames();
     let tally = |chunk: &[_]| {
         let mut tally = Tally::default();
         for (frame, card) in chunk.iter().filter_map(|&frame| Some((frame, Card::read(frame)?))) {
@@ -97,7 +104,7 @@ pub(crate) fn search(folder: &Folder, caller: &Caller, asked: &Search) -> Result
     results.datasets = datasets;
     results.facets =
         FACETS.iter().enumerate().map(facet).filter(|(_, values)| !values.is_empty()).collect();
-    Ok(results)
+    results
 }
 
 impl<'a> Counts<'a> {

@@ -2,23 +2,27 @@
 //!
 //! A shard's file is named after its first shot, so one that arrives twice is stored once. Nothing
 //! here is synced: each file carries a checksum, and a shard that is lost is drawn again.
+//!
+//! Throwaway shots go to the system's temporary folder if the data folder cannot take them, so that
+//! one that is read-only can still be verified.
 
-use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind};
-use std::path::{Path, PathBuf};
+use std::io;
 use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetError, Id, ShotFile, ShotReader, ShotWriter};
-use shotbook_experiment::Digest;
+use shotbook_experiment::{Digest, Slug};
+use shotbook_manifest::{Id, ShotFile};
 use shotbook_proto::registry::{OpenStaging, Seal, Sealed, StageShots};
 use shotbook_shadows::ShotBlock;
+use shotbook_shot_file::ShotWriter;
+use shotbook_storage::{Folder, StorageError};
 
-use crate::disk::{if_exists, make_folder, names_in};
 use crate::faults::{cannot, unwritable};
-use crate::folder::{Folder, scratch};
+use crate::folder::DataFolder;
+use crate::location::{Location, if_exists};
+use crate::readers;
 
 const SHOTS: &str = "shots.parquet";
 const RECEIPT: &str = "sealed";
@@ -28,133 +32,131 @@ const SHARD_SUFFIX: &str = ".shard";
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
 /// Makes the run's folder if need be, and gives the first shot of each shard in it.
-pub(crate) fn open(folder: &Folder, run: &OpenStaging) -> Result<Vec<u64>, Fault> {
-    let path = folder.staging(run.run_id);
-    if !path.is_dir() {
-        sweep(folder);
-        make_folder(folder.root())
-            .and_then(|()| fs::create_dir_all(&path))
-            .or_else(
-                |error| {
-                    if run.throwaway { fs::create_dir(scratch(run.run_id)) } else { Err(error) }
-                },
-            )
-            .map_err(cannot("create", &path))?;
+pub(crate) fn open(folder: &DataFolder, run: &OpenStaging) -> Result<Vec<u64>, Fault> {
+    let staging = staging(folder, run.run_id);
+    if staging.is_prefix() {
+        let names = staging.list()?;
+        return Ok(names
+            .iter()
+            .filter_map(|it| it.strip_suffix(SHARD_SUFFIX)?.parse().ok())
+            .collect());
     }
-    let names = names_in(&folder.staging(run.run_id))?;
-    Ok(names.iter().filter_map(|name| name.strip_suffix(SHARD_SUFFIX)?.parse().ok()).collect())
+    sweep(folder);
+    match staging.create_prefix() {
+        Err(_) if run.throwaway => scratch(run.run_id).create_prefix(),
+        created => created,
+    }
+    .map_err(cannot("create", &staging))?;
+    Ok(Vec::new())
 }
 
 /// False if the run has no folder, because it has ended.
-pub(crate) fn stage(folder: &Folder, shard: &StageShots) -> Result<bool, Fault> {
-    let path = shard_path(folder, shard.run_id, shard.first);
-    match write_checked(&path, &shard.block) {
-        Ok(()) => Ok(true),
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(false),
-        Err(error) => Err(cannot("write", &path)(error)),
-    }
+pub(crate) fn stage(folder: &DataFolder, shard: &StageShots) -> Result<bool, Fault> {
+    let file = shard_file(&staging(folder, shard.run_id), shard.first);
+    let written = if_exists(write_checked(&file, &shard.block)).map_err(cannot("write", &file))?;
+    Ok(written.is_some())
 }
 
-pub(crate) fn seal(folder: &Folder, run: &Seal) -> Result<Sealed, Fault> {
-    if let Ok((path, file)) = sealed(folder, run.run_id)
-        && ShotReader::open(&path, &file).is_ok()
+pub(crate) fn seal(folder: &DataFolder, run: &Seal) -> Result<Sealed, Fault> {
+    if let Ok((location, file)) = sealed(folder, run.run_id)
+        && readers::open_file(&location, &file).is_ok()
     {
         return Ok(Sealed::File(file));
     }
     if run.shard_size == 0 {
         return Err(FaultKind::BadInput.because("a shard needs at least one shot"));
     }
-    let path = folder.staging(run.run_id).join(SHOTS);
-    let unfinished = unfinished(&path);
-    let (mut writer, mut complete) = (None, true);
-    for first in (0..run.shots).step_by(run.shard_size as usize) {
-        let shard = shard_path(folder, run.run_id, first);
-        let shape = (run.shard_size.min(run.shots - first), run.num_qubits);
-        match read_checked::<ShotBlock>(&shard) {
-            Some(block) if (block.len() as u64, block.num_qubits()) == shape => {
-                if complete {
-                    write_into(&mut writer, &unfinished, &block).map_err(unwritable(&path))?;
-                }
-            }
-            // Going on finds every bad shard, so that one more round of sampling is enough.
-            _ => {
-                complete = false;
-                if_exists(fs::remove_file(&shard)).map_err(cannot("remove", &shard))?;
-            }
-        }
-    }
-    let Some(writer) = writer.filter(|_| complete) else {
-        fs::remove_file(&unfinished).ok();
+    let staging = staging(folder, run.run_id);
+    let mut shards = (0..run.shots)
+        .step_by(run.shard_size as usize)
+        .map(|first| read_shard(&staging, run, first));
+    let shots = staging.join(SHOTS);
+    let Some(file) = join_shards(&mut shards, &shots, &run.slug)? else {
+        // Going on finds every bad shard, so that one more round of sampling is enough.
+        shards.try_for_each(|shard| shard.map(drop))?;
         return Ok(Sealed::Incomplete);
     };
-    let file =
-        writer.finish(|sha256| ShotFile::path_for(&run.slug, sha256)).map_err(unwritable(&path))?;
-    fs::rename(&unfinished, &path)
-        .and_then(|()| write_checked(&path.with_file_name(RECEIPT), &file))
-        .map_err(cannot("write", &path))?;
+    write_checked(&staging.join(RECEIPT), &file).map_err(cannot("write", &shots))?;
     Ok(Sealed::File(file))
 }
 
-/// The first block starts the file, and gives it its columns.
-fn write_into(
-    writer: &mut Option<ShotWriter<BufWriter<File>>>,
-    path: &Path,
-    block: &ShotBlock,
-) -> Result<(), DatasetError> {
-    match writer {
-        Some(writer) => writer,
-        None => writer.insert(ShotWriter::new(BufWriter::new(File::create(path)?), block)?),
-    }
-    .write(block)
-}
-
 /// The shot file that a run has sealed. If it is gone, the planner can still start over.
-pub(crate) fn sealed(folder: &Folder, run: Id) -> Result<(PathBuf, ShotFile), Fault> {
-    let staging = folder.staging(run);
+pub(crate) fn sealed(folder: &DataFolder, run: Id) -> Result<(Location, ShotFile), Fault> {
+    let staging = staging(folder, run);
     let file = read_checked(&staging.join(RECEIPT))
         .ok_or_else(|| FaultKind::Unavailable.because(format!("run {run} has no sealed shots")))?;
     Ok((staging.join(SHOTS), file))
 }
 
-pub(crate) fn discard(folder: &Folder, run: Id) -> Result<(), Fault> {
-    // Renaming first shuts out a late shard, which would otherwise keep the folder alive.
-    let path = folder.staging(run);
-    let doomed = unfinished(&path);
-    let removed = fs::rename(&path, &doomed).and_then(|()| fs::remove_dir_all(&doomed));
-    if_exists(removed).map(drop).map_err(cannot("remove", &path))
+pub(crate) fn discard(folder: &DataFolder, run: Id) -> Result<(), Fault> {
+    let staging = staging(folder, run);
+    if_exists(staging.delete_prefix()).map(drop).map_err(cannot("remove", &staging))
 }
 
-fn sweep(folder: &Folder) {
-    for name in names_in(&folder.all_staging()).unwrap_or_default() {
-        let path = folder.all_staging().join(&name);
+/// Stops at the first shard that is missing, and then stores nothing.
+fn join_shards(
+    shards: &mut dyn Iterator<Item = Result<Option<ShotBlock>, Fault>>,
+    shots: &Location,
+    slug: &Slug,
+) -> Result<Option<ShotFile>, Fault> {
+    let Some(first) = shards.next().transpose()?.flatten() else { return Ok(None) };
+    let mut upload = shots.storage.upload(&shots.key).map_err(cannot("write", shots))?;
+    let mut writer = ShotWriter::new(&mut upload, &first).map_err(unwritable(shots))?;
+    for shard in std::iter::once(Ok(Some(first))).chain(shards) {
+        let Some(block) = shard? else { return Ok(None) };
+        writer.write(&block).map_err(unwritable(shots))?;
+    }
+    let file =
+        writer.finish(|sha256| ShotFile::path_for(slug, sha256)).map_err(unwritable(shots))?;
+    upload.finish().map_err(cannot("write", shots))?;
+    Ok(Some(file))
+}
+
+/// A shard that is damaged is deleted, so that it is drawn again.
+fn read_shard(staging: &Location, run: &Seal, first: u64) -> Result<Option<ShotBlock>, Fault> {
+    let file = shard_file(staging, first);
+    let shape = (run.shard_size.min(run.shots - first), run.num_qubits);
+    match read_checked::<ShotBlock>(&file) {
+        Some(block) if (block.len() as u64, block.num_qubits()) == shape => Ok(Some(block)),
+        _ => if_exists(file.delete()).map(|_| None).map_err(cannot("remove", &file)),
+    }
+}
+
+fn sweep(folder: &DataFolder) {
+    for name in folder.staging().list().unwrap_or_default() {
+        let staging = folder.staging().join(&name);
         let is_ours = name.split('.').next().is_some_and(|run| run.parse::<Id>().is_ok());
-        let age =
-            fs::metadata(&path).and_then(|folder| folder.modified()).map(|time| time.elapsed());
-        if is_ours && matches!(age, Ok(Ok(age)) if age > ABANDONED_AFTER) {
-            fs::remove_dir_all(&path).ok();
+        let is_abandoned = staging.stat().is_ok_and(|it| {
+            it.is_prefix && it.modified.elapsed().is_ok_and(|age| age > ABANDONED_AFTER)
+        });
+        if is_ours && is_abandoned {
+            staging.delete_prefix().ok();
         }
     }
 }
 
-fn shard_path(folder: &Folder, run: Id, first: u64) -> PathBuf {
-    folder.staging(run).join(format!("{first}{SHARD_SUFFIX}"))
+fn staging(folder: &DataFolder, run: Id) -> Location {
+    Some(scratch(run))
+        .filter(Location::is_prefix)
+        .unwrap_or_else(|| folder.staging().join(&run.to_string()))
 }
 
-/// A name of its own for each writer, since the same call may be served twice at once.
-fn unfinished(path: &Path) -> PathBuf {
-    path.with_added_extension(Id::random().to_string())
+fn scratch(run: Id) -> Location {
+    Location::root_of(Folder::new(std::env::temp_dir())).join(&format!("shotbook-{run}"))
+}
+
+fn shard_file(staging: &Location, first: u64) -> Location {
+    staging.join(&format!("{first}{SHARD_SUFFIX}"))
 }
 
 /// Writes the checksum in hex, and then the value in MessagePack.
-fn write_checked(path: &Path, value: &impl Serialize) -> io::Result<()> {
+fn write_checked(file: &Location, value: &impl Serialize) -> Result<(), StorageError> {
     let bytes = rmp_serde::to_vec_named(value).map_err(io::Error::other)?;
-    let unfinished = unfinished(path);
-    fs::write(&unfinished, [Digest::of(&bytes).hex().as_bytes(), &bytes].concat())?;
-    fs::rename(unfinished, path)
+    file.upload(&[Digest::of(&bytes).hex().as_bytes(), &bytes].concat())
 }
 
-fn read_checked<T: DeserializeOwned>(path: &Path) -> Option<T> {
-    let file = fs::read(path).ok()?;
-    let (checksum, bytes) = file.split_at_checked(64)?;
+fn read_checked<T: DeserializeOwned>(file: &Location) -> Option<T> {
+    let content = file.read().ok()?;
+    let (checksum, bytes) = content.split_at_checked(64)?;
     (Digest::of(bytes).hex().as_bytes() == checksum).then(|| rmp_serde::from_slice(bytes).ok())?
 }

@@ -1,20 +1,20 @@
 //! Initial states: `.npy` files named after their hash, which manifests refer to.
 
-use std::fs;
-
 use shotbook_bus::Fault;
 use shotbook_experiment::InitialState;
 
-use crate::disk::WriteLock;
-use crate::folder::Folder;
+use crate::folder::DataFolder;
+use crate::write_lock::WriteLock;
 
 /// Writes the state's file, unless it is there and intact.
-pub(crate) fn keep(folder: &Folder, lock: &WriteLock, state: &InitialState) -> Result<(), Fault> {
-    let path = folder.state(state.sha256());
+pub(crate) fn keep(
+    folder: &DataFolder,
+    lock: &WriteLock,
+    state: &InitialState,
+) -> Result<(), Fault> {
+    let file = folder.state(state.sha256());
     match state.npy() {
-        Some(bytes) if !fs::read(&path).is_ok_and(|stored| stored == bytes) => {
-            lock.write(&path, bytes)
-        }
+        Some(bytes) if !file.read().is_ok_and(|stored| stored == bytes) => lock.write(&file, bytes),
         _ => Ok(()),
     }
 }

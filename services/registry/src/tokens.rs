@@ -1,19 +1,18 @@
 //! `access/tokens.json`: the hashes of tokens. Once it exists, a caller on NATS needs one.
 
-use std::fs;
-
 use chrono::Utc;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetError, FORMAT_VERSION, Id};
 use shotbook_experiment::{Digest, quoted};
 use shotbook_gate::Fact;
+use shotbook_manifest::{DatasetError, FORMAT_VERSION, Id};
 use shotbook_metadata::{Caller, Role};
 use shotbook_proto::access::{IssueToken, IssuedToken, Token};
+use shotbook_storage::Put;
 
 use crate::Registry;
-use crate::disk::if_exists;
 use crate::faults::{cannot, unreadable};
+use crate::location::if_exists;
 
 #[derive(Serialize, Deserialize)]
 struct Tokens {
@@ -39,7 +38,9 @@ impl Registry {
     /// Who has the token with this hash.
     pub(crate) fn caller(&self, token: Option<Digest>) -> Result<Caller, Fault> {
         let Some(hash) = token else {
-            let is_open = self.trusts_its_bus || !self.folder.tokens().try_exists().unwrap_or(true);
+            // Only a file that is known to be absent leaves the registry open.
+            let is_open =
+                self.trusts_its_bus || matches!(if_exists(self.folder.tokens().stat()), Ok(None));
             return Ok(if is_open { Caller::KEEPER } else { Caller::default() });
         };
         if hash == Digest::of(b"") {
@@ -109,7 +110,7 @@ impl Registry {
         verb: &str,
         change: impl FnOnce(&mut Vec<Token>) -> Result<Token, Fault>,
     ) -> Result<Token, Fault> {
-        let (lock, path) = (self.folder.lock()?, self.folder.tokens());
+        let (lock, file) = (self.folder.lock()?, self.folder.tokens());
         let mut all = self.tokens()?.unwrap_or_else(|| Tokens {
             format_version: FORMAT_VERSION,
             pass: new_secret(),
@@ -121,18 +122,18 @@ impl Registry {
             token.role, token.id, token.identity.user, token.identity.lab
         );
         self.log.append(&lock, Fact::Administered { by: caller.name(), action })?;
-        lock.write(&path.with_file_name(".gitignore"), b"*\n")?;
-        lock.write_secret(&path, format!("{:#}\n", serde_json::json!(all)).as_bytes())
+        lock.write(&self.folder.access().join(".gitignore"), b"*\n")?;
+        lock.put(&file, format!("{:#}\n", serde_json::json!(all)).as_bytes(), Put::ReplaceSecret)
             .map(|()| token)
     }
 
     fn tokens(&self) -> Result<Option<Tokens>, Fault> {
-        let path = self.folder.tokens();
-        let bytes = if_exists(fs::read(&path)).map_err(cannot("read", &path))?;
+        let file = self.folder.tokens();
+        let bytes = if_exists(file.read()).map_err(cannot("read", &file))?;
         bytes
             .map(|bytes| serde_json::from_slice(&bytes).map_err(DatasetError::from))
             .transpose()
-            .map_err(unreadable(&path))
+            .map_err(unreadable(&file))
     }
 }
 

@@ -1,26 +1,21 @@
 //! The health of the catalogue, and files that nothing needs.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::fs;
-use std::ops::Range;
-use std::path::Path;
 use std::time::Duration;
 
-use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_experiment::lfs_pointer;
 use shotbook_gate::{Fact, JobFact};
-use shotbook_metadata::Caller;
+use shotbook_manifest::lfs_target;
+use shotbook_metadata::{Caller, Record};
 use shotbook_proto::catalogue::{Garbage, Health, Waste};
 
 use crate::Registry;
-use crate::disk::names_in;
 use crate::faults::cannot;
 use crate::files::{CITATIONS, DOWNLOADS};
+use crate::folder::DataFolder;
 use crate::index::{self, Entry};
 
 const UNNAMED: &str = "no version names it";
-const POINTER_BYTES: Range<u64> = 100..1024;
 const UPLOADS_KEPT: Duration = Duration::from_secs(7 * 86_400);
 
 impl Registry {
@@ -39,7 +34,7 @@ impl Registry {
                 .for_each(|need| *health.lacking.entry(need.clone()).or_default() += 1);
             health.warnings.extend(review.doubts.iter().map(|why| format!("{name}: {why}")));
             let failure =
-                |path| Some(format!("{name}: {path} {}", lack(&self.folder.root().join(path))?));
+                |path: &String| Some(format!("{name}: {path} {}", lack(&self.folder, path)?));
             let kept = files.iter().filter(|_| review.expiry.is_none());
             health.validation_failures.extend(kept.filter_map(failure));
             holders.entry(summary.id.to_string()).or_default().insert(name.to_string());
@@ -59,7 +54,9 @@ impl Registry {
             .map(|it| it.path)
             .collect();
         let lines = |what| {
-            fs::read(self.folder.usage(what))
+            self.folder
+                .usage(what)
+                .read()
                 .map_or(0, |bytes| memchr::memchr_iter(b'\n', &bytes).count())
         };
         (health.downloads, health.citation_exports) = (lines(DOWNLOADS), lines(CITATIONS));
@@ -92,8 +89,8 @@ impl Registry {
                     action: format!("deleted {path}: {reason}"),
                 },
             )?;
-            let path = self.folder.root().join(path);
-            fs::remove_file(&path).map_err(cannot("delete", &path))?;
+            let file = self.folder.root().join(path);
+            file.delete().map_err(cannot("delete", &file))?;
         }
         Ok(garbage)
     }
@@ -102,10 +99,8 @@ impl Registry {
         // For each file that is named: nothing if it is needed, and else whose retention has ended.
         let mut named: HashMap<String, Option<String>> = HashMap::new();
         for Entry { summary, review, files, .. } in entries {
-            let ended = review
-                .expiry
-                .filter(|&end| end <= Utc::now())
-                .map(|_| format!("{} is archived, and its retention has ended", summary.name()));
+            let ended = Record::expiry_has_passed(review.expiry)
+                .then(|| format!("{} is archived, and its retention has ended", summary.name()));
             for path in files {
                 named
                     .entry(path.clone())
@@ -133,18 +128,16 @@ impl Registry {
         let mut garbage = Vec::new();
         for place in ["shots", "states", "records", "files", "incoming"] {
             for name in
-                names_in(&self.folder.root().join(place))?.into_iter().filter(|name| is_ours(name))
+                self.folder.root().join(place).list()?.into_iter().filter(|name| is_ours(name))
             {
                 let path = format!("{place}/{name}");
-                let Ok(file) = fs::metadata(self.folder.root().join(&path)) else { continue };
-                let is_stale = file
-                    .modified()
-                    .is_ok_and(|time| time.elapsed().is_ok_and(|age| age > UPLOADS_KEPT));
+                let Ok(file) = self.folder.root().join(&path).stat() else { continue };
+                let is_stale = file.modified.elapsed().is_ok_and(|age| age > UPLOADS_KEPT);
                 let reason = match place {
                     "incoming" => is_stale.then(|| "its upload was given up".into()),
                     _ => named.get(&path).cloned().unwrap_or(Some(UNNAMED.into())),
                 };
-                garbage.extend(reason.map(|reason| Waste::new(path, file.len(), reason)));
+                garbage.extend(reason.map(|reason| Waste::new(path, file.bytes, reason)));
             }
         }
         garbage.sort_by(|a, b| a.path.cmp(&b.path));
@@ -153,11 +146,11 @@ impl Registry {
 }
 
 /// Why a stored file is of no use, as far as that shows without hashing it.
-fn lack(path: &Path) -> Option<&'static str> {
-    let Ok(file) = fs::metadata(path) else { return Some("is missing") };
-    let is_pointer = POINTER_BYTES.contains(&file.len())
-        && fs::read(path).is_ok_and(|bytes| lfs_pointer(&bytes).is_some());
-    is_pointer.then_some("is only a Git LFS pointer; run `git lfs pull`")
+fn lack(folder: &DataFolder, path: &str) -> Option<&'static str> {
+    let Ok(file) = folder.inside(path) else { return Some("is outside the data folder") };
+    let Ok(stat) = file.stat() else { return Some("is missing") };
+    let target = lfs_target(stat.bytes, &|| Ok(file.read()?)).ok()?;
+    target.map(|_| "is only a Git LFS pointer; run `git lfs pull`")
 }
 
 /// Another tool may keep files in the folder too. Ours end in a hash.

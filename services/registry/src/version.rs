@@ -1,15 +1,15 @@
 //! A stored version with its metadata, and the one way from a caller's name for it to that.
 
-use std::fs;
-
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, Holding, Revisions, Summary, VersionName, VersionNote, View};
+use shotbook_manifest::{
+    DatasetRef, Holding, Revised, Revisions, Summary, VersionName, VersionNote, View,
+};
 use shotbook_metadata::{Caller, Patch, Record, Right, Role, merge};
 
-use crate::disk::if_exists;
 use crate::faults::{cannot, unreadable};
-use crate::folder::Folder;
+use crate::folder::DataFolder;
+use crate::location::if_exists;
 use crate::{cards, manifests};
 
 pub(crate) struct Version {
@@ -21,32 +21,29 @@ pub(crate) struct Version {
 }
 
 impl Version {
-    pub(crate) fn load(folder: &Folder, name: &VersionName) -> Result<Self, Fault> {
-        let (holding, path) = (manifests::load_holding(folder, name)?, folder.revisions(name));
-        let bytes = if_exists(fs::read(&path)).map_err(cannot("read", &path))?;
+    pub(crate) fn load(folder: &DataFolder, name: &VersionName) -> Result<Self, Fault> {
+        let (holding, file) = (manifests::load_holding(folder, name)?, folder.revisions(name));
+        let bytes = if_exists(file.read()).map_err(cannot("read", &file))?;
         let revisions = bytes
             .map(|bytes| Revisions::from_json(&bytes))
             .transpose()
-            .map_err(unreadable(&path))?;
+            .map_err(unreadable(&file))?;
         Self::new(holding, revisions)
     }
 
-    /// Revisions with another ID were left by a version that was never stored, or was deleted.
     pub(crate) fn new(holding: Holding, revisions: Option<Revisions>) -> Result<Self, Fault> {
-        let (summary, mut given) = (holding.summary(), holding.described());
-        let revisions =
-            revisions.filter(|it| it.id == summary.id).unwrap_or(Revisions::none(summary.id));
-        revisions.revisions.iter().for_each(|revision| merge(&mut given, &revision.patch));
-        let record = holding.record(&given).map_err(|why| {
-            FaultKind::BadInput
-                .because(format!("the metadata of {} are not sound: {why}", summary.name()))
-        })?;
+        let summary = holding.summary();
+        let Revised { revisions, given, record, .. } =
+            holding.revised(revisions).map_err(|why| {
+                FaultKind::BadInput
+                    .because(format!("the metadata of {} are not sound: {why}", summary.name()))
+            })?;
         Ok(Self { holding, summary, revisions, given, record })
     }
 
     /// The version, if the caller has this right. One that they may not see is as good as absent.
     pub(crate) fn find(
-        folder: &Folder,
+        folder: &DataFolder,
         caller: &Caller,
         dataset: &DatasetRef,
         right: Right,
@@ -110,9 +107,9 @@ impl Version {
             .collect()
     }
 
-    pub(crate) fn view(self, folder: &Folder, caller: &Caller) -> Result<Box<View>, Fault> {
-        let path = folder.manifest(&self.summary.name());
-        let manifest = fs::read(&path).map_err(cannot("read", &path))?;
+    pub(crate) fn view(self, folder: &DataFolder, caller: &Caller) -> Result<Box<View>, Fault> {
+        let file = folder.manifest(&self.summary.name());
+        let manifest = file.read().map_err(cannot("read", &file))?;
         let others = manifests::versions(folder, &self.summary.slug)?
             .into_iter()
             .filter_map(|name| Self::load(folder, &name).ok());
@@ -125,7 +122,7 @@ impl Version {
         };
         let mut files = self.holding.files();
         for file in files.iter_mut().filter(|file| file.bytes.is_none()) {
-            file.bytes = fs::metadata(folder.inside(&file.path)?).ok().map(|it| it.len());
+            file.bytes = folder.inside(&file.path)?.stat().ok().map(|it| it.bytes);
         }
         let rights = [Right::View, Right::Download, Right::Cite, Right::Edit];
         let rights = rights.into_iter().filter(|&it| self.allows(caller, it)).collect();
