@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use clap::{Parser, Subcommand};
 use shotbook_client::SettingSources;
-use shotbook_experiment::{Diagnostic, parse_parameter};
+use shotbook_experiment::parse_parameter;
+use shotbook_text::Diagnostic;
 
 use crate::commands::{
     approvals, cancel, check, cite, compare, counts, diff, doctor, edit, emulate, estimate, exact,
@@ -174,7 +175,7 @@ pub(crate) fn keyword<T: FromStr<Err = Diagnostic>>(text: &str) -> Result<T, Str
 
 /// The same for a word of a vocabulary.
 pub(crate) fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, String> {
-    serde_json::from_value(shotbook_experiment::keyword::fold(text).into())
+    serde_json::from_value(shotbook_text::keyword::fold(text).into())
         .map_err(|error| error.to_string().replace("variant", "value"))
 }
 

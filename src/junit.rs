@@ -4,7 +4,8 @@ use std::io;
 
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
-use shotbook_experiment::{Check, CheckStatus, escaped};
+use shotbook_names::escaped;
+use shotbook_plan::{Check, CheckStatus};
 
 /// What marks a file as one of these reports.
 pub(crate) const MARK: &str = "<testsuites name=\"shotbook\"";

@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Write};
 
 use serde::Serialize;
 use shotbook_client::Error;
-use shotbook_experiment::escaped;
+use shotbook_names::escaped;
 
 /// The flag that every command with a result has.
 #[derive(clap::Args, Clone, Copy)]

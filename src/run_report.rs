@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use serde_json::json;
 use shotbook_client::{Ended, Error, PendingApproval, RunReport, RunResults, SweepReport};
-use shotbook_experiment::escaped;
+use shotbook_names::escaped;
 
 use crate::exit_status::Status;
 use crate::output::{self, Format};

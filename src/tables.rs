@@ -4,7 +4,8 @@ pub(crate) use shotbook_report::words::{decimals, listed, term, time};
 use std::collections::BTreeMap;
 
 use comfy_table::{CellAlignment, Table, presets};
-use shotbook_experiment::{Check, CheckStatus, escaped};
+use shotbook_names::escaped;
+use shotbook_plan::{Check, CheckStatus};
 use shotbook_shadows::{Entropy, Estimate, Target};
 
 /// Columns under a header. Those whose header starts with `>` are aligned to the right.

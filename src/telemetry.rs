@@ -11,7 +11,7 @@ use opentelemetry_sdk::metrics::SdkMeterProvider;
 use opentelemetry_sdk::propagation::TraceContextPropagator;
 use opentelemetry_sdk::trace::SdkTracerProvider;
 use shotbook_client::Settings;
-use shotbook_experiment::Diagnostic;
+use shotbook_text::Diagnostic;
 use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::SubscriberExt;
@@ -83,7 +83,7 @@ impl Exporters {
             meters = meters.with_endpoint(format!("{endpoint}/v1/metrics"));
         }
         // Without an instance ID, the counters of two simulators would overwrite each other.
-        let instance = shotbook_dataset::Id::random().to_string();
+        let instance = shotbook_manifest::Id::random().to_string();
         let resource = Resource::builder()
             .with_service_name(service)
             .with_attribute(opentelemetry::KeyValue::new("service.instance.id", instance))

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use shotbook_client::{FrontEnd, Progress};
-use shotbook_experiment::{Diagnostic, escaped};
+use shotbook_names::escaped;
+use shotbook_text::Diagnostic;
 
 use crate::output;
 

@@ -5,13 +5,14 @@ use std::path::Path;
 use chrono::Utc;
 use shotbook_audit::Signed;
 use shotbook_bus::{FaultKind, blocking};
-use shotbook_dataset::Id;
 use shotbook_diff::Diff;
-use shotbook_experiment::{Diagnostic, quoted};
 use shotbook_gate::{Decision, Dossier, Judgement, Verdict};
+use shotbook_manifest::Id;
+use shotbook_names::quoted;
 use shotbook_proto::approver::{Decide, ListRequests, ShowRequest};
 use shotbook_proto::audit::ReadLog;
 use shotbook_proto::cluster::{Role, Service};
+use shotbook_text::Diagnostic;
 
 use crate::signing::Signer;
 use crate::{Client, Error, Pending, save_file};

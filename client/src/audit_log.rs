@@ -8,11 +8,12 @@ use derive_new::new;
 use serde::de::DeserializeOwned;
 use shotbook_audit::{Proof, Signed};
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, Id, Manifest};
-use shotbook_experiment::{Diagnostic, Slug, Source};
 use shotbook_gate::{Entry, Fact, Request};
+use shotbook_manifest::{DatasetRef, Id, Manifest};
+use shotbook_names::Slug;
 use shotbook_proto::audit::{Prove, ReadCheckpoint, ReadLog, VerifyLog};
 use shotbook_proto::estimator::Finding;
+use shotbook_text::{Diagnostic, Source};
 
 use crate::{Client, Error, FrontEnd, Pending};
 

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 
 use serde_json::json;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, Id, Manifest, Summary, View};
-use shotbook_experiment::Slug;
+use shotbook_manifest::{DatasetRef, Id, Manifest, Summary, View};
 use shotbook_metadata::{CitationFormat, Patch, State};
+use shotbook_names::Slug;
 use shotbook_proto::catalogue::{Cite, Edit, Inspect};
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::registry::{Describe, List, Listing, Stored};

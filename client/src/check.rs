@@ -1,11 +1,12 @@
 //! Testing an experiment's assertions, and cross-checking it on the simulator.
 
 use serde::Serialize;
-use shotbook_experiment::{
-    Check, CheckStatus, Diagnostic, Experiment, Limits, RejectedRun, Run, Slug, Sweep,
-};
+use shotbook_experiment::{Experiment, RejectedRun, Sweep};
 use shotbook_gate::Policy;
+use shotbook_names::Slug;
+use shotbook_plan::{Check, CheckStatus, Limits, Run};
 use shotbook_rehearsal::{FALSE_ALARM_RATE, MAX_NOISE_DISTANCE, Rehearsal};
+use shotbook_text::Diagnostic;
 
 use crate::git::Repository;
 use crate::{Client, ExperimentFile, FrontEnd, LocalPending, releases};

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 use shotbook_bus::SetAside;
-use shotbook_dataset::Id;
-use shotbook_experiment::Slug;
+use shotbook_manifest::Id;
 use shotbook_metadata::{Caller, Role};
+use shotbook_names::Slug;
 use shotbook_proto::cluster::{LAYOUT, Service};
 use shotbook_proto::planner::{Cancel, Outcome, RunState};
 

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use shotbook_bus::FaultKind;
-use shotbook_dataset::{DatasetRef, Holding, VersionName};
-use shotbook_experiment::{Diagnostic, Source};
+use shotbook_manifest::{DatasetRef, Holding, VersionName};
+use shotbook_text::{Diagnostic, Source};
 
 use crate::Error;
 

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use shotbook_experiment::{Diagnostic, Source, yaml};
 use shotbook_metadata::{Patch, Reading, merge, read, read_assignment};
+use shotbook_text::{Diagnostic, Source, yaml};
 
 use crate::FrontEnd;
 

@@ -7,10 +7,10 @@ use std::time::Duration;
 use futures::future::BoxFuture;
 use shotbook_audit::SigningKey;
 use shotbook_bus::Fault;
-use shotbook_experiment::{Diagnostic, Source};
 use shotbook_gate::Policy;
 use shotbook_proto::cluster::{Role, Service};
 use shotbook_proto::estimator::Finding;
+use shotbook_text::{Diagnostic, Source};
 
 use crate::signing::Signer;
 use crate::{Error, FrontEnd, Session, Settings, Silent};

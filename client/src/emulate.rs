@@ -2,11 +2,13 @@
 
 use serde_json::{Value, json};
 use shotbook_bus::FaultKind;
-use shotbook_dataset::{DatasetRef, Manifest, VersionName, View};
 use shotbook_diff::Diff;
-use shotbook_experiment::{Backend, Diagnostic, Plan, Run, Slug};
+use shotbook_manifest::{DatasetRef, Manifest, VersionName, View};
+use shotbook_names::Slug;
+use shotbook_plan::{Backend, Plan, Run};
 use shotbook_proto::calibrator::CalibrationPolicy;
 use shotbook_proto::planner::{Outcome, Task};
+use shotbook_text::Diagnostic;
 
 use crate::run::{authorship, carry_out};
 use crate::transfer::{whole_file, with_amplitudes};

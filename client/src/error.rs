@@ -3,7 +3,7 @@
 use std::fmt;
 
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_experiment::Diagnostic;
+use shotbook_text::Diagnostic;
 
 /// An error for the user. `Display` gives the whole block: the cause, its place and the remedy.
 #[derive(Clone, Debug)]

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use serde::Serialize;
-use shotbook_dataset::{DatasetRef, Findings, Manifest};
-use shotbook_experiment::{
-    Diagnostic, Digest, PauliOrder, parse_observable, read_subsystems, read_target,
-};
+use shotbook_experiment::{PauliOrder, parse_observable, read_subsystems, read_target};
+use shotbook_manifest::{DatasetRef, Findings, Manifest};
+use shotbook_names::Digest;
 use shotbook_proto::estimator::{CountShots, EstimateEntropies, EstimateFidelity, EstimateShots};
 use shotbook_proto::registry::ShotSource;
 use shotbook_shadows::{Entropy, Estimate, Estimator, Observable, Target};
+use shotbook_text::Diagnostic;
 
 use crate::observables::Questions;
 use crate::transfer::with_amplitudes;

@@ -6,7 +6,7 @@ use futures::future::BoxFuture;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use shotbook_bus::{Entry, Fault};
-use shotbook_experiment::Digest;
+use shotbook_names::Digest;
 use shotbook_proto::events::{Cursor, Event};
 
 use crate::{Client, Pending};

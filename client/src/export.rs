@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use shotbook_dataset::{ContentDigest, DatasetRef, Manifest, VersionName};
-use shotbook_experiment::Diagnostic;
-use shotbook_experiment::limits::MAX_IMPORT_CELLS;
+use shotbook_manifest::{ContentDigest, DatasetRef, Manifest, VersionName};
+use shotbook_plan::limits::MAX_IMPORT_CELLS;
 use shotbook_proto::registry::{OpenShots, ReadShots, ShotSource};
 use shotbook_shadows::ShotBlock;
+use shotbook_text::Diagnostic;
 
 use crate::{Client, Error, Estimation, Pending, TableFile, save_file};
 

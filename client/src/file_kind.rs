@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use shotbook_experiment::{Source, is_circuit_file, keyword, yaml};
+use shotbook_experiment::is_circuit_file;
+use shotbook_text::{Source, keyword, yaml};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FileKind {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use shotbook_experiment::Diagnostic;
+use shotbook_text::Diagnostic;
 
 /// Shows what happens on the way to a result. By default, each method does nothing.
 pub trait FrontEnd: Send + Sync {

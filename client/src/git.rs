@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use shotbook_experiment::Git;
+use shotbook_plan::Git;
 
 pub(crate) struct Repository {
     pub(crate) root: PathBuf,

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use derive_new::new;
 use shotbook_exchange::{Foreign, Hints};
-use shotbook_experiment::{Diagnostic, Slug};
+use shotbook_names::Slug;
 use shotbook_proto::estimator::Finding;
 use shotbook_proto::planner::{Import, Outcome, Task};
+use shotbook_text::Diagnostic;
 
 use crate::package::OpenedPackage;
 use crate::run::{Reporter, carry_out};

@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use shotbook_bus::{new_nkey, public_nkey};
-use shotbook_experiment::Source;
 use shotbook_proto::cluster::Role;
+use shotbook_text::Source;
 
 use crate::Error;
 use crate::host::CLIENT;

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use shotbook_experiment::{
-    Diagnostic, PauliOrder, parse_observable, read_hamiltonian, read_observables,
-};
+use shotbook_experiment::{PauliOrder, parse_observable, read_hamiltonian, read_observables};
 use shotbook_shadows::Observable;
+use shotbook_text::Diagnostic;
 
 /// Where observables are written. They are read once the number of qubits is known.
 #[derive(Clone, Debug, Default)]

@@ -5,10 +5,11 @@ use std::io::Write;
 use std::path::Path;
 
 use shotbook_audit::PublicKey;
-use shotbook_dataset::{Curve, DatasetRef, VersionName, View, hash_file};
-use shotbook_experiment::{Diagnostic, Digest};
+use shotbook_manifest::{Curve, DatasetRef, VersionName, View, hash_file};
+use shotbook_names::Digest;
 use shotbook_package::{ArchiveFormat, raw_path};
 use shotbook_report::Report;
+use shotbook_text::Diagnostic;
 use tempfile::TempDir;
 
 use crate::catalogue::version_of;

@@ -7,11 +7,12 @@ use std::sync::Arc;
 
 use bytesize::ByteSize;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, Holding};
-use shotbook_experiment::{Diagnostic, Slug};
+use shotbook_manifest::{DatasetRef, Holding};
+use shotbook_names::Slug;
 use shotbook_package::{ArchiveFormat, Package, raw_path};
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::transfer::Offer;
+use shotbook_text::Diagnostic;
 use tempfile::TempDir;
 
 use crate::transfer::{self, Origin, Registry};

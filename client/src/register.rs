@@ -4,10 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use derive_new::new;
-use shotbook_dataset::{Deposit, Holding, MAX_FILES, hash_file, is_plain_path};
-use shotbook_experiment::{Diagnostic, FileHash, Slug, quoted};
+use shotbook_manifest::{Deposit, Holding, MAX_FILES, hash_file, is_plain_path};
 use shotbook_metadata::{Patch, Record};
+use shotbook_names::{Slug, quoted};
+use shotbook_plan::FileHash;
 use shotbook_proto::transfer::Offer;
+use shotbook_text::Diagnostic;
 
 use crate::transfer::{self, Origin, Registry};
 use crate::{Client, Copied, Error, Pending};

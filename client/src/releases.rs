@@ -4,12 +4,13 @@ use std::path::Path;
 
 use chrono::Utc;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::{Bump, ChangelogEntry, Release};
 use shotbook_diff::Diff;
-use shotbook_experiment::{
-    Check, CheckStatus, CircuitFile, Diagnostic, ParameterSet, ReleaseKind, Slug, Source, Versioned,
-};
+use shotbook_experiment::{CircuitFile, ParameterSet};
+use shotbook_manifest::{Bump, ChangelogEntry, Release};
+use shotbook_names::Slug;
+use shotbook_plan::{Check, CheckStatus, ReleaseKind, Versioned};
 use shotbook_proto::releases::{AddRelease, ListReleases, ReadRelease, taken};
+use shotbook_text::{Diagnostic, Source};
 
 use crate::git::Repository;
 use crate::{Client, Error, Pending};

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use shotbook_bus::FaultKind;
-use shotbook_dataset::{Analysis, Curve, DatasetRef, VersionName, View};
-use shotbook_experiment::Check;
+use shotbook_manifest::{Analysis, Curve, DatasetRef, VersionName, View};
+use shotbook_plan::Check;
 use shotbook_proto::estimator::{Analyse, TraceSweep};
 use shotbook_proto::search::Search;
 use shotbook_report::{Figure, MARK, Report};

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use shotbook_experiment::Diagnostic;
+use shotbook_text::Diagnostic;
 
 use crate::Error;
 

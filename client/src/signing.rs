@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use shotbook_audit::{SignatureError, Signed, SigningKey, Statement};
-use shotbook_experiment::{Diagnostic, Source};
+use shotbook_text::{Diagnostic, Source};
 
 use crate::{FrontEnd, Settings};
 

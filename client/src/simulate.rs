@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use derive_new::new;
 use serde::Serialize;
-use shotbook_experiment::limits::MAX_SHOTS;
-use shotbook_experiment::{Diagnostic, Limits, Scheme, Simulation, SimulationRequest};
+use shotbook_experiment::{Simulation, SimulationRequest};
+use shotbook_plan::limits::MAX_SHOTS;
+use shotbook_plan::{Limits, Scheme};
 use shotbook_rehearsal::{Comparison, Trial};
 use shotbook_shadows::{Counts, EnergyTally};
 use shotbook_sim::{Engine, Seed, SimError};
+use shotbook_text::Diagnostic;
 
 use crate::observables::Questions;
 use crate::{ExperimentFile, FrontEnd, ObservableSources};

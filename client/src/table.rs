@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use shotbook_exchange::{Column, Table};
-use shotbook_experiment::Diagnostic;
+use shotbook_text::Diagnostic;
 
 use crate::{Error, Estimation, save_file};
 

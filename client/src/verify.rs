@@ -1,7 +1,7 @@
 //! Checking a stored dataset, from its manifest down to its numbers.
 
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::DatasetRef;
+use shotbook_manifest::DatasetRef;
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::planner::{Outcome, Task};
 

@@ -4,8 +4,8 @@ use chrono::{DateTime, Utc};
 use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, Slug};
 use shotbook_metadata::{Caller, Identity, Role};
+use shotbook_names::{Digest, Slug};
 
 crate::calls! { "registry":
     WhoAmI => Caller, "read.caller";

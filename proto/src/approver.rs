@@ -5,9 +5,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::Id;
-use shotbook_experiment::Run;
 use shotbook_gate::{Dossier, Judgement};
+use shotbook_manifest::Id;
+use shotbook_plan::Run;
 
 crate::calls! { "approver":
     Review => Judgement, "review";

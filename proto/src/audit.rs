@@ -3,9 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::{Proof, Signed};
-use shotbook_dataset::DatasetRef;
-use shotbook_experiment::Digest;
 use shotbook_gate::{Entry, Fact};
+use shotbook_manifest::DatasetRef;
+use shotbook_names::Digest;
 
 use crate::estimator::Finding;
 

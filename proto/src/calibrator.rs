@@ -3,8 +3,8 @@
 use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_dataset::{CalibrationUse, Id};
-use shotbook_experiment::Plan;
+use shotbook_manifest::{CalibrationUse, Id};
+use shotbook_plan::Plan;
 use shotbook_shadows::ShotBlock;
 
 crate::calls! { "calibrator":

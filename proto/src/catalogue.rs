@@ -3,7 +3,7 @@
 use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_dataset::{DatasetRef, View};
+use shotbook_manifest::{DatasetRef, View};
 use shotbook_metadata::{CitationFormat, Patch};
 
 use crate::estimator::Finding;

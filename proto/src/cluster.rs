@@ -8,7 +8,7 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Entry, Job, Layout, Row, SetAside};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 
 use crate::events::{Cursor, Event};
 use crate::planner::{Claim, Drive, RunState, Task};

@@ -3,8 +3,8 @@
 use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_dataset::{DeviceRun, Id};
-use shotbook_experiment::Digest;
+use shotbook_manifest::{DeviceRun, Id};
+use shotbook_names::Digest;
 use shotbook_shadows::ShotBlock;
 
 crate::calls! { "dispatcher":

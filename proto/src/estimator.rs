@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_dataset::{Analysis, CalibrationUse, Curve, DatasetRef, Design, Findings};
+use shotbook_manifest::{Analysis, CalibrationUse, Curve, DatasetRef, Design, Findings};
 use shotbook_shadows::{
     Entropy, Estimate, Estimator, MethodVersion, Observable, ReadoutCalibration, Target,
 };
@@ -117,7 +117,7 @@ pub struct Analyse {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct TraceSweep {
     /// The sweep.
-    pub batch: shotbook_experiment::Slug,
+    pub batch: shotbook_names::Slug,
 }
 
 /// Asks for every check of a dataset that needs no new shots.

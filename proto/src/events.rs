@@ -5,9 +5,9 @@ use futures::future::BoxFuture;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Endpoint, Entry, Fault, Row};
-use shotbook_dataset::Id;
-use shotbook_experiment::Slug;
 use shotbook_gate::{Judgement, Request};
+use shotbook_manifest::Id;
+use shotbook_names::Slug;
 
 use crate::planner::{Outcome, RunState};
 use crate::registry::Listed;

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
-use shotbook_dataset::Id;
 use shotbook_gate::{Case, Policy};
+use shotbook_manifest::Id;
 
 use crate::audit::ReadLog;
 

@@ -9,9 +9,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
 use shotbook_bus::{Attempt, Fault, Job, Notice, Row};
-use shotbook_dataset::{Draft, Id};
-use shotbook_experiment::{Digest, Plan, Run, Slug};
 use shotbook_gate::Judgement;
+use shotbook_manifest::{Draft, Id};
+use shotbook_names::{Digest, Slug};
+use shotbook_plan::{Plan, Run};
 use shotbook_shadows::{Estimate, ShotBlock};
 
 use crate::calibrator::CalibrationPolicy;

@@ -7,11 +7,12 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{
+use shotbook_manifest::{
     Calibration, ContentDigest, DatasetRef, Design, Draft, Id, Manifest, ShotFile, Summary,
     VersionName,
 };
-use shotbook_experiment::{Difference, Digest, Plan, Slug};
+use shotbook_names::{Digest, Slug};
+use shotbook_plan::{Difference, Plan};
 use shotbook_shadows::ShotBlock;
 
 crate::calls! { "registry":

@@ -4,8 +4,9 @@ use bytes::Bytes;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{ChangelogEntry, Release};
-use shotbook_experiment::{ReleaseRef, Slug};
+use shotbook_manifest::{ChangelogEntry, Release};
+use shotbook_names::Slug;
+use shotbook_plan::ReleaseRef;
 
 crate::calls! { "registry":
     ListReleases => Vec<ChangelogEntry>, "read.releases";

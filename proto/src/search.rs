@@ -6,9 +6,11 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::Id;
-use shotbook_experiment::{Bounds, keyword, quoted};
+use shotbook_manifest::Id;
 use shotbook_metadata::Time;
+use shotbook_names::quoted;
+use shotbook_plan::Bounds;
+use shotbook_text::keyword;
 
 /// What is counted, and can be asked for by its value.
 pub const FACETS: [&str; 11] = [

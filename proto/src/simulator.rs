@@ -4,8 +4,8 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Job, Notice};
-use shotbook_dataset::Id;
-use shotbook_experiment::Digest;
+use shotbook_manifest::Id;
+use shotbook_names::Digest;
 
 /// The most that a shard may hold, in shots times qubits and classical bits. It bounds every service's memory.
 pub const MAX_SHARD_BITS: u64 = 1 << 23;

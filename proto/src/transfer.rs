@@ -6,9 +6,9 @@ use bytes::Bytes;
 use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_dataset::{DatasetRef, Summary};
-use shotbook_experiment::{Digest, Slug};
+use shotbook_manifest::{DatasetRef, Summary};
 use shotbook_metadata::Patch;
+use shotbook_names::{Digest, Slug};
 
 crate::calls! { "registry":
     ReadFile => Piece, "read.file";

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use shotbook_client::{Client, Error};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 
 use super::status::runs_table;
 use crate::exit_status::Status;

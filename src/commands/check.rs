@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use shotbook_client::{CheckRequest, CheckedRun, Client, Error, save_file};
-use shotbook_experiment::{Check, CheckStatus, escaped};
+use shotbook_names::escaped;
+use shotbook_plan::{Check, CheckStatus};
 
 use super::experiment::ExperimentArgs;
 use crate::exit_status::Status;

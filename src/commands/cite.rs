@@ -2,8 +2,8 @@
 
 use serde_json::json;
 use shotbook_client::{Client, Error};
-use shotbook_experiment::escaped;
 use shotbook_metadata::CitationFormat;
+use shotbook_names::escaped;
 
 use super::dataset::DatasetArg;
 use crate::args::word;

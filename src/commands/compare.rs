@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use shotbook_client::{CompareRequest, ComparedRun, Error, ExperimentFile, Settings, compare};
-use shotbook_experiment::escaped;
+use shotbook_names::escaped;
 use shotbook_rehearsal::{Score, Trial};
 
 use super::observables::ObservableArgs;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use shotbook_client::{Error, resolve_dataset};
-use shotbook_dataset::DatasetRef;
+use shotbook_manifest::DatasetRef;
 
 #[derive(clap::Args)]
 pub(crate) struct DatasetArg {

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use shotbook_client::Description;
-use shotbook_experiment::Diagnostic;
 use shotbook_metadata::Patch;
+use shotbook_text::Diagnostic;
 
 use crate::terminal::Terminal;
 

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use shotbook_client::{Client, Edited, Error, Publication};
-use shotbook_experiment::Diagnostic;
+use shotbook_text::Diagnostic;
 
 use super::dataset::DatasetArg;
 use super::description::DescriptionArgs;

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use shotbook_client::{Client, Emulation, Error};
-use shotbook_experiment::Slug;
+use shotbook_names::Slug;
 
 use super::dataset::DatasetArg;
 use super::diff;

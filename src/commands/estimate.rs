@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use shotbook_client::{Client, Error, EstimateRequest, Estimation, TableFile};
-use shotbook_experiment::Diagnostic;
 use shotbook_shadows::Estimator;
+use shotbook_text::Diagnostic;
 
 use super::dataset::DatasetArg;
 use super::observables::ObservableArgs;

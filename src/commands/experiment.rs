@@ -4,8 +4,10 @@ use std::num::NonZeroU64;
 use std::path::PathBuf;
 
 use shotbook_client::ExperimentFile;
-use shotbook_experiment::{Scheme, Slug, Variant, parse_tailoring};
+use shotbook_experiment::parse_tailoring;
+use shotbook_names::Slug;
 use shotbook_plan::MitigationMethod;
+use shotbook_plan::{Scheme, Variant};
 use shotbook_shadows::{Estimator, Tailoring};
 
 use crate::args::{in_one_line, keyword, parameter};

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use shotbook_client::{Client, Error, ImportRequest, Imported};
-use shotbook_experiment::{PauliOrder, Slug};
+use shotbook_experiment::PauliOrder;
+use shotbook_names::Slug;
 
 use super::exchange::print_copied;
 use super::pack::PackageArgs;

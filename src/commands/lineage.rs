@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use shotbook_client::{Client, Error};
-use shotbook_dataset::{Artifact, Manifest, Transform, prov_json};
+use shotbook_manifest::{Artifact, Manifest, Transform, prov_json};
 use shotbook_report::words::provenance;
 
 use super::dataset::DatasetArg;

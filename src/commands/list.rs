@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use serde_json::json;
 use shotbook_client::{Client, Error, ListFilter};
-use shotbook_dataset::Summary;
-use shotbook_experiment::Slug;
+use shotbook_manifest::Summary;
+use shotbook_names::Slug;
 use shotbook_proto::registry::Listed;
 
 use crate::exit_status::Status;

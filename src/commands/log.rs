@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use chrono::NaiveDate;
 use serde_json::json;
 use shotbook_client::{Client, Error, LogFilter, LogLine, ProofCheck};
-use shotbook_experiment::Slug;
 use shotbook_gate::{Decision, Entry, Fact, JobFact, Request};
+use shotbook_names::Slug;
 
 use super::approvals::text::verdict;
 use super::dataset::DatasetArg;

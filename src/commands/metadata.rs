@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 use shotbook_client::{Client, Error};
-use shotbook_dataset::{Revision, VersionNote, View};
+use shotbook_manifest::{Revision, VersionNote, View};
 
 use super::dataset::DatasetArg;
 use crate::exit_status::Status;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use shotbook_client::{Client, Error, RegisterRequest};
-use shotbook_experiment::Slug;
+use shotbook_names::Slug;
 
 use super::description::DescriptionArgs;
 use super::exchange::print_copied;

@@ -2,8 +2,8 @@
 
 use serde_json::json;
 use shotbook_client::{Client, Error};
-use shotbook_dataset::ChangelogEntry;
-use shotbook_experiment::{Slug, escaped};
+use shotbook_manifest::ChangelogEntry;
+use shotbook_names::{Slug, escaped};
 
 use crate::exit_status::Status;
 use crate::output::Format;

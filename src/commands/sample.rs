@@ -1,8 +1,8 @@
 //! `shotbook sample`
 
 use shotbook_client::{Error, Settings, sample};
-use shotbook_experiment::Plan;
-use shotbook_experiment::limits::MAX_SHOTS;
+use shotbook_plan::Plan;
+use shotbook_plan::limits::MAX_SHOTS;
 
 use super::simulation::SimulationArgs;
 use crate::exit_status::Status;

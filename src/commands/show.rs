@@ -1,8 +1,8 @@
 //! `shotbook show`
 
 use shotbook_client::{Client, Error};
-use shotbook_dataset::CalibrationUse;
-use shotbook_experiment::{NoiseSource, Plan};
+use shotbook_manifest::CalibrationUse;
+use shotbook_plan::{NoiseSource, Plan};
 use shotbook_proto::registry::Stored;
 
 use super::dataset::DatasetArg;

@@ -1,7 +1,7 @@
 //! `shotbook status`
 
 use shotbook_client::{Client, Error, Overview, QueueLoad, RunBrief, SetAsideMessage};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 use shotbook_proto::cluster::{Role, Service};
 
 use crate::exit_status::Status;

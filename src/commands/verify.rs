@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use shotbook_client::{Client, Error, Settings, is_package, verify_package};
-use shotbook_experiment::Diagnostic;
+use shotbook_text::Diagnostic;
 
 use super::dataset::DatasetArg;
 use super::pack::PackageArgs;

@@ -1,7 +1,7 @@
 //! `shotbook wait`
 
 use shotbook_client::{Client, Error};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 
 use crate::exit_status::Status;
 use crate::output::Format;

@@ -1,7 +1,7 @@
 //! Stored estimates are verified by the version of the statistical method that made them.
 
 use serde_json::{Value, json};
-use shotbook_dataset::Manifest;
+use shotbook_manifest::Manifest;
 
 use crate::lab::{Lab, text};
 use crate::reference::{V0, column, read_json};

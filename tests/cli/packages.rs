@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::{Value, json};
 use shotbook_audit::SigningKey;
-use shotbook_dataset::{Manifest, hash_file};
+use shotbook_manifest::{Manifest, hash_file};
 
 use crate::lab::{Done, Lab, text};
 use crate::lifecycle::failures;

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use shotbook_dataset::{DatasetRef, Manifest};
 use shotbook_diff::Diff;
+use shotbook_manifest::{DatasetRef, Manifest};
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::registry::ShotSource;
 use shotbook_shadows::{Estimator, Observable};

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 
 use derive_new::new;
 use shotbook_diff::Diff;
-use shotbook_experiment::limits::MAX_CIRCUIT_BYTES;
-use shotbook_experiment::{
-    CircuitFile, Diagnostic, Experiment, Limits, Overrides, ParameterSet, Source, read_bytes,
-};
+use shotbook_experiment::{CircuitFile, Experiment, Overrides, ParameterSet};
+use shotbook_plan::Limits;
+use shotbook_plan::limits::MAX_CIRCUIT_BYTES;
+use shotbook_text::{Diagnostic, Source, read_bytes};
 
 use crate::file_kind::FileKind;
 use crate::{Client, Pending, resolve_dataset};

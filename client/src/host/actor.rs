@@ -2,7 +2,7 @@
 
 use chrono::Utc;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 use shotbook_proto::cluster::{ANNOUNCE_EVERY, Capacity, Role, Service};
 
 use crate::Settings;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shotbook_bus::{Endpoint, Fault, FaultKind, NatsBus, NatsOptions};
-use shotbook_dataset::Id;
-use shotbook_experiment::Source;
+use shotbook_manifest::Id;
 use shotbook_proto::cluster::{LAYOUT, Role, Service};
+use shotbook_text::Source;
 use tokio::time::sleep;
 
 use super::host_name;

@@ -3,9 +3,11 @@
 use std::path::Path;
 
 use shotbook_bus::Endpoint;
-use shotbook_dataset::DatasetRef;
-use shotbook_experiment::{Authorship, Diagnostic, Digest, Environment, Software};
+use shotbook_manifest::DatasetRef;
+use shotbook_names::Digest;
+use shotbook_plan::{Authorship, Environment, Software};
 use shotbook_proto::registry::Describe;
+use shotbook_text::Diagnostic;
 
 use crate::git::Repository;
 use crate::{Error, Settings};

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use futures::StreamExt;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 use shotbook_proto::cluster::{Role, Service};
 use shotbook_proto::planner::{Cancel, RunChanged, RunState, Stage, Submit, Task};
 use tokio::time::{Instant, timeout};

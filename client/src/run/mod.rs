@@ -8,9 +8,11 @@ mod sweep;
 
 use std::path::{Path, PathBuf};
 
-use shotbook_dataset::Id;
-use shotbook_experiment::{Diagnostic, Experiment, Limits, Overrides, RejectedRun, Run};
+use shotbook_experiment::{Experiment, Overrides, RejectedRun};
+use shotbook_manifest::Id;
+use shotbook_plan::{Limits, Run};
 use shotbook_proto::calibrator::CalibrationPolicy;
+use shotbook_text::Diagnostic;
 
 use crate::signing::Signer;
 use crate::{Client, Error, FrontEnd, LocalPending, TableFile, description};

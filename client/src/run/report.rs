@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use serde::Serialize;
-use shotbook_dataset::{Id, VersionName};
-use shotbook_experiment::{Digest, Slug};
 use shotbook_gate::Judgement;
+use shotbook_manifest::{Id, VersionName};
+use shotbook_names::{Digest, Slug};
 use shotbook_proto::planner::{Answer, Outcome, RunState};
 use shotbook_shadows::Estimate;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use config::{Config, Environment, File, FileFormat};
-use shotbook_experiment::{Diagnostic, Source};
+use shotbook_text::{Diagnostic, Source};
 
 use super::SettingSources;
 

@@ -9,7 +9,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use bytesize::ByteSize;
-use shotbook_experiment::{Authorship, Diagnostic, Limits, Software};
+use shotbook_plan::{Authorship, Limits, Software};
+use shotbook_text::Diagnostic;
 
 use layers::Layers;
 

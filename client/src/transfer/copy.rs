@@ -8,8 +8,8 @@ use std::path::PathBuf;
 
 use bytes::Bytes;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, Summary};
-use shotbook_experiment::Digest;
+use shotbook_manifest::{DatasetRef, Summary};
+use shotbook_names::Digest;
 use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES, ReadFile, Upload};
 
 use super::remote::Remote;

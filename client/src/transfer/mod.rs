@@ -4,8 +4,8 @@ mod copy;
 mod read;
 mod remote;
 
-use shotbook_dataset::{DatasetRef, View};
-use shotbook_experiment::Slug;
+use shotbook_manifest::{DatasetRef, View};
+use shotbook_names::Slug;
 use shotbook_proto::search::Results;
 use shotbook_proto::transfer::{Admission, NoteSent, Offer, Piece, ReadFile, Upload};
 

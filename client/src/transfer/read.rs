@@ -1,8 +1,9 @@
 //! Reading a version's small files whole.
 
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, VersionName};
-use shotbook_experiment::{Digest, InitialState, Plan};
+use shotbook_manifest::{DatasetRef, VersionName};
+use shotbook_names::Digest;
+use shotbook_plan::{InitialState, Plan};
 use shotbook_proto::transfer::ReadFile;
 
 /// A manifest's plan with its initial state, of which the manifest has only the hash.

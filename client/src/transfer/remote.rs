@@ -7,10 +7,11 @@ use bytes::Bytes;
 use reqwest::{Certificate, Client, Method, RequestBuilder, Response, StatusCode, Url, header};
 use serde::de::DeserializeOwned;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, View};
-use shotbook_experiment::{Diagnostic, Digest, Source, escaped};
+use shotbook_manifest::{DatasetRef, View};
+use shotbook_names::{Digest, escaped};
 use shotbook_proto::search::Results;
 use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES, Upload};
+use shotbook_text::{Diagnostic, Source};
 
 use crate::Settings;
 

@@ -1,15 +1,18 @@
 //! What can be wrong with one file.
 
+use std::fs;
 use std::path::Path;
 
-use shotbook_dataset::{DatasetError, Holding, Release, Revisions, StoredFile, hash_file};
-use shotbook_experiment::limits::MAX_CIRCUIT_BYTES;
-use shotbook_experiment::yaml::{self, Node};
-use shotbook_experiment::{
-    CircuitFile, Diagnostic, Experiment, Limits, Overrides, ParameterSet, Source, check_noise_file,
-    lfs_pointer, read_bytes,
-};
+use shotbook_experiment::{CircuitFile, Experiment, Overrides, ParameterSet};
 use shotbook_gate::Policy;
+use shotbook_manifest::{
+    DatasetError, Holding, Release, Revisions, StoredFile, hash_file, lfs_target,
+};
+use shotbook_noise::check_noise_file;
+use shotbook_plan::Limits;
+use shotbook_plan::limits::MAX_CIRCUIT_BYTES;
+use shotbook_text::yaml::{self, Node};
+use shotbook_text::{Diagnostic, Source, read_bytes};
 
 use super::{Problem, Severity};
 use crate::file_kind::FileKind;
@@ -100,19 +103,17 @@ fn manifest(path: &Path, source: &Source) -> Result<(), Diagnostic> {
     };
     let check = |file: &StoredFile| {
         let place = manifests.with_file_name(&file.path);
-        let small =
-            (std::fs::metadata(&place)?.len() < 1024).then(|| std::fs::read(&place)).transpose()?;
-        DatasetError::compare(
-            "SHA-256",
-            small.and_then(|bytes| lfs_pointer(&bytes)).map_or_else(|| hash_file(&place), Ok)?,
-            file.sha256,
-        )
+        let pointed_at = lfs_target(fs::metadata(&place)?.len(), &|| fs::read(&place))?;
+        let found = pointed_at.map_or_else(|| hash_file(&place), Ok)?;
+        DatasetError::compare("SHA-256", found, file.sha256)
     };
+    // Once retention has ended, `gc` may delete the files.
     let revisions =
         manifests.with_file_name("revisions").join(holding.summary().name().file_name());
-    let is_collected = |file: &StoredFile| {
-        !manifests.with_file_name(&file.path).exists() && has_expired(&holding, &revisions)
-    };
+    let revisions = fs::read(revisions).ok().and_then(|json| Revisions::from_json(&json).ok());
+    let has_expired = holding.revised(revisions).is_ok_and(|it| it.record.has_expired());
+    let is_collected =
+        |file: &StoredFile| has_expired && !manifests.with_file_name(&file.path).exists();
     holding.files().iter().filter(|file| !is_collected(file)).try_for_each(|file| {
         check(file).map_err(|error| {
             Diagnostic::new(format!(
@@ -123,17 +124,6 @@ fn manifest(path: &Path, source: &Source) -> Result<(), Diagnostic> {
             .with_help("add it to git, or restore it")
         })
     })
-}
-
-/// Whether `gc` may delete its files.
-fn has_expired(holding: &Holding, revisions: &Path) -> bool {
-    let revisions = std::fs::read(revisions).ok().and_then(|it| Revisions::from_json(&it).ok());
-    let mut given = holding.described();
-    for revision in revisions.iter().flat_map(|it| &it.revisions) {
-        shotbook_metadata::merge(&mut given, &revision.patch);
-    }
-    let expiry = holding.record(&given).ok().and_then(|record| record.expiry());
-    expiry.is_some_and(|end| end <= chrono::Utc::now())
 }
 
 fn damaged(path: &Path, error: DatasetError) -> Diagnostic {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use bytesize::ByteSize;
 use derive_new::new;
 use serde::Serialize;
-use shotbook_experiment::Diagnostic;
+use shotbook_text::Diagnostic;
 
 use crate::Error;
 use crate::git::Repository;
@@ -174,7 +174,7 @@ impl StagedCopy {
         for name in repository.paths(&["ls-files", "-z", ":(attr:filter=lfs)"]).unwrap_or_default()
         {
             let is_pointer = fs::read(copy.path().join(&name))
-                .is_ok_and(|bytes| shotbook_experiment::lfs_pointer(&bytes).is_some());
+                .is_ok_and(|bytes| shotbook_text::lfs_pointer(&bytes).is_some());
             #[cfg(unix)]
             if is_pointer
                 && name.extension().is_none_or(|end| end != "parquet")

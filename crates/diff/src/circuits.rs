@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use shotbook_circuit::diff::{Comparison, Edit};
 use shotbook_circuit::{Circuit, Operation};
-use shotbook_dataset::Bump::{self, Major, Minor};
+use shotbook_manifest::Bump::{self, Major, Minor};
 use shotbook_sim::NoiseModel;
 
 use crate::{Diff, equivalence, words};

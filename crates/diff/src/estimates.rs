@@ -1,6 +1,6 @@
 //! Which estimates of two datasets differ by more than chance.
 
-use shotbook_dataset::Bump;
+use shotbook_manifest::Bump;
 use shotbook_names::Digest;
 use shotbook_shadows::Estimate;
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use shotbook_dataset::Bump::{Major, Minor, Patch};
 use shotbook_experiment::Experiment;
+use shotbook_manifest::Bump::{Major, Minor, Patch};
 use shotbook_noise::read_noise_for;
 use shotbook_plan::{Plan, Run};
 use shotbook_shadows::Observable;

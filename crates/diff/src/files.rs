@@ -5,8 +5,8 @@ use std::path::Path;
 
 use shotbook_circuit::diff::Comparison;
 use shotbook_circuit::{Circuit, Instruction, Operation};
-use shotbook_dataset::Bump;
 use shotbook_experiment::{BoundCircuit, CircuitFile, ParameterSet};
+use shotbook_manifest::Bump;
 use shotbook_noise::read_noise_for;
 use shotbook_plan::{ReleaseKind, Versioned};
 use shotbook_text::Diagnostic;

@@ -10,7 +10,7 @@ mod parameters;
 mod words;
 
 use serde::Serialize;
-use shotbook_dataset::{Bump, Change};
+use shotbook_manifest::{Bump, Change};
 
 /// All that tells one thing from another.
 #[derive(Clone, Debug, Default, Serialize)]

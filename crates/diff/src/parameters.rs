@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use shotbook_dataset::Bump;
 use shotbook_experiment::{ParameterSet, Point};
+use shotbook_manifest::Bump;
 
 use crate::{Diff, words};
 

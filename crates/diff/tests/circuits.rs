@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use shotbook_dataset::Bump::{self, Major, Minor, Patch};
 use shotbook_diff::Diff;
 use shotbook_experiment::CircuitFile;
+use shotbook_manifest::Bump::{self, Major, Minor, Patch};
 
 fn diff_with(old: &str, new: &str, noise: Option<&str>) -> Diff {
     let files =

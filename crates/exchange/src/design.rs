@@ -1,6 +1,6 @@
 //! Tells from the bases themselves how they were chosen.
 
-use shotbook_dataset::Design;
+use shotbook_manifest::Design;
 use shotbook_shadows::{Basis, ShotBlock};
 
 /// Fewer settings than this can pass for random though they are not.

@@ -12,8 +12,8 @@ mod table;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use shotbook_dataset::{Draft, Imported};
 use shotbook_experiment::PauliOrder;
+use shotbook_manifest::{Draft, Imported};
 use shotbook_names::{Slug, quoted};
 use shotbook_plan::limits::MAX_IMPORT_BYTES;
 use shotbook_plan::{FileHash, Labels};

@@ -6,7 +6,7 @@ use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 use shotbook_names::Digest;
 
 use crate::{Entry, Fact, JobFact, Request, Scope};

@@ -4,7 +4,7 @@ use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
-use shotbook_dataset::{Endorsement, Id};
+use shotbook_manifest::{Endorsement, Id};
 use shotbook_names::{Digest, Slug};
 use shotbook_plan::ReleaseRef;
 

@@ -6,7 +6,7 @@ use chrono::{DateTime, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
-use shotbook_dataset::Endorsement;
+use shotbook_manifest::Endorsement;
 use shotbook_names::Digest;
 
 use crate::{Case, Decision, Policy, Request, Scope, Stall, Verdict};

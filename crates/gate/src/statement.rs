@@ -7,7 +7,7 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Statement;
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 use shotbook_names::{Digest, Slug};
 use shotbook_plan::{Check, CheckStatus, PlanError, Run, operation_names};
 

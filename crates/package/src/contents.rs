@@ -3,8 +3,8 @@
 use std::io;
 
 use serde_json::{Value, json};
-use shotbook_dataset::{Holding, Manifest, View, prov_json};
 use shotbook_exchange::{Column, Table};
+use shotbook_manifest::{Holding, Manifest, View, prov_json};
 use shotbook_metadata::CitationFormat;
 
 use crate::{DATASET, METADATA, notebooks, readme};

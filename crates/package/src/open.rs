@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 use shotbook_audit::{PublicKey, Signed};
-use shotbook_dataset::{FORMAT_VERSION, Holding, hash_file, is_plain_path};
+use shotbook_manifest::{FORMAT_VERSION, Holding, hash_file, is_plain_path};
 use shotbook_metadata::Patch;
 use shotbook_names::{Digest, quoted};
 use shotbook_plan::limits::MAX_CIRCUIT_BYTES;

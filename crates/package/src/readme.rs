@@ -1,6 +1,6 @@
 //! A package's `README.md`.
 
-use shotbook_dataset::{Holding, View, markdown};
+use shotbook_manifest::{Holding, View, markdown};
 use shotbook_metadata::CitationFormat;
 
 pub(crate) fn text(view: &View, holding: &Holding) -> String {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::json;
-use shotbook_dataset::Analysis;
+use shotbook_manifest::Analysis;
 use shotbook_shadows::{Estimate, ReadoutCalibration};
 
 use crate::plots::{self, Mark, Row, Series, Style};

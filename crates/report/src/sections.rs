@@ -1,7 +1,7 @@
 //! The parts of a report, which web pages share.
 
 use maud::{Markup, Render, html};
-use shotbook_dataset::{Analysis, Manifest, View};
+use shotbook_manifest::{Analysis, Manifest, View};
 use shotbook_plan::Check;
 use shotbook_shadows::Estimate;
 

@@ -1,7 +1,7 @@
 //! Values in words, as pages and the terminal both show them.
 
 use chrono::{DateTime, Utc};
-use shotbook_dataset::Provenance;
+use shotbook_manifest::Provenance;
 use shotbook_plan::Authorship;
 
 /// Names with their values.

@@ -24,7 +24,7 @@ pub(crate) fn files(mut catalogue: Catalogue) -> [(&'static str, String); 6] {
             }),
         ),
         ("metadata.json", standalone(shotbook_metadata::Record::json_schema)),
-        ("manifest.json", standalone(shotbook_dataset::Manifest::json_schema)),
+        ("manifest.json", standalone(shotbook_manifest::Manifest::json_schema)),
         ("envelope.json", file("What surrounds every message, and every reply.", envelope())),
     ]
 }

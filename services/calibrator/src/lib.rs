@@ -3,7 +3,7 @@
 use chrono::Utc;
 use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
-use shotbook_dataset::{Calibration, CalibrationUse};
+use shotbook_manifest::{Calibration, CalibrationUse};
 use shotbook_plan::Plan;
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
 use shotbook_proto::registry::{FindCalibration, StoreCalibration};

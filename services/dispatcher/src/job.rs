@@ -9,8 +9,8 @@ use std::collections::HashMap;
 use chrono::{TimeDelta, Utc};
 use serde_json::Value;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::Id;
 use shotbook_gate::{Fact, Job, JobFact, JobState, Judgement, Stall, Workload};
+use shotbook_manifest::Id;
 use shotbook_names::{Digest, escaped};
 use shotbook_proto::audit::LogDispatch;
 

@@ -15,7 +15,7 @@ use std::time::Duration;
 
 use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 use shotbook_proto::dispatcher::{Dispatch, Progress};
 
 use adapter::Adapter;

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use chrono::Utc;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
-use shotbook_dataset::{DeviceJob, DeviceRun};
 use shotbook_gate::{Case, Dossier, Entry, Fact, Job, JobState, Judgement, Standing, Workload};
+use shotbook_manifest::{DeviceJob, DeviceRun};
 use shotbook_names::Digest;
 use shotbook_plan::DeviceFigures;
 use shotbook_proto::audit::{LogDispatch, ReadRecord};

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
-use shotbook_dataset::{Analysis, Curve, DatasetRef, Manifest};
+use shotbook_manifest::{Analysis, Curve, DatasetRef, Manifest};
 use shotbook_proto::estimator::{Analyse, EstimateShots, TraceSweep};
 use shotbook_proto::registry::Describe;
 use shotbook_proto::search::{Filter, MAX_PAGE, Search};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use futures::{StreamExt, TryStreamExt};
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
-use shotbook_dataset::{ContentDigest, DatasetRef};
+use shotbook_manifest::{ContentDigest, DatasetRef};
 use shotbook_proto::estimator::{EstimateEntropies, EstimateShots};
 use shotbook_proto::registry::{OpenShots, OpenedShots, ReadShots, ShotSource};
 use shotbook_shadows::{

@@ -1,7 +1,7 @@
 //! Checks a dataset from its manifest down to its numbers.
 
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::{DatasetRef, Holding};
+use shotbook_manifest::{DatasetRef, Holding};
 use shotbook_proto::catalogue::{CheckFiles, Inspect};
 use shotbook_proto::estimator::{EstimateShots, Finding};
 use shotbook_shadows::{Estimate, EstimateError};
@@ -64,7 +64,7 @@ impl Findings {
     }
 }
 
-fn compare(stored: &shotbook_dataset::Findings, again: &[Estimate]) -> Result<String, Fault> {
+fn compare(stored: &shotbook_manifest::Findings, again: &[Estimate]) -> Result<String, Fault> {
     let (recorded, method) = (&stored.estimates, stored.method);
     if !method.is_known() && !recorded.is_empty() {
         let error = EstimateError::Method(method);

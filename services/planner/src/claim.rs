@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use futures::StreamExt;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 use shotbook_names::{Digest, Slug};
 use shotbook_proto::planner::{Claim, RunChanged, RunState};
 use tokio::time::timeout;

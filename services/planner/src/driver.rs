@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use shotbook_bus::{Attempt, Endpoint, Fault, FaultKind, Verdict};
-use shotbook_dataset::Id;
+use shotbook_manifest::Id;
 use shotbook_proto::events::Event;
 use shotbook_proto::planner::{Outcome, RunState, Stage, Task};
 use shotbook_proto::registry::Discard;

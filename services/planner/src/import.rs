@@ -1,7 +1,7 @@
 //! Other tools' shots: storing them, and deciding whether they answer a run.
 
 use shotbook_bus::{Fault, FaultKind, blocking};
-use shotbook_dataset::Manifest;
+use shotbook_manifest::Manifest;
 use shotbook_names::Slug;
 use shotbook_plan::limits::MAX_IMPORT_CELLS;
 use shotbook_plan::{Backend, Difference, Limits, Plan, PlanError, check_questions};

@@ -2,7 +2,7 @@
 
 use shotbook_audit::Signed;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_dataset::{CalibrationUse, DatasetRef, Design, Draft};
+use shotbook_manifest::{CalibrationUse, DatasetRef, Design, Draft};
 use shotbook_metadata::Identity;
 use shotbook_plan::{CheckStatus, Run, Scheme};
 use shotbook_proto::access::Clearance;

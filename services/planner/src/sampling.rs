@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use futures::StreamExt;
 use shotbook_bus::{Fault, FaultKind, Job, QueueDepth, blocking};
-use shotbook_dataset::{Id, ShotFile};
+use shotbook_manifest::{Id, ShotFile};
 use shotbook_names::{Digest, Slug};
 use shotbook_plan::Plan;
 use shotbook_proto::planner::{RunState, Sharding, Stage, Task};

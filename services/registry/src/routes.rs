@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use shotbook_bus::{Call, Endpoint, Fault, blocking};
-use shotbook_experiment::Digest;
 use shotbook_gate::Fact;
 use shotbook_metadata::{Caller, Right, Role};
+use shotbook_names::Digest;
 use shotbook_proto::access::{Clear, IssueToken, ListTokens, RevokeToken, WhoAmI};
 use shotbook_proto::audit::{
     LogApproval, LogDispatch, Prove, ReadCheckpoint, ReadLog, ReadRecord, VerifyLog,

@@ -1,7 +1,7 @@
 //! Requests as an approver reads them.
 
-use shotbook_experiment::escaped;
 use shotbook_gate::{Dossier, Judgement, Standing, Verdict, Vote};
+use shotbook_names::escaped;
 
 use crate::tables;
 

@@ -1,8 +1,8 @@
 //! A diff for a terminal, and for a pull request.
 
-use shotbook_dataset::{Bump, Change, markdown as plain};
 use shotbook_diff::Diff;
-use shotbook_experiment::escaped;
+use shotbook_manifest::{Bump, Change, markdown as plain};
+use shotbook_names::escaped;
 
 use crate::tables;
 

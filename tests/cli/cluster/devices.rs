@@ -159,7 +159,7 @@ fn a_message_straight_to_the_dispatcher_gets_nothing_through() {
             .contains("not the one")
     );
     assert!(
-        refusal(Dispatch { request: shotbook_dataset::Id::random(), ..dispatch(&sound) })
+        refusal(Dispatch { request: shotbook_manifest::Id::random(), ..dispatch(&sound) })
             .contains("no request")
     );
     assert!(call(&cluster, "client", dispatch(&sound)).is_err(), "NATS lets only the planner ask");

@@ -4,7 +4,7 @@
 use std::path::{Path, PathBuf};
 
 use chrono::NaiveDateTime;
-use shotbook_dataset::{Calibration, CalibrationUse};
+use shotbook_manifest::{Calibration, CalibrationUse};
 use shotbook_plan::FileHash;
 use shotbook_shadows::ReadoutCalibration;
 use shotbook_text::Diagnostic;

@@ -9,8 +9,8 @@ mod shots;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use shotbook_dataset::Draft;
 use shotbook_experiment::{PauliOrder, parse_observable};
+use shotbook_manifest::Draft;
 use shotbook_plan::{Labels, Limits, Mitigation, Plan, Program, Software};
 use shotbook_shadows::Observable;
 use shotbook_text::yaml::{self, Node};

@@ -1,7 +1,7 @@
 //! A package's notebooks. They hold nothing of its users' text, and read it from its files.
 
 use serde_json::{Value, json};
-use shotbook_dataset::Holding;
+use shotbook_manifest::Holding;
 
 const VERIFY: [&str; 2] = [
     "# Verify\n\nEvery file must have the hash that `manifest.json` gives it.",

@@ -4,8 +4,8 @@ use axum::extract::{Path, Query, State};
 use schemars::JsonSchema;
 use serde::Serialize;
 use shotbook_client::{Client, Error, EstimateRequest, Estimation};
-use shotbook_dataset::DatasetRef;
-use shotbook_experiment::{Digest, quoted};
+use shotbook_manifest::DatasetRef;
+use shotbook_names::{Digest, quoted};
 use shotbook_shadows::{Estimate, Estimator};
 
 use super::{Answer, Pairs, answer, dataset};

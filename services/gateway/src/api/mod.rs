@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use shotbook_bus::FaultKind;
 use shotbook_client::Client;
-use shotbook_dataset::DatasetRef;
-use shotbook_experiment::Digest;
+use shotbook_manifest::DatasetRef;
 use shotbook_metadata::{CitationFormat, Patch};
+use shotbook_names::Digest;
 use shotbook_proto::search::Search;
 
 use crate::error::Refusal;

@@ -9,7 +9,7 @@ use axum::routing::{MethodRouter, get, patch, post, put};
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use shotbook_bus::FaultKind;
 use shotbook_client::Client;
-use shotbook_dataset::View;
+use shotbook_manifest::View;
 use shotbook_metadata::{Caller, Patch};
 use shotbook_proto::catalogue::Health;
 use shotbook_proto::search::Results;

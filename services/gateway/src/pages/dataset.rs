@@ -9,7 +9,7 @@ use axum::response::Response;
 use maud::{Markup, PreEscaped, html};
 use shotbook_bus::FaultKind;
 use shotbook_client::{Client, Error, EstimateRequest};
-use shotbook_dataset::{Analysis, DatasetRef, Id, Manifest, View};
+use shotbook_manifest::{Analysis, DatasetRef, Id, Manifest, View};
 use shotbook_metadata::{CitationFormat, Right};
 use shotbook_report::words::{count, time};
 use shotbook_report::{Report, Section, command, estimates, heading, table};

@@ -2,7 +2,8 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Labels, Plan, Run, Slug};
+use shotbook_names::Slug;
+use shotbook_plan::{Labels, Plan, Run};
 use shotbook_shadows::{Estimator, MethodVersion, Observable};
 
 use crate::{CalibrationUse, Design, Findings, Provenance};

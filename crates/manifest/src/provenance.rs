@@ -5,9 +5,8 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_audit::Signed;
-use shotbook_experiment::{
-    Authorship, Check, DeviceFigures, Digest, FileHash, Plan, Scheme, Software,
-};
+use shotbook_names::Digest;
+use shotbook_plan::{Authorship, Check, DeviceFigures, FileHash, Plan, Scheme, Software};
 
 use crate::{Id, Transform};
 

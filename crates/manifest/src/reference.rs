@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::Slug;
+use shotbook_names::Slug;
 
 use crate::Id;
 

@@ -5,7 +5,8 @@ use std::fmt;
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{ReleaseRef, Texts, Version};
+use shotbook_names::Version;
+use shotbook_plan::{ReleaseRef, Texts};
 
 use crate::{DatasetError, FORMAT_VERSION, document};
 

@@ -2,7 +2,8 @@
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, FileHash};
+use shotbook_names::Digest;
+use shotbook_plan::FileHash;
 
 use crate::{Draft, ShotFile};
 

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, Labels, Program};
+use shotbook_names::Digest;
+use shotbook_plan::{Labels, Program};
 
 use crate::DatasetError;
 

@@ -3,7 +3,8 @@
 use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_experiment::{Digest, Plan};
+use shotbook_names::Digest;
+use shotbook_plan::Plan;
 use shotbook_shadows::ReadoutCalibration;
 
 use crate::{DatasetError, FORMAT_VERSION, Id, document};

@@ -1,8 +1,8 @@
 //! The metadata that nobody has to type.
 
 use serde_json::{Value, json};
-use shotbook_experiment::{Backend, Scheme};
 use shotbook_metadata::{Mode, Patch, Record, State, Time, merge};
+use shotbook_plan::{Backend, Scheme};
 
 use crate::{Holding, Manifest};
 

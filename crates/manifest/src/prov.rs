@@ -97,10 +97,8 @@ impl Document {
 
     /// Users' names may hold anything, so an agent is identified by their hash.
     fn agent(&mut self, run: &str, role: &str, attributes: Value) {
-        let agent = format!(
-            "shotbook:agent-{:.16}",
-            shotbook_experiment::Digest::of_json(&attributes).hex()
-        );
+        let agent =
+            format!("shotbook:agent-{:.16}", shotbook_names::Digest::of_json(&attributes).hex());
         self.node("agent", &agent, attributes);
         self.relate(
             "wasAssociatedWith",
