@@ -25,7 +25,9 @@ pub(crate) struct Args {
     pub(crate) settings: SettingFlags,
 }
 
+// Only the options of the command that is named are built.
 #[derive(Subcommand)]
+#[command(defer = true)]
 #[expect(clippy::large_enum_variant, reason = "there is one in a process")]
 pub(crate) enum Command {
     /// Generate an experiment's datasets, or replay those that are stored

@@ -1,7 +1,6 @@
 //! Durable events, for CI and other programs that react to what happens.
 
 use chrono::{DateTime, Utc};
-use futures::future::BoxFuture;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::{Endpoint, Entry, Fault, Row};
@@ -109,8 +108,8 @@ impl Event {
     }
 
     /// Adds the event to the log, unless it is there.
-    pub fn tell<'a>(&'a self, bus: &'a Endpoint) -> BoxFuture<'a, Result<(), Fault>> {
-        Box::pin(bus.append(&self.event, &self.id, self))
+    pub async fn tell(&self, bus: &Endpoint) -> Result<(), Fault> {
+        bus.append(&self.event, &self.id, self).await
     }
 
     fn new(event: &str, run_id: Id, slug: Slug) -> Self {

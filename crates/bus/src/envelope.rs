@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
+use crate::decoder::{Decoder, Malformed};
 use crate::{Bus, Codec, Fault, FaultKind};
 
 /// The version that every message carries.
@@ -16,9 +17,6 @@ pub const MESSAGE_VERSION: u32 = 1;
 
 /// The largest body that travels inside its message on NATS, in bytes.
 pub const INLINE_LIMIT: usize = 256 << 10;
-
-/// No message nests nearly this deep, and the decoder recurses on the stack.
-const MAX_DEPTH: usize = 64;
 
 /// What can travel on the bus.
 pub trait Wire: Serialize + DeserializeOwned + Send + Sync + 'static {}
@@ -109,14 +107,18 @@ fn checksum(bytes: &[u8]) -> String {
 }
 
 fn encode(value: &impl Serialize) -> Result<Bytes, Fault> {
-    rmp_serde::to_vec_named(value)
-        .map(Bytes::from)
-        .map_err(|error| FaultKind::Failed.because(format!("cannot encode a message: {error}")))
+    encoded(rmp_serde::to_vec_named(value))
+}
+
+fn encoded(result: Result<Vec<u8>, rmp_serde::encode::Error>) -> Result<Bytes, Fault> {
+    let failed = |error| FaultKind::Failed.because(format!("cannot encode a message: {error}"));
+    result.map(Bytes::from).map_err(failed)
 }
 
 fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Fault> {
-    let mut decoder = rmp_serde::Deserializer::from_read_ref(bytes);
-    decoder.set_max_depth(MAX_DEPTH);
-    T::deserialize(&mut decoder)
-        .map_err(|error| FaultKind::BadInput.because(format!("the message is malformed: {error}")))
+    T::deserialize(&mut Decoder::new(bytes)).map_err(malformed)
+}
+
+fn malformed(cause: Malformed) -> Fault {
+    FaultKind::BadInput.because(format!("the message is malformed: {cause}"))
 }

@@ -9,6 +9,7 @@
 
 mod call;
 mod codec;
+mod decoder;
 mod endpoint;
 mod envelope;
 mod fault;

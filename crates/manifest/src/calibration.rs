@@ -63,10 +63,10 @@ impl Calibration {
             plan.noise.readout(),
             &plan.mitigation,
         );
-        Ok(Digest::of(&match plan.noise.joint_flips() {
-            [] => serde_json_canonicalizer::to_vec(&decisive)?,
-            joint => serde_json_canonicalizer::to_vec(&(decisive, joint))?,
-        }))
+        Ok(match plan.noise.joint_flips() {
+            [] => Digest::of_json(&decisive),
+            joint => Digest::of_json(&(decisive, joint)),
+        })
     }
 
     /// The calibration as a file.

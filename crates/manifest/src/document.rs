@@ -53,14 +53,14 @@ pub(crate) fn read_checked(bytes: &[u8]) -> Result<Checked, DatasetError> {
     let recorded = json[CHECKSUM].as_str().and_then(|text| text.parse().ok());
     DatasetError::compare(
         "checksum",
-        checksum(&mut json)?,
+        checksum(&mut json),
         recorded.ok_or_else(|| missing(CHECKSUM))?,
     )?;
     Ok(Checked { text, json })
 }
 
 fn print_with_checksum(mut json: Value) -> Result<Vec<u8>, DatasetError> {
-    json[CHECKSUM] = checksum(&mut json)?.to_string().into();
+    json[CHECKSUM] = checksum(&mut json).to_string().into();
     print(&json)
 }
 
@@ -71,15 +71,15 @@ pub(crate) fn print(json: &Value) -> Result<Vec<u8>, DatasetError> {
 }
 
 /// What it does not cover is taken out and put back, which spares a copy of the whole.
-pub(crate) fn checksum(json: &mut Value) -> Result<Digest, DatasetError> {
+pub(crate) fn checksum(json: &mut Value) -> Digest {
     let stated = json.as_object_mut().and_then(|fields| fields.shift_remove(CHECKSUM));
     let last_used_at = json.pointer_mut(LAST_USED_AT).map(Value::take);
-    let covered = serde_json_canonicalizer::to_vec(json);
+    let covered = Digest::of_json_value(json);
     if let Some((place, time)) = json.pointer_mut(LAST_USED_AT).zip(last_used_at) {
         *place = time;
     }
     if let Some(stated) = stated {
         json[CHECKSUM] = stated;
     }
-    Ok(Digest::of(&covered?))
+    covered
 }

@@ -300,7 +300,7 @@ impl Manifest {
 
     /// The checksum of a manifest file, which does not cover `last_used_at`.
     pub fn checksum_of(bytes: &[u8]) -> Result<Digest, DatasetError> {
-        document::checksum(&mut document::read_checked(bytes)?.json)
+        Ok(document::checksum(&mut document::read_checked(bytes)?.json))
     }
 
     /// A manifest file with a new `last_used_at`, and every other field as it was.

@@ -28,12 +28,14 @@ impl Digest {
 
     /// Hashes the canonical JSON (RFC 8785) of a value that has one.
     pub fn of_json(value: &impl Serialize) -> Self {
-        // Not generic, so that the canonicaliser is compiled here and not in every caller's crate.
-        fn canonical(json: serde_json::Result<serde_json::Value>) -> Vec<u8> {
-            json.and_then(|json| serde_json_canonicalizer::to_vec(&json))
-                .expect("every key is text")
-        }
-        Self::of(&canonical(serde_json::to_value(value)))
+        Self::of_json_value(&serde_json::to_value(value).expect("every key is text"))
+    }
+
+    /// The same for JSON that is at hand, which spares a copy of it.
+    pub fn of_json_value(json: &serde_json::Value) -> Self {
+        let mut bytes = Vec::new();
+        crate::canonical::write(json, &mut bytes);
+        Self::of(&bytes)
     }
 
     /// The hash itself.

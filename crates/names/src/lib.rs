@@ -3,6 +3,7 @@
 //!
 //! Nearly every crate waits for this one, so it knows no files and nothing quantum.
 
+mod canonical;
 mod digest;
 mod printable;
 mod slug;

@@ -46,7 +46,12 @@ fn seed_in(text: &str) -> Option<&str> {
 
 impl NatsBus {
     /// Connects as `role`. Its replies come to `_INBOX_<role>`, which other roles can be denied.
-    pub fn connect<'a>(
+    pub async fn connect(options: &NatsOptions, role: &str) -> Result<Self, Fault> {
+        Self::connect_boxed(options, role).await
+    }
+
+    /// Boxed, so that it is compiled here, and not in every crate that awaits it.
+    fn connect_boxed<'a>(
         options: &'a NatsOptions,
         role: &'a str,
     ) -> BoxFuture<'a, Result<Self, Fault>> {

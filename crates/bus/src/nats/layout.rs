@@ -36,7 +36,17 @@ impl NatsBus {
     /// has, or one). What it holds stays.
     ///
     /// A job is delivered again when its worker has been silent for `lease`.
-    pub fn provision<'a>(
+    pub async fn provision(
+        &self,
+        layout: &Layout,
+        replicas: Option<usize>,
+        lease: Duration,
+    ) -> Result<(), Fault> {
+        self.provision_boxed(layout, replicas, lease).await
+    }
+
+    /// Boxed, so that it is compiled here, and not in every crate that awaits it.
+    fn provision_boxed<'a>(
         &'a self,
         layout: &'a Layout,
         replicas: Option<usize>,
