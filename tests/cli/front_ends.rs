@@ -7,7 +7,7 @@ use crate::site::{Site, token};
 const EXPERIMENT: &str = "
 runs:
   - {reference_slug: ghz, circuit: ghz, num_qubits: 3, shadow_size: 600, random_seed: 3,
-     variant: v1, noise: {readout: 0.05}, estimator: median-of-means, observables: [ZZI, XXX]}";
+     variant: v1, noise: readout_5e-2, estimator: median-of-means, observables: [ZZI, XXX]}";
 
 fn site_with_a_dataset() -> (Site, String) {
     let site = Site::new();

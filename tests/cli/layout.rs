@@ -120,7 +120,7 @@ const RULES: &[Rule] = &[
         never: &[
             USERS_FILES,
             SaysOnlyIn("std::fs", &["index.rs", "cards.rs"]),
-            Says(&["Tally", ".prepare("]),
+            Says(&["Estimator", "EnergyTally", ".prepare("]),
         ],
     },
     Rule {

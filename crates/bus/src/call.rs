@@ -9,7 +9,6 @@
 
 use std::any::Any;
 use std::sync::Arc;
-use std::time::Duration;
 
 use bytes::Bytes;
 use futures::future::BoxFuture;
@@ -19,7 +18,7 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tracing::Instrument;
 
-use crate::endpoint::{guarded, with_heartbeat};
+use crate::endpoint::{HEARTBEAT, guarded, with_heartbeat};
 use crate::envelope::{discard, fetch, stow, wrap};
 use crate::{CallCodec, Endpoint, Fault, FaultKind, Message, Messages, Wire, telemetry, token};
 
@@ -41,8 +40,9 @@ pub trait Call: Wire {
 /// The header by which a caller asks for keep-alives.
 const KEEP_ALIVE: &str = "Shotbook-Keep-Alive";
 
-/// A service that misses this many heartbeats' worth of time is taken for dead.
-const SILENCE: Duration = Duration::from_secs(4);
+/// A service that misses this many heartbeats in a row is taken for dead. They are counted, and not
+/// timed as a whole, so that a pause of the caller's own thread is not held against the service.
+const MISSED_HEARTBEATS: u32 = 8;
 
 /// How many requests may wait for a slot before the service turns callers away.
 const BACKLOG: usize = 256;
@@ -131,11 +131,13 @@ impl Endpoint {
 
     async fn first_reply(&self, message: Message, service: &str) -> Result<Bytes, Fault> {
         let mut replies = self.bus.request(message).await?;
+        let mut missed = 0;
         let cause = loop {
-            match timeout(SILENCE, replies.next()).await {
-                Ok(Some(reply)) if reply.body.is_empty() => {}
+            match timeout(HEARTBEAT, replies.next()).await {
+                Ok(Some(reply)) if reply.body.is_empty() => missed = 0,
                 Ok(Some(reply)) => return Ok(reply.body),
                 Ok(None) => break format!("no {service} is running"),
+                Err(_) if missed + 1 < MISSED_HEARTBEATS => missed += 1,
                 Err(_) => break format!("the {service} does not answer"),
             }
         };

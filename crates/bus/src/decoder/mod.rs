@@ -41,6 +41,12 @@ enum Implied<'a> {
     Items(&'a [u8]),
 }
 
+/// How a field or a choice is named.
+enum Name<'a> {
+    Text(&'a str),
+    Index(u64),
+}
+
 impl<'a> Decoder<'a> {
     pub(crate) fn new(bytes: &'a [u8]) -> Self {
         Self { input: Input(bytes), pending: None, depth: 0 }
@@ -113,14 +119,14 @@ impl<'a> Decoder<'a> {
         }
     }
 
-    /// Takes the next item if it is a number, by which a field or a variant may be named.
-    fn takes_index(&mut self) -> Result<Option<u64>, Malformed> {
+    fn name(&mut self, expected: &dyn Expected) -> Result<Name<'a>, Malformed> {
         match self.item()? {
-            Item::Unsigned(index) => Ok(Some(index)),
-            other => {
-                self.pending = Some(other);
-                Ok(None)
+            Item::Unsigned(index) => Ok(Name::Index(index)),
+            // What is not UTF-8 names nothing that we know, and is passed over as such.
+            Item::Text(text) | Item::Bytes(text) => {
+                Ok(Name::Text(str::from_utf8(text).unwrap_or("\u{fffd}")))
             }
+            other => Err(other.is_not(expected)),
         }
     }
 

@@ -4,7 +4,7 @@ use serde::de::{
     DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-use super::{Decoder, Implied, Item, Malformed, Members};
+use super::{Decoder, Implied, Item, Malformed, Members, Name};
 
 /// Each of these `methods` fetches one plain value, and gives it to the visitor.
 macro_rules! plain_values {
@@ -133,9 +133,9 @@ impl<'a> Deserializer<'a> for &mut Decoder<'a> {
     }
 
     fn deserialize_identifier<V: Visitor<'a>>(self, visitor: V) -> Result<V::Value, Malformed> {
-        match self.takes_index()? {
-            Some(index) => visitor.visit_u64(index),
-            None => self.deserialize_str(visitor),
+        match self.name(&visitor)? {
+            Name::Text(text) => visitor.visit_borrowed_str(text),
+            Name::Index(index) => visitor.visit_u64(index),
         }
     }
 

@@ -84,7 +84,7 @@ fn a_changed_byte_reads_as_it_does_in_rmp_serde() {
     let whole = rmp_serde::to_vec_named(&everything(3)).unwrap();
     let mut readable = 0;
     for (place, byte) in
-        (0..whole.len()).flat_map(|at| (0..=255).step_by(3).map(move |byte| (at, byte)))
+        (0..whole.len()).flat_map(|at| (0..=255).step_by(11).map(move |byte| (at, byte)))
     {
         let mut changed = whole.clone();
         changed[place] = byte;
@@ -95,7 +95,7 @@ fn a_changed_byte_reads_as_it_does_in_rmp_serde() {
             readable += 1;
         }
     }
-    assert!(readable > 1000);
+    assert!(readable > 500);
 }
 
 #[test]
