@@ -1,9 +1,21 @@
 PYTHON ?= python3
 
-.PHONY: test test-compose soak lint bench tools
+.PHONY: test ready-to-test tools-in-turn test-programs test-compose soak lint lint-without-clippy bench tools
 
-test: tools
-	cargo test --workspace --locked
+# `make test ONLY=sweeps` runs the end-to-end tests whose names have that word.
+test: ready-to-test
+	cargo test --workspace --locked $(if $(ONLY),--test cli $(ONLY))
+
+# Fetching the tools mostly waits, so the tests are built meanwhile.
+ready-to-test:
+	$(MAKE) --no-print-directory -j2 tools-in-turn test-programs
+
+# Some of them share one list of Debian's packages.
+tools-in-turn:
+	MAKEFLAGS= $(MAKE) tools
+
+test-programs:
+	MAKEFLAGS= cargo test --workspace --locked --no-run $(if $(ONLY),--test cli)
 
 # Both take BINARY=PATH in place of building one.
 test-compose: tools
@@ -17,9 +29,11 @@ soak: tools
 	.venv/bin/python -m tests.soak $(or $(BINARY),target/release/shotbook) $(ONLY)
 	$(if $(ONLY),,cargo run --release --locked -p shotbook-qasm --example fuzz -- 60 1)
 
-lint: tools
-	cargo fmt --all --check
+lint: lint-without-clippy
 	cargo clippy --workspace --all-targets --locked -- -D warnings
+
+lint-without-clippy: tools
+	cargo fmt --all --check
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
@@ -49,7 +63,7 @@ tools: .venv/ready .venv/bin/nats-server .venv/bin/ssh-keygen .venv/bin/git .ven
 # cffconvert asks for an old jsonschema, but works with ours. Its other needs are in the list.
 .venv/ready: tests/requirements.txt
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --requirement $<
+	.venv/bin/pip install --quiet --no-compile --requirement $<
 	.venv/bin/pip install --quiet --no-deps cffconvert==2.0.0
 	touch $@
 

@@ -44,6 +44,8 @@ macro_rules! calls {
         })*
 
         /// Every call that this service answers.
+        // Only a program that writes schemas calls it, so only that one compiles it.
+        #[inline]
         pub fn calls(types: &mut schemars::SchemaGenerator) -> Vec<$crate::CallSchemas> {
             vec![$($crate::CallSchemas {
                 subject: <$request as shotbook_bus::Call>::SUBJECT,

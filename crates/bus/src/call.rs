@@ -13,13 +13,12 @@ use std::sync::Arc;
 use bytes::Bytes;
 use futures::future::BoxFuture;
 use futures::{FutureExt, StreamExt};
-use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
 use tokio::time::timeout;
 use tracing::Instrument;
 
 use crate::endpoint::{HEARTBEAT, guarded, with_heartbeat};
-use crate::envelope::{discard, fetch, stow, wrap};
+use crate::envelope::{Answer, discard, fetch, stow, wrap};
 use crate::{CallCodec, Endpoint, Fault, FaultKind, Message, Messages, Wire, telemetry, token};
 
 /// A request that one service answers.
@@ -47,13 +46,6 @@ const MISSED_HEARTBEATS: u32 = 8;
 /// How many requests may wait for a slot before the service turns callers away.
 const BACKLOG: usize = 256;
 
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Answer<T> {
-    Ok(T),
-    Error(Fault),
-}
-
 /// The whole body of an answer.
 type Reply = BoxFuture<'static, Result<Bytes, Fault>>;
 
@@ -79,10 +71,7 @@ impl Endpoint {
     /// Asks a service, again and again while it is unavailable and patience lasts.
     pub async fn call<C: Call>(&self, request: &C) -> Result<C::Reply, Fault> {
         let request = (C::codec().request.encode)(request)?;
-        let read: ReadAnswer = |body| match (C::codec().answer.decode)(body)? {
-            Answer::Ok(reply) => Ok(Box::new(reply)),
-            Answer::Error(fault) => Err(fault),
-        };
+        let read: ReadAnswer = |body| Ok(Box::new((C::codec().decode_answer)(body)?));
         let reply = self.ask_patiently(Address::of::<C>(), request, read).await?;
         Ok(*reply.downcast().expect("it is what `read` returned"))
     }
@@ -96,9 +85,9 @@ impl Endpoint {
     {
         let handler = Arc::new(handler);
         let handler = move |request: &[u8]| {
-            let CallCodec { request: codec, answer } = C::codec();
+            let CallCodec { request: codec, encode_answer, .. } = C::codec();
             let (handler, call) = (handler.clone(), (codec.decode)(request)?);
-            Ok(async move { (answer.encode)(&Answer::Ok(handler(call).await?)) }.boxed())
+            Ok(async move { encode_answer(&Answer::Ok(handler(call).await?)) }.boxed())
         };
         let running = Semaphore::new(slots);
         let server = Server { endpoint: self.clone(), handler: Box::new(handler), running };

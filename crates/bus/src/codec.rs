@@ -6,20 +6,23 @@
 
 use bytes::Bytes;
 
-use crate::call::Answer;
-use crate::envelope::{unwrap, wrap};
+use crate::envelope::{Answer, unwrap, unwrap_answer, wrap};
 use crate::{Call, Fault, Wire};
+
+type Encode<T> = fn(&T) -> Result<Bytes, Fault>;
+type Decode<T> = fn(&[u8]) -> Result<T, Fault>;
 
 /// Turns values of one type into whole bodies, and back.
 pub struct Codec<T> {
-    pub(crate) encode: fn(&T) -> Result<Bytes, Fault>,
-    pub(crate) decode: fn(&[u8]) -> Result<T, Fault>,
+    pub(crate) encode: Encode<T>,
+    pub(crate) decode: Decode<T>,
 }
 
 /// The codecs of a call and of its answer.
 pub struct CallCodec<C: Call> {
     pub(crate) request: Codec<C>,
-    pub(crate) answer: Codec<Answer<C::Reply>>,
+    pub(crate) encode_answer: Encode<Answer<C::Reply>>,
+    pub(crate) decode_answer: Decode<C::Reply>,
 }
 
 impl<T: Wire> Default for Codec<T> {
@@ -30,7 +33,7 @@ impl<T: Wire> Default for Codec<T> {
 
 impl<C: Call> Default for CallCodec<C> {
     fn default() -> Self {
-        Self { request: Codec::default(), answer: Codec::default() }
+        Self { request: Codec::default(), encode_answer: wrap, decode_answer: unwrap_answer }
     }
 }
 

@@ -5,8 +5,8 @@
 
 use bytes::Bytes;
 use futures::future::BoxFuture;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use crate::decoder::{Decoder, Malformed};
@@ -23,17 +23,26 @@ pub trait Wire: Serialize + DeserializeOwned + Send + Sync + 'static {}
 
 impl<T: Serialize + DeserializeOwned + Send + Sync + 'static> Wire for T {}
 
-#[derive(Serialize, Deserialize)]
+/// The fields of a whole body, in the order of one that is written as an array.
+const FIELDS: &[&str] = &["version", "data"];
+
+#[derive(Serialize)]
 struct Inline<T> {
     version: u32,
     data: T,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Header {
+#[derive(Serialize)]
+struct Stowed {
     version: u32,
-    #[serde(default)]
-    blob: Option<String>,
+    blob: String,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Answer<T> {
+    Ok(T),
+    Error(Fault),
 }
 
 impl<T: Wire> Codec<T> {
@@ -53,7 +62,12 @@ pub(crate) fn wrap<T: Serialize>(value: &T) -> Result<Bytes, Fault> {
 }
 
 pub(crate) fn unwrap<T: DeserializeOwned>(whole: &[u8]) -> Result<T, Fault> {
-    decode::<Inline<T>>(whole).map(|inline| inline.data)
+    read(&mut at(whole, "data")?)
+}
+
+/// The reply in the whole body of an [`Answer`], or else the fault in it.
+pub(crate) fn unwrap_answer<T: DeserializeOwned>(whole: &[u8]) -> Result<T, Fault> {
+    read(&mut at_reply(whole)?)
 }
 
 /// What travels for a whole body.
@@ -65,24 +79,23 @@ pub(crate) fn stow(bus: &dyn Bus, body: Bytes) -> BoxFuture<'_, Result<Bytes, Fa
         // The random part gives each blob one owner, who may delete it without asking.
         let name = format!("{}-{}", uuid::Uuid::new_v4().simple(), checksum(&body));
         bus.put_blob(&name, body).await?;
-        encode(&Header { version: MESSAGE_VERSION, blob: Some(name) })
+        encode(&Stowed { version: MESSAGE_VERSION, blob: name })
     })
 }
 
 /// The whole body for one that has travelled.
 pub(crate) fn fetch<'a>(bus: &'a dyn Bus, body: &'a Bytes) -> BoxFuture<'a, Result<Bytes, Fault>> {
     Box::pin(async move {
-        let header: Header = decode(body)?;
-        if header.version != MESSAGE_VERSION {
+        let version: u32 = read(&mut at(body, "version")?)?;
+        if version != MESSAGE_VERSION {
             let cause = format!(
-                "the message has version {}, but this program speaks version {MESSAGE_VERSION}",
-                header.version
+                "the message has version {version}, but this program speaks version {MESSAGE_VERSION}"
             );
             return Err(FaultKind::BadInput
                 .because(cause)
                 .with_help("run the same release of shotbook on both sides"));
         }
-        let Some(name) = header.blob else { return Ok(body.clone()) };
+        let Some(name) = blob_of(body)? else { return Ok(body.clone()) };
         match bus.get_blob(&name).await? {
             Some(bytes) if name.ends_with(&checksum(&bytes)) => Ok(bytes),
             _ => Err(FaultKind::Unavailable
@@ -94,7 +107,7 @@ pub(crate) fn fetch<'a>(bus: &'a dyn Bus, body: &'a Bytes) -> BoxFuture<'a, Resu
 /// Deletes the blob behind a body, if it has one. A blob that is left behind expires.
 pub(crate) fn discard<'a>(bus: &'a dyn Bus, body: &'a Bytes) -> BoxFuture<'a, ()> {
     Box::pin(async move {
-        if let Ok(Header { blob: Some(name), .. }) = decode(body)
+        if let Ok(Some(name)) = blob_of(body)
             && let Err(fault) = bus.delete_blob(&name).await
         {
             tracing::debug!(%fault, name, "a blob was left behind");
@@ -115,8 +128,36 @@ fn encoded(result: Result<Vec<u8>, rmp_serde::encode::Error>) -> Result<Bytes, F
     result.map(Bytes::from).map_err(failed)
 }
 
-fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T, Fault> {
-    T::deserialize(&mut Decoder::new(bytes)).map_err(malformed)
+fn read<T: DeserializeOwned>(decoder: &mut Decoder) -> Result<T, Fault> {
+    T::deserialize(decoder).map_err(malformed)
+}
+
+/// A decoder that stands at the value of one field of a body. Finding it is the same for every type
+/// of message, so it is not left to serde, which would compile it for each.
+fn at<'a>(body: &'a [u8], field: &str) -> Result<Decoder<'a>, Fault> {
+    let mut decoder = Decoder::new(body);
+    match decoder.seek(FIELDS, &[field]).map_err(malformed)? {
+        Some(_) => Ok(decoder),
+        None => Err(malformed(Malformed::new(format!("missing field `{field}`")))),
+    }
+}
+
+fn at_reply(whole: &[u8]) -> Result<Decoder<'_>, Fault> {
+    let mut decoder = at(whole, "data")?;
+    match decoder.seek(&[], &["ok", "error"]).map_err(malformed)? {
+        Some("ok") => Ok(decoder),
+        Some(_) => Err(read(&mut decoder)?),
+        None => Err(malformed(Malformed::new("an answer has neither `ok` nor `error`"))),
+    }
+}
+
+/// A body has its data or a blob, so the search ends at either, and never walks through the data.
+fn blob_of(body: &[u8]) -> Result<Option<String>, Fault> {
+    let mut decoder = Decoder::new(body);
+    match decoder.seek(FIELDS, &["data", "blob"]).map_err(malformed)? {
+        Some("blob") => read(&mut decoder),
+        _ => Ok(None),
+    }
 }
 
 fn malformed(cause: Malformed) -> Fault {

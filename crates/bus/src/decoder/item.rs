@@ -123,7 +123,7 @@ impl Item<'_> {
 }
 
 impl Malformed {
-    pub(super) fn new(cause: impl Into<String>) -> Self {
+    pub(crate) fn new(cause: impl Into<String>) -> Self {
         Self(Box::new(Cause(cause.into())))
     }
 }

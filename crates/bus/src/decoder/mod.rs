@@ -52,6 +52,22 @@ impl<'a> Decoder<'a> {
         Self { input: Input(bytes), pending: None, depth: 0 }
     }
 
+    /// Enters a structure, and goes to the value of the first field that is `wanted`, and names it.
+    pub(crate) fn seek(
+        &mut self,
+        fields: &'static [&'static str],
+        wanted: &[&str],
+    ) -> Result<Option<&'a str>, Malformed> {
+        let mut members = self.map(Some(fields), &"a map")?;
+        while members.advance() {
+            match members.decoder.name(&"a key")? {
+                Name::Text(key) if wanted.contains(&key) => return Ok(Some(key)),
+                _ => members.decoder.skip()?,
+            }
+        }
+        Ok(None)
+    }
+
     fn item(&mut self) -> Result<Item<'a>, Malformed> {
         self.pending.take().map_or_else(|| self.input.item(), Ok)
     }
