@@ -151,15 +151,53 @@ fn at_reply(whole: &[u8]) -> Result<Decoder<'_>, Fault> {
     }
 }
 
-/// A body has its data or a blob, so the search ends at either, and never walks through the data.
+/// A body has its data or a blob, so the search never walks through the data. A writer may spell
+/// the one that it lacks as nil.
 fn blob_of(body: &[u8]) -> Result<Option<String>, Fault> {
-    let mut decoder = Decoder::new(body);
-    match decoder.seek(FIELDS, &["data", "blob"]).map_err(malformed)? {
-        Some("blob") => read(&mut decoder),
-        _ => Ok(None),
+    for (field, is_blob) in [("data", false), ("blob", true)] {
+        let mut decoder = Decoder::new(body);
+        if decoder.seek(FIELDS, &[field]).map_err(malformed)?.is_some()
+            && !decoder.takes_nil().map_err(malformed)?
+        {
+            return is_blob.then(|| read(&mut decoder)).transpose();
+        }
     }
+    Ok(None)
 }
 
 fn malformed(cause: Malformed) -> Fault {
     FaultKind::BadInput.because(format!("the message is malformed: {cause}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::*;
+
+    fn body(json: Value) -> Vec<u8> {
+        rmp_serde::to_vec_named(&json).unwrap()
+    }
+
+    #[test]
+    fn fields_may_come_in_any_order_among_unknown_ones_and_nil_is_absent() {
+        let inline =
+            body(json!({ "later": [{ "data": 1 }], "blob": null, "data": 7, "version": 1 }));
+        assert_eq!((unwrap(&inline), blob_of(&inline)), (Ok(7), Ok(None)));
+        let stowed = body(json!({ "version": 1, "data": null, "blob": "name" }));
+        assert_eq!(blob_of(&stowed), Ok(Some("name".into())));
+        let empty = unwrap::<u8>(&body(json!({ "version": 1 })));
+        assert!(empty.unwrap_err().message.contains("missing field `data`"));
+    }
+
+    #[test]
+    fn an_answer_is_its_reply_or_its_fault() {
+        let fault = FaultKind::NotFound.because("it is not here").with_help("look elsewhere");
+        assert_eq!(unwrap_answer(&wrap(&Answer::Ok(())).unwrap()), Ok(()));
+        assert_eq!(
+            unwrap_answer::<u8>(&wrap(&Answer::<u8>::Error(fault.clone())).unwrap()),
+            Err(fault)
+        );
+        assert!(unwrap_answer::<u8>(&body(json!({ "data": { "maybe": 1 } }))).is_err());
+    }
 }

@@ -48,7 +48,7 @@ pub(crate) fn unreadable(file: &Location) -> impl Fn(DatasetError) -> Fault + '_
             damage => format!("{file} is damaged: {damage}"),
         };
         FaultKind::Damaged.because(cause).with_help(
-            "restore the file from a backup, or draw the shots again with `shotbook run --force`",
+            "restore the file from a backup; `shotbook run --force` draws simulated shots again",
         )
     }
 }

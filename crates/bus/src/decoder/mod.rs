@@ -73,7 +73,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// Takes the next item if it is nil, and says whether it was.
-    fn takes_nil(&mut self) -> Result<bool, Malformed> {
+    pub(crate) fn takes_nil(&mut self) -> Result<bool, Malformed> {
         self.pending = Some(self.item()?).filter(|item| !matches!(item, Item::Nil));
         Ok(self.pending.is_none())
     }
