@@ -5,14 +5,15 @@ use std::str::FromStr;
 
 use clap::{Parser, Subcommand};
 use shotbook_client::SettingSources;
-use shotbook_experiment::parse_parameter;
+use shotbook_experiment::{parse_fit, parse_parameter};
+use shotbook_shadows::Fit;
 use shotbook_text::Diagnostic;
 
 use crate::commands::{
     adopt, approvals, backup, cancel, check, cite, compare, counts, diff, doctor, edit, emulate,
-    estimate, exact, exchange, export, import, init, keygen, lineage, list, log, merge, metadata,
-    pack, quota, register, releases, report, run, sample, search, serve, show, status, token,
-    upkeep, validate, verify, wait, watch,
+    estimate, exact, exchange, export, extrapolate, import, init, keygen, lineage, list, log,
+    merge, metadata, pack, quota, register, releases, remove, report, run, sample, search, serve,
+    show, status, token, upkeep, validate, verify, wait, watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
@@ -43,16 +44,20 @@ pub(crate) enum Command {
     Exact(exact::Options),
     /// Compare the errors of uniform, tailored and grouped measurements; nothing is stored
     Compare(compare::Options),
+    /// Extrapolate values that were measured elsewhere to zero noise; nothing is stored
+    Extrapolate(extrapolate::Options),
     /// Store a package, or another tool's shots
     Import(import::Options),
     /// Write a dataset's shots for PennyLane, or its estimates as CSV or Parquet
     Export(export::Options),
     /// Write a dataset's report as one HTML file
     Report(report::Options),
-    /// List the stored datasets
+    /// List the stored datasets and studies
     List(list::Options),
-    /// Show a dataset's manifest
+    /// Show a dataset's manifest, or a study and its points
     Show(show::Options),
+    /// Remove an unpublished dataset or study, or undo that
+    Rm(remove::Options),
     /// Check the files, digest and estimates of a dataset or a package
     Verify(verify::Options),
     /// Test an experiment's assertions, and cross-check it on the simulator
@@ -196,6 +201,11 @@ pub(crate) fn word<T: serde::de::DeserializeOwned>(text: &str) -> Result<T, Stri
 /// The same for `NAME=VALUE`.
 pub(crate) fn parameter(text: &str) -> Result<(String, f64), String> {
     parse_parameter(text).map_err(in_one_line)
+}
+
+/// The same for the name of a fit.
+pub(crate) fn fit(text: &str) -> Result<Fit, String> {
+    parse_fit(text).map_err(in_one_line)
 }
 
 /// The same for a number above 0.

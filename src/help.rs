@@ -12,10 +12,13 @@ const GROUPS: [(&str, &str); 7] = [
 run
 run experiment.yml --shots 10000 --seed 7
 run experiment.yml --remote https://data.example.org
+run ansatz.qasm --param theta=0.3 --study my-study --step 7 --loss -1.2
+run experiment.yml --noise depol_low --zne 1,3,5
 sample bell.qasm --shots 1000
 exact ghz --qubits 3 XXX ZZI
 exact wide.qasm Z62 --tolerance 1e-3
-compare experiment.yml",
+compare experiment.yml
+extrapolate --factors 1,1.2,1.6 --values 0.41,0.35,0.25 --errors 0.01,0.01,0.01",
     ),
     (
         "Ask stored shots",
@@ -24,6 +27,7 @@ list --tag baseline
 show my-dataset@2
 estimate my-dataset XXX ZZI
 estimate my-dataset --hamiltonian ising.txt --out energy.csv
+estimate my-study Z0 --sum magnetisation=m.txt --out table.csv
 counts my-dataset
 report my-dataset --out report.html --figures figures
 verify my-dataset --regenerate
@@ -84,6 +88,8 @@ keygen secrets",
         "
 doctor
 health
+rm my-dataset
+rm my-dataset --undo
 gc
 gc --delete
 backup /mnt/backups/shotbook

@@ -12,8 +12,6 @@ use crate::tables;
 
 /// How many different notes and errors of a sweep are printed.
 const SHOWN_OF_A_SWEEP: usize = 5;
-const ROWS_SHOWN: usize = 24;
-const VALUES_SHOWN: usize = 4;
 
 pub(crate) struct RunPrinter {
     format: Format,
@@ -88,7 +86,9 @@ fn run_text(run: &RunReport) -> String {
         ("shots", run.shot_data.clone()),
         ("digest", run.digest.map(|digest| digest.to_string())),
     ];
-    let fields = tables::fields(fields.map(|(name, value)| (name, value.unwrap_or_default())));
+    let study = run.study.iter().map(|name| ("study", name.to_string()));
+    let fields =
+        tables::fields(study.chain(fields.map(|(name, value)| (name, value.unwrap_or_default()))));
     let mut text = format!("{heading} {dataset}\n{fields}");
     if let Some(counts) = &run.counts {
         text += &format!("\n\n{}", tables::counts(counts));
@@ -116,23 +116,14 @@ fn sweep_text(sweep: &SweepReport, points: &[RunReport]) -> String {
     let mut text =
         format!("sweep {}: {} {noun}, {}", sweep.batch, sweep.points, statuses.join(", "));
     if sweep.csv.is_some() {
-        let rows = Vec::from_iter(
-            points.iter().flat_map(|run| run.estimates.iter().map(move |it| (run, it))),
-        );
-        let labelled = rows.iter().take(ROWS_SHOWN).map(|&(run, estimate)| {
-            let mut estimate = estimate.clone();
-            estimate.observable += &format!(" at {}", place(run));
-            estimate
-        });
-        let files = tables::listed("summary", sweep.csv.iter().chain(&sweep.parquet).cloned());
+        let mut fields = Vec::from_iter(sweep.study.iter().map(|name| ("study", name.to_string())));
+        fields.extend(tables::listed("summary", sweep.csv.iter().chain(&sweep.parquet).cloned()));
+        let mut estimates = points.iter().map(|run| (&run.parameters, run.estimates.clone()));
         text += &format!(
             "\n{}\n\n{}",
-            tables::fields(files),
-            tables::estimates(&Vec::from_iter(labelled))
+            tables::fields(fields),
+            tables::at_points(&mut estimates, "The summary")
         );
-        if let Some(more @ 1..) = rows.len().checked_sub(ROWS_SHOWN) {
-            text += &format!("\n  The summary has {more} more rows.");
-        }
     }
     text
 }
@@ -145,15 +136,7 @@ fn remark_on(points: &[RunReport]) {
     let failures = points.iter().filter_map(|run| Some((run, run.error.as_ref()?.to_diagnostic())));
     let different = failures.filter(|(_, error)| seen.insert(error.message().to_owned()));
     for (run, error) in different.take(SHOWN_OF_A_SWEEP) {
-        output::note(&format!("at {}:", place(run)));
+        output::note(&format!("at {}:", tables::place(&run.parameters)));
         output::complain(&error);
     }
-}
-
-/// The first few values of a point.
-fn place(point: &RunReport) -> String {
-    let rounded =
-        |(name, value): (&String, &f64)| format!("{name}={}", (value * 1e4).round() / 1e4);
-    let shown = Vec::from_iter(point.parameters.iter().take(VALUES_SHOWN).map(rounded));
-    shown.join(", ") + if point.parameters.len() > VALUES_SHOWN { ", ..." } else { "" }
 }

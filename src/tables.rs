@@ -1,6 +1,6 @@
 //! Results as text for people.
 
-pub(crate) use shotbook_report::words::{decimals, listed, term, time};
+pub(crate) use shotbook_report::words::{decimals, listed, place, term, time};
 use std::collections::BTreeMap;
 
 use comfy_table::{CellAlignment, Table, presets};
@@ -13,8 +13,12 @@ pub(crate) fn columns<const N: usize>(
     header: [&str; N],
     rows: impl IntoIterator<Item = [String; N]>,
 ) -> String {
+    under(&header, rows.into_iter().map(Vec::from).collect())
+}
+
+fn under(header: &[&str], rows: Vec<Vec<String>>) -> String {
     let mut table = plain(rows);
-    table.set_header(header.map(|title| title.trim_start_matches('>')));
+    table.set_header(header.iter().map(|title| title.trim_start_matches('>')));
     for (column, title) in table.column_iter_mut().zip(header) {
         if title.starts_with('>') {
             column.set_cell_alignment(CellAlignment::Right);
@@ -25,7 +29,7 @@ pub(crate) fn columns<const N: usize>(
 
 /// Names and values, one pair on each line.
 pub(crate) fn fields<'a>(pairs: impl IntoIterator<Item = (&'a str, String)>) -> String {
-    render(plain(pairs.into_iter().map(|(name, value)| [name.into(), value])))
+    render(plain(pairs.into_iter().map(|(name, value)| vec![name.into(), value]).collect()))
 }
 
 pub(crate) fn checks(checks: &[Check]) -> String {
@@ -36,6 +40,27 @@ pub(crate) fn checks(checks: &[Check]) -> String {
         [check.name.clone(), status, check.detail.clone()]
     };
     columns(["check", "result", "detail"], checks.iter().map(row))
+}
+
+/// The estimates at the points of a study, as far as a terminal has room. Each comes with its point's values.
+pub(crate) fn at_points(
+    points: &mut dyn Iterator<Item = (&BTreeMap<String, f64>, Vec<Estimate>)>,
+    rest: &str,
+) -> String {
+    const SHOWN: usize = 24;
+    let mut rows = Vec::new();
+    for (values, estimates) in points {
+        rows.extend(estimates.into_iter().map(|mut estimate| {
+            estimate
+                .observable
+                .extend((!values.is_empty()).then(|| format!(" at {}", place(values))));
+            estimate
+        }));
+    }
+    match rows.len().saturating_sub(SHOWN) {
+        0 => estimates(&rows),
+        more => format!("{}\n  {rest} has {more} more rows.", estimates(&rows[..SHOWN])),
+    }
 }
 
 pub(crate) fn estimates(estimates: &[Estimate]) -> String {
@@ -58,7 +83,13 @@ pub(crate) fn estimates(estimates: &[Estimate]) -> String {
         ]
     };
     let header = ["observable", ">value", ">stderr", ">95% interval", ">shots"];
-    let mut table = columns(header, estimates.iter().map(row));
+    let mut table = match estimates.iter().any(|it| it.extrapolation.is_some()) {
+        false => columns(header, estimates.iter().map(row)),
+        true => {
+            let rows = estimates.iter().map(|it| [&row(it)[..], &extrapolation(it)].concat());
+            under(&[&header[..], &["fit", "raw (noise factor)"]].concat(), rows.collect())
+        }
+    };
     if estimates.iter().any(|estimate| estimate.warning.is_some()) {
         // The header comes first, and then a line for each estimate.
         let warnings = [None].into_iter().chain(estimates.iter().map(|it| it.warning.as_deref()));
@@ -74,11 +105,21 @@ pub(crate) fn estimates(estimates: &[Estimate]) -> String {
             terms.unmeasured, terms.total, terms.unmeasured_weight
         );
     }
-    let mut single = estimates.iter().filter(|e| e.terms.is_none());
+    // Only an entropy has a value without a standard error.
+    let mut single = estimates.iter().filter(|e| e.terms.is_none() && e.stderr.is_some());
     if single.any(|e| e.value.is_some_and(|value| value.abs() > e.coefficient.abs())) {
         table += "\n  Values are not clipped to their physical range, which would bias them. Go by the interval.";
     }
     table
+}
+
+/// The cells for its fit, and for its value at each noise factor.
+fn extrapolation(estimate: &Estimate) -> [String; 2] {
+    let Some(how) = &estimate.extrapolation else { return Default::default() };
+    let decimals = decimals(estimate.ci[1] - estimate.ci[0]);
+    let raw =
+        how.raw.iter().filter_map(|it| Some(format!("{:+.decimals$} ({})", it.value?, it.factor)));
+    [how.fit.map(|it| it.to_string()).unwrap_or_default(), Vec::from_iter(raw).join(" ")]
 }
 
 pub(crate) fn entropies(entropies: &[Entropy]) -> String {
@@ -119,10 +160,11 @@ pub(crate) fn counts(counts: &BTreeMap<String, u64>) -> String {
     }
 }
 
-fn plain<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Table {
+fn plain(rows: Vec<Vec<String>>) -> Table {
     let mut table = Table::new();
     table.load_preset(presets::NOTHING);
-    table.add_rows(rows.into_iter().map(|row| row.map(|cell| escaped(&cell))));
+    table
+        .add_rows(rows.into_iter().map(|row| Vec::from_iter(row.iter().map(|cell| escaped(cell)))));
     table
 }
 

@@ -75,3 +75,14 @@ impl Drop for Bar {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
     }
 }
+
+/// Asks on standard error, and reads a line. Anything but yes is no, and so is the end of the input.
+pub(crate) async fn is_confirmed(question: &str) -> bool {
+    eprint!("{question} [y/N] ");
+    let line =
+        tokio::task::spawn_blocking(|| std::io::stdin().lines().next()?.ok()).await.ok().flatten();
+    if line.is_none() || !std::io::stdin().is_terminal() {
+        eprintln!();
+    }
+    line.is_some_and(|line| ["y", "yes"].contains(&&*line.trim().to_lowercase()))
+}

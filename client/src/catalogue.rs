@@ -12,7 +12,7 @@ use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::registry::{Describe, List, Listed, Listing, Stored};
 use shotbook_proto::search::{Results, Search};
 
-use crate::{Client, Pending};
+use crate::{Client, Described, Pending};
 
 /// Which datasets to list. The default is all.
 #[derive(Clone, Debug, Default)]
@@ -70,6 +70,7 @@ impl Client {
         Box::pin(async move {
             let mut listing = self.call(List::new()).await?;
             listing.datasets.retain(|listed| filter.admits(&listed.summary));
+            listing.studies.retain(|listed| filter.admits(&listed.summary));
             // The registry puts a lab before a sweep's name if several use it. A short one is our own.
             let batch_of = |it: &Listed| it.summary.batch.as_ref().map(Slug::key);
             if let Some(batch) = filter.batch.as_ref().filter(|it| it.lab().is_none())
@@ -158,20 +159,33 @@ impl Client {
         })
     }
 
-    /// A dataset, and then each of its ancestors that is stored here.
+    /// A dataset or each point of a study, and then each of their ancestors that is stored here.
     pub fn lineage(&self, dataset: DatasetRef) -> Pending<'_, Vec<Manifest>> {
         Box::pin(async move {
-            let manifest = *self.describe(dataset).await?.manifest;
-            let Ancestors { mut manifests, beyond } = self.ancestors(&manifest, usize::MAX).await;
-            match beyond {
-                Some((id, fault)) if fault.kind == FaultKind::NotFound => {
-                    self.note(&format!("the chain goes on with {id}, which is not stored here"));
+            let own = match self.describe_any(dataset).await? {
+                Described::Dataset(stored) => vec![*stored.manifest],
+                Described::Study(study) => self.manifests(&study).await?,
+            };
+            let mut seen: HashSet<_> = own.iter().map(|it| it.id).collect();
+            let mut earlier = Vec::new();
+            for manifest in &own {
+                if manifest.provenance.parent.is_none_or(|id| seen.contains(&id)) {
+                    continue;
                 }
-                Some((_, fault)) => return Err(fault.into()),
-                None => {}
+                let Ancestors { manifests, beyond } = self.ancestors(manifest, usize::MAX).await;
+                match beyond {
+                    Some((id, fault)) if fault.kind == FaultKind::NotFound => {
+                        seen.insert(id);
+                        self.note(&format!(
+                            "the chain goes on with {id}, which is not stored here"
+                        ));
+                    }
+                    Some((_, fault)) => return Err(fault.into()),
+                    None => {}
+                }
+                earlier.extend(manifests.into_iter().filter(|it| seen.insert(it.id)));
             }
-            manifests.insert(0, manifest);
-            Ok(manifests)
+            Ok([own, earlier].concat())
         })
     }
 

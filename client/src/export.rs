@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use shotbook_exchange::{Table, points_to_npz, to_npz};
 use shotbook_manifest::{ContentDigest, DatasetRef, Manifest, VersionName};
 use shotbook_plan::limits::MAX_IMPORT_CELLS;
 use shotbook_proto::registry::{OpenShots, ReadShots, ShotSource};
 use shotbook_shadows::ShotBlock;
 use shotbook_text::Diagnostic;
 
-use crate::{Client, Error, Estimation, Pending, TableFile, save_file};
+use crate::{Client, Described, Error, Estimation, Pending, TableFile, save_file};
 
 /// What was written.
 #[derive(Clone, Debug)]
@@ -43,69 +44,95 @@ impl ExportKind {
 }
 
 impl Client {
-    /// Writes the shots if `out` ends in `.npz`, and the stored estimates for `.csv` or `.parquet`.
+    /// Writes the shots if `out` ends in `.npz`, and the stored estimates for `.csv` or `.parquet`. A
+    /// study gives those of all its points.
     pub fn export<'a>(&'a self, dataset: DatasetRef, out: &'a Path) -> Pending<'a, Exported> {
         Box::pin(async move {
-            let manifest = self.describe(dataset).await?.manifest;
-            let (kind, rows) = if out.extension().is_some_and(|end| end.eq_ignore_ascii_case("npz"))
-            {
-                self.export_shots(&manifest, out).await?;
-                (ExportKind::Shots, manifest.shot_data.shots)
-            } else {
-                export_estimates(&manifest, out)?;
-                (ExportKind::Estimates, manifest.findings.estimates.len() as u64)
+            let (dataset, study, manifests) = match self.describe_any(dataset).await? {
+                Described::Dataset(stored) => {
+                    (stored.manifest.name(), None, vec![*stored.manifest])
+                }
+                Described::Study(study) => {
+                    let manifests = self.manifests(&study).await?;
+                    (study.view.summary.name(), Some(study), manifests)
+                }
             };
-            Ok(Exported { dataset: manifest.name(), kind, rows })
+            if out.extension().is_some_and(|end| end.eq_ignore_ascii_case("npz")) {
+                let shots = self.shots_for_arrays(&manifests).await?;
+                let archive =
+                    if study.is_some() { points_to_npz(&shots) } else { to_npz(&shots[0]) };
+                save_file(out, archive, None)?;
+                let rows = shots.iter().flatten().map(|block| block.len() as u64).sum();
+                return Ok(Exported { dataset, kind: ExportKind::Shots, rows });
+            }
+            let file = TableFile::new(out).map_err(|error| {
+                error.with_help(
+                    "end it in .npz for the shots, or in .csv or .parquet for the estimates",
+                )
+            })?;
+            let rows = manifests.iter().map(|it| it.findings.estimates.len() as u64).sum();
+            if rows == 0 {
+                let error = Diagnostic::new(format!("{dataset} was stored with no estimates"));
+                return Err(error.with_help("use `shotbook estimate` with --out").into());
+            }
+            file.save(
+                &study.map_or_else(|| stored_estimates(&manifests[0]), |it| it.table(&manifests)),
+            )?;
+            Ok(Exported { dataset, kind: ExportKind::Estimates, rows })
         })
     }
 
-    async fn export_shots(&self, manifest: &Manifest, out: &Path) -> Result<(), Error> {
-        save_file(out, shotbook_exchange::to_npz(&self.shots(manifest).await?), None)?;
-        if !manifest.design().is_some_and(|design| design.uniform) {
-            self.note(
-                "these bases are not uniformly random, so PennyLane's estimates from them will be biased",
-            );
-        }
-        if manifest.calibration.is_some() {
-            self.note(
-                "the arrays hold the shots as they were read, without the readout correction",
-            );
-        }
-        Ok(())
-    }
-
-    async fn shots(&self, manifest: &Manifest) -> Result<Vec<ShotBlock>, Error> {
-        let file = &manifest.shot_data;
-        if file.shots.saturating_mul(file.num_qubits as u64) > MAX_IMPORT_CELLS {
+    /// Those of each dataset, with a note on whatever the arrays cannot say.
+    async fn shots_for_arrays(&self, manifests: &[Manifest]) -> Result<Vec<Vec<ShotBlock>>, Error> {
+        let cells = manifests
+            .iter()
+            .map(|it| it.shot_data.shots.saturating_mul(it.shot_data.num_qubits as u64));
+        if cells.fold(0, u64::saturating_add) > MAX_IMPORT_CELLS {
             let error = Diagnostic::new(format!(
                 "the arrays would have more than {MAX_IMPORT_CELLS} entries"
             ));
             return Err(error
-                .with_help(format!("read {} with pandas or DuckDB", file.path))
+                .with_help(format!("read {} with pandas or DuckDB", manifests[0].shot_data.path))
                 .into());
         }
+        let mut shots = Vec::new();
+        for manifest in manifests {
+            shots.push(self.shots(manifest).await?);
+        }
+        if manifests.iter().any(|it| !it.design().is_some_and(|design| design.uniform)) {
+            self.note("these bases are not uniformly random, so PennyLane's estimates from them will be biased");
+        }
+        if manifests.iter().any(|it| it.calibration.is_some()) {
+            self.note(
+                "the arrays hold the shots as they were read, without the readout correction",
+            );
+        }
+        if manifests.iter().any(|it| !it.shot_data.noise_factors.is_empty()) {
+            self.note("the arrays hold the shots of the lowest noise factor; `shotbook pack` gives them all");
+        }
+        Ok(shots)
+    }
+
+    /// Of several noise factors, those of the lowest.
+    async fn shots(&self, manifest: &Manifest) -> Result<Vec<ShotBlock>, Error> {
+        let mut wanted = manifest.shot_data.parts()[0].end as usize;
         let source = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
         let opened = self.call(OpenShots { source }).await?;
         let (mut blocks, mut content) = (Vec::new(), ContentDigest::default());
         for group in 0..opened.groups {
             let block = self.call(ReadShots { source: opened.source.clone(), group }).await?;
             content.add(&block);
-            blocks.push(block);
+            let kept = wanted.min(block.len());
+            wanted -= kept;
+            blocks.extend((kept > 0).then(|| block.slice(0..kept)));
         }
         opened.check(content)?;
         Ok(blocks)
     }
 }
 
-fn export_estimates(manifest: &Manifest, out: &Path) -> Result<(), Error> {
-    let file = TableFile::new(out).map_err(|error| {
-        error.with_help("end it in .npz for the shots, or in .csv or .parquet for the estimates")
-    })?;
+fn stored_estimates(manifest: &Manifest) -> Table {
     let mut stored = Estimation::unanswered(manifest);
     stored.estimates = manifest.estimates();
-    if stored.is_empty() {
-        let error = Diagnostic::new(format!("{} was stored with no estimates", manifest.name()));
-        return Err(error.with_help("use `shotbook estimate` with --out").into());
-    }
-    file.save(&stored.table())
+    stored.table()
 }

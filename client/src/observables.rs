@@ -22,7 +22,7 @@ pub struct ObservableSources {
     pub pauli_order: Option<PauliOrder>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Questions {
     pub(crate) observables: Vec<Observable>,
     pub(crate) hamiltonian: Vec<Observable>,
@@ -51,12 +51,5 @@ impl ObservableSources {
             None => Vec::new(),
         };
         Ok(Some(Questions { observables, hamiltonian }))
-    }
-}
-
-impl Questions {
-    /// How many estimates answer them.
-    pub(crate) fn count(&self) -> usize {
-        self.observables.len() + usize::from(!self.hamiltonian.is_empty())
     }
 }

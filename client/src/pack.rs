@@ -1,13 +1,13 @@
 //! Writing a version as a package that stands on its own.
 
 use std::fs::{self, File};
-use std::io::Write;
-use std::path::Path;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
 
 use shotbook_audit::PublicKey;
-use shotbook_manifest::{Curve, DatasetRef, VersionName, View, hash_file};
+use shotbook_manifest::{Curve, DatasetRef, StoredFile, VersionName, View, hash_file};
 use shotbook_names::Digest;
-use shotbook_package::{ArchiveFormat, raw_path};
+use shotbook_package::{ArchiveFormat, MAX_POINTS, complete_study, point_path, raw_path};
 use shotbook_report::Report;
 use shotbook_text::Diagnostic;
 use tempfile::TempDir;
@@ -15,7 +15,7 @@ use tempfile::TempDir;
 use crate::catalogue::version_of;
 use crate::signing::Signer;
 use crate::transfer::{Origin, Registry};
-use crate::{Client, Error, Pending};
+use crate::{Client, Error, Pending, StudyVersion};
 
 /// A package that has been written.
 #[non_exhaustive]
@@ -30,6 +30,20 @@ pub struct Packed {
     pub files: Vec<String>,
 }
 
+/// A package as a zip file that is read once. It is in a temporary folder until it is dropped.
+pub struct Download {
+    /// Its size.
+    pub bytes: u64,
+    file: File,
+    _folder: TempDir,
+}
+
+impl Read for Download {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file.read(buffer)
+    }
+}
+
 impl Client {
     /// Verifies a version, and writes it to `out`: a new folder, or a `.zip`, `.tar` or `.tar.gz`
     /// file. With `sign`, its checksums are signed with the user's SSH key.
@@ -42,7 +56,19 @@ impl Client {
         Box::pin(async move {
             let signer = Signer::new(&self.settings, &*self.front_end);
             let key = sign.then(|| signer.key()).transpose()?;
-            let view = self.inspect(dataset).await?;
+            let mut view = self.inspect(dataset).await?;
+            if view.is_open {
+                view = self.close_study(version_of(&view)).await?;
+            }
+            let study = StudyVersion::of(&view)?;
+            if let Some(points) =
+                study.as_ref().map(|it| it.names.len()).filter(|&it| it > MAX_POINTS)
+            {
+                let error = Diagnostic::new(format!(
+                    "a package holds at most {MAX_POINTS} points, and this study has {points}"
+                ));
+                return Err(error.with_help("send it with `shotbook push`").into());
+            }
 
             // It is made beside its place and then renamed, so that it is there whole or not at all.
             let failed = |error| Error::cannot_write(out, error);
@@ -50,10 +76,18 @@ impl Client {
             fs::create_dir_all(&beside).map_err(failed)?;
             let scratch = TempDir::with_prefix_in(".packing-", &beside).map_err(failed)?;
             let mut made = scratch.path().join("package");
-            self.fetch_files(&view, &made).await?;
-            // Without its sweep, which may grow, a package stays the same bytes.
-            let figures = self.with_report(&view, &Curve::default(), figure_files).await?;
-            let files = shotbook_package::complete(&made, &view, figures, key).map_err(failed)?;
+            self.fetch_files(&view, &|file| made.join(raw_path(file))).await?;
+            // A point goes without its sweep, which may grow, so that its package stays the same bytes.
+            let (mut points, mut curve) = (Vec::new(), Curve::default());
+            if let Some(study) = &study {
+                for (point, name) in study.study.points.iter().zip(&study.names) {
+                    let view = points.push_mut(*self.inspect(name.clone()).await?);
+                    self.fetch_files(view, &|file| made.join(point_path(point, file))).await?;
+                }
+                curve = self.curve(&view).await?;
+            }
+            let figures = self.with_report(&view, &curve, figure_files).await?;
+            let files = complete_study(&made, &view, &points, figures, key).map_err(failed)?;
             let mut sha256 = None;
             if let Some(format) = ArchiveFormat::of(out) {
                 let archive = scratch.path().join("archive");
@@ -75,10 +109,26 @@ impl Client {
         })
     }
 
-    async fn fetch_files(&self, view: &View, folder: &Path) -> Result<(), Error> {
+    /// The same without a signature, for a front end that sends it on.
+    pub fn pack_for_download(&self, dataset: DatasetRef) -> Pending<'_, Download> {
+        Box::pin(async move {
+            let failed = |error| Error::failed(format!("cannot make a package: {error}"));
+            let folder = TempDir::new().map_err(failed)?;
+            let path = folder.path().join("package.zip");
+            self.pack(dataset, &path, false).await?;
+            let file = File::open(path).map_err(failed)?;
+            Ok(Download { bytes: file.metadata().map_err(failed)?.len(), file, _folder: folder })
+        })
+    }
+
+    async fn fetch_files(
+        &self,
+        view: &View,
+        place: &(dyn Fn(&StoredFile) -> PathBuf + Sync),
+    ) -> Result<(), Error> {
         let origin = Origin::Registry(Registry::Ours(&self.bus), version_of(view));
         for file in &view.files {
-            let path = folder.join(raw_path(file));
+            let path = place(file);
             let failed = |error| Error::cannot_write(&path, error);
             fs::create_dir_all(path.with_file_name("")).map_err(failed)?;
             let (mut out, mut offset) = (File::create_new(&path).map_err(failed)?, 0);

@@ -7,15 +7,15 @@ use std::sync::Arc;
 
 use bytesize::ByteSize;
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_manifest::{DatasetRef, Holding};
+use shotbook_manifest::{DatasetRef, Holding, StoredFile};
 use shotbook_names::Slug;
-use shotbook_package::{ArchiveFormat, Package, raw_path};
+use shotbook_package::{ArchiveFormat, Package, point_path, raw_path};
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::transfer::Offer;
 use shotbook_text::Diagnostic;
 use tempfile::TempDir;
 
-use crate::transfer::{self, Origin, Registry};
+use crate::transfer::{Origin, Parcel, Registry};
 use crate::{Client, Copied, Error, FrontEnd, Pending, Session, Settings};
 
 /// How far a package is trusted.
@@ -117,19 +117,37 @@ impl OpenedPackage {
             self.package.dataset().map_err(|why| FaultKind::Damaged.because(why))?;
         let holding = Holding::from_json(manifest.as_bytes())
             .map_err(|error| FaultKind::Damaged.because(error))?;
-        let (mut paths, mut sizes) = (HashMap::new(), HashMap::new());
-        for file in holding.files() {
-            let path = self.package.path(&raw_path(&file));
-            sizes.insert(file.sha256, fs::metadata(&path).map_or(0, |it| it.len()));
-            paths.insert(file.sha256, path);
-        }
-        let own = holding.summary().slug;
         let path = self.path.canonicalize().unwrap_or_else(|_| self.path.clone());
-        let mut offer = Offer::new(manifest, given);
-        offer.origin = format!("the package {}", path.file_name().unwrap_or_default().display());
-        offer.rename = slug.filter(|it| *it != own).or(force.then_some(own));
-        offer.force = force;
-        let (from, to) = (Origin::Files(paths), Registry::Ours(&client.bus));
-        transfer::copy(&from, to, &offer.abroad(), &sizes, &*client.front_end).await
+        let sender = format!("the package {}", path.file_name().unwrap_or_default().display());
+        let parcel = |mut offer: Offer,
+                      files: Vec<StoredFile>,
+                      place: &dyn Fn(&StoredFile) -> String| {
+            let paths: HashMap<_, _> =
+                files.iter().map(|file| (file.sha256, self.package.path(&place(file)))).collect();
+            let sizes = paths
+                .iter()
+                .map(|(&hash, path)| (hash, fs::metadata(path).map_or(0, |it| it.len())))
+                .collect();
+            offer.origin.clone_from(&sender);
+            Parcel { offer, origin: Origin::Files(paths), sizes }
+        };
+        let mut points = Vec::new();
+        if let Some(study) = holding.study() {
+            let packed =
+                self.package.points(study).map_err(|why| FaultKind::Damaged.because(why))?;
+            for (point, it) in study.points.iter().zip(packed) {
+                let files = Holding::Shots(Box::new(it.manifest)).files();
+                points.push(parcel(Offer::new(it.text, it.given), files, &|file| {
+                    point_path(point, file)
+                }));
+            }
+        }
+        let (own, mut version) = (
+            holding.summary().slug,
+            parcel(Offer::new(manifest, given), holding.files(), &raw_path),
+        );
+        version.offer.rename = slug.filter(|it| *it != own).or(force.then_some(own));
+        version.offer.force = force;
+        version.deliver(points, Registry::Ours(&client.bus), &*client.front_end).await
     }
 }

@@ -4,13 +4,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use shotbook_bus::FaultKind;
-use shotbook_manifest::{Analysis, Curve, DatasetRef, Id, VersionName, View};
+use shotbook_manifest::{Analysis, Curve, DatasetRef, VersionName, View};
 use shotbook_plan::Check;
-use shotbook_proto::estimator::{Analyse, TraceSweep};
+use shotbook_proto::estimator::{Analyse, TraceStudy, TraceSweep};
 use shotbook_report::{Figure, MARK, Report};
 
 use crate::catalogue::version_of;
-use crate::{Client, Error, ListFilter, Pending, save_file};
+use crate::{Client, Error, Pending, save_file};
 
 /// The report on a version that has been verified.
 #[non_exhaustive]
@@ -24,16 +24,10 @@ pub struct RenderedReport {
 }
 
 impl Client {
-    /// Verifies a dataset, and makes its report. A sweep's name stands for its newest point.
+    /// Verifies a dataset or a study, and makes its report.
     pub fn report(&self, dataset: DatasetRef) -> Pending<'_, RenderedReport> {
         Box::pin(async move {
-            let view = match self.inspect(dataset.clone()).await {
-                Err(error) if error.kind() == FaultKind::NotFound => {
-                    self.inspect(DatasetRef::Id(self.newest_point(&dataset).await?.ok_or(error)?))
-                        .await?
-                }
-                view => view?,
-            };
+            let view = self.inspect(dataset).await?;
             let curve = self.curve(&view).await?;
             let render = |report: Report| RenderedReport {
                 dataset: report.view.summary.name(),
@@ -44,33 +38,27 @@ impl Client {
         })
     }
 
-    /// Of the caller's own lab's sweep, if several have this name, and else of the first.
-    async fn newest_point(&self, sweep: &DatasetRef) -> Result<Option<Id>, Error> {
-        let DatasetRef::Latest(batch) = sweep else { return Ok(None) };
-        let listing =
-            self.list(&ListFilter { batch: Some(batch.clone()), tags: Vec::new() }).await?;
-        let points = || listing.datasets.iter().map(|it| &it.summary);
-        let first = points().min_by_key(|it| it.registered_at).map(|it| &it.batch);
-        Ok(points()
-            .filter(|it| Some(&it.batch) == first)
-            .max_by_key(|it| it.registered_at)
-            .map(|it| it.id))
-    }
-
     /// What a report shows of a version's shots beyond its manifest.
     pub fn analyse(&self, view: &View) -> Pending<'_, Analysis> {
         self.call(Analyse { dataset: version_of(view) })
     }
 
-    /// The points of the sweep that a version belongs to. There are none if it stands alone.
+    /// The points of a study, or of the one that a version belongs to. There are none if it stands alone.
     pub fn curve(&self, view: &View) -> Pending<'_, Curve> {
-        match view.summary.batch.clone() {
-            Some(batch) => {
-                let lab = view.record.access.lab.as_ref();
-                self.call(TraceSweep { batch: lab.map_or(batch.clone(), |lab| batch.in_lab(lab)) })
-            }
-            None => Box::pin(std::future::ready(Ok(Curve::default()))),
+        if view.is_study() {
+            return self.call(TraceStudy::new(version_of(view)));
         }
+        let Some(batch) = view.summary.batch.clone() else {
+            return Box::pin(std::future::ready(Ok(Curve::default())));
+        };
+        let batch = view.record.access.lab.as_ref().map_or(batch.clone(), |lab| batch.in_lab(lab));
+        Box::pin(async move {
+            match self.call(TraceStudy::new(DatasetRef::Latest(batch.clone()))).await {
+                // The caller may see some of its points, though not the study.
+                Err(error) if !error.is_transient() => self.call(TraceSweep { batch }).await,
+                traced => traced,
+            }
+        })
     }
 
     /// Verifies a version, and gives what `render` makes of its report.

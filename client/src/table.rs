@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use shotbook_exchange::{Column, Table};
+use shotbook_exchange::{Column, Table, TidyPoint};
+use shotbook_shadows::Estimate;
 use shotbook_text::Diagnostic;
 
 use crate::{Error, Estimation, save_file};
@@ -35,18 +36,34 @@ impl TableFile {
 }
 
 #[derive(Default)]
-struct Row {
+struct Row<'a> {
     observable: String,
     method: String,
     /// The coefficient, the value, its standard error, and the ends of its interval.
     numbers: [Option<f64>; 5],
     shots: Option<u64>,
-    warning: Option<String>,
+    estimate: Option<&'a Estimate>,
 }
 
 impl Estimation {
-    /// A row for each estimate and the fidelity, and two for each subsystem.
+    /// A row for each estimate and the fidelity, and two for each subsystem. That of a study is in
+    /// the form of its summary.
     pub fn table(&self) -> Table {
+        if self.points.is_empty() {
+            return self.table_of_a_dataset();
+        }
+        let points = self.points.iter().map(|point| {
+            let mut row = TidyPoint::default();
+            (row.values, row.cells) = (point.parameters.clone(), point.cells.clone());
+            row.estimates = point.found.all();
+            (row.dataset, row.digest) =
+                (Some(point.found.dataset.to_string()), Some(point.found.digest));
+            row
+        });
+        Table::tidy(&self.parameters, &Vec::from_iter(points))
+    }
+
+    fn table_of_a_dataset(&self) -> Table {
         let method =
             format!("{}{}", self.estimator, if self.mitigated { ", mitigated" } else { "" });
         let estimates = self.estimates.iter().chain(&self.fidelity).map(|e| Row {
@@ -54,7 +71,7 @@ impl Estimation {
             method: method.clone(),
             numbers: [Some(e.coefficient), e.value, e.stderr, Some(e.ci[0]), Some(e.ci[1])],
             shots: Some(e.shots),
-            warning: e.warning.clone(),
+            estimate: Some(e),
         });
         let entropies = self.entropies.iter().flat_map(|e| {
             let qubits = Vec::from_iter(e.qubits.iter().map(usize::to_string)).join(" ");
@@ -78,17 +95,6 @@ impl Estimation {
             .with("method", text(&|row| row.method.clone()))
             .with("dataset", text(&|_| self.dataset.to_string()))
             .with("digest", text(&|_| self.digest.to_string()));
-        with_warnings(table, rows.iter().map(|row| row.warning.clone()).collect())
+        table.with_remarks(&Vec::from_iter(rows.iter().map(|row| row.estimate)))
     }
-}
-
-/// Adds a last column, but only if any row has a warning.
-pub(crate) fn with_warnings(table: Table, warnings: Vec<Option<String>>) -> Table {
-    if warnings.iter().all(Option::is_none) {
-        return table;
-    }
-    table.with(
-        "warning",
-        Column::Text(warnings.into_iter().map(Option::unwrap_or_default).collect()),
-    )
 }

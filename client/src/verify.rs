@@ -1,14 +1,15 @@
 //! Checking a stored dataset, from its manifest down to its numbers.
 
 use shotbook_bus::{Fault, FaultKind};
-use shotbook_manifest::DatasetRef;
+use shotbook_manifest::{DatasetRef, Manifest};
 use shotbook_proto::estimator::{Finding, Verify};
 use shotbook_proto::planner::{Outcome, Task};
 
 use crate::catalogue::version_of;
 use crate::run::carry_out;
+use crate::study::in_order;
 use crate::transfer::with_amplitudes;
-use crate::{Client, Pending};
+use crate::{Client, Described, Pending};
 
 /// What checking a dataset has found.
 #[derive(Clone, Debug)]
@@ -34,7 +35,8 @@ impl Client {
             let mut findings = self.call(Verify { dataset: dataset.clone() }).await?;
             // Without its manifest there is no plan to draw.
             if regenerate && view.is_ok() {
-                findings.push(Finding::new("regenerate", self.regenerate(dataset.clone()).await));
+                findings
+                    .push(Finding::new("regenerate", self.regenerate_all(dataset.clone()).await));
             }
             Ok(Verification { dataset, findings })
         })
@@ -50,8 +52,27 @@ impl Client {
         }
     }
 
-    async fn regenerate(&self, dataset: DatasetRef) -> Result<String, Fault> {
-        let manifest = *self.describe(dataset).await?.manifest;
+    async fn regenerate_all(&self, dataset: DatasetRef) -> Result<String, Fault> {
+        let study = match self.describe_any(dataset).await? {
+            Described::Dataset(stored) => return self.regenerate(*stored.manifest).await,
+            Described::Study(study) => study,
+        };
+        let regenerate = |manifest: Manifest| -> Pending<String> {
+            Box::pin(async move {
+                let name = manifest.name();
+                let about = |mut fault: Fault| {
+                    fault.message = format!("{name}: {}", fault.message);
+                    fault
+                };
+                Ok(self.regenerate(manifest).await.map_err(about)?)
+            })
+        };
+        let points =
+            in_order(self.manifests(&study).await?.into_iter().map(regenerate).collect()).await?;
+        Ok(format!("the plans of all {} points give the same shots", points.len()))
+    }
+
+    async fn regenerate(&self, manifest: Manifest) -> Result<String, Fault> {
         let plan = manifest.own_plan().filter(|plan| plan.device().is_none()).ok_or_else(|| {
             FaultKind::BadInput
                 .because("Shotbook did not simulate these shots, and cannot draw them again")

@@ -6,8 +6,9 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_manifest::{Analysis, CalibrationUse, Curve, DatasetRef, Design, Findings};
+use shotbook_plan::Quantity;
 use shotbook_shadows::{
-    Entropy, Estimate, Estimator, MethodVersion, Observable, ReadoutCalibration, Target,
+    Entropy, Estimate, Estimator, Fit, MethodVersion, Observable, ReadoutCalibration, Target,
 };
 
 use crate::registry::ShotSource;
@@ -20,9 +21,11 @@ crate::calls! { "estimator":
     Verify => Vec<Finding>, "verify";
     Analyse => Analysis, "analyse";
     TraceSweep => Curve, "sweep";
+    TraceStudy => Curve, "study";
 }
 
-/// Asks for one estimate for each observable, in order, and then for the energy.
+/// Asks for one estimate for each observable, in order, then for the energy, and then for each
+/// quantity. Shots with noise factors give extrapolated values.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
 #[non_exhaustive]
 pub struct EstimateShots {
@@ -58,6 +61,18 @@ pub struct EstimateShots {
     #[serde(default)]
     #[new(default)]
     pub truncation: f64,
+    /// Likewise, whether their noise factors amplify a noise that is not just depolarizing.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[new(default)]
+    pub has_uneven_folds: bool,
+    /// Named sums, entropies and fidelities.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[new(default)]
+    pub quantities: Vec<Quantity>,
+    /// How to extrapolate, if the shots have noise factors.
+    #[serde(default, skip_serializing_if = "Fit::is_auto")]
+    #[new(default)]
+    pub fit: Fit,
 }
 
 impl EstimateShots {
@@ -77,6 +92,9 @@ impl EstimateShots {
             miss_rate: None,
             design: None,
             truncation: 0.0,
+            has_uneven_folds: false,
+            quantities: findings.quantities.clone(),
+            fit: findings.fit,
         }
     }
 }
@@ -92,9 +110,14 @@ pub struct EstimateFidelity {
     /// The readout error to correct for, if any.
     #[serde(default)]
     pub calibration: Option<ReadoutCalibration>,
+    /// How to extrapolate, if the shots have noise factors.
+    #[serde(default, skip_serializing_if = "Fit::is_auto")]
+    #[new(default)]
+    pub fit: Fit,
 }
 
-/// Asks for the Renyi-2 entropy of each subsystem, in order. Readout error is not corrected.
+/// Asks for the Renyi-2 entropy of each subsystem, in order. Readout error is not corrected, and
+/// of several noise factors only the lowest counts.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
 #[non_exhaustive]
 pub struct EstimateEntropies {
@@ -123,6 +146,14 @@ pub struct Analyse {
 pub struct TraceSweep {
     /// The sweep. As `lab/sweep`, it is only the points that this lab owns.
     pub batch: shotbook_names::Slug,
+}
+
+/// Asks for what a report shows of a study's points.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
+pub struct TraceStudy {
+    /// The study.
+    pub dataset: DatasetRef,
 }
 
 /// Asks for every check of a dataset that needs no new shots.

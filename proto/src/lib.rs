@@ -20,6 +20,7 @@ pub mod registry;
 pub mod releases;
 pub mod search;
 pub mod simulator;
+pub mod studies;
 pub mod transfer;
 
 use schemars::Schema;

@@ -300,7 +300,7 @@ impl RunState {
             token: shotbook_bus::token().map(|token| Digest::of(token.as_bytes())),
             owner: None,
             stage: Stage::Queued,
-            shots: task.plan().map_or(0, |plan| plan.shadow_size),
+            shots: task.plan().map_or(0, Plan::stored_shots),
             drawn: 0,
             obstacle: None,
             stop: None,

@@ -24,8 +24,10 @@ crate::calls! { "registry":
     FindCalibration => Option<Calibration>, "calibration.find";
     StoreCalibration => (), "calibration.store";
     Lookup => Option<Found>, "write.lookup";
+    FindHolder => Option<Holder>, "write.holder";
     OpenStaging => Vec<u64>, "write.open";
     Seal => Sealed, "write.seal";
+    SealFolded => Sealed, "write.seal_folded";
     Register => Registered, "write.register";
     Discard => (), "write.discard";
     Touch => Listed, "write.touch";
@@ -44,6 +46,22 @@ pub struct Listing {
     pub datasets: Vec<Listed>,
     /// One for each manifest that cannot be read.
     pub unreadable: Vec<Fault>,
+    /// Each version of each study. Their points are among the `datasets`.
+    #[serde(default)]
+    #[new(default)]
+    pub studies: Vec<ListedStudy>,
+}
+
+/// A version of a study in brief.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
+pub struct ListedStudy {
+    /// The version. Its `digest` is that of its last point while it is open.
+    pub summary: Summary,
+    /// The IDs of its points.
+    pub points: Vec<Id>,
+    /// Whether runs are still appended to it.
+    pub is_open: bool,
 }
 
 /// A dataset in brief, and where it lies on the registry's machine.
@@ -111,6 +129,10 @@ pub struct OpenedShots {
     #[serde(default)]
     #[new(default)]
     pub truncation: f64,
+    /// Whether their noise factors amplify a noise that is not just depolarizing.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[new(default)]
+    pub has_uneven_folds: bool,
 }
 
 impl OpenedShots {
@@ -188,6 +210,27 @@ impl Lookup {
     pub const REMEDY: &str = "give the run another `reference_slug` (--slug), or pass --force to store it as a new version";
 }
 
+/// Asks what has a slug, to explain a conflict.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
+pub struct FindHolder {
+    /// The slug as it is stored.
+    pub slug: Slug,
+}
+
+/// What the latest version under a slug is.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Holder {
+    /// A dataset of shots.
+    Shots(Box<Manifest>),
+    /// Registered files.
+    Files,
+    /// A study.
+    Study,
+}
+
 /// The stored version that answers a run.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Found {
@@ -219,6 +262,16 @@ pub struct Seal {
     pub shots: u64,
     /// The shots in each shard but the last.
     pub shard_size: u64,
+}
+
+/// The same for the shots of an extrapolation.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
+#[non_exhaustive]
+pub struct SealFolded {
+    /// The shots of all noise factors.
+    pub seal: Seal,
+    /// The factors, each of which has an equal share of them.
+    pub noise_factors: Vec<u32>,
 }
 
 /// The result of sealing.

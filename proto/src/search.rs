@@ -110,6 +110,10 @@ pub struct Hit {
     /// Its value of each quantity that it has.
     #[new(default)]
     pub numbers: BTreeMap<String, f64>,
+    /// For a study, how many points it has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[new(default)]
+    pub points: Option<usize>,
 }
 
 impl Search {

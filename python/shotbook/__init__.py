@@ -4,10 +4,12 @@ This package hands its work to the `shotbook` binary, and computes nothing itsel
 docs/python.md is the manual.
 """
 
-from ._dataset import Dataset, open
+from ._dataset import Dataset
 from ._errors import AwaitingApproval, BadInput, Error, Failed, Note
 from ._estimates import Entropy, Estimate, Estimates
 from ._run import Result, Run, run
+from ._store import open, remove
+from ._study import Point, Points, Study
 
 __all__ = [
     "AwaitingApproval",
@@ -19,8 +21,12 @@ __all__ = [
     "Estimates",
     "Failed",
     "Note",
+    "Point",
+    "Points",
     "Result",
     "Run",
+    "Study",
     "open",
+    "remove",
     "run",
 ]

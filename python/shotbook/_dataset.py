@@ -1,17 +1,16 @@
 """One version of a stored dataset."""
 
-import hashlib
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from ._binary import CLEARED, Binary, Json, StrPath, absolute, scratch_folder, write_json
+from ._binary import Json, StrPath, absolute, scratch_folder, write_json
 from ._errors import BadInput, Error, require
 from ._estimates import Entropy, Estimate, Estimates, shown
 from ._from_qiskit import Wires, export
 from ._questions import Observable, Questions, is_one, listed
+from ._version import Version
 
 if TYPE_CHECKING:
     import numpy
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
 Estimator = Literal["matched", "inverse", "median-of-means"]
+Fit = Literal["auto", "linear", "quadratic", "polynomial", "exponential"]
 PauliOrder = Literal["shotbook", "qiskit"]
 
 # Drawing reads every shot and simulates the circuit, and showing a value must not take long.
@@ -29,57 +29,8 @@ MAX_DRAWN_QUBITS = 10
 MAX_DRAWN_ESTIMATES = 20
 
 
-def open(
-    dataset: StrPath,
-    *,
-    data_dir: StrPath | None = None,
-    nats: str | None = None,
-    remote: str | None = None,
-    token: str | None = None,
-    settings: Mapping[str, object] | None = None,
-) -> "Dataset":
-    """Verifies a dataset, named by its slug, `slug@version`, its ID or its manifest's path.
-
-    It is in the folder `data_dir`, on the cluster at `nats`, or else where the settings say. From
-    the registry at `remote` it is first pulled into `data_dir`, by default a cache.
-    """
-    name = os.fspath(dataset)
-    if remote is None:
-        return Dataset(Binary.configured(data_dir, nats, token, settings), name)
-    if nats:
-        raise BadInput("give `remote` or `nats`, not both")
-    binary = Binary.configured(data_dir or cache_for(remote), None, None, settings)
-    # Without a cluster `token` stands in for `remote_token`, but it may be a cluster's secret.
-    binary = binary.set({"token": CLEARED})
-    pulled = binary.set({"remote_token": token}).call("pull", name, remote)["datasets"][0]
-    return Dataset(binary, f"{pulled['slug']}@{pulled['version']}")
-
-
-class Dataset:
+class Dataset(Version):
     """A verified version of a dataset, from `shotbook.open` or a run. It stays that version."""
-
-    manifest: Json
-    """As `shotbook show --json` prints it."""
-
-    def __init__(self, binary: Binary, name: str) -> None:
-        self._binary = binary
-        self.manifest = binary.call("show", name)
-        # A manifest's path also chooses the data folder.
-        is_path = name.endswith(".json") and (binary.folder / name).is_file()
-        self._name = name if is_path else f"{self.slug}@{self.version}"
-        self.verify()
-
-    @property
-    def slug(self) -> str:
-        return str(self.manifest["slug"])
-
-    @property
-    def version(self) -> int:
-        return int(self.manifest["version"])
-
-    @property
-    def id(self) -> str:
-        return str(self.manifest["id"])
 
     @property
     def digest(self) -> str:
@@ -104,15 +55,6 @@ class Dataset:
         """Those of the run that made it."""
         return Estimates(map(Estimate._of, self.manifest.get("findings", {}).get("estimates", [])))
 
-    @property
-    def metadata(self) -> Json:
-        """The record as it is now, by layer."""
-        return dict(self._binary.call("metadata", self._name)["metadata"])
-
-    def verify(self, *, regenerate: bool = False) -> None:
-        """Raises `Failed` unless the files, the digest and the estimates hold."""
-        self._binary.call("verify", self._name, flags={"regenerate": regenerate})
-
     # Text and dicts can be iterated over too, but each is one observable.
     @overload
     def estimate(  # type: ignore[overload-overlap]
@@ -123,6 +65,7 @@ class Dataset:
         pauli_order: PauliOrder | None = None,
         mitigation: bool = True,
         simultaneous: bool = False,
+        fit: Fit | None = None,
     ) -> Estimate: ...
 
     @overload
@@ -134,6 +77,7 @@ class Dataset:
         pauli_order: PauliOrder | None = None,
         mitigation: bool = True,
         simultaneous: bool = False,
+        fit: Fit | None = None,
     ) -> Estimates: ...
 
     def estimate(
@@ -144,6 +88,7 @@ class Dataset:
         pauli_order: PauliOrder | None = None,
         mitigation: bool = True,
         simultaneous: bool = False,
+        fit: Fit | None = None,
     ) -> Estimate | Estimates:
         """An estimate for one observable, or for each of several; by default, those of its run.
 
@@ -155,6 +100,7 @@ class Dataset:
             "pauli_order": pauli_order,
             "no_mitigation": not mitigation,
             "simultaneous": simultaneous,
+            "fit": fit,
         }
         if observables is None:
             return self._ask([], None, flags)
@@ -224,15 +170,6 @@ class Dataset:
             with load(scratch / "shots.npz") as arrays:
                 return arrays["bits"], arrays["recipes"]
 
-    def cite(self, format: Literal["text", "bibtex", "datacite", "cff"] = "text") -> str:
-        return str(self._binary.call("cite", self._name, flags={"format": format})["citation"])
-
-    def report(self, path: StrPath, *, figures: StrPath | None = None) -> Path:
-        """Writes one self-contained HTML file, and each figure as SVG into the folder `figures`."""
-        flags = {"out": absolute(path), "figures": None if figures is None else absolute(figures)}
-        self._binary.call("report", self._name, flags=flags)
-        return Path(absolute(path))
-
     def __repr__(self) -> str:
         return f"<shotbook.Dataset {self.slug}@{self.version}: {self._size}>"
 
@@ -280,10 +217,3 @@ class Dataset:
                 flags = {**flags, "hamiltonian": write_json(scratch / "sum.json", pairs)}
             output = self._binary.call("estimate", self._name, flags=flags, scratch=scratch)
         return Estimates(map(Estimate._of, output["estimates"]))
-
-
-def cache_for(remote: str) -> Path:
-    """A data folder for each registry, since two may give one slug to different datasets."""
-    base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "shotbook"
-    base.mkdir(mode=0o700, parents=True, exist_ok=True)
-    return base / hashlib.sha256(remote.rstrip("/").encode()).hexdigest()[:16]

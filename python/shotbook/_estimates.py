@@ -1,7 +1,7 @@
 """Results, as the binary reports them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -30,10 +30,16 @@ class Estimate:
     """Of a sum: the terms that no shot measured. The interval allows for them."""
     warning: str | None = None
     """Why `value` may be far off though `stderr` is small, or why there is none."""
+    fit: str | None = None
+    """If `value` is extrapolated to zero noise, the curve behind it."""
+    raw: "Mapping[float, Estimate]" = field(default_factory=dict, hash=False)
+    """If it is, the estimate at each noise factor."""
 
     @staticmethod
     def _of(json: Json) -> "Estimate":
         low, high = json["ci"]
+        extrapolation = json.get("extrapolation") or {"fit": None, "raw": []}
+        names = {"observable": json["observable"], "coefficient": json.get("coefficient", 1.0)}
         return Estimate(
             json["observable"],
             json["value"],
@@ -43,6 +49,8 @@ class Estimate:
             json.get("coefficient", 1.0),
             (json.get("terms") or {}).get("unmeasured", 0),
             json.get("warning"),
+            extrapolation["fit"],
+            {it["factor"]: Estimate._of(names | it) for it in extrapolation["raw"]},
         )
 
     def _repr_html_(self) -> str:
@@ -52,6 +60,8 @@ class Estimate:
         weight = "" if self.coefficient == 1 else f"{self.coefficient:g} "
         gaps = f" ({self.unmeasured_terms} terms unmeasured)" if self.unmeasured_terms else ""
         value = "no data" if self.value is None else number(self.value)
+        if self.raw and (lowest := self.raw[min(self.raw)].value) is not None:
+            value += f" (raw {number(lowest)})"
         return [
             weight + self.observable + gaps,
             f"{value} ({self.warning})" if self.warning else value,
@@ -69,6 +79,12 @@ class Estimates(tuple[Estimate, ...]):
         rows = [(e.observable, e.coefficient, e.value, e.stderr, *e.ci, e.shots) for e in self]
         columns = ["observable", "coefficient", "value", "stderr", "ci_low", "ci_high", "shots"]
         frame = require("pandas", "pandas").DataFrame(rows, columns=columns)
+        if factors := sorted({factor for estimate in self for factor in estimate.raw}):
+            frame["fit"] = [estimate.fit for estimate in self]
+        for factor in factors:
+            raws = [estimate.raw.get(factor) for estimate in self]
+            frame[f"raw_{factor:g}"] = [raw and raw.value for raw in raws]
+            frame[f"raw_{factor:g}_stderr"] = [raw and raw.stderr for raw in raws]
         if any(estimate.warning for estimate in self):
             frame["warning"] = [estimate.warning for estimate in self]
         return frame.astype({"value": float, "stderr": float})

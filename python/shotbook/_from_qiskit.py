@@ -33,6 +33,12 @@ class Exported:
     inputs: Mapping[str, str] = field(default_factory=dict)
     """What each open parameter is called in `qasm`, where `θ[0]` and `t` are no names."""
 
+    @property
+    def header(self) -> str:
+        """The comments that give the binary those names back."""
+        renamed = {ours: theirs for theirs, ours in self.inputs.items() if ours != theirs}
+        return "".join(f"// @input {it} = {' '.join(renamed[it].split())}\n" for it in renamed)
+
 
 def is_qiskit(thing: object) -> bool:
     return any(kind.__module__.partition(".")[0] == "qiskit" for kind in type(thing).__mro__)
@@ -64,6 +70,21 @@ def export(circuit: Any, parameters: object) -> Exported:
         return Exported(name, qasm, Wires(circuit.num_qubits, physical), inputs)
     except (QiskitError, KeyError, TypeError, ValueError) as error:
         raise BadInput(f"Qiskit cannot bind or export this circuit: {error}") from error
+
+
+def values_by_name(circuit: Any, values: Any) -> dict[str, float]:
+    """The values in any form that `assign_parameters` takes."""
+    try:
+        if not isinstance(values, Mapping):
+            values = dict(zip(circuit.parameters, values, strict=True))
+        pairs = [
+            pair
+            for key, value in values.items()
+            for pair in (zip(key, value, strict=True) if hasattr(key, "params") else [(key, value)])
+        ]
+        return {str(key): float(value) for key, value in pairs}
+    except (AttributeError, TypeError, ValueError) as error:
+        raise BadInput(f"these are no values for the circuit's parameters: {error}") from error
 
 
 def without_idle_ancillas(circuit: Any) -> tuple[Any, list[int]]:

@@ -1,8 +1,8 @@
 """Observables in Python's forms, sorted into what the binary takes: a list, and one sum a call."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from . import _from_qiskit
 from ._binary import Json
@@ -19,6 +19,7 @@ class Operator(Protocol):
 
 Observable = str | Mapping[str, float] | Operator
 Sum = list[Json]
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,12 @@ class Questions:
     def in_order(self, singles: Iterable[Estimate], sums: Iterable[Estimate]) -> Estimates:
         answers = {False: iter(singles), True: iter(sums)}
         return Estimates([next(answers[isinstance(item, list)]) for item in self.asked])
+
+    def in_order_of(self, answers: Sequence[T]) -> list[T]:
+        """The same for one list that has the singles, the sums, and then whatever else."""
+        places = sorted(range(len(self.asked)), key=lambda k: isinstance(self.asked[k], list))
+        by_place = dict(zip(places, answers, strict=False))
+        return [*(by_place[place] for place in sorted(by_place)), *answers[len(places) :]]
 
 
 def is_one(observables: object) -> bool:
@@ -69,3 +76,10 @@ def question(observable: Observable, wires: _from_qiskit.Wires) -> str | Json | 
         )
     terms = [{"pauli": pauli, "coefficient": weight} for pauli, weight in weights.items()]
     return terms[0] if len(terms) == 1 else terms
+
+
+def as_sum(observable: Observable, wires: _from_qiskit.Wires) -> Sum:
+    asked = question(observable, wires)
+    if isinstance(asked, str):
+        return [{"pauli": asked, "coefficient": 1.0}]
+    return asked if isinstance(asked, list) else [asked]

@@ -16,7 +16,8 @@ from ._binary import Binary, Json, StrPath, absolute, as_json, scratch_folder, w
 from ._dataset import Dataset
 from ._errors import BadInput, Error
 from ._estimates import SHOWN_ROWS, Estimate, Estimates, shown, table
-from ._questions import Observable, Questions, listed
+from ._questions import Observable, Questions, as_sum, listed
+from ._study import Study, place
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -26,10 +27,10 @@ EXPERIMENT_SUFFIXES = (".yml", ".yaml", ".json")
 # Keys that stand at the top of an experiment file, and not in a run.
 EXPERIMENT_KEYS = ("experiment_name", "phase", "provenance", "metadata")
 # Keys whose text may name a file.
-FILE_KEYS = ("noise", "initial_state", "parameters", "sweep", "hamiltonian")
+FILE_KEYS = ("noise", "initial_state", "parameters", "sweep", "hamiltonian", "entropies")
 # Keys that change no shots, so that a change in them must not change the slug.
-LABEL_KEYS = ("name", "tags", "estimator", "expect", "assert")
-QUESTION_KEYS = ("observables", "hamiltonian", "pauli_order")
+LABEL_KEYS = ("name", "tags", "estimator", "expect", "assert", "entropies", "fidelity")
+QUESTION_KEYS = ("observables", "hamiltonian", "sums", "pauli_order")
 # Flags of `run` that an experiment file has no key for.
 COMMAND_FLAGS = ("wait", "force_new_calibration", "calibration_max_age_hours")
 
@@ -50,6 +51,7 @@ class Run:
     request: str | None
     """The ID of the request that awaits approval."""
     _binary: Binary = field(repr=False, compare=False)
+    _study: str | None = field(default=None, repr=False, compare=False)
 
     @cached_property
     def dataset(self) -> Dataset:
@@ -82,6 +84,14 @@ class Result(tuple[Run, ...]):
         return self._only.status
 
     @property
+    def study(self) -> Study:
+        """The study that the runs are points of, as it is now."""
+        names = {run._study for run in self if run._study}
+        if len(names) != 1:
+            raise BadInput(f"these runs are points of {len(names)} studies, and not of one")
+        return Study(self[0]._binary, names.pop())
+
+    @property
     def _only(self) -> Run:
         if len(self) != 1:
             raise BadInput(f"there are {len(self)} runs: choose one, as in `result[0]`")
@@ -93,7 +103,7 @@ class Result(tuple[Run, ...]):
         rows = (
             [
                 run.name,
-                ", ".join(f"{name}={value:.4g}" for name, value in run.parameters.items()),
+                place(run.parameters),
                 run.status,
                 run.slug or "",
             ]
@@ -133,6 +143,8 @@ def run(
             flags["param"] = [f"{name}={value}" for name, value in parameters.items()]
         elif parameters is not None:
             raise BadInput("for an experiment file, `parameters` is a dict of numbers by name")
+        if isinstance(options.get("zne"), list | tuple):
+            options["zne"] = ",".join(map(str, options["zne"]))
         flags |= {key: with_path(key, value) for key, value in options.items()}
         flags |= present({"shots": shots, "seed": seed, "slug": slug})
         return submit(binary, Path(absolute(source)), flags, None)
@@ -144,7 +156,9 @@ def run(
     keys: Json = {key: with_path(key, value) for key, value in present(options).items()}
     circuit = circuit_of(source, keys)
     if isinstance(keys.get("sweep"), Mapping):
-        keys["sweep"] = renamed(keys["sweep"], circuit.inputs)
+        keys["sweep"] = by_names(keys["sweep"])
+    if isinstance(keys.get("sums"), Mapping):
+        keys["sums"] = {name: terms_of(it, circuit.wires) for name, it in keys["sums"].items()}
     questions = Questions.of(asked, circuit.wires)
     if circuit.wires.width is None:
         # Only the binary knows this circuit's width, and holds it against `num_qubits`.
@@ -158,23 +172,36 @@ def run(
     with scratch_folder() as scratch:
         if circuit.qasm:
             file = scratch / f"{stem(circuit, keys)}.qasm"
-            file.write_text(circuit.qasm, encoding="utf-8")
+            file.write_text(circuit.header + circuit.qasm, encoding="utf-8")
             keys["circuit"] = file.name
         else:
             keys["circuit"] = circuit.name
         experiment = write_json(scratch / "python.json", {**top, "runs": [keys]})
         result = submit(binary, experiment, flags, scratch)
-    own_names = {ours: theirs for theirs, ours in circuit.inputs.items()}
-    runs = (replace(it, parameters=renamed(it.parameters, own_names)) for it in result)
-    return Result(answer(it, questions, keys) if asked else it for it in runs)
+    return Result(answer(it, questions, keys) if asked else it for it in result)
 
 
-def renamed(values: Mapping[Any, Any], names: Mapping[str, str]) -> Json:
-    return {names.get(str(name), str(name)): value for name, value in values.items()}
+def by_names(sweep: Mapping[Any, Any]) -> Json:
+    """A sweep whose keys are text at every depth. Qiskit's parameters become their names."""
+
+    def inside(value: object) -> object:
+        if isinstance(value, list | tuple) and any(isinstance(it, Mapping) for it in value):
+            return [inside(item) for item in value]
+        return by_names(value) if isinstance(value, Mapping) else value
+
+    return {str(name): inside(value) for name, value in sweep.items()}
+
+
+def terms_of(total: Any, wires: _from_qiskit.Wires) -> object:
+    """One of a run's `sums` as an experiment file has it."""
+    if isinstance(total, Mapping) or _from_qiskit.is_qiskit(total):
+        return as_sum(total, wires)
+    return with_path("hamiltonian", total)
 
 
 def submit(binary: Binary, experiment: Path, flags: Json, scratch: Path | None) -> Result:
     def runs(output: Json) -> Result:
+        kept = {it["batch"]: it.get("study") for it in output.get("sweeps", [])}
         return Result(
             Run(
                 it["name"],
@@ -186,6 +213,7 @@ def submit(binary: Binary, experiment: Path, flags: Json, scratch: Path | None) 
                 it["error"],
                 it.get("approval", {}).get("request"),
                 binary,
+                kept.get(it.get("study")) or it.get("study"),
             )
             for it in output["runs"]
         )
@@ -210,7 +238,12 @@ def is_experiment(source: object) -> bool:
 def circuit_of(source: object, keys: Json) -> _from_qiskit.Exported:
     """A circuit that the binary can find by its name has no `qasm`."""
     if _from_qiskit.is_qiskit(source):
-        return _from_qiskit.export(source, keys.pop("parameters", None))
+        values = keys.pop("parameters", None)
+        if values is None or "study" not in keys:
+            return _from_qiskit.export(source, values)
+        # A study records each point's values, so the binary must be the one to bind them.
+        keys["parameters"] = _from_qiskit.values_by_name(source, values)
+        return _from_qiskit.export(source, None)
     if not isinstance(source, str | os.PathLike):
         raise BadInput(
             f"expected a Qiskit circuit, OpenQASM text or a path, found a {type(source).__name__}"
@@ -231,16 +264,25 @@ def question_keys(questions: Questions, tailored: bool) -> Json:
 
 
 def answer(done: Run, questions: Questions, keys: Json) -> Run:
-    """The run with one estimate for each question, in their order."""
+    """The run with one estimate for each question, in their order, and then those of its keys."""
     flags = {key: keys.get(key) for key in ("estimator", "pauli_order")}
     further = [done.dataset._ask([], terms, flags)[0] for terms in questions.sums[1:]]
-    estimates = questions.in_order(done.estimates, [done.estimates[-1], *further])
-    return replace(done, estimates=estimates)
+    singles, own = len(questions.singles), question_keys(questions, is_tailored(keys))
+    energy = len(own.get("observables", ()))
+    rest = energy + ("hamiltonian" in own)
+    asked = questions.in_order(done.estimates[:singles], [*done.estimates[energy:rest], *further])
+    return replace(done, estimates=Estimates([*asked, *done.estimates[rest:]]))
 
 
 def stem(circuit: _from_qiskit.Exported, keys: Json) -> str:
     """A file name, and so a slug, that differs between plans: notebooks change theirs often."""
     ignored = LABEL_KEYS if is_tailored(keys) or "precision" in keys else LABEL_KEYS + QUESTION_KEYS
+    if isinstance(keys.get("sweep"), Mapping):
+        # By the names in the OpenQASM, so that the slug is the one that release 1 gave.
+        sweep = {circuit.inputs.get(name, name): it for name, it in keys["sweep"].items()}
+        keys = keys | {"sweep": sweep}
+    if isinstance(keys.get("zne"), Mapping):
+        keys = keys | {"zne": {key: it for key, it in keys["zne"].items() if key != "fit"}}
     plan = sorted((key, as_json(value)) for key, value in keys.items() if key not in ignored)
     digest = hashlib.sha256(as_json([circuit.qasm, plan]).encode()).hexdigest()
     name = re.sub(r"[^A-Za-z0-9_]+", "-", circuit.name).strip("-")[:30] or "circuit"

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use shotbook_client::{Client, Error};
+use serde::Serialize;
+use shotbook_client::{AtPoint, Client, Described, Error};
+use shotbook_manifest::DatasetRef;
+use shotbook_names::escaped;
 
 use super::dataset::DatasetArg;
 use crate::exit_status::Status;
-use crate::output::Format;
+use crate::output::{self, Format};
 use crate::tables;
 
 #[derive(clap::Args)]
@@ -19,9 +22,34 @@ pub(crate) struct Options {
 }
 
 pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
-    let counts = client.counts(options.dataset.resolve()?).await?;
-    options
-        .format
-        .print_counts(&BTreeMap::from([("counts", &counts)]), || tables::counts(&counts))?;
+    let study = match client.describe_any(options.dataset.resolve()?).await? {
+        Described::Study(study) => study,
+        Described::Dataset(stored) => {
+            if !stored.manifest.shot_data.noise_factors.is_empty() {
+                output::note("these are the counts at the lowest noise factor");
+            }
+            let counts = client.counts(DatasetRef::Version(stored.manifest.name())).await?;
+            options
+                .format
+                .print_counts(&BTreeMap::from([("counts", &counts)]), || tables::counts(&counts))?;
+            return Ok(Status::Done);
+        }
+    };
+    let counts = study.names.iter().zip(client.counts_of_points(&study).await?);
+    let points =
+        study.at_points(counts.map(|(dataset, counts)| Counted { dataset, counts }).collect());
+    options.format.print_counts(&BTreeMap::from([("points", &points)]), || {
+        let text = |it: &AtPoint<Counted>| {
+            let place = escaped(&tables::place(&it.parameters));
+            format!("{} at {place}\n{}", it.found.dataset, tables::counts(&it.found.counts))
+        };
+        Vec::from_iter(points.iter().map(text)).join("\n\n")
+    })?;
     Ok(Status::Done)
+}
+
+#[derive(Serialize)]
+struct Counted<'a> {
+    dataset: &'a DatasetRef,
+    counts: BTreeMap<String, u64>,
 }

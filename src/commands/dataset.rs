@@ -7,7 +7,7 @@ use shotbook_manifest::DatasetRef;
 
 #[derive(clap::Args)]
 pub(crate) struct DatasetArg {
-    /// A slug, slug@version, an ID, or the path of a manifest
+    /// A dataset or a study: its slug, slug@version, an ID, or the path of a manifest
     #[arg(value_name = "DATASET")]
     pub(super) text: PathBuf,
 }

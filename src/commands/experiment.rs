@@ -7,10 +7,10 @@ use shotbook_client::ExperimentFile;
 use shotbook_experiment::parse_tailoring;
 use shotbook_names::Slug;
 use shotbook_plan::MitigationMethod;
-use shotbook_plan::{Scheme, Variant};
-use shotbook_shadows::{Estimator, Tailoring};
+use shotbook_plan::{Scheme, Variant, Zne};
+use shotbook_shadows::{Estimator, Fit, Tailoring};
 
-use crate::args::{in_one_line, keyword, parameter};
+use crate::args::{fit, in_one_line, keyword, parameter};
 
 #[derive(clap::Args)]
 pub(crate) struct ExperimentArgs {
@@ -79,6 +79,21 @@ pub(crate) struct ExperimentArgs {
     /// matched, inverse or median-of-means [default: matched]
     #[arg(long, value_name = "NAME")]
     estimator: Option<Estimator>,
+    /// Extrapolate to zero noise from these odd factors, such as 1,3,5; each gets the run's shots
+    #[arg(long, value_name = "FACTORS", value_parser = noise_factors)]
+    zne: Option<Zne>,
+    /// The curve for that: auto, linear, quadratic, polynomial or exponential [default: auto]
+    #[arg(long, value_name = "NAME", value_parser = fit)]
+    fit: Option<Fit>,
+    /// Append the run to the study of this name
+    #[arg(long, value_name = "NAME")]
+    study: Option<Slug>,
+    /// With a study: the optimiser's step
+    #[arg(long, value_name = "N")]
+    step: Option<u64>,
+    /// With a study: the optimiser's loss at that step
+    #[arg(long, value_name = "VALUE", allow_hyphen_values = true)]
+    loss: Option<f64>,
 }
 
 impl ExperimentArgs {
@@ -101,6 +116,18 @@ impl ExperimentArgs {
         overrides.seed = self.seed;
         overrides.parameters = self.parameters.iter().cloned().collect();
         overrides.estimator = self.estimator;
+        overrides.zne = self.zne.clone();
+        overrides.fit = self.fit;
+        overrides.study = self.study.clone();
+        overrides.step = self.step;
+        overrides.loss = self.loss;
         file
     }
+}
+
+fn noise_factors(text: &str) -> Result<Zne, String> {
+    let factors = text.split(',').map(|factor| factor.trim().parse()).collect::<Result<_, _>>();
+    let factors =
+        factors.map_err(|_| "expected whole numbers with commas between them, such as 1,3,5")?;
+    Zne::new(factors).map_err(|error| in_one_line(error.into()))
 }

@@ -1,11 +1,11 @@
 //! `shotbook list`
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use serde::Serialize;
 use serde_json::json;
 use shotbook_client::{Client, Error, ListFilter};
-use shotbook_manifest::Summary;
+use shotbook_manifest::{Id, Summary};
 use shotbook_names::Slug;
 use shotbook_proto::registry::Listed;
 
@@ -18,7 +18,7 @@ pub(crate) struct Options {
     /// Only datasets with this tag; repeat it to ask for several
     #[arg(long = "tag", value_name = "TAG")]
     tags: Vec<String>,
-    /// Only the points of this sweep, one by one
+    /// Only the points of this sweep or study, one by one
     #[arg(long, value_name = "ID", value_parser = Slug::parse_qualified)]
     batch: Option<Slug>,
 
@@ -34,6 +34,14 @@ struct Row<'a> {
     shot_data: &'a str,
 }
 
+#[derive(Serialize)]
+struct StudyRow<'a> {
+    #[serde(flatten)]
+    summary: &'a Summary,
+    points: &'a [Id],
+    is_open: bool,
+}
+
 pub(super) async fn execute(client: &Client, options: Options) -> Result<Status, Error> {
     let mut filter = ListFilter::default();
     filter.tags = options.tags;
@@ -44,35 +52,55 @@ pub(super) async fn execute(client: &Client, options: Options) -> Result<Status,
         .iter()
         .map(|Listed { summary, manifest, shot_data, .. }| Row { summary, manifest, shot_data })
         .collect();
+    let studies = Vec::from_iter(listing.studies.iter().map(|it| StudyRow {
+        summary: &it.summary,
+        points: &it.points,
+        is_open: it.is_open,
+    }));
     let unreadable: Vec<_> = listing.unreadable.iter().map(|fault| &fault.message).collect();
-    options.format.print(&json!({ "datasets": rows, "unreadable": unreadable }), || {
-        text(&rows, filter.batch.is_none())
-    })?;
+    options.format.print(
+        &json!({ "datasets": rows, "studies": studies, "unreadable": unreadable }),
+        || text(&rows, &studies, filter.batch.is_none()),
+    )?;
     unreadable
         .iter()
         .for_each(|cause| output::note(&format!("left out: {cause}; restore or delete it")));
     Ok(Status::Done)
 }
 
-fn text(rows: &[Row], joins_points: bool) -> String {
-    if rows.is_empty() {
+fn text(rows: &[Row], studies: &[StudyRow], joins_points: bool) -> String {
+    if rows.is_empty() && studies.is_empty() {
         return "No datasets here. `shotbook run` makes some; --data-dir chooses another folder.\n\
                 On a cluster, SHOTBOOK_TOKEN decides what you see."
             .into();
     }
-    let batch = |row: &Row| row.summary.batch.clone().filter(|_| joins_points);
-    let mut points: BTreeMap<Slug, usize> = BTreeMap::new();
-    let is_first = |row: &&Row| {
-        batch(row)
-            .is_none_or(|it| *points.entry(it).and_modify(|count| *count += 1).or_insert(1) == 1)
-    };
-    let rows = Vec::from_iter(rows.iter().filter(is_first));
-    let cells = |row @ Row { summary, .. }: &Row| {
+    // Points that the caller sees without their study are joined by their sweep's name.
+    let held: HashSet<_> =
+        studies.iter().filter(|_| joins_points).flat_map(|it| it.points).collect();
+    let mut lines = BTreeMap::new();
+    for Row { summary, .. } in rows.iter().filter(|row| !held.contains(&row.summary.id)) {
+        match summary.batch.as_ref().filter(|_| joins_points) {
+            Some(batch) => {
+                lines
+                    .entry((batch.key(), 0))
+                    .or_insert(Line { name: batch.to_string(), summary, points: 0 })
+                    .points += 1
+            }
+            None => _ = lines.insert((summary.slug.key(), summary.version), Line::of(summary, 0)),
+        }
+    }
+    for StudyRow { summary, points, .. } in studies.iter().filter(|_| joins_points) {
+        lines.insert((summary.slug.key(), summary.version), Line::of(summary, points.len()));
+    }
+    let cells = |Line { name, summary, points }: Line| {
         // A dataset of files has no shots, and so no variant or width.
         let of_shots = |text: String| if summary.shots == 0 { String::new() } else { text };
         [
-            batch(row)
-                .map_or(summary.name().to_string(), |it| format!("{it} ({} points)", points[&it])),
+            match points {
+                0 => name,
+                1 => format!("{name} (1 point)"),
+                _ => format!("{name} ({points} points)"),
+            },
             summary.circuit.clone(),
             of_shots(summary.variant.to_string()),
             of_shots(summary.num_qubits.to_string()),
@@ -82,5 +110,18 @@ fn text(rows: &[Row], joins_points: bool) -> String {
         ]
     };
     let header = ["dataset", "circuit", "variant", ">qubits", ">shots", "last used (UTC)", "tags"];
-    tables::columns(header, rows.into_iter().map(cells))
+    tables::columns(header, lines.into_values().map(cells))
+}
+
+struct Line<'a> {
+    name: String,
+    summary: &'a Summary,
+    /// 0 for a dataset.
+    points: usize,
+}
+
+impl<'a> Line<'a> {
+    fn of(summary: &'a Summary, points: usize) -> Self {
+        Self { name: summary.name().to_string(), summary, points }
+    }
 }

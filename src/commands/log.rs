@@ -163,6 +163,12 @@ fn describe(entry: &Entry) -> String {
             format!("received version {version} from {peer}")
         }
         Fact::Transferred { version, peer, .. } => format!("sent version {version} to {peer}"),
+        Fact::Removed { versions, .. } => match &versions[..] {
+            [first, rest @ ..] if !rest.is_empty() => {
+                format!("removed {first}, and {} more", rest.len())
+            }
+            _ => format!("removed {}", versions.concat()),
+        },
         Fact::Administered { action, .. } => action.clone(),
         Fact::Dispatched { .. } => "dispatched".into(),
         Fact::Job { job, step, .. } => match step {

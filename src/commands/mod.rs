@@ -19,6 +19,7 @@ pub(crate) mod exact;
 pub(crate) mod exchange;
 mod experiment;
 pub(crate) mod export;
+pub(crate) mod extrapolate;
 pub(crate) mod import;
 pub(crate) mod init;
 pub(crate) mod keygen;
@@ -33,6 +34,7 @@ pub(crate) mod quota;
 pub(crate) mod register;
 pub(crate) mod releases;
 mod remote;
+pub(crate) mod remove;
 pub(crate) mod report;
 pub(crate) mod run;
 pub(crate) mod sample;
@@ -73,6 +75,7 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
         Command::Sample(options) => sample::execute(&options, &settings),
         Command::Exact(options) => exact::execute(&options, &settings),
         Command::Compare(options) => compare::execute(&options, &settings),
+        Command::Extrapolate(options) => extrapolate::execute(options),
         Command::GitDiff(options) => diff::for_git(&options),
         Command::GitMerge(options) => merge::execute(&options),
         Command::Backup(options) => backup::backup(&options, &settings),
@@ -108,6 +111,7 @@ async fn with_services(client: &Client, command: Command) -> Result<Status, Erro
         Command::Export(options) => export::execute(client, options).await,
         Command::List(options) => list::execute(client, options).await,
         Command::Show(options) => show::execute(client, options).await,
+        Command::Rm(options) => remove::execute(client, options).await,
         Command::Verify(options) => verify::execute(client, options).await,
         Command::Diff(options) => diff::execute(client, options).await,
         Command::Releases(options) => releases::execute(client, options).await,
@@ -146,6 +150,7 @@ impl Command {
             Self::Watch(options) => &options.remote,
             Self::Approvals(options) => &options.remote,
             Self::Quota(options) => &options.remote,
+            Self::Rm(options) => &options.remote,
             _ => return None,
         };
         remote.url.as_deref()
@@ -167,6 +172,7 @@ impl Command {
             Self::Report(options) => Some(&options.dataset),
             Self::Pack(options) => Some(&options.dataset),
             Self::Emulate(options) => Some(&options.dataset),
+            Self::Rm(options) => Some(&options.dataset),
             _ => None,
         }
     }

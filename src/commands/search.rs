@@ -37,7 +37,7 @@ conditions! {
     license "SPDX" "The licence"
     visibility "LEVEL" "public, institution, invited or private"
     state "STATE" "draft, internal, validated, published or archived"
-    batch "ID" "A sweep"
+    batch "ID" "A study, whose points are then shown one by one"
     hash "HEX" "The start of a file's SHA-256, or of the shots' digest"
     qubits "RANGE" "Such as 5, 2..8 or 20.."
     shots "RANGE" "The number of shots"
@@ -81,7 +81,7 @@ fn text(Results { total, datasets, facets, .. }: &Results) -> String {
         let facet = |name| hit.facets.get(name).map(|all| all.join(", ")).unwrap_or_default();
         let number = |name| hit.numbers.get(name).map(f64::to_string).unwrap_or_default();
         [
-            hit.name.clone(),
+            hit.points.map_or(hit.name.clone(), |points| format!("{} ({points} points)", hit.name)),
             format!("{:.50}", hit.title),
             facet("backend"),
             number("qubits"),

@@ -60,6 +60,7 @@ fn every_role_meets_every_route() {
     let release_path = format!("circuit/c/1.0.0/{}", text(&id["sha256"]));
     let release = json!({ "release": site.get(&format!("/releases/{release_path}"), &callers[3]) })
         .to_string();
+    let study = json!({ "batch": "all", "points": [view["summary"]["id"]] }).to_string();
     let table = [
         ("post /runs", &*submit, members),
         ("get /runs", "", members),
@@ -84,6 +85,15 @@ fn every_role_meets_every_route() {
         ("get /datasets/{dataset}/files/{sha256}", "", read),
         ("get /datasets/{dataset}/estimates", "", read),
         ("get /datasets/{dataset}/citation", "", read),
+        ("get /datasets/{dataset}/package", "", read),
+        ("post /datasets/{dataset}/close", "", read),
+        ("post /studies", &study, [401, 403, 404, 200, 403, 200]),
+        (
+            "post /removals",
+            r#"{"dataset": "absent", "dry_run": true}"#,
+            [401, 403, 404, 404, 403, 404],
+        ),
+        ("post /removals/undo", r#"{"slug": "bell"}"#, [401, 403, 404, 404, 403, 404]),
         ("get /health", "", [401, 403, 403, 403, 403, 200]),
     ];
     for (route, body, statuses) in table {

@@ -79,7 +79,9 @@ fn shadows_of_a_dynamic_circuit_keep_its_registers_beside_each_shot() {
         lab.json(&format!("verify {slug} --regenerate --shard-size 77 --workers 3"))["ok"],
         true
     );
-    lab.shotbook("run run.yml --param theta=0.8").exits(1).says(&["`circuit`"]);
+    lab.shotbook(&format!("run run.yml --param theta=0.8 --slug {slug}"))
+        .exits(1)
+        .says(&["`theta` is 0.8 here"]);
 }
 
 #[test]

@@ -80,3 +80,25 @@ fn format_version_2_verifies_regenerates_replays_and_travels() {
     assert_eq!(read_json(&lab, "package/manifest.json")["format_version"], 2);
     assert_eq!(lab.json("import package --data-dir other")["datasets"][0]["id"], stored[0]["id"]);
 }
+
+#[test]
+fn format_version_2_keeps_its_studies_extrapolations_and_removals() {
+    let lab = Lab::new();
+    copy(&Path::new(ROOT).join("tests/golden/v2-studies"), &lab.path(""));
+    for name in ["scan", "folded", "loop"] {
+        assert_eq!(lab.json(&format!("verify {name} --regenerate"))["ok"], true);
+    }
+    let output = lab.json("run experiment.yml");
+    assert!(output["runs"].as_array().unwrap().iter().all(|run| run["status"] == "replayed"));
+    assert_eq!(output["sweeps"][0]["study"], "scan@1");
+    assert_eq!(lab.json("show loop")["id"], lab.read("loop.id").trim());
+    assert_eq!(
+        lab.json("import scan.zip --data-dir other")["datasets"][0]["id"],
+        lab.json("show scan")["id"]
+    );
+    lab.json("log verify");
+    // The log came without its key, so a new one begins.
+    fs::remove_dir_all(lab.path("data/log")).unwrap();
+    lab.json("rm slip --undo");
+    assert_eq!(lab.json("verify slip")["ok"], true);
+}

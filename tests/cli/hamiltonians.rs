@@ -200,6 +200,6 @@ fn tailored_shots_all_count_on_every_engine_and_can_be_drawn_again() {
     lab.shotbook(&format!("estimate {slug} --estimator inverse")).exits(2).says(&["uniformly"]);
 
     lab.write("h.txt", "1 XXX");
-    let replay = lab.try_json("run e.yml --scheme tailored");
+    let replay = lab.try_json(&format!("run e.yml --scheme tailored --slug {slug}"));
     assert!(text(&replay["runs"][0]["error"]).contains("scheme"), "{replay}");
 }

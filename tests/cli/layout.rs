@@ -92,7 +92,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         folder: "crates/report",
-        uses: "circuit manifest names plan shadows",
+        uses: "circuit manifest metadata names plan shadows",
         never: &[THE_BUS, FILES],
     },
     Rule {
@@ -107,7 +107,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         folder: "crates/package",
-        uses: "audit exchange manifest metadata names plan qasm text",
+        uses: "audit exchange manifest metadata names plan qasm shadows text",
         never: &[THE_BUS, THE_LAYOUT],
     },
     Rule {
@@ -141,7 +141,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         folder: "services/estimator",
-        uses: "bus manifest proto rehearsal shadows",
+        uses: "bus manifest plan proto rehearsal shadows",
         never: &[
             FILES,
             USERS_FILES,

@@ -34,6 +34,11 @@ fn visitors_find_read_ask_cite_and_sign_in() {
             "{{visibility: institution, title: &it '{MARKUP}', description: *it, authors: [*it], keywords: [*it]}}"
         ),
     );
+    describe(
+        &site,
+        "scan",
+        "authors: [{name: Example Lab, affiliation: Example University, orcid: 0000-0002-1825-0097}]",
+    );
     approved(&site, RUN);
     site.json(RUN);
     site.edit("bell.yml", "circuit: bell", "circuit: ghz, num_qubits: 3");

@@ -1,9 +1,10 @@
 //! `shotbook report`, and the numbers in its figures.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use shotbook_experiment::Digest;
 
 use crate::lab::Lab;
+use crate::reference::column;
 
 /// A figure's data, which must have the digest that the figure carries.
 fn data(lab: &Lab, figure: &str) -> Value {
@@ -38,11 +39,11 @@ fn figures_hold_the_analytic_values() {
         "circuit: tilt.qasm, parameters: {t: 0.7}, shadow_size: 8192, observables: [X0, Z1], hamiltonian: [2 Z0, -1 Z1],
          variant: v1, mem_shots: 20000, noise: {readout: {flip_0_to_1: 0.1}}",
     );
-    let rows = data(&lab, "mitigation");
-    assert_near(&rows[0]["exact"], 2.0 * 0.7f64.cos() - 1.0, 1e-12);
-    assert_near(&rows[1]["exact"], 0.7f64.sin(), 1e-12);
-    assert_near(&rows[2]["estimates"][0]["value"], 1.0, 0.05);
-    assert_near(&rows[2]["estimates"][1]["value"], 0.8, 0.05);
+    let [energy, rows] = ["mitigation", "mitigation-2"].map(|figure| data(&lab, figure));
+    assert_near(&energy[0]["exact"], 2.0 * 0.7f64.cos() - 1.0, 1e-12);
+    assert_near(&rows[0]["exact"], 0.7f64.sin(), 1e-12);
+    assert_near(&rows[1]["estimates"][0]["value"], 1.0, 0.05);
+    assert_near(&rows[1]["estimates"][1]["value"], 0.8, 0.05);
     assert_near(&data(&lab, "confusion")[0][0], 0.81, 0.015);
     assert!(
         html.contains("shotbook verify it@1 --regenerate") && html.contains("3 of 3 intervals")
@@ -65,6 +66,7 @@ fn a_point_shows_its_whole_sweep() {
     assert_eq!(points.as_array().unwrap().len(), 7);
     for point in points.as_array().unwrap() {
         assert_near(&point[1][0]["value"], point[0]["t"].as_f64().unwrap().cos(), 0.12);
+        assert_near(&point[2][0], point[0]["t"].as_f64().unwrap().cos(), 1e-12);
     }
 }
 
@@ -103,4 +105,31 @@ fn a_report_on_noisy_shots_names_the_noise_and_says_why_intervals_miss() {
     let words = "relaxation during gates with T1 50 µs and T2 40 µs";
     assert!(html.contains(words) && lab.shotbook("show it").stdout.contains(words));
     assert!(!report("circuit: bell").1.contains("Noise"));
+}
+
+#[test]
+fn every_varied_parameter_is_named_and_an_energy_has_its_own_axis() {
+    let figures = |sweep: &str| {
+        let (lab, _) = report(&format!(
+            "circuit: qaoa, num_qubits: 3, shots: 30, observables: [X0], hamiltonian: [9 Z0 Z1], sweep: {{{sweep}}}"
+        ));
+        assert_eq!(data(&lab, "sweep-1")[0][1][0]["observable"], "energy");
+        assert_eq!(column(&data(&lab, "sweep-2")[0][1], "observable"), json!(["X0"]));
+        lab.read("figures/sweep-1.svg")
+    };
+    let lines = figures("gamma: [1, 2, 3], beta: [0.25, 0.5], seed: [1, 2]");
+    for words in [
+        "gamma",
+        "energy",
+        "beta = 0.25",
+        "beta = 0.5",
+        "seed = 1",
+        "seed = 2",
+        "exact, without noise",
+    ] {
+        assert!(lines.contains(&format!(">{words}</text>")), "{words}");
+    }
+    let map = figures("gamma: {from: 0, to: 1, count: 7}, beta: {from: 0, to: 1, count: 7}");
+    assert!(["gamma", "beta", "energy"].iter().all(|it| map.contains(&format!(">{it}</text>"))));
+    assert!(map.matches("<rect").count() > 2 * 49);
 }

@@ -26,7 +26,7 @@ fn a_new_repository_runs_commits_and_stays_clean() {
     assert_eq!(git(&lab, "lfs ls-files").stdout.lines().count(), 6);
     assert_eq!(lab.run("experiment.yml")["status"], "replayed");
     assert_eq!(git(&lab, "status --porcelain").stdout, "");
-    assert_eq!(lab.json("validate")["files"], 10);
+    assert_eq!(lab.json("validate")["files"], 11);
 }
 
 #[test]

@@ -92,7 +92,7 @@ fn each_point_has_its_own_shots_and_the_summary_its_analytic_value() {
     assert_eq!(manifest["sweep"]["context"], json!({"optimizer": "spsa", "rate": 0.1}));
     assert!(manifest["releases"]["scan@4.0.2"]["sha256"].is_string());
     assert_eq!(lab.json(&format!("verify {slug} --regenerate"))["ok"], true);
-    assert!(lab.shotbook("list").stdout.contains("s (3 points)"));
+    assert!(lab.shotbook("list").stdout.contains("s@1 (3 points)"));
 }
 
 #[test]
@@ -130,9 +130,9 @@ fn many_points_are_all_in_the_reference_index_and_the_log() {
     let last = text(&runs[89]["slug"]);
     assert_eq!(
         (index.as_object().unwrap().len(), text(&index[last])),
-        (90, &*format!("manifests/{last}@2.json"))
+        (91, &*format!("manifests/{last}@2.json"))
     );
-    assert!(lab.shotbook("log verify").exits(0).stdout.contains("all 91"));
+    assert!(lab.shotbook("log verify").exits(0).stdout.contains("all 93"));
 }
 
 #[test]

@@ -15,6 +15,9 @@ from playwright.sync_api import expect, sync_playwright
 
 URL, TOKEN, *RUN = sys.argv[1:]
 MARKUP = "</script><img src=x onerror=alert(1)>"
+# ORCID's own example of an iD.
+ORCID = "https://orcid.org/0000-0002-1825-0097"
+FITS = "it => it.scrollWidth <= it.clientWidth"
 LOOKS = {"desk": (1200, 900, "light"), "dark": (1200, 900, "dark"), "phone": (375, 800, "light")}
 expect.set_options(timeout=120_000)
 
@@ -43,10 +46,12 @@ def saved(page, link):
 
 
 def catalogue(page):
-    page.goto(URL)
-    expect(page.get_by_role("status")).to_have_text("23 datasets")
+    page.goto(f"{URL}/?batch=scan")
+    expect(page.get_by_role("status")).to_have_text("21 datasets")
     page.get_by_role("link", name="Next").click()
-    expect(page.locator(".card")).to_have_count(3)
+    expect(page.locator(".card")).to_have_count(1)
+    page.goto(URL)
+    expect(page.get_by_role("status")).to_have_text("3 datasets")
     look(page, "catalogue")
     page.get_by_role("link", name="stabilizer").click()
     page.get_by_role("searchbox").fill("nothing like it")
@@ -85,6 +90,25 @@ def landing(page):
     look(page, "sweep")
 
 
+def study(page):
+    page.locator(".notice a").click()
+    expect(page.locator(".figures")).to_contain_text("Points21")
+    expect(page.locator(".authors")).to_contain_text("Example University")
+    expect(page.get_by_role("link", name="ORCID")).to_have_attribute("href", ORCID)
+    assert saved(page, page.get_by_text("Download the package")).startswith(b"PK")
+    page.get_by_label("Estimate any").fill("Y1 Z2")
+    page.keyboard.press("Enter")
+    expect(page.locator("#ask figure")).to_contain_text("Y1 Z2")
+    page.locator("#results summary").click()
+    look(page, "study")
+    # It is a phone now. No letter of a figure is smaller than 10 pixels, and no table is cut off.
+    heights = "[...document.querySelectorAll('#results svg text')].map(it => it.getScreenCTM())"
+    scale = page.evaluate(f"Math.min(...{heights}.map(it => Math.hypot(it.a, it.b)))")
+    size = page.locator("#results svg").evaluate("it => parseFloat(getComputedStyle(it).fontSize)")
+    assert scale * size >= 10, (scale, size)
+    assert page.locator("#results .estimates .scroll").evaluate(FITS)
+
+
 def members(page):
     assert page.goto(f"{URL}/datasets/hidden").status == 404
     look(page, "missing")
@@ -107,7 +131,7 @@ def members(page):
     expect(page.locator("pre").first).to_contain_text("shotbook approvals approve")
     look(page, "request")
     page.get_by_role("button", name="Sign out").click()
-    expect(page.get_by_role("status")).to_have_text("23 datasets")
+    expect(page.get_by_role("status")).to_have_text("3 datasets")
 
 
 def report(page):
@@ -146,7 +170,7 @@ with sync_playwright() as playwright:
     page.on("console", lambda message: console.append(message))
     page.on("pageerror", lambda error: complaints.append(str(error)))
     page.on("request", lambda request: requests.append(request.url))
-    for step in [live] if RUN else [catalogue, landing, members, report]:
+    for step in [live] if RUN else [catalogue, landing, study, members, report]:
         step(page)
     # The other levels are hints, which differ from one build of Chromium to the next.
     complaints += [it.text for it in console if it.type in ("error", "warning")]

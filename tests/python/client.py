@@ -318,6 +318,48 @@ class Qiskit(Case):
         (point,) = shotbook.run(odd, ["Z0", "Z1"], sweep={"θ[0]": [0], "t": [math.pi]})
         self.assertEqual((values(point.estimates), point.parameters["θ[0]"]), ([1, -1], 0))
 
+    def test_a_sweep_is_a_study_with_qiskits_names(self):
+        from qiskit import QuantumCircuit
+        from qiskit.circuit import Parameter, ParameterVector
+        from qiskit.quantum_info import SparsePauliOp
+
+        theta, t, circuit = ParameterVector("θ", 1), Parameter("t"), QuantumCircuit(2)
+        circuit.rx(theta[0], 0)
+        circuit.rx(t, 1)
+        sweep = {"zip": {theta[0]: [0, math.pi], t: [math.pi, 0]}}
+        total = SparsePauliOp(["IZ", "ZI"], [2, 1])
+        result = shotbook.run(circuit, "Z0", sweep=sweep, sums={"total": total}, slug="zipped")
+        self.assertEqual([values(run.estimates) for run in result], [[1, 1], [-1, -1]])
+        study = shotbook.open("zipped")
+        self.assertEqual((study.id, study.parameters), (result.study.id, ("θ[0]", "t")))
+        self.assertEqual(study[1].dataset.id, result[1].dataset.id)
+        frame = study.estimate([total, "Z1"], sums={"one": "Z0"}, entropies=[[0]]).to_pandas()
+        self.assertEqual(list(frame.columns[:3]), ["θ[0]", "t", "observable"])
+        self.assertEqual(list(frame.observable[:4]), ["energy", "Z1", "one", "entropy 0"])
+        self.assertEqual(list(frame.value[4:7]), [-1, 1, -1])
+        self.assertIn(study.id, study.cite())
+        self.assertIn("θ[0]=0", study._repr_html_())
+
+        for step in range(3):
+            done = shotbook.run(
+                circuit, "Z0", parameters=[0, step], study="loop", step=step, loss=-step
+            )
+        trace = done.study.to_pandas()
+        self.assertEqual((list(trace["θ[0]"]), list(trace.loss)), ([0, 1, 2], [0, -1, -2]))
+        self.assertEqual(len(shotbook.remove("loop")), 4)
+        self.assertRaises(shotbook.BadInput, shotbook.open, "loop")
+        shotbook.remove("loop", undo=True)
+        self.assertEqual(len(shotbook.open("loop")), 3)
+
+    def test_extrapolated_estimates_have_their_raw_values(self):
+        options = {"noise": "depol_high", "scheme": "tailored", "shots": 20_000}
+        done = shotbook.run("bell", "XX", zne={"factors": [1, 3]}, **options)
+        (estimate,) = done.estimates
+        self.assertLess(estimate.raw[3].value, estimate.raw[1].value)
+        self.assertLess(abs(estimate.value - 1), (1 - estimate.raw[1].value) / 3)
+        self.assertEqual(done.dataset.estimate("XX", fit="linear").fit, "linear")
+        self.assertEqual(done.estimates.to_pandas().raw_1[0], estimate.raw[1].value)
+
     def test_final_measurements_are_dropped_or_counted(self):
         from qiskit import QuantumCircuit
 

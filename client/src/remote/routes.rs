@@ -12,6 +12,8 @@ use shotbook_proto::labs::ListQuotas;
 use shotbook_proto::planner::{Cancel, ListRuns, RunState, ShowRun, Submit};
 use shotbook_proto::releases::{AddRelease, ListReleases, ReadRelease, StoreSummary};
 
+use shotbook_proto::studies::{CloseStudy, KeepStudy, Remove, UndoRemoval};
+
 use super::{Remote, path_of};
 use crate::events::{Events, WatchedEvent};
 
@@ -79,6 +81,10 @@ routes! {
     Decide => |it, remote| remote.post("decisions", json!(it));
     MoveWatcher => |it, remote| remote.post("watchers", json!(it));
     StoreSummary => |it, remote| remote.post("summaries", json!(it));
+    KeepStudy => |it, remote| remote.post("studies", json!(it));
+    CloseStudy => |it, remote| remote.post(&format!("{}/close", path_of(&it.dataset)), json!({}));
+    Remove => |it, remote| remote.post("removals", json!(it));
+    UndoRemoval => |it, remote| remote.post("removals/undo", json!(it));
     AddRelease => |it, remote| remote.post("releases", json!(it));
     ListReleases => |it, remote| {
         remote.get("releases").query(&Vec::from_iter(it.name.iter().map(|name| ("name", name.as_str()))))

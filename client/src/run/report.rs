@@ -21,6 +21,9 @@ pub struct RunReport {
     pub run_id: Option<Id>,
     /// The dataset that it is about.
     pub slug: Option<Slug>,
+    /// The study that it is a point of, once it is stored.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub study: Option<Slug>,
     /// For a point of a sweep, its values.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub parameters: BTreeMap<String, f64>,
@@ -38,7 +41,7 @@ pub struct RunReport {
     pub digest: Option<Digest>,
     /// What drew them.
     pub engine: Option<String>,
-    /// One for each observable, and then the energy.
+    /// One for each observable, then the energy, and then one for each further quantity.
     pub estimates: Vec<Estimate>,
     /// For `scheme: counts`, how often each value of the classical registers occurs.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -111,6 +114,7 @@ impl RunReport {
     fn take(&mut self, answer: Answer) {
         let summary = answer.dataset.summary;
         self.slug = Some(summary.slug);
+        self.study = summary.batch;
         self.version = Some(summary.version);
         self.id = Some(summary.id);
         self.manifest = Some(answer.dataset.manifest);

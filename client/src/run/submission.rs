@@ -9,7 +9,7 @@ use shotbook_audit::Signed;
 use shotbook_bus::FaultKind;
 use shotbook_experiment::RejectedRun;
 use shotbook_gate::{Request, Standing};
-use shotbook_manifest::{DatasetRef, Id};
+use shotbook_manifest::{DatasetRef, Id, VersionName};
 use shotbook_metadata::Patch;
 use shotbook_plan::{Authorship, ReleaseRef, Run};
 use shotbook_proto::approver::ShowRequest;
@@ -97,21 +97,28 @@ impl Submitter<'_> {
             let mut follower = self.follower.borrow().clone();
             **state = follower.follow(self.client, state.id).instrument(span.clone()).await?;
             self.follower.replace(follower);
-            if let Some(Outcome::Replayed(answer)) =
-                state.outcome.as_mut().filter(|_| !self.metadata.is_empty())
-            {
-                let (dataset, reason) = (
-                    DatasetRef::Version(answer.dataset.summary.name()),
-                    Some("the experiment file".into()),
-                );
-                let edited =
-                    self.client.ask(&Edit::new(dataset, self.metadata.clone(), reason)).await;
-                answer.notes.extend(
-                    edited.err().map(|fault| format!("its metadata stay as they were: {fault}")),
-                );
+            if let Some(Outcome::Replayed(answer)) = &mut state.outcome {
+                answer.notes.extend(self.update_metadata(answer.dataset.summary.name()).await);
             }
         }
         Ok(())
+    }
+
+    /// Gives a stored version the experiment's metadata, or else says why not.
+    pub(super) async fn update_metadata(&self, name: VersionName) -> Option<String> {
+        if self.metadata.is_empty() {
+            return None;
+        }
+        let edit = Edit::new(
+            DatasetRef::Version(name),
+            self.metadata.clone(),
+            Some("the experiment file".into()),
+        );
+        self.client
+            .ask(&edit)
+            .await
+            .err()
+            .map(|fault| format!("its metadata stay as they were: {fault}"))
     }
 
     /// Takes a gated run to its end, for as long as that takes.
@@ -186,10 +193,13 @@ impl Submitter<'_> {
     /// Whoever only replays a device's dataset needs no key.
     async fn sign(&self, run: &Run, force: bool) -> Result<Option<Signed>, Error> {
         let Some(request) = Request::of(run, Id::random(), Utc::now()) else { return Ok(None) };
-        let latest = self.client.inspect(DatasetRef::Latest(run.slug.clone())).await;
-        let stored = latest.ok().and_then(|view| view.holding().ok()?.manifest()?.plan_digest);
-        if !force && stored == Some(request.plan) {
-            return Ok(None);
+        for slug in [run.slug.clone(), run.suffixed_slug()].into_iter().filter(|_| !force) {
+            let latest = self.client.inspect(DatasetRef::Latest(slug)).await;
+            if latest.ok().and_then(|view| view.holding().ok()?.manifest()?.plan_digest)
+                == Some(request.plan)
+            {
+                return Ok(None);
+            }
         }
         Ok(Some(self.signer.sign(&request)?))
     }

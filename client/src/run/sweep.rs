@@ -4,22 +4,22 @@ use std::collections::BTreeMap;
 
 use futures::{StreamExt, TryStreamExt};
 use serde::Serialize;
-use shotbook_exchange::{Column, Table};
+use shotbook_exchange::{Table, TidyPoint};
 use shotbook_experiment::{Point, Sweep};
+use shotbook_manifest::DatasetRef;
 use shotbook_names::Slug;
 use shotbook_proto::releases::StoreSummary;
-use shotbook_report::words;
-use shotbook_shadows::Estimate;
+use shotbook_proto::studies::KeepStudy;
 
 use super::RunReport;
 use super::submission::Submitter;
-use crate::Error;
-use crate::table::with_warnings;
+use crate::{Client, Error, StudyVersion};
 
-/// How many points are under way at once. More would only wait at the registry's disk.
-/// Through a gateway each takes a connection, so there it is as few as in one process.
-const IN_ONE_PROCESS: usize = 16;
+/// How many points are under way at once. Those that end together are stored together.
+const IN_ONE_PROCESS: usize = 64;
 const ON_A_CLUSTER: usize = 128;
+/// Each takes a connection.
+const THROUGH_A_GATEWAY: usize = 16;
 
 /// A sweep that has run.
 #[derive(Clone, Debug, Serialize)]
@@ -27,6 +27,8 @@ const ON_A_CLUSTER: usize = 128;
 pub struct SweepReport {
     /// Its name.
     pub batch: Slug,
+    /// The version of the study that has its points, once all of them are stored.
+    pub study: Option<DatasetRef>,
     /// How many points it has.
     pub points: usize,
     /// How many points have each status.
@@ -46,7 +48,13 @@ pub(super) async fn run(
     sweep: &Sweep,
 ) -> Result<(SweepReport, Vec<RunReport>), Error> {
     let client = submitter.client;
-    let at_once = if client.settings.cluster.is_some() { ON_A_CLUSTER } else { IN_ONE_PROCESS };
+    let suffixed = with_suffix_if_taken(client, sweep, submitter.force).await;
+    let sweep = suffixed.as_ref().unwrap_or(sweep);
+    let at_once = match (&client.remote, &client.settings.cluster) {
+        (Some(_), _) => THROUGH_A_GATEWAY,
+        (None, Some(_)) => ON_A_CLUSTER,
+        (None, None) => IN_ONE_PROCESS,
+    };
     let finish = async |point: &Point| {
         let mut submission =
             submitter.submit(sweep.run_at(point).map_err(|rejected| *rejected)).await?;
@@ -77,65 +85,86 @@ pub(super) async fn run(
         let paths = client.ask(&call).await?;
         (csv, parquet) = (Some(paths.csv), Some(paths.parquet));
     }
-    Ok((SweepReport { batch, points: points.len(), statuses, csv, parquet, summary }, runs))
+    let study = keep(submitter, sweep, &runs).await?;
+    Ok((SweepReport { batch, study, points: points.len(), statuses, csv, parquet, summary }, runs))
 }
 
-struct Row<'a> {
-    point: &'a Point,
-    run: &'a RunReport,
-    estimate: Option<&'a Estimate>,
+/// The sweep under another name, if its own was made up and belongs to the study of another plan.
+async fn with_suffix_if_taken(client: &Client, sweep: &Sweep, force: bool) -> Option<Sweep> {
+    if !sweep.is_name_made_up() {
+        return None;
+    }
+    let study_of = async |sweep: &Sweep| {
+        let view = client.inspect(DatasetRef::Latest(sweep.batch().clone())).await.ok()?;
+        match view.is_study() {
+            true => Some(view),
+            false => {
+                client.inspect(DatasetRef::Latest(sweep.batch().with_suffix("study"))).await.ok()
+            }
+        }
+    };
+    // It stays with its suffix even once the plain name is free, or else it would sample twice.
+    let suffixed = sweep.with_suffix();
+    if study_of(&suffixed).await.is_some() {
+        return Some(suffixed);
+    }
+    let holder = StudyVersion::of(&*study_of(sweep).await.filter(|_| !force)?).ok()??;
+    let first = client.inspect(holder.names[0].clone()).await.ok()?.holding().ok()?;
+    if sweep.would_plan(&holder.study.points[0].values, first.manifest()?.plan.as_ref()?) {
+        return None;
+    }
+    client.note(&format!("{} is taken by another plan, so this sweep has a suffix", sweep.batch()));
+    Some(suffixed)
+}
+
+/// Makes a study of the points, if all are stored. Until then, those that are make up its open version.
+async fn keep(
+    submitter: &Submitter<'_>,
+    sweep: &Sweep,
+    runs: &[RunReport],
+) -> Result<Option<DatasetRef>, Error> {
+    let (client, metadata) = (submitter.client, submitter.metadata.clone());
+    let Some(points) = runs.iter().map(|run| run.id).collect() else { return Ok(None) };
+    let kept = match client
+        .keep_study(KeepStudy::new(sweep.batch().clone(), points, parameters(sweep), metadata))
+        .await
+    {
+        // The points are good without it, as in a folder that is read-only.
+        Err(error) if !error.is_transient() => {
+            client.note(&format!(
+                "the points of {} are not kept as a version: {}",
+                sweep.batch(),
+                error.to_diagnostic().message()
+            ));
+            return Ok(None);
+        }
+        kept => kept?,
+    };
+    let name = kept.summary.name();
+    if kept.latest != name.version {
+        client.note(&format!("{name} has these points; the latest version is {}", kept.latest));
+    }
+    if !kept.is_new
+        && let Some(note) = submitter.update_metadata(name.clone()).await
+    {
+        client.note(&format!("{name}: {note}"));
+    }
+    Ok(Some(DatasetRef::Version(name)))
+}
+
+fn parameters(sweep: &Sweep) -> Vec<String> {
+    sweep.set.names.iter().map(|name| name.value.clone()).collect()
 }
 
 /// A row for each point and estimate. Nothing in it changes when a point is replayed.
 fn table(sweep: &Sweep, runs: &[RunReport]) -> Table {
-    let mut rows = Vec::new();
-    for (point, run) in sweep.set.points.iter().zip(runs) {
-        let estimates =
-            run.estimates.iter().map(Some).chain(run.estimates.is_empty().then_some(None));
-        rows.extend(estimates.map(|estimate| Row { point, run, estimate }));
-    }
-    let text = |cell: &dyn Fn(&Row) -> Option<String>| {
-        Column::Text(rows.iter().map(|row| cell(row).unwrap_or_default()).collect())
-    };
-    let real = |cell: fn(&Estimate) -> Option<f64>| {
-        Column::Real(rows.iter().map(|row| row.estimate.and_then(cell)).collect())
-    };
-    let observable = |row: &Row| row.estimate.map(|it| words::term(it.coefficient, &it.observable));
-    let status = |row: &Row| match row.run.status.as_str() {
-        "generated" | "replayed" => Some("stored".into()),
-        other => Some(other.into()),
-    };
-    let ours = [
-        ("observable", text(&observable)),
-        ("value", real(|it| it.value)),
-        ("stderr", real(|it| it.stderr)),
-        ("ci_low", real(|it| Some(it.ci[0]))),
-        ("ci_high", real(|it| Some(it.ci[1]))),
-        ("shots", Column::Count(rows.iter().map(|row| row.estimate.map(|it| it.shots)).collect())),
-        ("status", text(&status)),
-        ("dataset", text(&|row| row.run.dataset().map(|name| name.to_string()))),
-        ("digest", text(&|row| row.run.digest.map(|it| it.to_string()))),
-    ];
-    let warnings = Vec::from_iter(rows.iter().map(|row| row.estimate?.warning.clone()));
-    let has_warnings = warnings.iter().any(Option::is_some);
-    let title = |name: &str| {
-        let is_taken =
-            ours.iter().any(|(taken, _)| *taken == name) || has_warnings && name == "warning";
-        if is_taken { format!("{name}_") } else { name.into() }
-    };
-    let mut table = Table::default();
-    for (k, name) in sweep.set.names.iter().enumerate() {
-        let values = rows.iter().map(|row| Some(row.point.values[k]));
-        table = table.with(&title(&name.value), Column::Real(values.collect()));
-    }
-    for name in sweep.set.points[0].context.keys() {
-        let numbers = rows.iter().map(|row| row.point.context[name].parse().ok().map(Some));
-        let column = match numbers.collect() {
-            Some(numbers) => Column::Real(numbers),
-            None => text(&|row| row.point.context.get(name).cloned()),
-        };
-        table = table.with(&title(name), column);
-    }
-    let table = ours.into_iter().fold(table, |table, (name, column)| table.with(name, column));
-    with_warnings(table, warnings)
+    let points = sweep.set.points.iter().zip(runs).map(|(point, run)| {
+        let mut row = TidyPoint::default();
+        (row.values, row.cells) = (run.parameters.clone(), point.context.clone());
+        row.estimates = run.estimates.clone();
+        row.status = Some(run.status.clone()).filter(|it| it != "generated" && it != "replayed");
+        (row.dataset, row.digest) = (run.dataset().map(|name| name.to_string()), run.digest);
+        row
+    });
+    Table::tidy(&parameters(sweep), &Vec::from_iter(points))
 }

@@ -8,8 +8,10 @@ use std::path::PathBuf;
 
 use bytes::Bytes;
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_manifest::{DatasetRef, Summary};
+use shotbook_manifest::{DatasetRef, Summary, View};
 use shotbook_names::Digest;
+use shotbook_proto::catalogue::Inspect;
+use shotbook_proto::studies::{KeepStudy, KeptStudy};
 use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES, ReadFile, Upload};
 
 use crate::FrontEnd;
@@ -107,6 +109,20 @@ pub(crate) async fn copy(
 }
 
 impl Registry<'_> {
+    pub(super) async fn inspect(self, dataset: &DatasetRef) -> Result<Box<View>, Fault> {
+        match self {
+            Self::Ours(bus) => bus.call(&Inspect { dataset: dataset.clone() }).await,
+            Self::Theirs(remote) => remote.inspect(dataset).await,
+        }
+    }
+
+    pub(super) async fn keep(self, study: &KeepStudy) -> Result<KeptStudy, Fault> {
+        match self {
+            Self::Ours(bus) => bus.call(study).await,
+            Self::Theirs(remote) => remote.call(study).await,
+        }
+    }
+
     async fn offer(self, offer: &Offer) -> Result<Admission, Fault> {
         match self {
             Self::Ours(bus) => bus.call(offer).await,

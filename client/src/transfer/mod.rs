@@ -1,19 +1,22 @@
 //! Moving versions between our registry and another lab's, in either role.
 
 mod copy;
+mod parcel;
 mod read;
 
 use shotbook_manifest::{DatasetRef, View};
 use shotbook_names::Slug;
 use shotbook_proto::search::Results;
+use shotbook_proto::studies::CloseStudy;
 use shotbook_proto::transfer::{Admission, NoteSent, Offer, Piece, ReadFile, Upload};
 
 use crate::catalogue::version_of;
 use crate::host::host_name;
 use crate::remote::Remote;
-use crate::{Client, Error, Pending};
+use crate::{Client, Error, Pending, StudyVersion};
 pub use copy::{Copied, CopyStatus};
 pub(crate) use copy::{Origin, Registry, copy};
+pub(crate) use parcel::{Parcel, renamed};
 pub(crate) use read::{whole_file, with_amplitudes};
 
 impl Client {
@@ -27,7 +30,10 @@ impl Client {
     ) -> Pending<'a, Copied> {
         Box::pin(async move {
             let remote = Remote::new(url, &self.settings)?;
-            let view = self.inspect(dataset).await?;
+            let mut view = self.inspect(dataset).await?;
+            if view.is_open {
+                view = self.close_study(version_of(&view)).await?;
+            }
             let dataset = version_of(&view);
             self.verified(dataset.clone()).await?;
             let (from, to) = (Registry::Ours(&self.bus), Registry::Theirs(&remote));
@@ -48,7 +54,10 @@ impl Client {
     ) -> Pending<'a, Copied> {
         Box::pin(async move {
             let remote = Remote::new(url, &self.settings)?;
-            let view = remote.inspect(&dataset).await?;
+            let mut view = remote.inspect(&dataset).await?;
+            if view.is_open {
+                view = remote.call(&CloseStudy::new(version_of(&view))).await?;
+            }
             let (from, to) = (Registry::Theirs(&remote), Registry::Ours(&self.bus));
             let copied = self.copy_version(*view, from, to, rename).await?;
             self.verified(DatasetRef::Version(copied.summary.name())).await?;
@@ -87,14 +96,24 @@ impl Client {
         to: Registry<'_>,
         rename: Option<Slug>,
     ) -> Result<Copied, Error> {
-        let sizes = view.files.iter().filter_map(|file| Some((file.sha256, file.bytes?))).collect();
-        let origin = Origin::Registry(from, version_of(&view));
-        let mut offer = Offer::new(view.manifest, view.given);
-        offer.origin = match from {
+        let sender = match from {
             Registry::Ours(_) => host_name(),
             Registry::Theirs(remote) => remote.url.clone(),
         };
-        offer.rename = rename;
-        Ok(copy(&origin, to, &offer.abroad(), &sizes, &*self.front_end).await?)
+        let parcel = |view: View| {
+            let sizes =
+                view.files.iter().filter_map(|file| Some((file.sha256, file.bytes?))).collect();
+            let origin = Origin::Registry(from, version_of(&view));
+            let mut offer = Offer::new(view.manifest, view.given);
+            offer.origin.clone_from(&sender);
+            Parcel { offer, origin, sizes }
+        };
+        let mut points = Vec::new();
+        for name in StudyVersion::of(&view)?.map(|it| it.names).unwrap_or_default() {
+            points.push(parcel(*from.inspect(&name).await?));
+        }
+        let mut version = parcel(view);
+        version.offer.rename = rename;
+        Ok(version.deliver(points, to, &*self.front_end).await?)
     }
 }

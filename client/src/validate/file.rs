@@ -56,7 +56,8 @@ pub(super) fn check(path: &Path, is_named: bool) -> Option<Vec<Problem>> {
                 .map(|_| Vec::new())
                 .map_err(|error| damaged(path, error))
         }
-        _ if !is_named && ["records", "calibrations", "provenance"].into_iter().any(is_in)
+        _ if !is_named
+            && ["records", "calibrations", "provenance", "removed"].into_iter().any(is_in)
             || source.text().contains("\"shotbook-package\"") =>
         {
             return None;

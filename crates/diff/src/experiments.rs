@@ -147,6 +147,14 @@ impl Diff {
             runs.map(|run| run.estimator),
             "other numbers from the same shots",
         );
+        self.compare("fit", Patch, runs.map(|run| run.fit), "other numbers from the same shots");
+        // A target follows its run's circuit, whose changes are listed already.
+        let asked = runs
+            .map(|run| Vec::from_iter(run.quantities.iter().map(|it| (it.label(), it.terms()))));
+        if asked[0] != asked[1] {
+            let names = asked.map(|all| words::list(all.iter().map(|(label, _)| label)));
+            self.push("quantities", Patch, names, "other questions to the shots");
+        }
         self.compare("tags", Patch, runs.map(|run| run.labels.tags.join(", ")), "no shot changes");
         self.compare(
             "slug",
@@ -173,6 +181,7 @@ impl Diff {
                     let ratio = (plans[0].shadow_size as f64 / plans[1].shadow_size as f64).sqrt();
                     (Minor, format!("intervals are about {ratio:.2} times as wide"))
                 }
+                "zne" => (Minor, "another extrapolation to zero noise".into()),
                 "random_seed" => (Minor, "other shots of the same state".into()),
                 "initial_state" | "layout" => (Major, "another state".into()),
                 "scheme" => (Major, "other measurements".into()),

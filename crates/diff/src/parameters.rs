@@ -1,8 +1,8 @@
 //! Two parameter sets.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
-use shotbook_experiment::{ParameterSet, Point};
+use shotbook_experiment::ParameterSet;
 use shotbook_manifest::Bump;
 
 use crate::{Diff, words};
@@ -45,28 +45,35 @@ impl Diff {
     }
 
     fn add_points(&mut self, sets: [&ParameterSet; 2]) {
-        for (side, kind, consequence) in [
-            (0, "points_removed", "their datasets stay, but leave the summary"),
-            (1, "points_added", "only these are drawn"),
-        ] {
-            let others: HashSet<u64> =
-                sets[1 - side].points.iter().map(|point| point.key).collect();
-            let only = Vec::from_iter(
-                sets[side].points.iter().filter(|point| !others.contains(&point.key)),
-            );
-            let show = |point: &&Point| {
-                let values = sets[side]
-                    .values_at(point)
-                    .into_iter()
-                    .map(|(name, value)| format!("{name}={value}"));
-                format!("({})", words::list(values).unwrap_or_default())
-            };
-            if !only.is_empty() {
-                let mut values = [None, None];
-                values[side] = words::list(only.iter().map(show));
-                self.push(kind, Bump::Minor, values, consequence).subject =
-                    Some(only.len().to_string());
-            }
+        let only = |[ours, theirs]: [&ParameterSet; 2]| {
+            let others: HashSet<u64> = theirs.points.iter().map(|point| point.key).collect();
+            let own = ours.points.iter().filter(|point| !others.contains(&point.key));
+            Vec::from_iter(own.map(|point| ours.values_at(point)))
+        };
+        self.add_unmatched(
+            "points_removed",
+            &only(sets),
+            "their datasets stay, but leave the summary",
+        );
+        self.add_unmatched("points_added", &only([sets[1], sets[0]]), "only these are drawn");
+    }
+
+    /// Takes the points that only the old one of two studies has, and those that only the new one has.
+    pub fn add_study_points(&mut self, [old, new]: [&[BTreeMap<String, f64>]; 2]) {
+        self.add_unmatched("points_removed", old, "there is nothing to compare them with");
+        self.add_unmatched("points_added", new, "there is nothing to compare them with");
+    }
+
+    fn add_unmatched(&mut self, kind: &str, points: &[BTreeMap<String, f64>], consequence: &str) {
+        let show = |point: &BTreeMap<String, f64>| {
+            let values = point.iter().map(|(name, value)| format!("{name}={value}"));
+            format!("({})", words::list(values).unwrap_or_default())
+        };
+        if !points.is_empty() {
+            let mut values = [None, None];
+            values[usize::from(kind == "points_added")] = words::list(points.iter().map(show));
+            self.push(kind, Bump::Minor, values, consequence).subject =
+                Some(points.len().to_string());
         }
     }
 }

@@ -8,6 +8,7 @@ mod huang;
 mod pennylane;
 mod quartumse;
 mod table;
+mod tidy;
 
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
@@ -20,8 +21,9 @@ use shotbook_plan::{FileHash, Labels};
 use shotbook_shadows::ShotBlock;
 use shotbook_text::{Diagnostic, Source, keyword, read_bytes};
 
-pub use pennylane::to_npz;
+pub use pennylane::{points_to_npz, to_npz};
 pub use table::{Column, Table};
+pub use tidy::TidyPoint;
 
 /// Whose files they are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

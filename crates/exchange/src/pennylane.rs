@@ -18,16 +18,33 @@ const HELP: &str = "write `numpy.savez(path, bits=bits, recipes=recipes)`";
 
 /// An `.npz` archive of these shots, whose arrays are of `int8`.
 pub fn to_npz(blocks: &[ShotBlock]) -> io::Result<Vec<u8>> {
-    let shots = blocks.iter().map(ShotBlock::len).sum();
-    let header = NpyArray::header("|i1", &[shots, blocks.first().map_or(0, ShotBlock::num_qubits)]);
+    archive(&mut [(String::new(), blocks)].into_iter())
+}
+
+/// The same for each point of a study, as `bits_0`, `recipes_0`, `bits_1` and so on.
+pub fn points_to_npz(points: &[Vec<ShotBlock>]) -> io::Result<Vec<u8>> {
+    archive(
+        &mut points.iter().enumerate().map(|(number, blocks)| (format!("_{number}"), &blocks[..])),
+    )
+}
+
+/// Each pair of arrays comes with the end of their names.
+fn archive(pairs: &mut dyn Iterator<Item = (String, &[ShotBlock])>) -> io::Result<Vec<u8>> {
     let options = SimpleFileOptions::default().compression_method(CompressionMethod::Deflated);
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, zero) in [("bits.npy", b'0'), ("recipes.npy", b'X')] {
-        archive.start_file(name, options.compression_level(Some(2)))?;
-        archive.write_all(&header)?;
-        for (bases, outcomes) in blocks.iter().map(ShotBlock::to_text) {
-            let letters = if zero == b'X' { bases } else { outcomes };
-            archive.write_all(&Vec::from_iter(letters.into_iter().map(|letter| letter - zero)))?;
+    for (suffix, blocks) in pairs {
+        let shots = blocks.iter().map(ShotBlock::len).sum();
+        let header =
+            NpyArray::header("|i1", &[shots, blocks.first().map_or(0, ShotBlock::num_qubits)]);
+        for (name, zero) in [("bits", b'0'), ("recipes", b'X')] {
+            archive
+                .start_file(format!("{name}{suffix}.npy"), options.compression_level(Some(2)))?;
+            archive.write_all(&header)?;
+            for (bases, outcomes) in blocks.iter().map(ShotBlock::to_text) {
+                let letters = if zero == b'X' { bases } else { outcomes };
+                archive
+                    .write_all(&Vec::from_iter(letters.into_iter().map(|letter| letter - zero)))?;
+            }
         }
     }
     Ok(archive.finish()?.into_inner())

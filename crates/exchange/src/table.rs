@@ -30,6 +30,19 @@ impl Table {
         self
     }
 
+    /// Puts users' own columns on the left. One with the name of another gets a `_` after it.
+    pub(crate) fn after(self, own: Vec<(String, Column)>) -> Self {
+        let mut table = Self::default();
+        for (mut name, column) in own {
+            while self.0.iter().chain(&table.0).any(|(taken, _)| *taken == name) {
+                name.push('_');
+            }
+            table.0.push((name, column));
+        }
+        table.0.extend(self.0);
+        table
+    }
+
     /// Numbers have the fewest digits that read back exactly.
     pub fn to_csv(&self) -> io::Result<Vec<u8>> {
         let columns: Vec<_> = self.0.iter().map(|(_, column)| column.cells()).collect();

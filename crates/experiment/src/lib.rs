@@ -26,7 +26,10 @@ mod preparation;
 mod simulation;
 mod sweep;
 
-pub use file::{Experiment, RejectedRun, experiment_schema, is_circuit_file, parse_tailoring};
+pub use file::{
+    Experiment, RejectedRun, check_sum_name, experiment_schema, is_circuit_file, parse_fit,
+    parse_tailoring,
+};
 pub use noise::read_noise;
 pub use observables::{
     Hamiltonian, PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,

@@ -5,10 +5,10 @@ use std::num::NonZeroU64;
 
 use shotbook_names::Slug;
 use shotbook_plan::{
-    Backend, MitigationMethod, PlanError, Scheme, Variant, check_mem_shots, check_precision,
+    Backend, MitigationMethod, PlanError, Scheme, Variant, Zne, check_mem_shots, check_precision,
     check_shots,
 };
-use shotbook_shadows::{Estimator, Tailoring};
+use shotbook_shadows::{Estimator, Fit, Tailoring};
 use shotbook_sim::EngineOptions;
 use shotbook_text::{Diagnostic, Origin, check_label};
 
@@ -48,6 +48,16 @@ pub struct Overrides {
     pub parameters: BTreeMap<String, f64>,
     /// `--estimator`
     pub estimator: Option<Estimator>,
+    /// `--zne`
+    pub zne: Option<Zne>,
+    /// `--fit`
+    pub fit: Option<Fit>,
+    /// `--study`
+    pub study: Option<Slug>,
+    /// `--step`
+    pub step: Option<u64>,
+    /// `--loss`
+    pub loss: Option<f64>,
 }
 
 impl Overrides {
@@ -83,6 +93,9 @@ impl Overrides {
         }
         if let Some(shots) = self.mem_shots {
             blame("--mem-shots", check_mem_shots(shots))?;
+        }
+        if self.loss.is_some_and(|loss| !loss.is_finite()) {
+            blame("--loss", Err(PlanError::Parameter("loss".into())))?;
         }
         if let Some((name, _)) = self.parameters.iter().find(|(_, value)| !value.is_finite()) {
             blame("--param", Err(PlanError::Parameter(name.clone())))?;

@@ -55,15 +55,25 @@ pub struct Simulation {
 
 /// Reads a fidelity's target: a `.npy` file, an OpenQASM file, or a built-in circuit's name.
 pub fn read_target(name: &str, num_qubits: usize) -> Result<Target, Diagnostic> {
-    let flag = || Origin::Flag("--fidelity");
+    let flag = Origin::Flag("--fidelity");
+    load_target(name, &flag, Path::new(""), num_qubits)?.target().map_err(|error| flag.blame(error))
+}
+
+/// The plan that prepares such a target.
+pub(crate) fn load_target(
+    name: &str,
+    origin: &Origin,
+    folder: &Path,
+    num_qubits: usize,
+) -> Result<Plan, Diagnostic> {
     let is_state = name.to_lowercase().ends_with(".npy");
     let wanted = Request {
-        circuit: (!is_state).then(|| flag().give(name.to_owned())),
-        initial_state: is_state.then(|| flag().give(name.into())),
-        num_qubits: Some(flag().give(num_qubits as u64)),
-        parameters: Vec::new(),
+        circuit: (!is_state).then(|| origin.clone().give(name.to_owned())),
+        initial_state: is_state.then(|| origin.clone().give(name.into())),
+        num_qubits: Some(origin.clone().give(num_qubits as u64)),
+        ..Request::default()
     };
-    let loaded = Loader::new(Path::new(""), &BTreeMap::new()).load(&wanted, &flag());
+    let loaded = Loader::new(folder, &BTreeMap::new()).load(&wanted, origin);
     let loaded = loaded.map_err(|error| match error.help() {
         Some(help) if help == WIDTH_HELP || help.contains("number of qubits") => {
             error.with_help("give a target that is as wide as the dataset")
@@ -72,7 +82,7 @@ pub fn read_target(name: &str, num_qubits: usize) -> Result<Target, Diagnostic> 
     })?;
     let mut plan = Plan::new(loaded.circuit.program, 1);
     plan.initial_state = loaded.initial_state;
-    plan.target().map_err(|error| flag().blame(error))
+    Ok(plan)
 }
 
 impl Simulation {
@@ -93,6 +103,7 @@ impl Simulation {
             circuit: Some(Origin::Argument.give(request.circuit.to_owned())),
             num_qubits: request.num_qubits.map(|n| Origin::Flag("--qubits").give(n as u64)),
             parameters: Binding::flags(&request.parameters).collect(),
+            offered: Vec::new(),
             initial_state: (request.initial_state.clone())
                 .map(|path| Origin::Flag("--initial-state").give(path)),
         };

@@ -70,6 +70,15 @@ pub enum Fact {
         /// The other end.
         peer: String,
     },
+    /// Versions were removed, which frees their names. If that is undone, they are registered anew.
+    Removed {
+        /// The dataset or the study.
+        slug: Slug,
+        /// Each version as `slug@version`, a study's points among them.
+        versions: Vec<String>,
+        /// Who did it, if they had a token.
+        by: Option<String>,
+    },
     /// A token was issued or revoked, or files were deleted.
     Administered {
         /// Who did it, if they had a token.
@@ -213,6 +222,7 @@ impl Fact {
         match self {
             Self::Registered { slug, .. }
             | Self::Revised { slug, .. }
+            | Self::Removed { slug, .. }
             | Self::Ran { slug, .. }
             | Self::Cancelled { slug, .. }
             | Self::Transferred { slug, .. } => Some(slug),
@@ -228,6 +238,7 @@ impl Fact {
             }
             Self::Revised { by, .. }
             | Self::Transferred { by, .. }
+            | Self::Removed { by, .. }
             | Self::Administered { by, .. }
             | Self::Cancelled { by, .. }
             | Self::Reconciled { by, .. } => by.as_deref(),

@@ -17,8 +17,9 @@ pub struct Workload {
     plan: Plan,
     circuit: Circuit,
     registers: Vec<(String, u32)>,
-    /// The experiment, and then its calibration.
-    parts: [Part; 2],
+    /// The experiment at each noise factor. Without `zne` there is one.
+    experiments: Vec<Part>,
+    calibration: Part,
 }
 
 /// How every qubit is read at the end of a circuit. The leftmost character is qubit 0.
@@ -40,6 +41,9 @@ pub struct Job {
     pub shots: u64,
     /// One for each circuit.
     pub settings: Vec<Setting>,
+    /// The place of its noise factor, which chooses the circuit before the settings.
+    #[serde(skip)]
+    pub fold: usize,
 }
 
 /// The most that one job may hold.
@@ -68,17 +72,20 @@ impl Job {
 impl Workload {
     /// That of a settled plan.
     pub fn of(plan: Plan) -> Result<Self, PlanError> {
-        let (width, seed, measurement) = (plan.num_qubits(), plan.seed(), plan.measurement());
-        let shots = 0..plan.shadow_size;
-        let flips = measurement.flips_of(seed, width, shots.clone());
-        let experiment = Part::of(width, measurement.bases_of(seed, width, shots), &flips);
+        let width = plan.num_qubits();
+        let experiment = |plan: &Plan| {
+            let (seed, measurement, shots) = (plan.seed(), plan.measurement(), 0..plan.shadow_size);
+            let flips = measurement.flips_of(seed, width, shots.clone());
+            Part::of(width, measurement.bases_of(seed, width, shots), &flips)
+        };
+        let experiments = plan.at_each_factor()?.iter().map(experiment).collect();
         let calibration = Part::of(width, None, &plan.calibration_flips());
         let circuit = plan.circuit.circuit()?.clone();
         let is_dynamic = circuit.is_dynamic();
         let outputs =
             circuit.registers().iter().filter(|register| is_dynamic && register.is_output());
         let registers = outputs.map(|register| (register.name.clone(), register.width)).collect();
-        Ok(Self { plan, circuit, registers, parts: [experiment, calibration] })
+        Ok(Self { plan, circuit, registers, experiments, calibration })
     }
 
     /// The plan.
@@ -94,6 +101,13 @@ impl Workload {
         })
     }
 
+    /// The same at each noise factor, with barriers that keep the folds apart.
+    pub fn bodies(&self) -> Result<Vec<Program>, PlanError> {
+        let mut plan = self.plan.clone();
+        plan.circuit = self.body();
+        Ok(plan.at_each_factor()?.into_iter().map(|it| it.circuit).collect())
+    }
+
     /// The registers that the device is to report, by name and width. A static circuit has none.
     pub fn registers(&self) -> &[(String, u32)] {
         &self.registers
@@ -104,7 +118,11 @@ impl Workload {
         let [most_shots, most_circuits] = [capacity.max_shots, capacity.max_circuits]
             .map(|most| most.map_or(u64::MAX, u64::from));
         let mut jobs = Vec::new();
-        for (part, calibration) in [(&self.parts[1], true), (&self.parts[0], false)] {
+        let experiments =
+            self.experiments.iter().enumerate().map(|(fold, part)| (part, fold, false));
+        for (part, fold, calibration) in
+            [(&self.calibration, 0, true)].into_iter().chain(experiments)
+        {
             for (mut left, settings) in part.layers() {
                 while left > 0 {
                     let shots = left.min(most_shots);
@@ -113,6 +131,7 @@ impl Workload {
                         calibration,
                         shots,
                         settings: chunk.to_vec(),
+                        fold,
                     }));
                     left -= shots;
                 }
@@ -145,22 +164,24 @@ impl Workload {
         &self,
         answered: &[(Job, Vec<Vec<String>>)],
     ) -> Result<(ShotBlock, Vec<ShotBlock>), String> {
-        let mut queues: HashMap<(bool, &Setting), Vec<&str>> = HashMap::new();
+        // By the place of the noise factor, which the calibration lacks.
+        let mut queues: HashMap<(Option<usize>, &Setting), Vec<&str>> = HashMap::new();
         for (job, outcomes) in answered.iter().rev() {
             self.check(job, outcomes)?;
             for (setting, list) in job.settings.iter().zip(outcomes) {
                 queues
-                    .entry((job.calibration, setting))
+                    .entry(((!job.calibration).then_some(job.fold), setting))
                     .or_default()
                     .extend(list.iter().rev().map(String::as_str));
             }
         }
         let (width, twirled) = (self.plan.num_qubits(), self.plan.measurement().twirled);
-        let mut read = |calibration: bool, shots: &[u32], each: &mut dyn FnMut(&[bool])| {
+        let mut read = |fold: Option<usize>, shots: &[u32], each: &mut dyn FnMut(&[bool])| {
+            let part = fold.map_or(&self.calibration, |fold| &self.experiments[fold]);
             let mut block = ShotBlock::new(width);
             for &place in shots {
-                let (setting, _) = &self.parts[usize::from(calibration)].settings[place as usize];
-                let outcome = queues.get_mut(&(calibration, setting)).and_then(Vec::pop);
+                let (setting, _) = &part.settings[place as usize];
+                let outcome = queues.get_mut(&(fold, setting)).and_then(Vec::pop);
                 let mut bits =
                     Vec::from_iter(outcome.ok_or("a job is missing")?.bytes().map(|b| b == b'1'));
                 bits.iter_mut()
@@ -175,12 +196,18 @@ impl Workload {
             Ok::<_, String>(block)
         };
         let mut registers = Registers::of(&self.circuit, self.plan.scheme == Scheme::Counts);
-        let shots =
-            read(false, &self.parts[0].of_shot, &mut |bits| registers.push(bits.split_at(width)))?;
-        let states =
-            self.parts[1].of_shot.chunks(self.plan.mitigation.map_or(1, |m| m.mem_shots as usize));
+        let mut shots = ShotBlock::new(width);
+        for (fold, part) in self.experiments.iter().enumerate() {
+            shots.append(&read(Some(fold), &part.of_shot, &mut |bits| {
+                registers.push(bits.split_at(width))
+            })?);
+        }
+        let states = self
+            .calibration
+            .of_shot
+            .chunks(self.plan.mitigation.map_or(1, |m| m.mem_shots as usize));
         let calibration =
-            states.map(|shots| read(true, shots, &mut |_| ())).collect::<Result<_, _>>()?;
+            states.map(|shots| read(None, shots, &mut |_| ())).collect::<Result<_, _>>()?;
         Ok((shots.with_registers(registers.rows).map_err(|error| error.to_string())?, calibration))
     }
 }

@@ -6,6 +6,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_shadows::Estimate;
 
+use crate::Manifest;
+
 /// More of what a dataset's shots and plan say. A part that does not apply is empty.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
@@ -20,7 +22,7 @@ pub struct Analysis {
     pub counts: Vec<(String, u64)>,
 }
 
-/// The points of a sweep.
+/// The points of a study.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Curve {
@@ -28,6 +30,27 @@ pub struct Curve {
     pub points: Vec<(BTreeMap<String, f64>, Vec<Estimate>)>,
     /// Whether there are more.
     pub is_cut: bool,
+    /// The names of the values, in their author's order.
+    #[serde(default)]
+    pub parameters: Vec<String>,
+    /// For each point and each of its estimates here, the value without noise, if that is known.
+    #[serde(default)]
+    pub exact: Vec<Vec<Option<f64>>>,
+    /// For an optimisation, one for each point.
+    #[serde(default)]
+    pub steps: Vec<Step>,
+    /// The first point, whose circuit and noise stand for all.
+    #[serde(default)]
+    pub first: Option<Box<Manifest>>,
+}
+
+/// Where an optimiser stood at a point.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Step {
+    /// Its own count, or else the point's place.
+    pub number: f64,
+    /// The value that it minimises, if it has told.
+    pub loss: Option<f64>,
 }
 
 impl Analysis {

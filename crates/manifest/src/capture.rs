@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 use shotbook_metadata::{Mode, Patch, Record, State, Time, merge};
+use shotbook_names::Digest;
 use shotbook_plan::{Backend, Scheme};
 
 use crate::{Holding, Manifest};
@@ -22,6 +23,14 @@ pub(crate) fn record(holding: &Holding, given: &Patch) -> Result<Record, String>
         "visibility": "institution",
     }));
     holding.manifest().into_iter().flat_map(of_shots).for_each(&mut add);
+    if let Some(study) = holding.study() {
+        // A manifest may come from anywhere, and must not choose its own access or state this way.
+        let is_fact = |(name, _): &(String, Value)| {
+            !matches!(Record::layer_of(name), Some("access" | "governance"))
+        };
+        add(study.captured.clone().into_iter().filter(is_fact).collect());
+        add(json!({ "shots": study.shots, "circuit_count": study.points.len() }));
+    }
     let is_void = |value: &Value| value.as_str().map_or(value.is_null(), |it| it.trim().is_empty());
     let counts = |(name, value): &(String, Value)| !CITED.contains(&&**name) || !is_void(value);
     add(given.clone().into_iter().filter(counts).collect());
@@ -31,14 +40,19 @@ pub(crate) fn record(holding: &Holding, given: &Patch) -> Result<Record, String>
         "size_bytes": files.iter().filter_map(|file| file.bytes).fold(0, u64::saturating_add),
         "checksums": Patch::from_iter(files.iter().map(|file| (file.name.clone(), file.sha256.hex().into()))),
     }));
+    if let Some(study) = holding.study() {
+        let checksums = json!({ "points": Digest::of_json(&study.points).hex() });
+        add(
+            json!({ "file_count": study.points.len(), "size_bytes": study.bytes, "checksums": checksums }),
+        );
+    }
     let mut record = Record::from_fields(&fields)?;
     if record.state() == State::Published {
         record.governance.published_at.get_or_insert(Time(summary.registered_at));
     }
     let it = &mut record.technical;
     // The day on which files were registered says nothing of when their data were taken.
-    let is_dated =
-        holding.manifest().is_some() || given.get("created_at").is_some_and(|it| !is_void(it));
+    let is_dated = summary.shots > 0 || given.get("created_at").is_some_and(|it| !is_void(it));
     let age = record
         .descriptive
         .created_at
@@ -52,6 +66,18 @@ pub(crate) fn record(holding: &Holding, given: &Patch) -> Result<Record, String>
         .and(it.calibration_timestamp)
         .map(|_| Mode::Hardware));
     Ok(record)
+}
+
+/// What a study takes over from a typical point.
+pub(crate) fn shared_by_a_study(typical: &Manifest) -> Patch {
+    let mut fields = Patch::new();
+    for part in of_shots(typical) {
+        merge(&mut fields, part.as_object().unwrap_or(&Patch::new()));
+    }
+    let own =
+        ["title", "input_datasets", "source_job_ids", "job_wallclock_end", "calibration_files"];
+    fields.retain(|name, value| !value.is_null() && !own.contains(&name.as_str()));
+    fields
 }
 
 fn of_shots(manifest: &Manifest) -> Vec<Value> {

@@ -35,6 +35,8 @@ impl Draft {
             method: MethodVersion::earliest_for(Estimator::Matched),
             observables,
             hamiltonian,
+            quantities: Vec::new(),
+            fit: Default::default(),
             estimates,
         };
         Self { slug, labels, plan: None, findings, calibration: None, provenance }
@@ -51,6 +53,8 @@ impl From<Run> for Draft {
         let mut draft = Self::new(run.slug, run.labels, run.observables);
         draft.plan = Some(run.plan);
         draft.findings.hamiltonian = run.hamiltonian;
+        draft.findings.quantities = run.quantities;
+        draft.findings.fit = run.fit;
         draft.findings.estimator = run.estimator;
         draft.findings.method = MethodVersion::earliest_for(run.estimator);
         draft.provenance.parent = run.authorship.parent.as_ref().and_then(|id| id.parse().ok());

@@ -1,4 +1,4 @@
-//! What a manifest file holds: shots, or any files that were made elsewhere.
+//! What a manifest file holds: shots, any files that were made elsewhere, or a study.
 
 use std::collections::HashSet;
 
@@ -10,7 +10,8 @@ use shotbook_names::{Digest, Slug, quoted};
 use shotbook_plan::FileHash;
 
 use crate::{
-    DatasetError, FORMAT_VERSION, Id, Manifest, ShotFile, Summary, VersionName, capture, document,
+    DatasetError, FORMAT_VERSION, Id, LATEST_FORMAT_VERSION, Manifest, ShotFile, Study, Summary,
+    VersionName, capture, document,
 };
 
 /// The most files in one dataset.
@@ -21,11 +22,11 @@ pub const MAX_FILES: usize = 10_000;
 pub enum Holding {
     /// Shots, which Shotbook can ask questions of.
     Shots(Box<Manifest>),
-    /// Any files.
+    /// Any files, or a study.
     Files(Deposit),
 }
 
-/// The manifest of files that were made elsewhere.
+/// The manifest of what has no shots of its own: files that were made elsewhere, or a study.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Deposit {
@@ -43,6 +44,9 @@ pub struct Deposit {
     pub registered_at: DateTime<Utc>,
     /// By their paths in the folder that they came in.
     pub files: Vec<FileHash>,
+    /// Set for a study, which has no files.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub study: Option<Box<Study>>,
 }
 
 /// A file that a version needs.
@@ -71,7 +75,14 @@ impl Deposit {
             version: 1,
             registered_at,
             files,
+            study: None,
         }
+    }
+
+    /// The first version of a study.
+    pub fn of_study(slug: Slug, study: Study) -> Self {
+        let study = Some(Box::new(study));
+        Self { format_version: LATEST_FORMAT_VERSION, study, ..Self::new(slug, Vec::new()) }
     }
 }
 
@@ -83,6 +94,11 @@ impl Holding {
             return Ok(Self::Shots(Box::new(Manifest::from_checked(&checked)?)));
         }
         let (deposit, mut names): (Deposit, _) = (checked.parse()?, HashSet::new());
+        if let Some(study) = deposit.study.as_ref().filter(|_| deposit.files.is_empty()) {
+            return study.check().map(|()| Self::Files(deposit));
+        } else if deposit.study.is_some() {
+            return Err(DatasetError::Malformed("a study has no files of its own".into()));
+        }
         match deposit
             .files
             .iter()
@@ -112,26 +128,34 @@ impl Holding {
         if let Self::Shots(manifest) = self { Some(manifest) } else { None }
     }
 
+    /// The study, if it is one.
+    pub fn study(&self) -> Option<&Study> {
+        if let Self::Files(deposit) = self { deposit.study.as_deref() } else { None }
+    }
+
     /// It as one line of a list.
     pub fn summary(&self) -> Summary {
         match self {
             Self::Shots(manifest) => manifest.summary(),
-            Self::Files(it) => Summary {
-                id: it.id,
-                dataset_id: it.dataset_id,
-                slug: it.slug.clone(),
-                version: it.version,
-                circuit: String::new(),
-                variant: Default::default(),
-                num_qubits: 0,
-                shots: 0,
-                engine: "files".into(),
-                digest: Digest::of_json(&it.files),
-                batch: None,
-                tags: Vec::new(),
-                registered_at: it.registered_at,
-                last_used_at: it.registered_at,
-            },
+            Self::Files(it) => {
+                let study = self.study();
+                Summary {
+                    id: it.id,
+                    dataset_id: it.dataset_id,
+                    slug: it.slug.clone(),
+                    version: it.version,
+                    circuit: study.map(|it| it.circuit.clone()).unwrap_or_default(),
+                    variant: study.map(|it| it.variant).unwrap_or_default(),
+                    num_qubits: study.map_or(0, |it| it.num_qubits),
+                    shots: study.map_or(0, |it| it.shots),
+                    engine: study.map_or("files", |_| Study::KIND).into(),
+                    digest: study.map_or_else(|| Digest::of_json(&it.files), Study::digest),
+                    batch: None,
+                    tags: study.map(|it| it.tags.clone()).unwrap_or_default(),
+                    registered_at: it.registered_at,
+                    last_used_at: it.registered_at,
+                }
+            }
         }
     }
 
@@ -182,7 +206,8 @@ impl Holding {
 
     /// The fields that people gave when it was made.
     pub fn described(&self) -> Patch {
-        self.manifest().map(|manifest| manifest.described.clone()).unwrap_or_default()
+        let of_study = self.study().map(|study| &study.described);
+        self.manifest().map(|it| &it.described).or(of_study).cloned().unwrap_or_default()
     }
 
     /// What can be captured, overlaid with the fields that people have `given`.

@@ -19,6 +19,11 @@ impl Id {
     pub fn random() -> Self {
         Self(Uuid::new_v4())
     }
+
+    /// The identifier that follows from a hash, so that everyone comes to the same.
+    pub fn derived(hash: shotbook_names::Digest) -> Self {
+        Self(uuid::Builder::from_custom_bytes(hash.bytes().as_chunks().0[0]).into_uuid())
+    }
 }
 
 impl fmt::Display for Id {

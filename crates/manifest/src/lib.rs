@@ -21,11 +21,12 @@ mod reference;
 mod release;
 mod revisions;
 mod shot_file;
+mod study;
 mod transform;
 mod view;
 mod warnings;
 
-pub use analysis::{Analysis, Curve};
+pub use analysis::{Analysis, Curve, Step};
 pub use calibration::{Calibration, CalibrationUse};
 pub use circuit_summary::CircuitSummary;
 pub use content::ContentDigest;
@@ -41,6 +42,7 @@ pub use reference::{DatasetRef, DatasetRefError, VersionName};
 pub use release::{Bump, Change, ChangelogEntry, Release, markdown};
 pub use revisions::{Revised, Revision, Revisions};
 pub use shot_file::ShotFile;
+pub use study::{Study, StudyPoint};
 pub use transform::{Artifact, Transform};
 pub use view::{VersionNote, View};
 

@@ -7,8 +7,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_metadata::Patch;
 use shotbook_names::{Digest, Slug};
-use shotbook_plan::{NoiseSource, Plan, ReleaseRef, Software, SweepPoint, Variant};
-use shotbook_shadows::{Estimate, Estimator, MethodVersion, Observable};
+use shotbook_plan::{NoiseSource, Plan, Quantity, ReleaseRef, Software, SweepPoint, Variant};
+use shotbook_shadows::{Estimate, Estimator, Fit, MethodVersion, Observable};
 
 use crate::{
     CalibrationUse, CircuitSummary, DatasetError, Design, Draft, FORMAT_VERSION, Id,
@@ -139,7 +139,13 @@ pub struct Findings {
     /// The terms of the Hamiltonian, if there is one.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub hamiltonian: Vec<Observable>,
-    /// The answers, in the same order, and then the energy.
+    /// Named sums, entropies and fidelities.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub quantities: Vec<Quantity>,
+    /// How the estimates were extrapolated, if the plan has `zne`.
+    #[serde(default, skip_serializing_if = "Fit::is_auto")]
+    pub fit: Fit,
+    /// One for each observable, then the energy, and then one for each quantity.
     pub estimates: Vec<Estimate>,
 }
 
@@ -342,9 +348,10 @@ impl Summary {
 
 /// The lowest that will do, so that release 1 opens all that it can.
 fn format_version(plan: Option<&Plan>, findings: &Findings) -> u32 {
-    let has_new_plan =
-        plan.is_some_and(|plan| plan.noise.idle().is_some() || plan.truncation_bound().is_some());
-    if has_new_plan || findings.method > MethodVersion::first() {
+    let has_new_plan = plan.is_some_and(|plan| {
+        plan.noise.idle().is_some() || plan.truncation_bound().is_some() || plan.zne.is_some()
+    });
+    if has_new_plan || findings.method > MethodVersion::first() || !findings.quantities.is_empty() {
         LATEST_FORMAT_VERSION
     } else {
         FORMAT_VERSION

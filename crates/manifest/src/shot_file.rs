@@ -23,6 +23,9 @@ pub struct ShotFile {
     /// The widths of the classical registers beside each shot, in the order of declaration.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub register_widths: Vec<u32>,
+    /// For an extrapolation, its noise factors. Each has an equal share of the rows, in this order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub noise_factors: Vec<u32>,
 }
 
 impl ShotFile {
@@ -37,7 +40,15 @@ impl ShotFile {
             shots: 0,
             num_qubits: 0,
             register_widths: Vec::new(),
+            noise_factors: Vec::new(),
         }
+    }
+
+    /// The rows of each noise factor, the lowest first. Without any, it is all rows as one part.
+    pub fn parts(&self) -> Vec<std::ops::Range<u64>> {
+        let count = self.noise_factors.len().max(1) as u64;
+        let each = self.shots / count;
+        (0..count).map(|part| part * each..(part + 1) * each).collect()
     }
 
     /// A shot file is named after its bytes, so writing one can only ever repair another.

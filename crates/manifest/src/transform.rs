@@ -70,11 +70,11 @@ impl Transform {
             }
         }
         if !findings.estimates.is_empty() {
-            let asked = Digest::of_json(&(
-                findings.estimator,
-                &findings.observables,
-                &findings.hamiltonian,
-            ));
+            let asked = (findings.estimator, &findings.observables, &findings.hamiltonian);
+            let asked = match findings.quantities.is_empty() && findings.fit.is_auto() {
+                true => Digest::of_json(&asked),
+                false => Digest::of_json(&(asked, &findings.quantities, findings.fit)),
+            };
             let answers = artifact("estimates", Digest::of_json(&findings.estimates));
             step(
                 "estimate",

@@ -8,7 +8,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_metadata::{Citation, CitationFormat, Patch, Record, Right, State};
 
-use crate::{DatasetError, Holding, Id, Revision, StoredFile, Summary};
+use crate::{DatasetError, DatasetRef, Holding, Id, Revision, StoredFile, Summary};
 
 /// A version with its metadata.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
@@ -34,6 +34,14 @@ pub struct View {
     /// What the caller may do with it.
     #[new(default)]
     pub rights: BTreeSet<Right>,
+    /// For a study, the name by which the caller finds each point here; null for one that is missing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[new(default)]
+    pub points: Vec<Option<DatasetRef>>,
+    /// Whether it is a version of a study that runs are still appended to. Its ID changes with each.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[new(default)]
+    pub is_open: bool,
 }
 
 /// A line of a dataset's changelog.
@@ -55,6 +63,25 @@ impl View {
     /// Its manifest, checked, and under the name by which the caller finds it again.
     pub fn holding(&self) -> Result<Holding, DatasetError> {
         Ok(Holding::from_json(self.manifest.as_bytes())?.known_as(self.summary.slug.clone()))
+    }
+
+    /// Whether it is a study.
+    pub fn is_study(&self) -> bool {
+        !self.points.is_empty()
+    }
+
+    /// The names of a study's points, or else that of the first one that is missing.
+    pub fn point_names(&self) -> Result<Vec<DatasetRef>, DatasetError> {
+        let Some(place) = self.points.iter().position(Option::is_none) else {
+            return Ok(self.points.iter().flatten().cloned().collect());
+        };
+        let name =
+            self.holding()?.study().and_then(|it| Some(it.points.get(place)?.name().to_string()));
+        Err(DatasetError::Malformed(format!(
+            "{} lacks its point {}",
+            self.summary.name(),
+            name.unwrap_or_default()
+        )))
     }
 
     /// Its citation.

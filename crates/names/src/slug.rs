@@ -101,6 +101,13 @@ impl Slug {
         Self(format!("{}/{}", Self::NO_LAB, self.short()))
     }
 
+    /// It with `-` and a suffix of letters and digits. Its own end gives way if there is no room.
+    #[must_use]
+    pub fn with_suffix(&self, suffix: &str) -> Self {
+        let room = Self::MAX_LEN - suffix.len() - 1 + self.lab().map_or(0, |lab| lab.len() + 1);
+        Self(format!("{self:.room$}-{suffix}"))
+    }
+
     /// Turns free text into the start of a slug, with one `-` for each stretch that does not fit.
     pub fn prefix_from(text: &str) -> String {
         let words: Vec<&str> =

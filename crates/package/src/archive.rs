@@ -15,7 +15,8 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use crate::failed;
 
-pub(crate) const MAX_ENTRIES: usize = 2 * MAX_FILES;
+/// Each point of a study has two files and a folder.
+pub(crate) const MAX_ENTRIES: usize = 4 * MAX_FILES;
 /// A tar file's long names and attributes are held in memory.
 const MAX_HEADER_BYTES: u64 = 1 << 16;
 

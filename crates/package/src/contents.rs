@@ -6,8 +6,11 @@ use serde_json::{Value, json};
 use shotbook_exchange::{Column, Table};
 use shotbook_manifest::{Holding, Manifest, View, prov_json};
 use shotbook_metadata::CitationFormat;
+use shotbook_shadows::Estimate;
 
 use crate::{DATASET, METADATA, notebooks, readme};
+
+pub(crate) const ESTIMATES: &str = "processed/estimates.csv";
 
 pub(crate) type Files = Vec<(String, Vec<u8>)>;
 
@@ -15,15 +18,18 @@ pub(crate) fn pretty(json: &Value) -> Vec<u8> {
     format!("{json:#}\n").into()
 }
 
-pub(crate) fn all(view: &View, holding: &Holding) -> io::Result<Files> {
+pub(crate) fn stored_manifest(view: &View) -> io::Result<Vec<u8>> {
     // The time of its last use is no part of a dataset, and would change the package's bytes.
-    let stored = Manifest::touch_json(view.manifest.as_bytes(), view.summary.registered_at)
-        .map_err(io::Error::other)?;
+    Manifest::touch_json(view.manifest.as_bytes(), view.summary.registered_at)
+        .map_err(io::Error::other)
+}
+
+pub(crate) fn all(view: &View, holding: &Holding) -> io::Result<Files> {
     let line = |text: String| (text + "\n").into_bytes();
     let mut files = Vec::from([
         ("README.md", readme::text(view, holding).into()),
         ("CITATION.cff", line(view.citation(CitationFormat::Cff))),
-        (DATASET, stored),
+        (DATASET, stored_manifest(view)?),
         (
             METADATA,
             pretty(
@@ -54,7 +60,7 @@ pub(crate) fn all(view: &View, holding: &Holding) -> io::Result<Files> {
 
 /// Packages are checked against these very bytes, so their form must not change.
 pub(crate) fn estimates(manifest: &Manifest) -> io::Result<(&'static str, Vec<u8>)> {
-    let all = &manifest.findings.estimates;
+    let all = without_warnings(manifest);
     let mut table = Table::default()
         .with("observable", Column::Text(all.iter().map(|it| it.observable.clone()).collect()));
     for (k, name) in ["coefficient", "value", "stderr", "ci_low", "ci_high"].into_iter().enumerate()
@@ -65,5 +71,12 @@ pub(crate) fn estimates(manifest: &Manifest) -> io::Result<(&'static str, Vec<u8
         table = table.with(name, Column::Real(cells.collect()));
     }
     let table = table.with("shots", Column::Count(all.iter().map(|it| Some(it.shots)).collect()));
-    Ok(("processed/estimates.csv", table.to_csv()?))
+    Ok((ESTIMATES, table.with_remarks(&Vec::from_iter(all.iter().map(Some))).to_csv()?))
+}
+
+/// A later release may word them otherwise, or find more.
+pub(crate) fn without_warnings(manifest: &Manifest) -> Vec<Estimate> {
+    let mut estimates = manifest.findings.estimates.clone();
+    estimates.iter_mut().for_each(|it| it.warning = None);
+    estimates
 }

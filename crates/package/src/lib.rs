@@ -4,12 +4,17 @@ mod archive;
 mod contents;
 mod notebooks;
 mod open;
+mod points;
 mod readme;
 mod write;
 
 pub use archive::ArchiveFormat;
-pub use open::Package;
-pub use write::{complete, raw_path};
+pub use open::{Package, PackedPoint};
+pub use points::point_path;
+pub use write::{complete, complete_study, raw_path};
+
+/// The most points of a study that fit in a package.
+pub const MAX_POINTS: usize = shotbook_manifest::MAX_FILES;
 
 const MANIFEST: &str = "manifest.json";
 const CHECKSUMS: &str = "checksums.sha256";

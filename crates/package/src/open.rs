@@ -6,14 +6,19 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 use shotbook_audit::{PublicKey, Signed};
-use shotbook_manifest::{Holding, LATEST_FORMAT_VERSION, hash_file, is_plain_path};
+use shotbook_manifest::{
+    Holding, LATEST_FORMAT_VERSION, Manifest, Study, StudyPoint, hash_file, is_plain_path,
+};
 use shotbook_metadata::Patch;
 use shotbook_names::{Digest, quoted};
 use shotbook_plan::limits::MAX_CIRCUIT_BYTES;
 use shotbook_text::{Diagnostic, read_bytes};
 
 use crate::archive::MAX_ENTRIES;
-use crate::{CHECKSUMS, DATASET, KIND, MANIFEST, METADATA, SIGNATURE, contents, failed, raw_path};
+use crate::{
+    CHECKSUMS, DATASET, KIND, MANIFEST, METADATA, SIGNATURE, contents, failed, point_path, points,
+    raw_path,
+};
 
 /// What file managers and Jupyter leave in folders.
 const LITTER: [&str; 4] = [".DS_Store", "__MACOSX", "Thumbs.db", ".ipynb_checkpoints"];
@@ -22,6 +27,17 @@ const LITTER: [&str; 4] = [".DS_Store", "__MACOSX", "Thumbs.db", ".ipynb_checkpo
 pub struct Package {
     folder: PathBuf,
     files: BTreeSet<String>,
+}
+
+/// One point of the study in a package.
+#[non_exhaustive]
+pub struct PackedPoint {
+    /// The text of its manifest.
+    pub text: String,
+    /// That manifest.
+    pub manifest: Manifest,
+    /// The metadata that people have given it.
+    pub given: Patch,
 }
 
 impl Package {
@@ -76,6 +92,23 @@ impl Package {
             self.text(DATASET)?,
             self.json(METADATA)?["given"].as_object().cloned().unwrap_or_default(),
         ))
+    }
+
+    /// The points of its study, each of which is the very one that the study names.
+    pub fn points(&self, study: &Study) -> Result<Vec<PackedPoint>, String> {
+        let metadata = self.json(points::METADATA)?;
+        let read = |point: &StudyPoint| {
+            let path = points::manifest_path(point);
+            let (text, damaged) =
+                (self.text(&path)?, |error| format!("{path} is damaged: {error}"));
+            let manifest = Manifest::from_json(text.as_bytes()).map_err(damaged)?;
+            if Manifest::checksum_of(text.as_bytes()).map_err(damaged)? != point.checksum {
+                return Err(format!("{path} is not the point that the study names"));
+            }
+            let given = metadata[point.name().to_string()].as_object().cloned().unwrap_or_default();
+            Ok(PackedPoint { text, manifest, given })
+        };
+        study.points.iter().map(read).collect()
     }
 
     /// Each check by its name, with what it confirms or what is wrong. Estimates are not recomputed.
@@ -165,6 +198,16 @@ impl Package {
                     .iter()
                     .map(|plan| ("raw/circuit.qasm3".into(), plan.circuit.sha256().hex())),
             );
+        }
+        if let Some(study) = holding.study() {
+            let manifests = Vec::from_iter(self.points(study)?.into_iter().map(|it| it.manifest));
+            let table = points::estimates(study, &manifests).map_err(|error| error.to_string())?;
+            expected.push((contents::ESTIMATES.into(), Digest::of(&table).hex()));
+            for (point, manifest) in study.points.iter().zip(manifests) {
+                let files = Holding::Shots(Box::new(manifest)).files();
+                expected
+                    .extend(files.iter().map(|file| (point_path(point, file), file.sha256.hex())));
+            }
         }
         let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
         expected.extend(

@@ -13,17 +13,21 @@ pub(crate) fn text(view: &View, holding: &Holding) -> String {
         ("Licence", record.governance.license.clone()),
         ("Contact", record.contact().map(ToString::to_string)),
         ("Backend", record.technical.backend.clone()),
+        ("Points", holding.study().map(|it| it.points.len().to_string())),
         (
             "Shots",
-            holding
-                .manifest()
-                .map(|_| format!("{} of {} qubits", summary.shots, summary.num_qubits)),
+            (summary.shots > 0)
+                .then(|| format!("{} of {} qubits", summary.shots, summary.num_qubits)),
         ),
     ];
     let facts = facts
         .into_iter()
         .filter_map(|(name, value)| Some(format!("- {name}: {}\n", markdown(&value?))));
     let data = match holding {
+        Holding::Files(it) if it.study.is_some() => {
+            "`processed/estimates.csv` has a row for each point and estimate. Its column `dataset` names the \
+             point's folder in `raw/`, whose `shots.parquet` has a row for each shot, with qubit 0 leftmost."
+        }
         Holding::Files(_) => "`raw/` has the data as they were registered.",
         Holding::Shots(_) => {
             "`raw/shots.parquet` has a row for each shot, in which the leftmost character is qubit 0. \

@@ -6,11 +6,11 @@ use std::{fs, io};
 
 use serde_json::{Value, json};
 use shotbook_audit::SigningKey;
-use shotbook_manifest::{FORMAT_VERSION, StoredFile, View};
+use shotbook_manifest::{Holding, StoredFile, View};
 use shotbook_names::Digest;
 
 use crate::contents::{self, pretty};
-use crate::{CHECKSUMS, KIND, MANIFEST, SIGNATURE};
+use crate::{CHECKSUMS, KIND, MANIFEST, SIGNATURE, point_path, points};
 
 const RO_CRATE: &str = "ro-crate-metadata.json";
 
@@ -28,17 +28,34 @@ pub fn complete(
     derived: Vec<(String, Vec<u8>)>,
     key: Option<&SigningKey>,
 ) -> io::Result<Vec<String>> {
+    complete_study(folder, view, &[], derived, key)
+}
+
+/// The same for a study, with a view of each of its points. Their raw files are at [`point_path`].
+pub fn complete_study(
+    folder: &Path,
+    view: &View,
+    points: &[View],
+    derived: Vec<(String, Vec<u8>)>,
+    key: Option<&SigningKey>,
+) -> io::Result<Vec<String>> {
     // The lab before a slug belongs to one registry.
     let mut view = view.clone();
     view.summary.slug = view.summary.slug.short();
     let view = &view;
     let holding = view.holding().map_err(io::Error::other)?;
     let mut hashes = Hashes::new();
-    for file in &view.files {
-        hashes.insert(
-            raw_path(file),
-            (file.sha256, fs::metadata(folder.join(raw_path(file)))?.len()),
-        );
+    let mut raw = Vec::from_iter(view.files.iter().map(|file| (raw_path(file), file.sha256)));
+    let mut contents = contents::all(view, &holding)?;
+    if let Some(study) = holding.study() {
+        for (point, view) in study.points.iter().zip(points) {
+            raw.extend(view.files.iter().map(|file| (point_path(point, file), file.sha256)));
+        }
+        contents.extend(points::files(study, points)?);
+    }
+    for (path, sha256) in raw {
+        let size = fs::metadata(folder.join(&path))?.len();
+        hashes.insert(path, (sha256, size));
     }
     let write = |hashes: &mut Hashes, name: &str, bytes: &[u8]| {
         fs::create_dir_all(folder.join(name).with_file_name(""))?;
@@ -47,12 +64,15 @@ pub fn complete(
     };
     fs::create_dir_all(folder.join("processed"))?;
     let derived = derived.into_iter().map(|(name, bytes)| (format!("derived/{name}"), bytes));
-    for (name, bytes) in contents::all(view, &holding)?.into_iter().chain(derived) {
+    for (name, bytes) in contents.into_iter().chain(derived) {
         write(&mut hashes, &name, &bytes)?;
     }
     let bytes = pretty(&ro_crate(view, &hashes));
     write(&mut hashes, RO_CRATE, &bytes)?;
-    let format_version = holding.manifest().map_or(FORMAT_VERSION, |it| it.format_version);
+    let format_version = match &holding {
+        Holding::Shots(manifest) => manifest.format_version,
+        Holding::Files(deposit) => deposit.format_version,
+    };
     let bytes = pretty(&manifest(view, format_version, &hashes));
     write(&mut hashes, MANIFEST, &bytes)?;
     let checksums = String::from_iter(

@@ -45,7 +45,7 @@ impl Plan {
     /// The shots of the experiment and of its calibration together.
     pub fn total_shots(&self) -> u64 {
         let calibration = self.mem_shots().saturating_mul(self.calibration_states().len() as u64);
-        self.shadow_size.saturating_add(calibration)
+        self.stored_shots().saturating_add(calibration)
     }
 
     fn calibration_states(&self) -> Vec<Vec<bool>> {

@@ -3,14 +3,14 @@
 use bytesize::ByteSize;
 use shotbook_circuit::{Circuit, CircuitError};
 use shotbook_names::{Digest, escaped, quoted};
-use shotbook_shadows::{Estimator, ReadoutCalibration, Target};
+use shotbook_shadows::{Estimator, Fit, ReadoutCalibration, SubsystemError, Target};
 use shotbook_sim::{AmplitudesError, Engine, NoiseError, NoiseModel, SimError};
 use shotbook_text::{Diagnostic, LabelError};
 
 use crate::NpyError;
 use crate::limits::{
-    MAX_CIRCUIT_BYTES, MAX_HAMILTONIAN_WEIGHT, MAX_MEM_SHOTS, MAX_OBSERVABLES, MAX_PROMPT_BYTES,
-    MAX_SHOTS, MAX_TAGS,
+    MAX_CIRCUIT_BYTES, MAX_FOLDED_OPERATIONS, MAX_HAMILTONIAN_WEIGHT, MAX_MEM_SHOTS,
+    MAX_NOISE_FACTOR, MAX_OBSERVABLES, MAX_PROMPT_BYTES, MAX_QUANTITIES, MAX_SHOTS, MAX_TAGS,
 };
 
 /// A plan or a run that makes no sense, or asks for too much.
@@ -172,6 +172,23 @@ pub enum PlanError {
     /// There are more than [`MAX_TAGS`].
     #[error("there are more than {MAX_TAGS} tags")]
     TooManyTags,
+    /// There are more than [`MAX_QUANTITIES`].
+    #[error("there are more than {MAX_QUANTITIES} sums, entropies and fidelities")]
+    TooManyQuantities,
+    /// These qubits have no entropy that can be estimated.
+    #[error(transparent)]
+    Subsystem(#[from] SubsystemError),
+    /// The factors of `zne` cannot be folded, or are too few or too many.
+    #[error(
+        "noise factors are 2 to {} different odd numbers up to {MAX_NOISE_FACTOR}",
+        Fit::MAX_FACTORS
+    )]
+    NoiseFactors,
+    /// The folded circuits would have this many operations, which is above [`MAX_FOLDED_OPERATIONS`].
+    #[error(
+        "the folded circuits would have {0} operations, but the limit is {MAX_FOLDED_OPERATIONS}"
+    )]
+    FoldedSize(usize),
 }
 
 impl PlanError {
@@ -226,7 +243,7 @@ impl PlanError {
                     "{fewer}raise `memory_limit` (`--memory-limit`, `SHOTBOOK_MEMORY_LIMIT`){wider}"
                 )
             }
-            Self::TooManyObservables => "ask for them in parts: stored shots are replayed".into(),
+            Self::TooManyObservables | Self::TooManyQuantities => "ask for them in parts: stored shots are replayed".into(),
             Self::HamiltonianWeight => "give them in a larger unit".into(),
             Self::ObservableWidth { .. } => "write one letter per qubit".into(),
             Self::Coefficient(_) | Self::Parameter(_) => "use a number such as `-0.5`".into(),
@@ -236,6 +253,9 @@ impl PlanError {
             }
             Self::LongPrompt => "shorten it".into(),
             Self::TooManyTags => "remove some".into(),
+Self::Subsystem(error) => error.help(),
+Self::NoiseFactors => "write `[1, 3, 5]`: factor 3 turns each gate into itself, its inverse and itself".into(),
+Self::FoldedSize(_) => "use fewer or lower noise factors".into(),
         }
     }
 }

@@ -29,6 +29,7 @@ const FIELDS: &[&str] = &[
     "variant",
     "mitigation",
     "mem_shots",
+    "zne",
 ];
 
 /// The most numbers of a per-qubit list that a [`Difference`] spells out.
@@ -79,6 +80,10 @@ impl Plan {
         compare("backend", &|plan| plan.backend_name().to_owned());
         compare("engine_options", &|plan| plan.engine_options.to_string());
         compare("layout", &|plan| format!("{:?}", plan.layout));
+        compare("zne", &|plan| match plan.noise_factors() {
+            [] => "none".into(),
+            factors => format!("{factors:?}"),
+        });
         compare("variant", &|plan| plan.variant().to_string());
         if self.variant() == other.variant() {
             compare("mitigation", &|plan| {
@@ -104,6 +109,7 @@ impl Plan {
             engine_options,
             layout,
             mitigation,
+            zne: _,
         } = self;
         Identity {
             version: VERSION,
@@ -120,6 +126,7 @@ impl Plan {
             layout: layout.iter().map(u64::to_string).collect(),
             mem_shots: mitigation.map(|mitigation| mitigation.mem_shots.to_string()),
             twirled: self.measurement().twirled,
+            zne: self.noise_factors(),
         }
     }
 }
@@ -166,6 +173,8 @@ struct Identity<'a> {
     mem_shots: Option<String>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     twirled: bool,
+    #[serde(skip_serializing_if = "<[u32]>::is_empty")]
+    zne: &'a [u32],
 }
 
 #[derive(Serialize)]

@@ -57,3 +57,12 @@ pub const MAX_HAMILTONIAN_WEIGHT: f64 = 1e50;
 
 /// Tags on one run, the experiment's default tags included.
 pub const MAX_TAGS: usize = 100;
+
+/// Named sums, entropies and fidelities in one run or one request.
+pub const MAX_QUANTITIES: usize = 1_000;
+
+/// How many gates a gate may be folded into.
+pub const MAX_NOISE_FACTOR: u32 = 99;
+
+/// Operations in the circuits of all noise factors together.
+pub const MAX_FOLDED_OPERATIONS: usize = 5_000_000;

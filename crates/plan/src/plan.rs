@@ -9,7 +9,7 @@ use shotbook_sim::{Bases, EngineOptions, Measurement, NoiseModel, Seed};
 use shotbook_text::{Diagnostic, keyword};
 
 use crate::limits::MAX_SHOTS;
-use crate::{Backend, InitialState, Mitigation, MitigationMethod, Program, Variant};
+use crate::{Backend, InitialState, Mitigation, MitigationMethod, Program, Variant, Zne};
 
 /// A self-contained description of shots to draw. It names no files.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -24,7 +24,7 @@ pub struct Plan {
     /// How the measurement bases are chosen.
     #[serde(default)]
     pub scheme: Scheme,
-    /// The number of shots.
+    /// The number of shots. With `zne`, each noise factor gets so many.
     #[schemars(range(min = 1, max = MAX_SHOTS))]
     pub shadow_size: u64,
     /// How many shots in a row share their bases.
@@ -51,6 +51,9 @@ pub struct Plan {
     /// Readout calibration, present in variant `v1`.
     #[serde(default)]
     pub mitigation: Option<Mitigation>,
+    /// The noise factors of a zero-noise extrapolation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub zne: Option<Zne>,
 }
 
 /// How the measurement bases are chosen.
@@ -86,6 +89,7 @@ impl Plan {
             engine_options: EngineOptions::default(),
             layout: Vec::new(),
             mitigation: None,
+            zne: None,
         }
     }
 

@@ -1,7 +1,7 @@
 //! `precision`, which stands in for a number of shots.
 
 use shotbook_names::quoted;
-use shotbook_shadows::{Budget, Demand};
+use shotbook_shadows::{Budget, Demand, Observable, Wanted};
 use shotbook_sim::ReadoutError;
 use shotbook_text::Diagnostic;
 
@@ -29,6 +29,12 @@ impl Run {
     /// While bases are tailored, each setting counts for so many shots.
     pub(crate) fn budget(&self, precision: f64, counts_for: u64) -> Result<Budget, Diagnostic> {
         let plan = &self.plan;
+        if plan.zne.is_some() {
+            return Err(Diagnostic::new(
+                "`precision` cannot be combined with `zne`, since the fits decide an interval too",
+            )
+            .with_help("give `shots`, which each noise factor gets"));
+        }
         let tailoring = match plan.scheme {
             Scheme::Uniform => None,
             Scheme::Tailored(_) => Some(self.tailoring),
@@ -43,8 +49,9 @@ impl Run {
             |error: &ReadoutError| 1.0 - error.flip_0_to_1.get() - error.flip_1_to_0.get();
         let noise = if plan.device().is_some() { &self.checks.noise } else { &plan.noise };
         let corrected = noise.readout().iter().filter(|_| plan.mitigation.is_some());
+        let terms = self.summed_terms();
         let demand = Demand {
-            wanted: self.wanted(),
+            wanted: Wanted { hamiltonian: &terms, ..self.wanted() },
             precision: self.left_for_shots(precision)?,
             tailoring,
             shots_per_setting: plan.shots_per_setting.get(),
@@ -62,8 +69,7 @@ impl Run {
 
     /// Truncation widens every interval, however many shots there are.
     fn left_for_shots(&self, precision: f64) -> Result<f64, Diagnostic> {
-        let terms = self.hamiltonian.iter().filter(|term| term.pauli.weight() > 0);
-        let of_energy: f64 = terms.map(|term| term.coefficient.abs()).sum();
+        let of_energy = Observable::varying_weight(&self.summed_terms());
         let weight =
             self.observables.iter().map(|it| it.coefficient.abs()).fold(of_energy, f64::max);
         let widening = self.plan.widening() * weight;

@@ -4,8 +4,9 @@
 //! So each form is made from the other when it is first asked for, and clones share the result.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 use std::fmt;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use schemars::{JsonSchema, Schema, SchemaGenerator};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -187,9 +188,30 @@ fn parse(qasm: &str) -> Result<Circuit, PlanError> {
 }
 
 fn parse_declared(qasm: &str, declared: usize) -> Result<Arc<Circuit>, PlanError> {
-    let circuit = parse(qasm)?;
+    let circuit = parse_or_recall(qasm)?;
     match circuit.num_qubits() {
-        actual if actual == declared => Ok(Arc::new(circuit)),
+        actual if actual == declared => Ok(circuit),
         actual => Err(PlanError::Width { declared, actual }),
     }
+}
+
+/// In one process, each service that a run passes gets its text anew. For the small runs of a sweep,
+/// parsing it each time would take longer than drawing the shots.
+fn parse_or_recall(qasm: &str) -> Result<Arc<Circuit>, PlanError> {
+    const KEPT: usize = 128;
+    const MOST_BYTES: usize = 1 << 14;
+    const MOST_OPERATIONS: usize = 1 << 10;
+    static RECENT: Mutex<VecDeque<(String, Arc<Circuit>)>> = Mutex::new(VecDeque::new());
+
+    let recent = || RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, circuit)) = recent().iter().find(|(text, _)| text == qasm) {
+        return Ok(circuit.clone());
+    }
+    let circuit = Arc::new(parse(qasm)?);
+    if qasm.len() <= MOST_BYTES && circuit.size() <= MOST_OPERATIONS {
+        let mut recent = recent();
+        recent.truncate(KEPT - 1);
+        recent.push_front((qasm.into(), circuit.clone()));
+    }
+    Ok(circuit)
 }

@@ -1,5 +1,6 @@
 //! A plan with its names and the questions to ask of its shots.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use derive_new::new;
@@ -7,11 +8,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use shotbook_names::{Digest, Slug};
 use shotbook_noise::Noise;
-use shotbook_shadows::{BasisCycle, Estimator, Observable, Tailoring, Wanted};
+use shotbook_shadows::{BasisCycle, Estimator, Fit, Observable, Tailoring, Wanted};
 use shotbook_text::{Diagnostic, check_label, check_printable};
 
 use crate::limits::{MAX_HAMILTONIAN_WEIGHT, MAX_OBSERVABLES, MAX_TAGS};
-use crate::{Authorship, Checks, Limits, NoiseSource, Plan, PlanError, ReleaseRef, Scheme};
+use crate::{
+    Authorship, Checks, Limits, NoiseSource, Plan, PlanError, Quantity, ReleaseRef, Scheme,
+};
 
 /// One entry of an experiment, with every file that it names read in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema, new)]
@@ -30,10 +33,18 @@ pub struct Run {
     #[serde(default)]
     #[new(default)]
     pub observables: Vec<Observable>,
-    /// The terms of a Hamiltonian, whose energy is the last answer.
+    /// The terms of a Hamiltonian, whose energy is the answer after those.
     #[serde(default)]
     #[new(default)]
     pub hamiltonian: Vec<Observable>,
+    /// Named sums, entropies and fidelities, which are the last answers.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[new(default)]
+    pub quantities: Vec<Quantity>,
+    /// How a plan with `zne` is extrapolated.
+    #[serde(default, skip_serializing_if = "Fit::is_auto")]
+    #[new(default)]
+    pub fit: Fit,
     /// How to estimate it.
     #[serde(default)]
     #[new(default)]
@@ -63,6 +74,9 @@ pub struct Labels {
     pub phase: String,
     /// The run's name.
     pub run_name: String,
+    /// Whether the slug was made up for the run, and so may get a suffix if another plan has it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_slug_made_up: bool,
     /// The circuit, as it is named in the file. Empty where an initial state stands alone.
     pub circuit: String,
     /// The values from which the circuit was built, defaults included.
@@ -88,11 +102,11 @@ pub struct Labels {
     pub tags: Vec<String>,
 }
 
-/// Where a run lies in its sweep.
+/// Where a run lies in its sweep, or in the study that it was appended to.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema, new)]
 #[non_exhaustive]
 pub struct SweepPoint {
-    /// The ID of the batch.
+    /// The name of the sweep or the study.
     pub batch: Slug,
     /// The values that the sweep sets.
     pub values: BTreeMap<String, f64>,
@@ -100,10 +114,17 @@ pub struct SweepPoint {
     #[serde(default, skip_serializing_if = "serde_json::Value::is_null")]
     #[new(default)]
     pub context: serde_json::Value,
-    /// The point's cells in its `context_columns`.
+    /// The point's cells in its `context_columns`, or its `step` and `loss`.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     #[new(default)]
     pub cells: BTreeMap<String, String>,
+}
+
+impl SweepPoint {
+    /// The cell that counts an optimiser's steps.
+    pub const STEP: &'static str = "step";
+    /// The cell with the value that it minimises.
+    pub const LOSS: &'static str = "loss";
 }
 
 impl Run {
@@ -120,6 +141,7 @@ impl Run {
             return Err(PlanError::Estimator(self.estimator));
         }
         check_questions(self.wanted())?;
+        Quantity::check_all(&self.quantities, self.plan.num_qubits())?;
         self.checks.check(
             self.observables.len() + self.hamiltonian.len().min(1),
             self.plan.num_qubits(),
@@ -156,7 +178,28 @@ impl Run {
     /// Tailored bases for its settings, each of which counts for so many shots.
     pub(crate) fn cycle(&self, counts_for: u64) -> BasisCycle {
         let settings = self.plan.shadow_size.div_ceil(self.plan.shots_per_setting.get());
-        BasisCycle::tailored_for_repeats(self.wanted(), self.tailoring, settings, counts_for)
+        let terms = self.summed_terms();
+        let wanted = Wanted { hamiltonian: &terms, ..self.wanted() };
+        BasisCycle::tailored_for_repeats(wanted, self.tailoring, settings, counts_for)
+    }
+
+    /// The terms of its Hamiltonian and of its named sums, all of which its bases and shots must suit.
+    pub(crate) fn summed_terms(&self) -> Cow<'_, [Observable]> {
+        let mut terms = Cow::Borrowed(&self.hamiltonian[..]);
+        for term in self.quantities.iter().flat_map(Quantity::terms) {
+            // Terms of different sums must not cancel.
+            terms.to_mut().push(Observable::new(
+                &*term.label,
+                term.pauli.clone(),
+                term.coefficient.abs(),
+            ));
+        }
+        terms
+    }
+
+    /// Its slug if another plan has the one that it asks for.
+    pub fn suffixed_slug(&self) -> Slug {
+        self.slug.with_suffix(&self.plan.digest().hex()[..6])
     }
 }
 

@@ -12,7 +12,8 @@ impl Plan {
     /// canonical text, the measurements that its scheme wants, and its engine by name, with that
     /// engine's options alone. Settling it again changes nothing.
     pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
-        check_shots(self.shadow_size)?;
+        check_shots(self.stored_shots())?;
+        self.check_zne()?;
         self.check_mitigations()?;
         self.engine_options.check()?;
         self.shots_per_setting = match (&self.scheme, NonZeroU64::new(self.shadow_size)) {
@@ -64,6 +65,14 @@ impl Plan {
         self.truncation_bound().filter(|&bound| bound > EngineOptions::ROUNDING).unwrap_or(0.0)
     }
 
+    /// What a reader must know of that widening, if there is any.
+    pub fn truncation_note(&self) -> Option<String> {
+        let bound = Some(self.widening()).filter(|&bound| bound > 0.0)?;
+        Some(format!(
+            "truncation may move each Pauli string by {bound:e}; the intervals include that"
+        ))
+    }
+
     /// The device that is to draw the shots, unless they are simulated.
     pub fn device(&self) -> Option<&str> {
         match &self.backend {
@@ -79,16 +88,22 @@ impl Plan {
 
     /// An upper bound on the engine's memory, in bytes. It saturates at `u64::MAX`.
     pub fn memory_needed(&self) -> Result<u64, PlanError> {
-        let circuit = self.circuit.circuit()?;
-        Ok(self.engine().memory_needed_with(
-            circuit,
-            self.initial_state.is_some(),
-            &self.noise,
-            &self.engine_options,
-        )?)
+        let (engine, has_state, mut total) = (self.engine(), self.initial_state.is_some(), 0_u64);
+        // A worker keeps the state of every noise factor.
+        for plan in self.at_each_factor()? {
+            let circuit = plan.circuit.circuit()?;
+            total = total.saturating_add(engine.memory_needed_with(
+                circuit,
+                has_state,
+                &plan.noise,
+                &plan.engine_options,
+            )?);
+        }
+        Ok(total)
     }
 
-    /// Does the work that all shots share. Settle the plan first: this checks no limits.
+    /// Does the work that all shots share. Settle the plan first: this checks no limits. It folds
+    /// nothing either, so prepare a plan with `zne` [at each factor](Self::at_each_factor).
     pub fn prepare(&self) -> Result<Prepared, PlanError> {
         if self.device().is_some() {
             return Err(PlanError::NotSimulated);

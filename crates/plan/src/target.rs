@@ -29,6 +29,14 @@ impl Plan {
         Ok(target)
     }
 
+    /// Fails as [`Self::target`] would, without simulating a circuit that is not dynamic.
+    pub(crate) fn check_target(&self) -> Result<(), PlanError> {
+        if self.num_qubits() <= Target::MAX_DENSE_QUBITS && !self.circuit.circuit()?.is_dynamic() {
+            return Ok(());
+        }
+        self.target().map(drop)
+    }
+
     /// Whether both are known to prepare one state: by their text, or because both are targets.
     pub fn prepares_same_state(&self, other: &Self) -> bool {
         if self.circuit == other.circuit && self.initial_state == other.initial_state {
@@ -47,6 +55,11 @@ impl Plan {
     /// The plan without its noise, on the engine that suits it then.
     #[must_use]
     pub fn noiseless(&self) -> Self {
-        Self { noise: NoiseModel::default(), backend: Backend::Simulator, ..self.clone() }
+        Self {
+            noise: NoiseModel::default(),
+            backend: Backend::Simulator,
+            zne: None,
+            ..self.clone()
+        }
     }
 }

@@ -44,10 +44,12 @@ impl Rehearsal {
             None => run.plan.clone(),
         };
         if !run.checks.expect.is_empty() {
-            let by_shots = Some(&noisy)
+            // An extrapolation aims at the values without noise.
+            let noisy = if run.plan.zne.is_some() { &ideal } else { &noisy };
+            let by_shots = Some(noisy)
                 .filter(|plan| is_quick(plan))
                 .and_then(|it| self.expected(run, it).ok());
-            let expected = by_shots.map_or_else(|| wide::expected(run, &noisy, &self.limits), Ok);
+            let expected = by_shots.map_or_else(|| wide::expected(run, noisy, &self.limits), Ok);
             checks.extend(expected.unwrap_or_else(|why| vec![skipped("expect", &why)]));
         }
         let state = self.prepare(&ideal);

@@ -16,6 +16,6 @@ mod wide;
 pub use assertions::{assertions, expectations};
 pub use check::{FALSE_ALARM_RATE, MAX_NOISE_DISTANCE, Rehearsal};
 pub use compare::{Comparison, Score, Trial};
-pub use exact::exact;
+pub use exact::{exact, exact_estimates};
 pub use prediction::predict;
 pub use values::{Computed, combine, strings_of};

@@ -28,8 +28,7 @@ pub struct Computed {
 pub fn strings_of(wanted: Wanted, tolerance: Option<f64>) -> Vec<(PauliString, f64)> {
     let share =
         |weight: f64| tolerance.map_or(EngineOptions::ROUNDING, |it| (it / weight).min(1.0));
-    let moving = wanted.hamiltonian.iter().filter(|term| term.pauli.weight() > 0);
-    let of_terms = share(moving.map(|term| term.coefficient.abs()).sum());
+    let of_terms = share(Observable::varying_weight(wanted.hamiltonian));
     let observables =
         wanted.observables.iter().map(|it| (it.pauli.clone(), share(it.coefficient.abs())));
     observables

@@ -7,7 +7,8 @@ use serde_json::Value;
 use shotbook_names::Digest;
 
 /// Colours that stand out on white and on black, and for colour-blind readers.
-pub(crate) const COLOURS: [&str; 3] = ["#3580c8", "#d9730d", "#1f9e84"];
+pub(crate) const COLOURS: [&str; 6] =
+    ["#3580c8", "#d9730d", "#1f9e84", "#c4569f", "#a08c14", "#8377d1"];
 /// Whatever colour the text has.
 pub(crate) const INK: &str = "currentColor";
 
@@ -37,7 +38,7 @@ impl Figure {
         let digest = Digest::of(data.as_bytes());
         let svg = html! {
             svg xmlns="http://www.w3.org/2000/svg" viewBox={ "0 0 " (width) " " (height) } width=(width) height=(height)
-                role="img" font-family="-apple-system, Segoe UI, sans-serif" font-size="12" fill=(INK) data-generator=(crate::MARK) data-digest=(digest) {
+                role="img" font-family="-apple-system, Segoe UI, sans-serif" font-size="13" fill=(INK) data-generator=(crate::MARK) data-digest=(digest) {
                 title { (caption) }
                 metadata { (data) }
                 (body)
@@ -91,4 +92,9 @@ pub(crate) fn label([x, y]: [f64; 2], anchor: &str, text: &str) -> Markup {
 
 pub(crate) fn dot([x, y]: [f64; 2], radius: f64, colour: &str) -> Markup {
     html! { circle cx=(px(x)) cy=(px(y)) r=(radius) fill=(colour) {} }
+}
+
+/// A label that reads upwards.
+pub(crate) fn upright([x, y]: [f64; 2], text: &str) -> Markup {
+    html! { g transform="rotate(-90)" { (label([-y, x], "middle", text)) } }
 }

@@ -1,45 +1,53 @@
 //! Which figures a dataset has.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use serde_json::json;
-use shotbook_manifest::Analysis;
+use shotbook_manifest::{Analysis, Manifest};
 use shotbook_shadows::{Estimate, ReadoutCalibration};
 
-use crate::plots::{self, Mark, Row, Series, Style};
+use crate::plots::{self, Curves, Mark, Row, Series, Style};
+use crate::scales::{Scale, scales};
 use crate::words::{count, term};
-use crate::{Figure, Report, draw_circuit};
+use crate::{Figure, Report, draw_circuit, draw_study};
 
 const ROWS: usize = 20;
 const DENSE_QUBITS: usize = 12;
-const LINES: usize = 12;
 const BINS: usize = 11;
-const SWEPT_PARAMETERS: usize = 4;
+/// Of one kind of figure.
+const MOST_SCALES: usize = 6;
+/// In one figure.
+const MOST_FITS: usize = 4;
+const FIT_SEGMENTS: usize = 32;
 
-fn mark(estimate: &Estimate) -> Mark {
+pub(crate) fn mark(estimate: &Estimate) -> Mark {
     Mark { value: estimate.value, ci: estimate.ci }
+}
+
+/// A long string is named by the qubits that it acts on, if the manifest has asked for it.
+pub(crate) fn name(estimate: &Estimate, manifest: Option<&Manifest>) -> String {
+    let label = &estimate.observable;
+    let asked = manifest.iter().filter(|_| label.len() > DENSE_QUBITS);
+    let found = asked.flat_map(|it| &it.findings.observables).find(|it| it.label == *label);
+    let factors = found.iter().flat_map(|it| it.pauli.factors());
+    let sparse = Vec::from_iter(factors.map(|(qubit, basis)| format!("{basis}{qubit}"))).join(" ");
+    term(estimate.coefficient, if sparse.is_empty() { label } else { &sparse })
 }
 
 impl Report<'_> {
     /// Every figure of the report.
     pub fn figures(&self) -> Vec<Figure> {
-        let groups =
-            [self.results(), self.convergence(), self.sweep(), self.readout(), self.circuit()];
+        let groups = [
+            self.results(),
+            self.extrapolation(),
+            self.convergence(),
+            draw_study(self.curve),
+            self.readout(),
+            self.circuit(),
+        ];
         groups.into_iter().flatten().collect()
     }
 
-    /// A long string is named by the qubits that it acts on.
     pub(crate) fn name(&self, estimate: &Estimate) -> String {
-        let label = &estimate.observable;
-        let asked = self.manifest.iter().filter(|_| label.len() > DENSE_QUBITS);
-        let found = asked.flat_map(|it| &it.findings.observables).find(|it| it.label == *label);
-        let sparse = found.map(|it| {
-            Vec::from_iter(
-                it.pauli.factors().iter().map(|(qubit, basis)| format!("{basis}{qubit}")),
-            )
-            .join(" ")
-        });
-        term(estimate.coefficient, sparse.as_ref().filter(|it| !it.is_empty()).unwrap_or(label))
+        name(estimate, self.manifest)
     }
 
     pub(crate) fn estimates(&self) -> &[Estimate] {
@@ -47,16 +55,13 @@ impl Report<'_> {
     }
 
     pub(crate) fn circuit(&self) -> Vec<Figure> {
-        Vec::from_iter(self.manifest.and_then(|it| draw_circuit(&it.plan.as_ref()?.circuit)))
+        Vec::from_iter(self.typical().and_then(|it| draw_circuit(&it.plan.as_ref()?.circuit)))
     }
 
     pub(crate) fn results(&self) -> Vec<Figure> {
         let (all, counts) = (self.estimates(), &self.analysis.counts);
-        let mut figures = Vec::from_iter(self.forest(
-            "estimates",
-            "Estimates with their 95% intervals",
-            &[("estimate", all)],
-        ));
+        let mut figures =
+            self.forests("estimates", "Estimates with their 95% intervals", &[("estimate", all)]);
         if all.len() > ROWS {
             let mut bins = [0; BINS];
             let single = all.iter().filter(|it| it.terms.is_none() && it.coefficient != 0.0);
@@ -81,91 +86,101 @@ impl Report<'_> {
         figures
     }
 
-    fn forest(&self, file: &str, about: &str, series: &[(&str, &[Estimate])]) -> Option<Figure> {
+    /// One for each scale.
+    fn forests(&self, file: &str, about: &str, series: &[(&str, &[Estimate])]) -> Vec<Figure> {
         let all = self.estimates();
-        if series.iter().any(|(_, list)| list.is_empty() || list.len() != all.len()) {
-            return None;
+        if series.iter().any(|(_, list)| list.len() != all.len()) {
+            return Vec::new();
         }
-        let places = Analysis::leading(all, ROWS);
         let at = |place: usize| series.iter().map(move |(_, list)| &list[place]);
         let exact = |place: usize| self.analysis.exact.get(place).copied();
-        let rows = Vec::from_iter(places.iter().map(|&k| Row {
-            name: self.name(&all[k]),
-            marks: at(k).map(mark).collect(),
-            exact: exact(k),
-        }));
-        let data = places
-            .iter()
-            .map(|&k| json!({ "estimates": Vec::from_iter(at(k)), "exact": exact(k) }));
-        let some = if all.len() > ROWS {
-            format!(": the first {ROWS} of {}", count(all.len() as u64))
-        } else {
-            String::new()
+        let figure = |(name, Scale { title, places }): (String, Scale)| {
+            let shown = &places[..places.len().min(ROWS)];
+            let row = |&k: &usize| Row {
+                name: self.name(&all[k]),
+                marks: at(k).map(mark).collect(),
+                exact: exact(k),
+            };
+            let data = shown
+                .iter()
+                .map(|&k| json!({ "estimates": Vec::from_iter(at(k)), "exact": exact(k) }));
+            let some = match places.len() {
+                ..=ROWS => String::new(),
+                all => format!(": the first {ROWS} of {}", count(all as u64)),
+            };
+            let drawing = plots::forest(
+                &Vec::from_iter(shown.iter().map(row)),
+                &Vec::from_iter(series.iter().map(|it| it.0)),
+                &title,
+            );
+            Figure::new(name, format!("{about}{some}."), &data.collect(), drawing)
         };
-        let drawing = plots::forest(&rows, &Vec::from_iter(series.iter().map(|it| it.0)));
-        Some(Figure::new(file, format!("{about}{some}."), &data.collect(), drawing))
+        named(file, all).map(figure).collect()
+    }
+
+    pub(crate) fn extrapolation(&self) -> Vec<Figure> {
+        let all = self.estimates();
+        let series = |&place: &usize| {
+            let how = all[place].extrapolation.as_ref()?;
+            let raw = how.raw.iter().map(|it| (it.factor, Mark { value: it.value, ci: it.ci }));
+            let step = how.raw.last()?.factor / FIT_SEGMENTS as f64;
+            let fit = (0..=FIT_SEGMENTS)
+                .filter_map(|k| Some([step * k as f64, how.curve_at(step * k as f64)?]));
+            Some(Series {
+                name: format!(
+                    "{} ({})",
+                    self.name(&all[place]),
+                    how.fit.map_or("no fit", |it| it.name())
+                ),
+                points: [(0.0, mark(&all[place]))].into_iter().chain(raw).collect(),
+                exact: Vec::from_iter(self.analysis.exact.get(place).map(|&value| [0.0, value])),
+                fit: fit.collect(),
+                ..Series::default()
+            })
+        };
+        let figure = |(name, Scale { title, mut places }): (String, Scale)| {
+            places.truncate(MOST_FITS);
+            let drawn = places.iter().map(series).collect::<Option<_>>()?;
+            let caption = "The value at each noise factor and the fitted curve, with 95% intervals. That at 0 includes the disagreement of the plausible fits.";
+            let data = json!(Vec::from_iter(places.iter().map(|&place| &all[place])));
+            Some(Figure::new(
+                name,
+                caption.into(),
+                &data,
+                Curves::of(drawn, ["noise factor", &title], Style::Scattered).draw(),
+            ))
+        };
+        named("extrapolation", all).filter_map(figure).collect()
     }
 
     pub(crate) fn convergence(&self) -> Vec<Figure> {
         let Analysis { convergence: steps, exact, .. } = self.analysis;
         let [_, .., (_, last)] = &steps[..] else { return Vec::new() };
-        let series = last.iter().enumerate().map(|(k, estimate)| Series {
-            name: self.name(estimate),
+        // The energy follows only the first few observables here, and all of them in the manifest.
+        let energy = self.manifest.map_or(0, |it| it.findings.observables.len());
+        let series = |&k: &usize| Series {
+            name: self.name(&last[k]),
             points: steps
                 .iter()
                 .filter_map(|(shots, all)| Some((*shots as f64, mark(all.get(k)?))))
                 .collect(),
-            exact: if estimate.terms.is_some() { exact.last() } else { exact.get(k) }.copied(),
-        });
-        let drawing = plots::curves(&Vec::from_iter(series), "shots", Style::JoinedOnLogScale);
-        let caption = "Estimates from the first so many shots, with their 95% intervals.";
-        vec![Figure::new("convergence", caption.into(), &json!(steps), drawing)]
-    }
-
-    pub(crate) fn sweep(&self) -> Vec<Figure> {
-        let points = &self.curve.points;
-        let Some((values, first)) = points.first().filter(|it| !it.1.is_empty()) else {
-            return Vec::new();
+            exact: Vec::from_iter(
+                exact
+                    .get(if last[k].terms.is_some() { energy } else { k })
+                    .map(|&value| [1.0, value]),
+            ),
+            ..Series::default()
         };
-        let varies = |key: &&String| points.iter().any(|it| it.0.get(*key) != values.get(*key));
-        let swept = BTreeSet::from_iter(values.keys().filter(varies));
-        let figure = |(number, &key): (usize, &&String)| {
-            // Points that agree in the other parameters lie on one line.
-            let mut lines = BTreeMap::<Vec<u64>, Vec<_>>::new();
-            for (values, all) in points {
-                let others = values.iter().filter(|it| it.0 != key).map(|it| it.1.to_bits());
-                lines
-                    .entry(others.collect())
-                    .or_default()
-                    .extend(values.get(key).map(|&at| (at, all)));
-            }
-            lines.values_mut().for_each(|line| line.sort_by(|a, b| a.0.total_cmp(&b.0)));
-            let is_grid = lines.len() <= LINES && lines.values().all(|line| line.len() > 1);
-            let series = first.iter().map(|wanted| {
-                let found = lines.values().flatten().filter_map(|(at, all)| {
-                    Some((*at, mark(all.iter().find(|it| it.observable == wanted.observable)?)))
-                });
-                Series { name: self.name(wanted), points: found.collect(), exact: None }
-            });
-            let some = if self.curve.is_cut { "a part of the sweep" } else { "the sweep" };
-            let each = if is_grid && lines.len() > 1 {
-                " Along each line, the other parameters are fixed."
-            } else {
-                ""
-            };
-            let caption = format!(
-                "The {} points of {some} against {key}, with their 95% intervals.{each}",
-                count(points.len() as u64)
+        let figure = |(name, Scale { title, places }): (String, Scale)| {
+            let plot = Curves::of(
+                places.iter().map(series).collect(),
+                ["shots", &title],
+                Style::JoinedOnLogScale,
             );
-            let style = if is_grid { Style::Joined } else { Style::Scattered };
-            Figure::new(
-                format!("sweep-{number}"),
-                caption,
-                &json!(points),
-                plots::curves(&Vec::from_iter(series), key, style),
-            )
+            let caption = "Estimates from the first so many shots, with their 95% intervals.";
+            Figure::new(name, caption.into(), &json!(steps), plot.draw())
         };
-        (1..=SWEPT_PARAMETERS).zip(&swept).map(figure).collect()
+        named("convergence", last).map(figure).collect()
     }
 
     pub(crate) fn readout(&self) -> Vec<Figure> {
@@ -173,13 +188,23 @@ impl Report<'_> {
             return Vec::new();
         };
         let series = [("mitigated", self.estimates()), ("raw", &self.analysis.raw)];
-        let both = self.forest(
+        let both = self.forests(
             "mitigation",
             "The same shots with and without readout correction",
             &series,
         );
         both.into_iter().chain(confusion(&used.measured.readout)).collect()
     }
+}
+
+/// The scales of these estimates, each with the name of its figure: `file`, `file-2`, and so on.
+fn named<'a>(
+    file: &'a str,
+    estimates: &[Estimate],
+) -> impl Iterator<Item = (String, Scale)> + use<'a> {
+    let names = std::iter::once(file.into())
+        .chain((2..).map(move |number: usize| format!("{file}-{number}")));
+    names.zip(scales(estimates, MOST_SCALES))
 }
 
 fn confusion(readout: &ReadoutCalibration) -> Vec<Figure> {
@@ -192,7 +217,7 @@ fn confusion(readout: &ReadoutCalibration) -> Vec<Figure> {
             "confusion",
             caption.into(),
             &json!(rows),
-            plots::heatmap(&rows, &names, ["prepared", "read"]),
+            plots::matrix(&rows, &names, ["prepared", "read"]),
         )
     };
     if let Some(counts) = readout.full_counts() {
@@ -206,13 +231,11 @@ fn confusion(readout: &ReadoutCalibration) -> Vec<Figure> {
     let [zero, one] =
         [0, 1].map(|bit| rates.iter().map(|it| it[bit]).sum::<f64>() / rates.len() as f64);
     let series = [(0, "0 read as 1"), (1, "1 read as 0")].map(|(bit, name)| {
-        let point = |(qubit, it): (usize, &[f64; 2])| {
-            (qubit as f64, Mark { value: Some(it[bit]), ci: [it[bit]; 2] })
-        };
+        let point = |(qubit, it): (usize, &[f64; 2])| (qubit as f64, Mark::sharp(it[bit]));
         Series {
             name: name.into(),
             points: rates.iter().enumerate().map(point).collect(),
-            exact: None,
+            ..Series::default()
         }
     });
     vec![
@@ -224,7 +247,7 @@ fn confusion(readout: &ReadoutCalibration) -> Vec<Figure> {
             "readout",
             "How often each qubit was misread.".into(),
             &json!(rates),
-            plots::curves(&series, "qubit", Style::Scattered),
+            Curves::of(series.into(), ["qubit", "share of shots"], Style::Scattered).draw(),
         ),
     ]
 }

@@ -4,7 +4,10 @@ mod circuit;
 mod figure;
 mod figures;
 mod plots;
+mod scales;
 mod sections;
+mod study;
+mod tables;
 pub mod words;
 
 use derive_new::new;
@@ -14,7 +17,9 @@ use shotbook_plan::Check;
 
 pub use circuit::draw as draw_circuit;
 pub use figure::Figure;
-pub use sections::{Section, checks, command, estimates, facts, heading, table};
+pub use sections::{Section, command, facts, heading};
+pub use study::draw as draw_study;
+pub use tables::{checks, estimates, points, table};
 
 /// The style sheet of reports.
 pub const STYLE: &str = include_str!("style.css");
@@ -31,7 +36,7 @@ pub struct Report<'a> {
     pub manifest: Option<&'a Manifest>,
     /// What else its shots say.
     pub analysis: &'a Analysis,
-    /// The sweep that it is a point of.
+    /// Its points if it is a study, or else those of the study that it is a point of.
     pub curve: &'a Curve,
     /// Checks besides those in its manifest.
     pub checks: &'a [Check],

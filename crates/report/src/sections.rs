@@ -1,14 +1,12 @@
 //! The parts of a report, which web pages share.
 
 use maud::{Markup, Render, html};
-use shotbook_manifest::{Analysis, Manifest, View};
-use shotbook_plan::Check;
-use shotbook_shadows::Estimate;
+use shotbook_manifest::{Manifest, View};
+use shotbook_metadata::Person;
 
-use crate::words::{self, count, cut, decimals, term};
-use crate::{Figure, Report};
-
-const TABLE_ROWS: usize = 50;
+use crate::tables::{TABLE_ROWS, beside, checks, points};
+use crate::words::{self, count, cut, term};
+use crate::{Figure, Report, draw_study};
 
 /// A titled part of a page.
 pub struct Section {
@@ -32,9 +30,10 @@ impl Render for Section {
 }
 
 /// A version's title, authors, abstract and key figures.
-pub fn heading(View { record, summary, .. }: &View) -> Markup {
+pub fn heading(View { record, summary, points, .. }: &View) -> Markup {
     let (about, it, rules) = (&record.descriptive, &record.technical, &record.governance);
     let figures = [
+        ("Points", (!points.is_empty()).then(|| count(points.len() as u64))),
         ("Qubits", it.qubit_count.map(count)),
         ("Shots", it.shots.map(count)),
         ("Backend", it.backend.clone()),
@@ -45,7 +44,7 @@ pub fn heading(View { record, summary, .. }: &View) -> Markup {
         header.title {
             p.eyebrow { code { (summary.name()) } " " span.tag { (record.state()) } }
             h1 { (record.title()) }
-            @if let Some(authors) = &about.authors { p.authors { (Vec::from_iter(authors.iter().map(|it| &*it.name)).join(" · ")) } }
+            @if let Some(authors) = &about.authors { ul.authors { @for person in authors { (author(person)) } } }
             @if let Some(why) = &rules.deprecation_reason {
                 p.notice { strong { "Deprecated. " } (why) @if let Some(next) = &rules.successor { " Use " code { (next) } " instead." } }
             }
@@ -55,13 +54,13 @@ pub fn heading(View { record, summary, .. }: &View) -> Markup {
     }
 }
 
-/// A table that scrolls sideways on a narrow screen. A head that starts with `>` is one of numbers.
-pub fn table(heads: &[&str], rows: Markup) -> Markup {
+fn author(Person { name, affiliation, orcid, .. }: &Person) -> Markup {
     html! {
-        .scroll tabindex="0" { table {
-            thead { tr { @for head in heads { th.number[head.starts_with('>')] scope="col" { (head.trim_start_matches('>')) } } } }
-            tbody { (rows) }
-        } }
+        li {
+            (name)
+            @if let Some(place) = affiliation { span.quiet { (place) } }
+            @if let Some(id) = orcid { a.quiet href={ "https://orcid.org/" (id) } rel="author" { "ORCID " (id) } }
+        }
     }
 }
 
@@ -75,52 +74,6 @@ pub fn command(text: &str) -> Markup {
     html! { .copyable { pre tabindex="0" { (text.trim_end()) } } }
 }
 
-/// The results of checks.
-pub fn checks<'a>(all: impl IntoIterator<Item = &'a Check>) -> Markup {
-    let rows = html! { @for it in all { tr { td { (it.name) } td { span class={ "tag " (it.status) } { (it.status) } } td.prose { (it.detail) } } } };
-    table(&["Check", "Result", "Detail"], rows)
-}
-
-/// A table of estimates.
-pub fn estimates(all: &[Estimate]) -> Markup {
-    beside(all, &[], |it| term(it.coefficient, &it.observable))
-}
-
-/// The same with their `exact` values, unless there are none.
-fn beside(all: &[Estimate], exact: &[f64], name: impl Fn(&Estimate) -> String) -> Markup {
-    let heads = ["Observable", ">Value", ">95% interval", ">Shots", ">Exact"];
-    let rows = html! {
-        @for place in Analysis::leading(all, TABLE_ROWS) {
-            @let (it, [low, high]) = (&all[place], all[place].ci);
-            @let number = |value: f64| format!("{value:+.*}", decimals(high - low));
-            tr {
-                td { code { (cut(&name(it), 40)) } }
-                td.number {
-                    (it.value.map_or("no data".into(), number))
-                    @if let Some(warning) = &it.warning { " " span.warning { (warning) } }
-                }
-                td.number { (number(low)) " to " (number(high)) }
-                td.number { (count(it.shots)) }
-                @if let Some(&exact) = exact.get(place) { td.number { (number(exact)) } }
-            }
-        }
-    };
-    let covered = all
-        .iter()
-        .zip(exact)
-        .filter(|&(it, exact)| it.ci[0] - 1e-9 <= *exact && *exact <= it.ci[1] + 1e-9);
-    html! {
-        (table(&heads[..heads.len() - usize::from(exact.is_empty())], rows))
-        p.quiet {
-            @if all.len() > TABLE_ROWS { "These are the first " (TABLE_ROWS) " of " (count(all.len() as u64)) "; " code { "shotbook export" } " writes them all. " }
-            @if !exact.is_empty() { (count(covered.count() as u64)) " of " (count(all.len() as u64)) " intervals hold the exact value, which is that of the circuit without noise. " }
-            @for terms in all.iter().filter_map(|it| it.terms).filter(|it| it.unmeasured > 0) {
-                "No shot measured " (terms.unmeasured) " of the energy's " (terms.total) " terms, and its interval allows for that."
-            }
-        }
-    }
-}
-
 impl Report<'_> {
     /// The parts that this dataset has, in order.
     pub fn sections(&self) -> Vec<Section> {
@@ -128,15 +81,23 @@ impl Report<'_> {
         let device = self.manifest.and_then(|it| it.provenance.device.as_ref());
         let made = Vec::from_iter(device.iter().flat_map(|it| &it.checks).chain(self.checks));
         let all = &self.manifest.map(Manifest::estimates).unwrap_or_default();
+        let results = html! {
+            (self.noise())
+            (drawn(self.results()))
+            @if !all.is_empty() { (beside(all, &self.analysis.exact, |it| self.name(it))) }
+        };
+        let study = drawn(draw_study(self.curve));
+        let (results, sweep) = match self.view.is_study() {
+            true => (html! { (results) (study) (points(self.curve)) }, html! {}),
+            false => (results, study),
+        };
         let sections = [
-            (
-                "Results",
-                html! { (self.noise()) (drawn(self.results())) @if !all.is_empty() { (beside(all, &self.analysis.exact, |it| self.name(it))) } },
-            ),
+            ("Results", results),
+            ("Extrapolation", drawn(self.extrapolation())),
             ("Convergence", drawn(self.convergence())),
-            ("Sweep", drawn(self.sweep())),
+            ("Sweep", sweep),
             ("Calibration", html! { (self.calibration()) (drawn(self.readout())) }),
-            ("Circuit", drawn(self.circuit())),
+            ("Circuit", self.circuit_section()),
             ("Checks", html! { @if !made.is_empty() { (checks(made)) } }),
             ("Provenance", self.provenance()),
             ("Reproduce", self.reproduce()),
@@ -145,20 +106,45 @@ impl Report<'_> {
         sections.map(|(title, body)| Section { title, body }).collect()
     }
 
+    /// The manifest of its own shots, or for a study that of its first point.
+    pub(crate) fn typical(&self) -> Option<&Manifest> {
+        self.manifest.or(self.curve.first.as_deref().filter(|_| self.view.is_study()))
+    }
+
+    fn circuit_section(&self) -> Markup {
+        html! {
+            @for figure in self.circuit() {
+                @if self.view.is_study() { p { "This is the circuit at the first point." } }
+                (figure)
+            }
+        }
+    }
+
     /// Without this, an interval that misses its exact value would look like a fault.
     fn noise(&self) -> Markup {
-        let Some((manifest, noise)) = self.manifest.and_then(|it| Some((it, words::noise(it)?)))
+        let Some((manifest, noise)) = self.typical().and_then(|it| Some((it, words::noise(it)?)))
         else {
             return html! {};
         };
-        let corrected = match manifest.calibration {
-            Some(_) => "Readout error is corrected, and no other noise is.",
-            None => "None of it is corrected.",
+        let is_extrapolated = !manifest.shot_data.noise_factors.is_empty();
+        let corrected = match (manifest.calibration.is_some(), is_extrapolated) {
+            (true, true) => {
+                "Readout error is corrected, and the noise of the gates is extrapolated to zero."
+            }
+            (false, true) => {
+                "The noise of the gates is extrapolated to zero. Readout error is not corrected."
+            }
+            (true, false) => "Readout error is corrected, and no other noise is.",
+            (false, false) => "None of it is corrected.",
         };
+        let has_exact = !self.analysis.exact.is_empty()
+            || self.view.is_study() && self.curve.exact.iter().flatten().any(Option::is_some);
         html! {
             p {
-                strong { "Noise: " } (noise) ". "
-                @if !self.analysis.exact.is_empty() {
+                strong { @if self.view.is_study() { "Noise at the first point: " } @else { "Noise: " } } (noise) ". "
+                @if is_extrapolated {
+                    (corrected)
+                } @else if has_exact {
                     (corrected) " The estimates are of the noisy state and the exact values of the ideal one, "
                     "so an interval that misses its exact value shows the effect of the noise."
                 }
@@ -219,6 +205,7 @@ impl Report<'_> {
             }));
             fields.extend(self.manifest.and_then(words::noise).map(|noise| ("noise", noise)));
             fields.extend(self.manifest.and_then(words::truncation));
+            fields.extend(plan.as_ref().and_then(words::zne));
             let terms = Vec::from_iter(
                 findings
                     .hamiltonian
@@ -242,6 +229,12 @@ impl Report<'_> {
                 Vec::from_iter(provenance.transforms.iter().map(|it| &*it.name)).join(" → "),
             ));
         }
+        if let Some(first) = self.typical().filter(|_| self.view.is_study()) {
+            fields.push(("parameters", cut(&self.curve.parameters.join(", "), 300)));
+            fields.push(("first point", first.name().to_string()));
+            fields.extend(first.plan.as_ref().and_then(words::zne));
+            fields.extend(words::provenance(&first.provenance));
+        }
         let files = self.view.files.iter().take(TABLE_ROWS).filter(|_| self.manifest.is_none());
         fields
             .extend(words::listed("files", files.map(|it| format!("{}, {}", it.name, it.sha256))));
@@ -249,13 +242,13 @@ impl Report<'_> {
     }
 
     fn reproduce(&self) -> Markup {
-        let plan = self.manifest.and_then(Manifest::own_plan);
+        let plan = self.typical().and_then(Manifest::own_plan);
         let (about, flag) = match plan {
             Some(plan) if plan.device().is_none() => (
                 "This draws the shots again from their plan, and confirms that they and the estimates are the same.",
                 " --regenerate",
             ),
-            _ if self.manifest.is_some() => {
+            _ if self.view.summary.shots > 0 => {
                 ("This checks the stored shots, and computes the estimates from them again.", "")
             }
             _ => ("This checks the stored files.", ""),

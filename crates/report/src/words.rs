@@ -1,13 +1,16 @@
 //! Values in words, as pages and the terminal both show them.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, Utc};
 use shotbook_manifest::{Manifest, Provenance};
-use shotbook_plan::Authorship;
+use shotbook_plan::{Authorship, Plan};
 
 /// Names with their values.
 pub type Fields = Vec<(&'static str, String)>;
 
 const PROMPT_CHARS: usize = 300;
+const VALUES_SHOWN: usize = 4;
 
 /// A count, with a comma between thousands.
 pub fn count(number: u64) -> String {
@@ -31,6 +34,32 @@ pub fn time(time: DateTime<Utc>) -> String {
 /// An observable with its coefficient.
 pub fn term(coefficient: f64, label: &str) -> String {
     if coefficient == 1.0 { label.into() } else { format!("{coefficient} {label}") }
+}
+
+/// A parameter's value, to four digits unless it is whole.
+pub fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
+    match value.abs() {
+        _ if value.fract() == 0.0 && value.abs() < 1e16 => (value + 0.0).to_string(),
+        1e-4..1e6 => rounded.to_string(),
+        _ => format!("{rounded:e}"),
+    }
+}
+
+/// The first few values of a point.
+pub fn place(values: &BTreeMap<String, f64>) -> String {
+    let shown =
+        values.iter().take(VALUES_SHOWN).map(|(name, &value)| format!("{name}={}", number(value)));
+    Vec::from_iter(shown).join(", ") + if values.len() > VALUES_SHOWN { ", ..." } else { "" }
+}
+
+/// A field on a plan's noise factors, if it has any.
+pub fn zne(plan: &Plan) -> Option<(&'static str, String)> {
+    let factors = Vec::from_iter(plan.zne.as_ref()?.factors.iter().map(u32::to_string)).join(", ");
+    Some((
+        "extrapolation",
+        format!("from the noise factors {factors}, with {} shots at each", plan.shadow_size),
+    ))
 }
 
 /// Four, or as many as show two digits of an interval of this width.

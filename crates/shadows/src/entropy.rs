@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::ShotBlock;
+use crate::{Estimate, ShotBlock};
 
 /// Shots are dealt out to this many groups for the jackknife.
 const GROUPS: usize = 32;
@@ -32,6 +32,17 @@ pub struct Entropy {
 }
 
 impl Entropy {
+    /// The name of a subsystem's entropy among other estimates, such as `entropy 0 1`.
+    pub fn label(qubits: &[usize]) -> String {
+        qubits.iter().fold("entropy".into(), |label, qubit| format!("{label} {qubit}"))
+    }
+
+    /// It among other estimates. It has no standard error, since its interval is lopsided.
+    pub fn to_estimate(&self, shots: u64) -> Estimate {
+        let blank = Estimate::no_data(Self::label(&self.qubits), 1.0, shots);
+        Estimate { value: self.value, ci: self.ci, ..blank }
+    }
+
     /// With intervals that also hold if each Pauli string is off by `bias`. The state is then within a
     /// trace distance of half of that, and so its purity within `bias`.
     #[must_use]

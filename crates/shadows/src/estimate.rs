@@ -3,6 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::Extrapolation;
+use crate::interval::Level;
+
 /// An expectation value with its uncertainty, coefficient included.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(try_from = "Unchecked")]
@@ -28,6 +31,9 @@ pub struct Estimate {
     /// none though there are shots. Show it beside the value.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub warning: Option<String>,
+    /// Set if the value is extrapolated to zero noise. Its `shots` are then those of all factors.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extrapolation: Option<Box<Extrapolation>>,
 }
 
 /// How much of a Hamiltonian the shots have measured.
@@ -60,7 +66,25 @@ impl Estimate {
             shots,
             terms: None,
             warning: None,
+            extrapolation: None,
         }
+    }
+
+    /// A value from elsewhere, whose error is taken to be normal. It has no shots.
+    pub fn normal(observable: &str, value: f64, stderr: f64) -> Self {
+        let reach = Level::SINGLE.z * stderr;
+        Self {
+            value: Some(value),
+            stderr: Some(stderr),
+            ci: [value - reach, value + reach],
+            ..Self::no_data(observable.into(), 1.0, 0)
+        }
+    }
+
+    /// Its observable, after its coefficient unless that is 1.
+    pub fn term(&self) -> String {
+        let Self { coefficient, observable, .. } = self;
+        if *coefficient == 1.0 { observable.clone() } else { format!("{coefficient} {observable}") }
     }
 
     /// With an interval that also holds if each Pauli string is off by `bias`. `weight` is the sum of
@@ -79,7 +103,7 @@ impl Estimate {
 
     pub(crate) fn with_unmeasured_warning(mut self) -> Self {
         let weight = self.terms.map_or(0.0, |terms| terms.unmeasured_weight);
-        if self.stderr.is_some_and(|stderr| weight > stderr) {
+        if self.extrapolation.is_none() && self.stderr.is_some_and(|stderr| weight > stderr) {
             let decimals = (2.0 - weight.log10().floor()).clamp(0.0, 15.0) as usize;
             self.warning = Some(format!(
                 "unmeasured terms of weight {weight:.decimals$} exceed the standard error"
@@ -115,6 +139,9 @@ struct Unchecked {
     /// What a reader of the value must know.
     #[serde(default)]
     warning: Option<String>,
+    /// How it was extrapolated to zero noise.
+    #[serde(default)]
+    extrapolation: Option<Box<Extrapolation>>,
 }
 
 impl TryFrom<Unchecked> for Estimate {
@@ -130,6 +157,7 @@ impl TryFrom<Unchecked> for Estimate {
             shots: fields.shots,
             terms: fields.terms,
             warning: fields.warning,
+            extrapolation: fields.extrapolation,
         };
         if !estimate.is_finite() {
             Err("an estimate's numbers must be finite")

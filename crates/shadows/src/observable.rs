@@ -23,6 +23,12 @@ impl Observable {
     pub fn new(label: impl Into<String>, pauli: PauliString, coefficient: f64) -> Self {
         Self { label: label.into(), pauli, coefficient }
     }
+
+    /// The most that a sum of these terms can differ from its constant part.
+    pub fn varying_weight(terms: &[Self]) -> f64 {
+        let varying = terms.iter().filter(|term| term.pauli.weight() > 0);
+        varying.map(|term| term.coefficient.abs()).sum::<f64>() + 0.0
+    }
 }
 
 /// MessagePack can carry NaN and infinities, which JSON would later store as `null`.

@@ -15,3 +15,4 @@ const NUM_QUBITS: &str = "num_qubits";
 const BASES: &str = "measurement_bases";
 const OUTCOMES: &str = "measurement_outcomes";
 const REGISTERS: &str = "classical_registers";
+const NOISE_FACTOR: &str = "noise_factor";

@@ -17,7 +17,7 @@ use shotbook_names::Digest;
 use shotbook_shadows::ShotBlock;
 
 use crate::error::{from_arrow, from_parquet};
-use crate::{BASES, NUM_QUBITS, OUTCOMES, REGISTERS, SHADOW_INDEX};
+use crate::{BASES, NOISE_FACTOR, NUM_QUBITS, OUTCOMES, REGISTERS, SHADOW_INDEX};
 
 /// A row group holds at most this many shots, and this many letters in each text column.
 const GROUP_SHOTS: usize = 1 << 17;
@@ -39,6 +39,8 @@ struct Encoder {
     schema: SchemaRef,
     num_qubits: usize,
     register_widths: Vec<u32>,
+    noise_factors: Vec<u32>,
+    shots_per_factor: u64,
     group_shots: usize,
     /// For each text column, the length of a cell and the cells of the next row group.
     texts: Vec<(usize, Vec<u8>)>,
@@ -52,7 +54,17 @@ struct Encoder {
 impl<W: Write + Send> ShotWriter<W> {
     /// Starts a file of shots that have the width and the registers of those in `like`.
     pub fn new(output: W, like: &ShotBlock) -> Result<Self, DatasetError> {
-        Ok(Self { output, encoder: Encoder::new(like)? })
+        Self::with_noise_factors(output, like, &[], 1)
+    }
+
+    /// The same with a column that gives the first `shots_each` rows the first factor, and so on.
+    pub fn with_noise_factors(
+        output: W,
+        like: &ShotBlock,
+        factors: &[u32],
+        shots_each: u64,
+    ) -> Result<Self, DatasetError> {
+        Ok(Self { output, encoder: Encoder::new(like, factors, shots_each)? })
     }
 
     /// Adds the next shots.
@@ -69,7 +81,7 @@ impl<W: Write + Send> ShotWriter<W> {
 }
 
 impl Encoder {
-    fn new(like: &ShotBlock) -> Result<Self, DatasetError> {
+    fn new(like: &ShotBlock, factors: &[u32], shots_each: u64) -> Result<Self, DatasetError> {
         let (num_qubits, key_len) = (like.num_qubits(), like.registers().key_len());
         if num_qubits == 0 {
             return Err(DatasetError::Malformed("a shot needs at least one qubit".into()));
@@ -79,7 +91,9 @@ impl Encoder {
         let numbers =
             [SHADOW_INDEX, NUM_QUBITS].map(|name| Field::new(name, DataType::Int64, false));
         let strings = texts.clone().map(|(name, _)| Field::new(name, DataType::Utf8, false));
-        let schema = Arc::new(Schema::new(Vec::from_iter(numbers.into_iter().chain(strings))));
+        let factor = factors.first().map(|_| Field::new(NOISE_FACTOR, DataType::Int64, false));
+        let fields = Vec::from_iter(numbers.into_iter().chain(strings).chain(factor));
+        let schema = Arc::new(Schema::new(fields));
         let version = KeyValue::new("shotbook.format_version".into(), FORMAT_VERSION.to_string());
         let properties = WriterProperties::builder()
             .set_compression(Compression::ZSTD(ZstdLevel::default()))
@@ -101,6 +115,8 @@ impl Encoder {
             schema,
             num_qubits,
             register_widths: like.registers().widths().into(),
+            noise_factors: factors.into(),
+            shots_per_factor: shots_each.max(1),
             group_shots: (GROUP_LETTERS / num_qubits.max(key_len)).clamp(1, GROUP_SHOTS),
             texts: texts.map(|(_, length)| (length, Vec::new())).collect(),
             pending: 0,
@@ -150,6 +166,7 @@ impl Encoder {
         file.shots = self.shots;
         file.num_qubits = self.num_qubits;
         file.register_widths = self.register_widths;
+        file.noise_factors = self.noise_factors;
         Ok(file)
     }
 
@@ -163,6 +180,13 @@ impl Encoder {
             let offsets = OffsetBuffer::from_repeated_length(*length, rows);
             let text = StringArray::try_new(offsets, std::mem::take(cells).into(), None);
             columns.push(Arc::new(text.map_err(from_arrow)?));
+        }
+        if let Some(last) = self.noise_factors.last() {
+            let factor = |shot: u64| {
+                self.noise_factors.get((shot / self.shots_per_factor) as usize).unwrap_or(last)
+            };
+            let factors = (self.shots..).take(rows).map(|shot| i64::from(*factor(shot)));
+            columns.push(Arc::new(Int64Array::from_iter_values(factors)));
         }
         let batch = RecordBatch::try_new(self.schema.clone(), columns).map_err(from_arrow)?;
         self.parquet.write(&batch).and_then(|()| self.parquet.flush()).map_err(from_parquet)?;

@@ -8,7 +8,7 @@
 //!
 //! | Write | Seen whole or not at all | Survives a power cut | Makes its prefix | For |
 //! | --- | --- | --- | --- | --- |
-//! | [`put`](Storage::put), [`copy`](Storage::copy) | Yes | Yes | Yes | Whatever is acknowledged |
+//! | [`put`](Storage::put), [`copy`](Storage::copy), [`put_all`](Storage::put_all) | Yes | Yes | Yes | Whatever is acknowledged |
 //! | [`append`](Storage::append) | No | Yes | Yes | A log |
 //! | [`upload`](Storage::upload) | Yes | No | No | What can be made again |
 //! | [`write_at`](Storage::write_at) | No | No | No | What its reader checks |
@@ -64,6 +64,15 @@ pub trait Storage: Send + Sync {
     /// The two may share their bytes, so neither may be changed in place afterwards.
     fn copy(&self, lock: &Lock, from: &Key, to: &Key) -> Result<(), StorageError>;
 
+    /// Stores several objects for good, in place of whatever their keys hold, and may share the cost of
+    /// that among them. Each is whole or absent by itself: a failure can leave some of them stored.
+    fn put_all(&self, lock: &Lock, objects: &[(&Key, Content)]) -> Result<(), StorageError> {
+        objects.iter().try_for_each(|(key, content)| match content {
+            Content::Bytes(bytes) => self.put(lock, key, bytes, Put::Replace),
+            Content::CopyOf(source) => self.copy(lock, source, key),
+        })
+    }
+
     /// Stores `bytes` for good after the first `keep` bytes of an object, in place of whatever
     /// follows them. That is how a log loses what a killed writer left at its end.
     fn append(&self, lock: &Lock, key: &Key, keep: u64, bytes: &[u8]) -> Result<(), StorageError>;
@@ -116,6 +125,16 @@ pub enum Put {
     Replace,
     /// The same, for its owner's eyes only.
     ReplaceSecret,
+}
+
+/// What [`Storage::put_all`] stores under one key.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Content<'a> {
+    /// These bytes.
+    Bytes(&'a [u8]),
+    /// Those of another object, as [`Storage::copy`] stores them.
+    CopyOf(&'a Key),
 }
 
 /// What [`Storage::stat`] tells.

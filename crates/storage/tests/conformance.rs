@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use shotbook_storage::StorageErrorKind::{AlreadyExists, NotFound};
 use shotbook_storage::{
-    Folder, Key, Lock, ObjectReader, Put, Storage, StorageError, StorageErrorKind,
+    Content, Folder, Key, Lock, ObjectReader, Put, Storage, StorageError, StorageErrorKind,
 };
 
 /// `$empty` gives a storage with nothing in it, and whatever must live as long as that is used.
@@ -20,6 +20,7 @@ macro_rules! conforms {
             a_range_ends_where_the_object_does,
             a_listing_has_the_names_directly_under_its_prefix,
             a_copy_outlives_its_source,
+            several_objects_are_stored_at_once,
             append_cuts_off_what_follows_the_kept_bytes,
             write_at_leaves_the_other_bytes,
             lines_that_are_added_at_once_do_not_mix,
@@ -67,6 +68,28 @@ fn create_refuses_a_taken_key_and_replace_does_not(storage: &dyn Storage) {
         assert_eq!(text(storage, "a/b/c"), content);
         assert_eq!(storage.stat(&it).unwrap().bytes, content.len() as u64);
     }
+}
+
+fn several_objects_are_stored_at_once(storage: &dyn Storage) {
+    put(storage, "a/old", "old");
+    put(storage, "source", "copied");
+    let [old, new, other, source, absent] =
+        ["a/old", "a/new", "b/other", "source", "absent"].map(key);
+    let objects = [
+        (&old, Content::Bytes(b"replaced")),
+        (&other, Content::Bytes(b"")),
+        (&new, Content::CopyOf(&source)),
+    ];
+    storage.put_all(&lock(storage), &objects).unwrap();
+    assert_eq!(
+        ["a/old", "a/new", "b/other"].map(|it| text(storage, it)),
+        ["replaced", "copied", ""]
+    );
+
+    let failing = [(&new, Content::CopyOf(&source)), (&old, Content::CopyOf(&absent))];
+    assert_eq!(kind(storage.put_all(&lock(storage), &failing)), NotFound);
+    assert_eq!(text(storage, "a/old"), "replaced");
+    assert_eq!(names(storage, "a"), ["new", "old"]);
 }
 
 fn a_range_ends_where_the_object_does(storage: &dyn Storage) {

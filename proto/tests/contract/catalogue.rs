@@ -9,7 +9,7 @@ use shotbook_proto::planner::{Claim, Drive, RunChanged, RunState, Task};
 use shotbook_proto::simulator::{QuickShard, Shard, ShardStaged};
 use shotbook_proto::{
     access, approver, audit, calibrator, catalogue, dispatcher, estimator, planner, registry,
-    releases, transfer,
+    releases, studies, transfer,
 };
 
 #[derive(Default)]
@@ -33,6 +33,7 @@ impl Catalogue {
             calibrator::calls,
             registry::calls,
             audit::calls,
+            studies::calls,
             releases::calls,
             catalogue::calls,
             transfer::calls,

@@ -69,6 +69,9 @@ pub(crate) struct Preparation {
     pub calibration: Value,
     #[serde(default)]
     pub qubits: Vec<u64>,
+    /// For an extrapolation, the dispatcher adds the replies for the further noise factors here.
+    #[serde(default)]
+    pub further_factors: Vec<Preparation>,
 }
 
 /// The reply to `submit` and to `find`.

@@ -24,7 +24,8 @@ pub(crate) struct Courier<'a> {
     pub bus: &'a Endpoint,
     pub adapter: &'a mut Adapter,
     pub judgement: &'a Judgement,
-    pub prepared: &'a Value,
+    /// At each noise factor. Without `zne` there is one.
+    pub prepared: Vec<&'a Value>,
     pub workload: &'a Workload,
     /// By job ID: the results, with their text, that were fetched to try an ID that a person gave.
     pub fetched: HashMap<String, (Report, String)>,
@@ -47,12 +48,16 @@ impl Courier<'_> {
         if let Some(why) = &self.judgement.refusal {
             return Err(refused(why));
         }
+        let prepared = *self
+            .prepared
+            .get(job.fold)
+            .ok_or_else(|| refused("a noise factor was not prepared"))?;
         let tag = format!("shotbook-{}", Id::random());
         self.log(place, state, JobFact::Submitting { tag: tag.clone() }, None).await?;
         if state.intent.as_ref().is_none_or(|(logged, _)| *logged != tag) {
             return Ok(());
         }
-        match self.adapter.ask(Question::Submit { tag: &tag, prepared: self.prepared, job }).await {
+        match self.adapter.ask(Question::Submit { tag: &tag, prepared, job }).await {
             Ok((Receipt { job_id: Some(job_id) }, _)) => {
                 self.log(place, state, JobFact::Submitted { job_id }, None).await
             }

@@ -56,7 +56,11 @@ pub(crate) async fn advance(
         bus,
         adapter,
         judgement: &judgement,
-        prepared: &preparation.prepared,
+        prepared: [&preparation]
+            .into_iter()
+            .chain(&preparation.further_factors)
+            .map(|it| &it.prepared)
+            .collect(),
         workload: &workload,
         fetched: HashMap::new(),
     };
@@ -116,20 +120,55 @@ async fn prepare(
     workload: &Workload,
     judgement: &Judgement,
 ) -> Result<Entry, Fault> {
-    let (plan, body) = (workload.plan(), workload.body());
-    let question = Question::Prepare {
-        qasm: body.qasm(),
-        num_qubits: plan.num_qubits(),
-        registers: workload.registers().iter().map(|(name, _)| name.as_str()).collect(),
-        layout: &plan.layout,
-        seed: plan.random_seed as u32,
-    };
-    let (_, record) = adapter.ask::<Preparation>(question).await.map_err(|trouble| {
-adapter_failed(trouble).with_help("nothing was submitted; mend the adapter's set-up and run again, or reject a plan that does not fit the device")
-})?;
+    let mut replies = prepare_each(adapter, workload, &workload.plan().layout).await?;
+    // Noise can only be extrapolated, and readout corrected, if every factor has the same qubits.
+    let agree = |all: &[(Preparation, String)]| all.iter().all(|it| it.0.qubits == all[0].0.qubits);
+    if !agree(&replies) && workload.plan().layout.is_empty() {
+        replies = prepare_each(adapter, workload, &replies[0].0.qubits).await?;
+    }
+    if !agree(&replies) {
+        return Err(refused("the transpiler ends the noise factors on different qubits")
+.with_help("nothing was submitted; transpile the circuit first, and run it on its physical qubits"));
+    }
+    let record = joined(replies.into_iter().map(|(_, text)| text).collect());
     let (request, approvals) = (judgement.request.id, judgement.approvals.clone());
     let fact = Fact::Dispatched { request, approvals, preparation: Digest::of(record.as_bytes()) };
     bus.call(&LogDispatch { fact, record: Some(record) }).await
+}
+
+/// The adapter's reply for each noise factor, with its very text.
+async fn prepare_each(
+    adapter: &mut Adapter,
+    workload: &Workload,
+    layout: &[u64],
+) -> Result<Vec<(Preparation, String)>, Fault> {
+    let (plan, mut replies) = (workload.plan(), Vec::new());
+    for body in workload.bodies().map_err(refused)? {
+        let question = Question::Prepare {
+            qasm: body.qasm(),
+            num_qubits: plan.num_qubits(),
+            registers: workload.registers().iter().map(|(name, _)| name.as_str()).collect(),
+            layout,
+            seed: plan.random_seed as u32,
+        };
+        replies.push(adapter.ask(question).await.map_err(|trouble| {
+adapter_failed(trouble).with_help("nothing was submitted; mend the adapter's set-up and run again, or reject a plan that does not fit the device")
+})?);
+    }
+    Ok(replies)
+}
+
+/// One record for all replies. A single one stays as the adapter wrote it.
+fn joined(mut replies: Vec<String>) -> String {
+    if replies.len() == 1 {
+        return replies.swap_remove(0);
+    }
+    let mut all = replies.iter().map(|text| text.parse::<serde_json::Value>().unwrap_or_default());
+    let mut first = all.next().unwrap_or_default();
+    if let Some(fields) = first.as_object_mut() {
+        fields.insert("further_factors".into(), all.collect());
+    }
+    first.to_string()
 }
 
 async fn read_reply<T: serde::de::DeserializeOwned>(

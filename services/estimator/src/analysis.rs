@@ -9,7 +9,7 @@ use shotbook_proto::estimator::{Analyse, EstimateShots, TraceSweep};
 use shotbook_proto::registry::Describe;
 use shotbook_proto::search::{Filter, MAX_PAGE, Search};
 
-use crate::stream;
+use crate::{answers, expectations, stream};
 
 /// The estimates that a curve follows.
 const FOLLOWED: usize = 3;
@@ -31,13 +31,14 @@ pub(crate) async fn analyse(
     if call.calibration.is_some() {
         let mut raw = call.clone();
         raw.calibration = None;
-        analysis.raw = stream::estimate(&bus, &shots, raw).await?;
+        analysis.raw = answers::estimate(&bus, &shots, raw).await?;
     }
-    if !manifest.findings.estimates.is_empty() {
+    call.quantities.clear();
+    if !call.observables.is_empty() || !call.hamiltonian.is_empty() {
         call.observables.truncate(FOLLOWED - usize::from(!call.hamiltonian.is_empty()));
-        let halves = (0..=HALVINGS).rev().map(|times| shots.file.shots >> times);
+        let halves = (0..=HALVINGS).rev().map(|times| shots.file.parts()[0].end >> times);
         let lengths = Vec::from_iter(halves.filter(|&length| length >= FEWEST_SHOTS));
-        let estimates = stream::estimate_heads(&bus, &shots, call, lengths.clone()).await?;
+        let estimates = expectations::from_first(&bus, &shots, &call, &lengths).await?;
         analysis.convergence = lengths.into_iter().zip(estimates).collect();
     }
     analysis.counts = match stream::count(&bus, &shots).await {
@@ -46,14 +47,24 @@ pub(crate) async fn analyse(
     };
     analysis.counts.sort_by_key(|&(_, count)| Reverse(count));
     analysis.counts.truncate(COMMONEST);
-    analysis.exact = blocking(move || Ok(exact(&manifest).unwrap_or_default())).await?;
+    analysis.exact = blocking(move || Ok(exact(&manifest, 1.0))).await?;
     Ok(analysis)
 }
 
 /// A report draws its estimates beside these. They are the only numbers here that need no shots.
-fn exact(Manifest { plan, findings, .. }: &Manifest) -> Option<Vec<f64>> {
-    let plan = plan.as_ref().filter(|_| !findings.estimates.is_empty())?;
-    shotbook_rehearsal::exact(plan, &findings.observables, &findings.hamiltonian)
+///
+/// They get this `share` of the work that a report may take.
+pub(crate) fn exact(Manifest { plan, findings, .. }: &Manifest, share: f64) -> Vec<f64> {
+    let Some(plan) = plan.as_ref().filter(|_| !findings.estimates.is_empty()) else {
+        return Vec::new();
+    };
+    shotbook_rehearsal::exact_estimates(
+        plan,
+        &findings.observables,
+        &findings.hamiltonian,
+        &findings.quantities,
+        share,
+    )
 }
 
 pub(crate) async fn trace(bus: Endpoint, TraceSweep { batch }: TraceSweep) -> Result<Curve, Fault> {

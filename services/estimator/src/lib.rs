@@ -4,13 +4,18 @@
 //! hashed on the way, and no number leaves unless that hash is the recorded digest.
 
 mod analysis;
+mod answers;
+mod expectations;
 mod fidelity;
 mod stream;
+mod study;
 mod verify;
 
 use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault};
-use shotbook_proto::estimator::{CountShots, EstimateShots, Verify};
+use shotbook_proto::estimator::{
+    CountShots, EstimateEntropies, EstimateFidelity, EstimateShots, Verify,
+};
 use shotbook_proto::registry::OpenShots;
 
 /// More than one, so that a large dataset does not hold up a small one.
@@ -27,14 +32,25 @@ async fn serve(endpoint: &Endpoint) -> Result<(), Fault> {
         let bus = bus.clone();
         async move {
             let shots = bus.call(&OpenShots { source: call.source.clone() }).await?;
-            stream::estimate(&bus, &shots, call).await
+            answers::estimate(&bus, &shots, call).await
         }
     };
     endpoint.serve(SLOTS, estimate).await?;
     let bus = endpoint.clone();
-    endpoint.serve(SLOTS, move |call| stream::entropies(bus.clone(), call)).await?;
+    let entropies = move |EstimateEntropies { dataset, subsystems, .. }| {
+        let bus = bus.clone();
+        async move { answers::entropies(&bus, &stream::open(&bus, dataset).await?, subsystems).await }
+    };
+    endpoint.serve(SLOTS, entropies).await?;
     let bus = endpoint.clone();
-    endpoint.serve(SLOTS, move |call| fidelity::estimate(bus.clone(), call)).await?;
+    let fidelity = move |EstimateFidelity { dataset, target, calibration, fit, .. }| {
+        let bus = bus.clone();
+        async move {
+            fidelity::estimate(&bus, &stream::open(&bus, dataset).await?, target, calibration, fit)
+                .await
+        }
+    };
+    endpoint.serve(SLOTS, fidelity).await?;
     let bus = endpoint.clone();
     let count = move |CountShots { dataset }| {
         let bus = bus.clone();
@@ -45,6 +61,8 @@ async fn serve(endpoint: &Endpoint) -> Result<(), Fault> {
     endpoint.serve(SLOTS, move |call| analysis::analyse(bus.clone(), call)).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |call| analysis::trace(bus.clone(), call)).await?;
+    let bus = endpoint.clone();
+    endpoint.serve(SLOTS, move |call| study::trace(bus.clone(), call)).await?;
     let bus = endpoint.clone();
     endpoint.serve(SLOTS, move |Verify { dataset }| verify::verify(bus.clone(), dataset)).await
 }

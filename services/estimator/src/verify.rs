@@ -1,12 +1,12 @@
 //! Checks a dataset from its manifest down to its numbers.
 
 use shotbook_bus::{Endpoint, Fault, FaultKind};
-use shotbook_manifest::{DatasetRef, Holding};
+use shotbook_manifest::{DatasetRef, Holding, View};
 use shotbook_proto::catalogue::{CheckFiles, Inspect};
 use shotbook_proto::estimator::{EstimateShots, Finding};
 use shotbook_shadows::{Estimate, EstimateError};
 
-use crate::stream;
+use crate::{answers, stream, study};
 
 /// Logarithms and roots differ in their last bits between machines.
 const TOLERANCE: f64 = 1e-9;
@@ -18,13 +18,22 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
     let Some(view) = findings.add("manifest", viewed, |_| "its checksum holds".into())? else {
         return Ok(findings.0);
     };
-    findings
-        .0
-        .extend(bus.call(&CheckFiles { dataset: DatasetRef::Version(view.summary.name()) }).await?);
+    findings.0.extend(match view.holding().map_err(stream::damaged)?.study() {
+        Some(study) => study::verify(&bus, &view, study).await?,
+        None => contents(&bus, &view).await?,
+    });
+    Ok(findings.0)
+}
+
+/// Every check of a version's files, shots and estimates.
+pub(crate) async fn contents(bus: &Endpoint, view: &View) -> Result<Vec<Finding>, Fault> {
+    let mut findings = Findings(
+        bus.call(&CheckFiles { dataset: DatasetRef::Version(view.summary.name()) }).await?,
+    );
     let Holding::Shots(manifest) = view.holding().map_err(stream::damaged)? else {
         return Ok(findings.0);
     };
-    let opened = stream::open(&bus, DatasetRef::Version(manifest.name())).await;
+    let opened = stream::open(bus, DatasetRef::Version(manifest.name())).await;
     let Some(shots) = findings.add("shot_file", opened, |s| s.file.sha256.to_string())? else {
         return Ok(findings.0);
     };
@@ -34,7 +43,7 @@ pub(crate) async fn verify(bus: Endpoint, dataset: DatasetRef) -> Result<Vec<Fin
         EstimateShots::of(shots.source.clone(), &recorded, manifest.calibration.as_ref());
     // The shots' digest can be checked even where the estimates cannot.
     call.method = call.method.filter(|method| method.is_known());
-    let read = stream::estimate(&bus, &shots, call);
+    let read = answers::estimate(bus, &shots, call);
     if let Some(again) = findings.add("digest", read.await, |_| shots.file.digest.to_string())? {
         findings.0.push(Finding::new("estimates", compare(&recorded, &again)));
     }

@@ -5,7 +5,7 @@ use axum::extract::Request;
 use crate::api::PREFIX;
 
 /// What the API has below a dataset. A slug with such a name needs `%2F` after its lab.
-const BELOW: [&str; 3] = ["files", "estimates", "citation"];
+const BELOW: [&str; 5] = ["files", "estimates", "citation", "package", "close"];
 
 /// Escapes that `/`, before the request is routed.
 pub(crate) async fn escape(mut request: Request) -> Request {

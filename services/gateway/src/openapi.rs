@@ -42,7 +42,7 @@ pub(crate) fn document() -> Value {
         "info": {
             "title": "Shotbook",
             "version": env!("CARGO_PKG_VERSION"),
-            "description": "A dataset is a slug, slug@version or an ID; the slug may be lab/slug. A range is MIN..MAX, with either end left out.",
+            "description": "A dataset or a study is a slug, slug@version or an ID; the slug may be lab/slug. A range is MIN..MAX, with either end left out.",
         },
         "servers": [{ "url": PREFIX }],
         "security": [{}, { "token": [] }],

@@ -36,7 +36,11 @@ pub(crate) fn settle(mut import: Import) -> Result<Import, Fault> {
     {
         return bad("the shots are too many, or their origin is not given");
     }
-    if draft.plan.as_ref().is_some_and(|p| (p.num_qubits(), p.shadow_size) != (num_qubits, shots)) {
+    if draft
+        .plan
+        .as_ref()
+        .is_some_and(|p| (p.num_qubits(), p.shadow_size) != (num_qubits, shots) || p.zne.is_some())
+    {
         return bad("the plan does not fit the shots");
     }
     let mut check = || -> Result<(), PlanError> {
@@ -55,7 +59,7 @@ pub(crate) async fn store(
     owner: Option<shotbook_metadata::Identity>,
 ) -> Result<Outcome, Fault> {
     let (Import { mut draft, shots, force, .. }, bus, run_id) = (import, &charge.bus, charge.run);
-    seal(charge, &draft.slug, shots).await?;
+    seal(charge, &draft.slug, shots, &[]).await?;
 
     charge.enter(Stage::Estimating).await?;
     let source = ShotSource::Staged(run_id);
@@ -77,7 +81,12 @@ pub(crate) async fn store(
 }
 
 /// Has the registry make a shot file of blocks that no simulator drew.
-pub(crate) async fn seal(charge: &Charge, slug: &Slug, shots: Vec<ShotBlock>) -> Result<(), Fault> {
+pub(crate) async fn seal(
+    charge: &Charge,
+    slug: &Slug,
+    shots: Vec<ShotBlock>,
+    noise_factors: &[u32],
+) -> Result<(), Fault> {
     let (bus, run_id) = (&charge.bus, charge.run);
     charge.enter(Stage::Storing).await?;
     let (shard_size, num_qubits) =
@@ -87,7 +96,7 @@ pub(crate) async fn seal(charge: &Charge, slug: &Slug, shots: Vec<ShotBlock>) ->
     for (index, block) in (0..).zip(shots) {
         bus.call(&StageShots { run_id, first: index * shard_size, block }).await?;
     }
-    match bus.call(&seal).await? {
+    match crate::sampling::seal_as(charge, seal, noise_factors).await? {
         Sealed::File(_) => Ok(()),
         Sealed::Incomplete => Err(FaultKind::Failed
             .because("shots went missing in the registry's staging folder")

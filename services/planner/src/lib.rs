@@ -7,6 +7,7 @@
 
 mod checks;
 mod claim;
+mod conflict;
 mod device;
 mod driver;
 mod import;

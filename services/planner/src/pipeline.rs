@@ -12,23 +12,62 @@ use shotbook_proto::dispatcher::Delivery;
 use shotbook_proto::estimator::{CountShots, EstimateShots};
 use shotbook_proto::labs::CheckRoom;
 use shotbook_proto::planner::{Answer, Outcome, Stage, Task};
-use shotbook_proto::registry::{Found, Lookup, Register, Registered, ShotSource, Touch};
+use shotbook_proto::registry::{
+    Discard, FindHolder, Found, Holder, Lookup, Register, Registered, ShotSource, Touch,
+};
 use shotbook_shadows::{Estimate, ShotBlock};
 
 use crate::device::Obtained;
 use crate::sampling::Keep;
 use crate::state::Charge;
-use crate::{Planner, checks, claim, device, import, intake, sampling};
+use crate::{Planner, checks, claim, conflict, device, import, intake, sampling};
 
 pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, Fault> {
     let task = charge.bus.table::<Task>().get(&charge.run.to_string()).await?;
     let task = task.ok_or_else(sampling::expired)?;
+    let Task::Run { run, .. } = &task else {
+        return under(charge, planner, task.slug().clone(), task).await;
+    };
+    // It stays with its suffix even once the plain slug is free, or else it would sample twice.
+    let (plain, suffixed) = (&run.slug, || run.suffixed_slug());
+    if run.labels.is_slug_made_up && holder(charge, run, &suffixed()).await?.is_some() {
+        return under(charge, planner, suffixed(), task).await;
+    }
+    let taken = match under(charge, planner, plain.clone(), task.clone()).await {
+        Err(fault) if fault.kind == FaultKind::Conflict => fault,
+        ended => return ended,
+    };
+    let by = match holder(charge, run, plain).await? {
+        Some(Holder::Study) => "a study",
+        Some(_) if run.labels.is_slug_made_up => "another plan",
+        _ => return Err(taken),
+    };
+    let note = format!("{plain} is taken by {by}, so this run has a suffix");
+    charge.bus.call(&Discard { run_id: charge.run }).await?;
+    let mut outcome = under(charge, planner, suffixed(), task).await?;
+    if let Outcome::Generated(answer) = &mut outcome {
+        answer.notes.push(note);
+    }
+    Ok(outcome)
+}
+
+async fn holder(charge: &Charge, run: &Run, slug: &Slug) -> Result<Option<Holder>, Fault> {
+    charge.bus.call(&FindHolder::new(charge.place(slug, Some(&run.plan), false).await?)).await
+}
+
+/// Does the task under this slug, which is its own or has a suffix.
+async fn under(
+    charge: &Charge,
+    planner: &Planner,
+    slug: Slug,
+    task: Task,
+) -> Result<Outcome, Fault> {
     let force = matches!(task, Task::Run { force: true, .. } | Task::Import(_));
-    let mut place = place_of(charge, &task).await?;
+    let mut place = place_of(charge, &slug, &task).await?;
     let mut cleared = charge.clear(&place, force).await;
     if cleared.is_err() {
         // Another lab may just have taken the short slug.
-        let before = std::mem::replace(&mut place, place_of(charge, &task).await?);
+        let before = std::mem::replace(&mut place, place_of(charge, &slug, &task).await?);
         if place != before {
             cleared = charge.clear(&place, force).await;
         }
@@ -40,7 +79,7 @@ pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, F
                 sampling::draw(charge, planner, &slug, &plan, Keep::No).await?.digest,
             )),
             Task::Run { run, force, calibration, request } => {
-                Pipeline { charge, run: *run, owner, force, policy: calibration }
+                Pipeline { charge, slug, run: *run, owner, force, policy: calibration }
                     .go(planner, place, request)
                     .await
             }
@@ -51,16 +90,18 @@ pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, F
     shotbook_bus::with_token(pass, work).await
 }
 
-async fn place_of(charge: &Charge, task: &Task) -> Result<Slug, Fault> {
+async fn place_of(charge: &Charge, slug: &Slug, task: &Task) -> Result<Slug, Fault> {
     match task {
-        Task::Run { run, force, .. } => charge.place(&run.slug, Some(&run.plan), *force).await,
-        Task::Import(import) => charge.place(task.slug(), None, import.force).await,
-        _ => Ok(task.slug().clone()),
+        Task::Run { run, force, .. } => charge.place(slug, Some(&run.plan), *force).await,
+        Task::Import(import) => charge.place(slug, None, import.force).await,
+        _ => Ok(slug.clone()),
     }
 }
 
 struct Pipeline<'a> {
     charge: &'a Charge,
+    /// That of its dataset. The run keeps its own, which its request for a device has signed.
+    slug: Slug,
     run: Run,
     owner: Option<Identity>,
     force: bool,
@@ -76,20 +117,28 @@ impl Pipeline<'_> {
         request: Option<Signed>,
     ) -> Result<Outcome, Fault> {
         let (bus, run_id, force) = (&self.charge.bus, self.charge.run, self.force);
-        let (slug, plan) = (&self.run.slug, &self.run.plan);
+        let (slug, plan) = (&self.slug, &self.run.plan);
         let mut lookup = Lookup { run_id, slug: place, plan: plan.without_amplitudes(), force };
         match self.look_up(&mut lookup).await {
             Ok(Some(found)) => return self.replay(found, Vec::new()).await,
             Ok(None) => plan.check_delays().map_err(intake::refused)?,
             Err(taken) if taken.kind == FaultKind::Conflict => {
-                let (found, note) = self.stored_by_release_1(lookup).await?.ok_or(taken)?;
-                return self.replay(found, vec![note]).await;
+                if let Some((found, note)) = self.stored_by_release_1(lookup.clone()).await? {
+                    return self.replay(found, vec![note]).await;
+                }
+                return Err(match bus.call(&FindHolder::new(lookup.slug)).await? {
+                    Some(Holder::Shots(stored)) => {
+                        conflict::explain(&self.run, &stored).unwrap_or(taken)
+                    }
+                    _ => taken,
+                });
             }
             Err(fault) => return Err(fault),
         }
         // Labs do not wait for each other, but for a device: the gate knows a request by its slug.
         let lab = self.owner.as_ref().map(|owner| &*owner.lab);
-        claim::acquire(self.charge, slug, lab.filter(|_| plan.device().is_none())).await?;
+        claim::acquire(self.charge, &self.run.slug, lab.filter(|_| plan.device().is_none()))
+            .await?;
         lookup.slug = self.charge.place(slug, Some(plan), force).await?;
         if let Some(found) = self.look_up(&mut lookup).await? {
             return self.replay(found, Vec::new()).await;
@@ -99,6 +148,7 @@ impl Pipeline<'_> {
         }
 
         let (mut draft, mut notes) = (Draft::from(self.run.clone()), Vec::new());
+        draft.slug = slug.clone();
         if plan.device().is_some() {
             match device::obtain(self.charge, &self.run, request).await? {
                 Obtained::Gated(judgement) => return Ok(Outcome::AwaitingApproval(judgement)),
@@ -117,6 +167,7 @@ impl Pipeline<'_> {
         // The estimator may be of another release, and the manifest must name what it has used.
         asked.method = Some(draft.findings.method);
         asked.truncation = plan.widening();
+        asked.has_uneven_folds = plan.has_uneven_folds();
         draft.findings.estimates = bus.call(&asked).await?;
 
         self.charge.enter(Stage::Registering).await?;
@@ -143,7 +194,7 @@ impl Pipeline<'_> {
     async fn look_up(&self, lookup: &mut Lookup) -> Result<Option<Found>, Fault> {
         let found = self.charge.bus.call(&*lookup).await;
         if found.is_err() && self.owner.is_some() {
-            let place = self.charge.place(&self.run.slug, Some(&self.run.plan), self.force).await?;
+            let place = self.charge.place(&self.slug, Some(&self.run.plan), self.force).await?;
             if place != lookup.slug {
                 lookup.slug = place;
                 return self.charge.bus.call(&*lookup).await;
@@ -166,7 +217,8 @@ impl Pipeline<'_> {
             calibration => draft.calibration = calibration?,
         }
         draft.provenance.device = Some(delivery.provenance);
-        import::seal(self.charge, &draft.slug, vec![delivery.shots]).await
+        import::seal(self.charge, &draft.slug, vec![delivery.shots], self.run.plan.noise_factors())
+            .await
     }
 
     /// The version that has this run's plan as it was before a correction, and a note on it.
@@ -246,11 +298,7 @@ impl Pipeline<'_> {
     ) -> Result<Outcome, Fault> {
         let (bus, dataset) = (&self.charge.bus, DatasetRef::Version(answer.dataset.summary.name()));
         answer.notes.extend(self.missed_precision(&answer.estimates));
-        if let bound @ f64::MIN_POSITIVE.. = self.run.plan.widening() {
-            answer.notes.push(format!(
-                "truncation may move each Pauli string by {bound:e}; the intervals include that"
-            ));
-        }
+        answer.notes.extend(self.run.plan.truncation_note());
         if self.run.plan.scheme == Scheme::Counts {
             match bus.call(&CountShots { dataset: dataset.clone() }).await {
                 // The dataset is good, though there are too many counts to print.
@@ -272,7 +320,10 @@ impl Pipeline<'_> {
 
     fn missed_precision(&self, estimates: &[Estimate]) -> Option<String> {
         let precision = self.run.labels.precision?;
-        let reaches = estimates.iter().map(|e| (&e.observable, (e.ci[1] - e.ci[0]) / 2.0));
+        // The shots were not chosen for entropies and fidelities.
+        let further = self.run.quantities.iter().filter(|it| it.terms().is_empty()).count();
+        let sized = &estimates[..estimates.len().saturating_sub(further)];
+        let reaches = sized.iter().map(|e| (&e.observable, (e.ci[1] - e.ci[0]) / 2.0));
         let (label, reach) = reaches.max_by(|a, b| a.1.total_cmp(&b.1))?;
         let remedy = match self.run.plan.mitigation {
             Some(_) => "the calibration's own error counts too, so raise `mem_shots`",
@@ -294,6 +345,8 @@ impl Pipeline<'_> {
         let mut call = EstimateShots::new(source, self.run.observables.clone());
         call.hamiltonian = self.run.hamiltonian.clone();
         call.estimator = self.run.estimator;
+        call.quantities = self.run.quantities.clone();
+        call.fit = self.run.fit;
         call.calibration = calibration.map(|used| used.measured.readout.clone());
         call.design = Some(Design::of(&self.run.plan));
         call

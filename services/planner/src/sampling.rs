@@ -14,7 +14,7 @@ use shotbook_manifest::{Id, ShotFile};
 use shotbook_names::{Digest, Slug};
 use shotbook_plan::Plan;
 use shotbook_proto::planner::{RunState, Sharding, Stage, Task};
-use shotbook_proto::registry::{OpenStaging, Seal, Sealed};
+use shotbook_proto::registry::{OpenStaging, Seal, SealFolded, Sealed};
 use shotbook_proto::simulator::{MAX_SHARD_BITS, QuickShard, Shard, ShardStaged};
 use tokio::time::{Instant, timeout};
 
@@ -54,7 +54,7 @@ pub(crate) async fn draw(
     plan: &Plan,
     keep: Keep,
 ) -> Result<ShotFile, Fault> {
-    let (shots, num_qubits) = (plan.shadow_size, plan.num_qubits());
+    let (shots, num_qubits) = (plan.stored_shots(), plan.num_qubits());
     let workers = planner.workforce.workers(&charge.bus).await?;
     let (bits, digest) = measure(plan.clone()).await?;
     let size = shard_size(shots, bits, planner.shard_size, workers);
@@ -74,12 +74,24 @@ pub(crate) async fn draw(
         charge.advance(store).await?;
         let (run_id, slug, shard_size) = (charge.run, slug.clone(), sharding.size);
         let seal = Seal { run_id, slug, num_qubits, shots, shard_size };
-        if let Sealed::File(file) = charge.bus.call(&seal).await? {
+        if let Sealed::File(file) = seal_as(charge, seal, plan.noise_factors()).await? {
             return Ok(file);
         }
     }
     let cause = "shards keep arriving damaged or going missing in the registry's staging folder";
     Err(FaultKind::Failed.because(cause).with_help("check the registry's disk and the workers"))
+}
+
+/// A registry from before extrapolation knows only the plain call.
+pub(crate) async fn seal_as(
+    charge: &Charge,
+    seal: Seal,
+    noise_factors: &[u32],
+) -> Result<Sealed, Fault> {
+    match noise_factors {
+        [] => charge.bus.call(&seal).await,
+        factors => charge.bus.call(&SealFolded::new(seal, factors.into())).await,
+    }
 }
 
 pub(crate) fn expired() -> Fault {

@@ -21,7 +21,7 @@ use crate::edit::check_state;
 use crate::faults::cannot;
 use crate::location::{Location, if_exists};
 use crate::version::{Version, first_patch, is_for_owners};
-use crate::{Registry, cards, manifests, names, reference_index};
+use crate::{Registry, cards, manifests, names, reference_index, studies};
 
 const MAX_FILE_BYTES: u64 = 1 << 37;
 
@@ -235,6 +235,13 @@ impl Registry {
         if latest.is_some_and(|it| !it.allows(caller, Right::Edit)) {
             return Err(refused(format!("the slug {slug} is not free for you")));
         }
+        if latest.is_some_and(|it| it.holding.study().is_some() != holding.study().is_some()) {
+            return Err(refused(format!("a study and a dataset cannot share the slug {slug}")));
+        }
+        holding
+            .study()
+            .map(|study| studies::check_points(&self.folder, caller, study))
+            .transpose()?;
         if offer.rename.is_some() {
             if let Some(latest) = latest.filter(|_| !offer.force) {
                 return Err(refused(format!("{} has other data", latest.summary.name()))
@@ -300,6 +307,7 @@ impl Registry {
                 &DatasetRef::Id(offered.dataset_id),
                 Right::View,
             )
+            && !known.is_open
             && known.summary.slug.short().key() == slug.key()
         {
             return Ok(known.summary.slug.lab().map_or(slug.clone(), |lab| slug.in_lab(lab)));
@@ -324,7 +332,7 @@ fn local_patch(
     holding: &Holding,
     latest: Option<&Version>,
 ) -> Patch {
-    let mut said = holding.manifest().map(|it| it.described.clone()).unwrap_or_default();
+    let mut said = holding.described();
     said.retain(|field, _| is_for_owners(field));
     let mut patch = Patch::from_iter(said.keys().map(|field| (field.clone(), Value::Null)));
     merge(&mut said, &offer.given);

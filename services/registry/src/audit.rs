@@ -14,7 +14,7 @@ use crate::faults::unreadable;
 use crate::folder::DataFolder;
 use crate::log::Contents;
 use crate::tokens::require;
-use crate::version::Version;
+
 use crate::{Registry, manifests};
 
 impl Registry {
@@ -77,7 +77,7 @@ impl Registry {
     }
 
     pub(crate) fn prove(&self, caller: &Caller, dataset: &DatasetRef) -> Result<Proof, Fault> {
-        let manifest = Version::find(&self.folder, caller, dataset, Right::View)?.summary;
+        let manifest = self.find_closed(caller, dataset, Right::View)?.summary;
         let is_it =
             |entry: &Entry| matches!(entry.fact, Fact::Registered { id, .. } if id == manifest.id);
         let proof = self
@@ -149,22 +149,28 @@ fn compare_manifests(
     contents: &Contents,
     committed: &BTreeSet<String>,
 ) -> Result<Finding, Fault> {
-    let logged: HashMap<_, _> = (contents.entries.iter())
-        .filter_map(|entry| match &entry.fact {
+    let (mut logged, mut revised) = (HashMap::new(), HashSet::new());
+    for entry in &contents.entries {
+        match &entry.fact {
             Fact::Registered { slug, version, checksum, .. } => {
-                Some(((slug.key(), *version), *checksum))
+                _ = logged.insert((slug.key(), *version), *checksum)
             }
-            _ => None,
-        })
-        .collect();
-    let revised: HashSet<_> = (contents.entries.iter())
-        .filter_map(|entry| match &entry.fact {
             Fact::Revised { slug, version, checksum, .. } => {
-                Some((slug.key(), *version, *checksum))
+                _ = revised.insert((slug.key(), *version, *checksum))
             }
-            _ => None,
-        })
-        .collect();
+            // The name is free again, for a version that has none of those edits.
+            Fact::Removed { versions, .. } => {
+                let gone = versions.iter().filter_map(|name| match name.parse() {
+                    Ok(DatasetRef::Version(name)) => Some((name.slug.key(), name.version)),
+                    _ => None,
+                });
+                let gone: HashSet<_> = gone.collect();
+                logged.retain(|name, _| !gone.contains(name));
+                revised.retain(|(slug, version, _)| !gone.contains(&(slug.clone(), *version)));
+            }
+            _ => {}
+        }
+    }
     let edited: HashSet<_> = revised.iter().map(|(slug, version, _)| (slug, *version)).collect();
     let (names, mut compared, mut pulled) = (manifests::names(folder)?, 0, 0);
     for name in &names {

@@ -3,9 +3,11 @@
 //! A frame is its length, its numbers (NaN for none), the end of each field, and then the fields.
 
 use chrono::{DateTime, Utc};
+use shotbook_manifest::{DatasetRef, VersionName};
 use shotbook_metadata::{Caller, Right, Role, Rules, searchable};
 use shotbook_proto::search::{FACETS, RANGES};
 
+use crate::studies::OpenStudy;
 use crate::version::Version;
 
 const EXCERPT_CHARS: usize = 200;
@@ -13,6 +15,9 @@ const EXCERPT_CHARS: usize = 200;
 const TEXT_CHARS: usize = 4000;
 /// Between the values of one facet.
 const SEPARATOR: char = '\n';
+/// The places of `batch` in [`FACETS`], and of `shots` in [`RANGES`].
+const BATCH: usize = 10;
+const SHOTS: usize = 1;
 
 /// The fields after the facets, in their order.
 #[derive(Clone, Copy)]
@@ -31,6 +36,11 @@ pub(crate) enum Field {
     Lab,
     /// The bytes of its files, and the second at which their retention ends.
     Storage,
+    /// The nanosecond at which it was stored.
+    StoredAt,
+    /// For a study, the key of its batch, and the ID of each point.
+    Study,
+    Points,
     /// The SHA-256 of its shots and of each file, one after the other.
     Hashes,
 }
@@ -82,10 +92,75 @@ impl<'a> Card<'a> {
         }
     }
 
-    pub(crate) fn is_seen_by(self, caller: &Caller, now: DateTime<Utc>) -> bool {
+    pub(crate) fn allows(self, caller: &Caller, right: Right, now: DateTime<Utc>) -> bool {
         let rules = || rmp_serde::from_slice::<Rules>(self.bytes(Field::Rules));
-        caller.is(Role::Admin) || rules().is_ok_and(|it| it.allow(caller, Right::View, now))
+        caller.is(Role::Admin) || rules().is_ok_and(|it| it.allow(caller, right, now))
     }
+
+    pub(crate) fn is_seen_by(self, caller: &Caller, now: DateTime<Utc>) -> bool {
+        self.allows(caller, Right::View, now)
+    }
+
+    /// As it is stored.
+    pub(crate) fn name(self) -> Option<VersionName> {
+        if let Ok(DatasetRef::Version(name)) = self.text(Field::Name).parse() {
+            Some(name)
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn id(self) -> &'a str {
+        self.text(Field::Id)
+    }
+
+    pub(crate) fn lab(self) -> &'a str {
+        self.text(Field::Lab)
+    }
+
+    pub(crate) fn stored_at(self) -> i64 {
+        self.bytes(Field::StoredAt).try_into().map_or(0, i64::from_le_bytes)
+    }
+
+    /// The study that its run has named, if any.
+    pub(crate) fn batch(self) -> &'a str {
+        str::from_utf8(self.facet(BATCH)).unwrap_or_default()
+    }
+
+    pub(crate) fn is_point(self) -> bool {
+        !self.facet(BATCH).is_empty()
+    }
+
+    pub(crate) fn is_study(self) -> bool {
+        !self.bytes(Field::Study).is_empty()
+    }
+
+    /// The IDs of a study's points.
+    pub(crate) fn points(self) -> impl Iterator<Item = &'a str> {
+        values(self.bytes(Field::Points))
+    }
+}
+
+/// The card of an open study, which is that of its newest point under the study's own name.
+pub(crate) fn frame_of_open(open: &OpenStudy) -> Vec<u8> {
+    let newest = open.loose[open.loose.len() - 1];
+    let mut numbers = Vec::from_iter((0..RANGES.len()).map(|place| newest.number(place)));
+    numbers[SHOTS] = open.previous.iter().chain(&open.loose).map(|it| it.number(SHOTS)).sum();
+    let mut fields = Vec::from_iter((0..FIELDS).map(|place| newest.facet(place).to_vec()));
+    fields[BATCH].clear();
+    let points = Vec::from_iter(open.point_ids()).join("\n");
+    let names = searchable(&format!("{} {}", open.name.slug, newest.text(Field::Title)));
+    for (field, text) in [
+        (Field::Names, names),
+        (Field::Name, open.name.to_string()),
+        (Field::Id, open.id().to_string()),
+        (Field::Study, open.batch.key()),
+        (Field::Points, points),
+        (Field::Hashes, String::new()),
+    ] {
+        fields[FACETS.len() + field as usize] = text.into_bytes();
+    }
+    assemble(&numbers, fields)
 }
 
 /// Each of a facet's values.
@@ -167,14 +242,28 @@ pub(crate) fn frame(Version { summary, record, holding, .. }: &Version) -> Vec<u
     let bytes: u64 = holding.files().iter().filter_map(|file| file.bytes).sum();
     let end = record.expiry().map_or(i64::MAX, |end| end.timestamp());
     let storage = [bytes.to_le_bytes(), end.to_le_bytes()].concat();
+    let stored_at =
+        summary.registered_at.timestamp_nanos_opt().unwrap_or_default().to_le_bytes().into();
+    let batch = holding.study().map(|study| study.batch.key()).unwrap_or_default();
+    let points = holding
+        .study()
+        .iter()
+        .flat_map(|it| &it.points)
+        .map(|it| it.id.to_string())
+        .collect::<Vec<_>>()
+        .join("\n");
     let words = texts.into_iter().chain(labels).map(String::into_bytes);
-    let fields = facets
-        .map(String::into_bytes)
-        .into_iter()
-        .chain([rules])
-        .chain(words)
-        .chain([storage, hashes]);
+    let fields = facets.map(String::into_bytes).into_iter().chain([rules]).chain(words).chain([
+        storage,
+        stored_at,
+        batch.into_bytes(),
+        points.into_bytes(),
+        hashes,
+    ]);
+    assemble(&numbers, fields)
+}
 
+fn assemble(numbers: &[Option<f64>], fields: impl IntoIterator<Item = Vec<u8>>) -> Vec<u8> {
     let mut head =
         Vec::from_iter(numbers.iter().flat_map(|it| it.unwrap_or(f64::NAN).to_le_bytes()));
     let mut body = Vec::new();

@@ -22,7 +22,7 @@ use crate::location::Location;
 use crate::version::Version;
 
 /// Changes whenever a card's form does.
-pub(crate) const FORM: u64 = 3;
+pub(crate) const FORM: u64 = 4;
 
 type Header = [u8; 32];
 
@@ -39,6 +39,12 @@ impl Cards {
         let is_empty = !folder.manifests().exists() && !path.exists();
         let is_current = is_empty || read.is_ok() && found == header(folder);
         Self { folder: folder.clone(), is_current: is_current.into() }
+    }
+
+    /// Has the next reader make them anew.
+    pub(crate) fn forget(&self) {
+        self.is_current.set(false);
+        fs::remove_file(path(&self.folder)).ok();
     }
 
     /// Adds a version's card, or replaces it.

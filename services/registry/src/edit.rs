@@ -11,7 +11,7 @@ use shotbook_proto::catalogue::Edit;
 use crate::faults::unwritable;
 use crate::version::{Version, forbidden, is_for_owners};
 use crate::write_lock::WriteLock;
-use crate::{Registry, files};
+use crate::{Registry, files, manifests, studies};
 
 const MAX_REVISIONS: usize = 1000;
 /// What a published version's citations and its users rest on.
@@ -24,17 +24,26 @@ impl Registry {
         Edit { dataset, patch, reason, .. }: Edit,
     ) -> Result<Box<View>, Fault> {
         // Hashing large files takes too long to do under the lock, and they do not change.
-        let found = Version::find(&self.folder, caller, &dataset, Right::Edit)?;
+        let found = self.find_closed(caller, &dataset, Right::Edit)?;
         if patch.get("state").is_some_and(|state| state == "validated" || state == "published") {
-            found
-                .holding
-                .files()
-                .iter()
-                .try_for_each(|file| files::check(&self.folder, file).map(drop))?;
+            let mut all = found.holding.files();
+            let ids = Vec::from_iter(
+                found.holding.study().iter().flat_map(|it| &it.points).map(|it| it.id),
+            );
+            for name in studies::names_of(&self.folder, &ids)? {
+                let lacking = || {
+                    FaultKind::Damaged.because(format!("{} lacks a point", found.summary.name()))
+                };
+                all.extend(
+                    manifests::load_holding(&self.folder, &name.ok_or_else(lacking)?)?.files(),
+                );
+            }
+            all.iter().try_for_each(|file| files::check(&self.folder, file).map(drop))?;
         }
         let lock = self.folder.lock()?;
         let old = Version::load(&self.folder, &found.summary.name())?;
         let new = self.revise(&lock, caller, &old, patch, reason)?;
+        drop(lock);
         new.unwrap_or(old).view(&self.folder, caller)
     }
 

@@ -125,6 +125,11 @@ impl DataFolder {
         self.root.join(&format!("sweeps/{}.{extension}", batch.key()))
     }
 
+    /// It has a folder for each removal that can still be undone.
+    pub(crate) fn removed(&self) -> Location {
+        self.root.join("removed")
+    }
+
     pub(crate) fn staging(&self) -> Location {
         self.root.join("staging")
     }

@@ -18,16 +18,17 @@ use rayon::iter::Either;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use shotbook_bus::Fault;
-use shotbook_manifest::{Summary, VersionName};
-use shotbook_metadata::{Caller, Role};
+use shotbook_manifest::{Study, Summary, VersionName};
+use shotbook_metadata::{Caller, Right, Role};
 use shotbook_names::Digest;
-use shotbook_proto::registry::Listing;
+use shotbook_proto::registry::{ListedStudy, Listing};
 use shotbook_storage::{Folder, Key, Lock, Storage};
 
 use crate::card::{self, Card, Field};
 use crate::cards::FORM;
 use crate::folder::DataFolder;
 use crate::location::Location;
+use crate::studies::Survey;
 use crate::version::Version;
 use crate::{manifests, reference_index};
 
@@ -45,7 +46,13 @@ pub(crate) fn list(folder: &DataFolder, caller: &Caller) -> Result<Listing, Faul
         |entry: &Entry| Card::read(&entry.card).is_some_and(|card| card.is_seen_by(caller, now));
     let qualified = entries.iter().map(|it| &it.summary.slug).filter(|it| it.lab().is_some());
     let contested: HashSet<_> = qualified.map(|slug| slug.short().key()).collect();
-    let entries = Vec::from_iter(entries.into_iter().filter(is_seen));
+    let mut studies = studies(&entries, caller);
+    for study in &mut studies {
+        study.summary.slug = crate::names::told(folder, caller, &study.summary.slug);
+    }
+    let entries = Vec::from_iter(
+        entries.into_iter().filter(|it| is_seen(it) && it.summary.engine != Study::KIND),
+    );
     let lab =
         |entry: &Entry| Card::read(&entry.card).map_or("", |card| card.text(Field::Lab)).to_owned();
     let mut labs_of_sweeps = HashMap::<_, HashSet<_>>::new();
@@ -64,7 +71,41 @@ pub(crate) fn list(folder: &DataFolder, caller: &Caller) -> Result<Listing, Faul
         }
         it
     };
-    Ok(Listing::new(entries.into_iter().map(listed).collect(), unreadable))
+    let mut listing = Listing::new(entries.into_iter().map(listed).collect(), unreadable);
+    listing.studies = studies;
+    Ok(listing)
+}
+
+/// The stored versions that the caller may see, and the open ones.
+fn studies(entries: &[Entry], caller: &Caller) -> Vec<ListedStudy> {
+    let frames = Vec::from_iter(entries.iter().map(|entry| &entry.card[..]));
+    let (survey, now) = (Survey::of(&frames), Utc::now());
+    if survey.stored.is_empty() && survey.open.is_empty() {
+        return Vec::new();
+    }
+    let summaries: HashMap<_, _> =
+        entries.iter().map(|it| (it.summary.id.to_string(), &it.summary)).collect();
+    let ids = |all: &mut dyn Iterator<Item = &str>| all.filter_map(|id| id.parse().ok()).collect();
+
+    let seen = survey.stored.iter().filter(|card| card.is_seen_by(caller, now));
+    let mut studies = Vec::from_iter(seen.map(|card| {
+        ListedStudy::new(summaries[card.id()].clone(), ids(&mut card.points()), false)
+    }));
+    for open in &survey.open {
+        if open.loose.iter().all(|card| card.allows(caller, Right::Download, now))
+            && open.previous.is_none_or(|card| card.is_seen_by(caller, now))
+        {
+            let mut summary = summaries[open.loose[open.loose.len() - 1].id()].clone();
+            (summary.slug, summary.version) = (open.name.slug.clone(), open.name.version);
+            (summary.id, summary.dataset_id) = (open.id(), open.dataset_id());
+            (summary.engine, summary.batch) = (Study::KIND.into(), None);
+            summary.shots =
+                open.point_ids().filter_map(|id| summaries.get(id)).map(|it| it.shots).sum();
+            studies.push(ListedStudy::new(summary, ids(&mut open.point_ids()), true));
+        }
+    }
+    studies.sort_by_key(|it| (it.summary.slug.key(), it.summary.version));
+    studies
 }
 
 /// Every version, and a fault for each that cannot be read.

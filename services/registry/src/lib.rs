@@ -20,6 +20,7 @@ mod events;
 mod faults;
 mod files;
 mod folder;
+mod group_commit;
 mod index;
 mod location;
 mod log;
@@ -31,11 +32,13 @@ mod readers;
 mod reference_index;
 mod register;
 mod releases;
+mod removal;
 mod routes;
 mod runs;
 mod search;
 mod staging;
 mod states;
+mod studies;
 mod summaries;
 mod tokens;
 mod upkeep;
@@ -49,14 +52,19 @@ use std::sync::{Arc, Mutex};
 use futures::future::BoxFuture;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_manifest::Id;
+use shotbook_proto::registry::Registered;
 use shotbook_storage::Folder;
 
 pub use backup::{BackupReport, backup, check_backup, restore};
 use folder::DataFolder;
+use group_commit::GroupCommit;
 use location::Location;
 use log::AuditLog;
 use memory::Keeper;
 use readers::Readers;
+use register::Registration;
+use staging::Staging;
+use studies::FreshPoints;
 
 /// How a registry is set up.
 #[derive(Clone, Debug, Default)]
@@ -113,6 +121,9 @@ struct Registry {
     folder: DataFolder,
     log: AuditLog,
     readers: Readers,
+    staging: Staging,
+    fresh_points: FreshPoints,
+    registrations: GroupCommit<Registration, Result<Registered, Fault>>,
     trusts_its_bus: bool,
     keeper: Keeper,
     /// Whether it could not write to its folder when it joined its cluster.
@@ -138,8 +149,11 @@ impl Registry {
         };
         Ok(Arc::new(Self {
             log: AuditLog::new(&folder, log_key.map(located)),
+            staging: Staging::new(folder.clone(), trusts_its_bus),
             folder,
             readers: Readers::default(),
+            fresh_points: FreshPoints::default(),
+            registrations: GroupCommit::default(),
             trusts_its_bus,
             keeper,
             is_read_only: AtomicBool::new(false),

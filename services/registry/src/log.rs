@@ -89,12 +89,19 @@ impl AuditLog {
         {
             return Ok(entry);
         }
+        Ok(self.append_all(lock, vec![fact])?.pop().expect("each fact has an entry"))
+    }
+
+    /// Adds an entry for each fact, with one sync for all. It does not look for their keys.
+    pub(crate) fn append_all(
+        &self,
+        lock: &WriteLock,
+        facts: Vec<Fact>,
+    ) -> Result<Vec<Entry>, Fault> {
         let mut late = self.late.lock().unwrap_or_else(PoisonError::into_inner);
-        while let Some(earlier) = late.front() {
-            self.add_line(lock, earlier.clone())?;
-            late.pop_front();
-        }
-        self.add_line(lock, fact)
+        let entries = self.add_lines(lock, late.iter().cloned().chain(facts).collect())?;
+        late.clear();
+        Ok(entries)
     }
 
     /// For what must work on a disk that is full or read-only. There the fact goes into this
@@ -117,7 +124,7 @@ impl AuditLog {
         }
     }
 
-    fn add_line(&self, lock: &WriteLock, fact: Fact) -> Result<Entry, Fault> {
+    fn add_lines(&self, lock: &WriteLock, facts: Vec<Fact>) -> Result<Vec<Entry>, Fault> {
         let key = self.key()?;
         let mut end = match key.as_ref().and_then(|key| self.end(key)) {
             Some(end) => end,
@@ -135,16 +142,20 @@ impl AuditLog {
                 return Err(self.damaged(format_args!("its key {} is gone", self.key_file)));
             }
         };
-        let entry = Entry { index: end.tip.size, time: Utc::now(), fact };
-        let line = end.tip.append(&entry, &key).map_err(|e| FaultKind::Failed.because(e))?;
-        lock.append(&self.file, end.bytes, line.as_bytes())?;
-        (end.last_line, end.bytes) = (end.bytes, end.bytes + line.len() as u64);
+        let (mut entries, mut lines) = (Vec::new(), String::new());
+        for fact in facts {
+            let entry = entries.push_mut(Entry { index: end.tip.size, time: Utc::now(), fact });
+            end.last_line = end.bytes + lines.len() as u64;
+            lines += &end.tip.append(entry, &key).map_err(|e| FaultKind::Failed.because(e))?;
+        }
+        lock.append(&self.file, end.bytes, lines.as_bytes())?;
+        end.bytes += lines.len() as u64;
         end.stamp = self.stamp();
         // In place, since some file systems take truncating or replacing a file for a reason to sync.
         if let Ok(bytes) = rmp_serde::to_vec(&end) {
             lock.write_at(&self.home.join(END), 0, &bytes).ok();
         }
-        Ok(entry)
+        Ok(entries)
     }
 
     /// What the last writer noted, if the signed last line bears it out.

@@ -3,8 +3,8 @@
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_manifest::{DatasetError, DatasetRef, Holding, Manifest, VersionName};
 use shotbook_metadata::{Caller, Right};
-use shotbook_names::Slug;
-use shotbook_proto::registry::{Found, Lookup, Stored};
+use shotbook_names::{Digest, Slug};
+use shotbook_proto::registry::{Found, Holder, Lookup, Stored};
 use shotbook_storage::Put;
 
 use crate::faults::unreadable;
@@ -44,22 +44,48 @@ pub(crate) fn write(
     name: &VersionName,
     json: &[u8],
 ) -> Result<(), Fault> {
-    if name.version > TRIED {
-        lock.write(&folder.many_versions(&name.slug), b"")?;
-    }
+    note_many(folder, lock, name)?;
     lock.put(&folder.manifest(name), json, Put::Create)
 }
 
+/// It comes before the manifest of a version that would not be found by trying.
+pub(crate) fn note_many(
+    folder: &DataFolder,
+    lock: &WriteLock,
+    name: &VersionName,
+) -> Result<(), Fault> {
+    if name.version > TRIED { lock.write(&folder.many_versions(&name.slug), b"") } else { Ok(()) }
+}
+
+/// Of a file that was just made or checked. Computing it again would take as long as that did.
+pub(crate) fn stated_checksum(json: &[u8]) -> Digest {
+    #[derive(serde::Deserialize)]
+    struct Stated {
+        checksum: Digest,
+    }
+    // A file that git has converted is no longer UTF-8 without a mark.
+    let stated = serde_json::from_slice::<Stated>(json).map(|it| it.checksum);
+    stated.or_else(|_| Manifest::checksum_of(json)).expect("the file has been checked")
+}
+
 pub(crate) fn load_holding(folder: &DataFolder, name: &VersionName) -> Result<Holding, Fault> {
+    load_with_text(folder, name).map(|(holding, _)| holding)
+}
+
+pub(crate) fn load_with_text(
+    folder: &DataFolder,
+    name: &VersionName,
+) -> Result<(Holding, Vec<u8>), Fault> {
     let file = folder.manifest(name);
     let read = || {
-        let mut holding = Holding::from_json(&file.read()?)?;
+        let json = file.read()?;
+        let mut holding = Holding::from_json(&json)?;
         if let Some(lab) = name.slug.lab() {
             let slug = holding.summary().slug.in_lab(lab);
             holding = holding.known_as(slug);
         }
         match holding.summary().name() {
-            own if own.file_name() == name.file_name() => Ok(holding),
+            own if own.file_name() == name.file_name() => Ok((holding, json)),
             own => {
                 Err(DatasetError::Malformed(format!("it describes {own}, so its file was renamed")))
             }
@@ -75,6 +101,12 @@ pub(crate) fn load(folder: &DataFolder, name: &VersionName) -> Result<Manifest, 
 fn of_shots(holding: Holding) -> Result<Manifest, Fault> {
     match holding {
         Holding::Shots(manifest) => Ok(*manifest),
+        Holding::Files(it) if it.study.is_some() => Err(FaultKind::BadInput
+            .because(format!(
+                "{}@{} is a study, and its shots are those of its points",
+                it.slug, it.version
+            ))
+            .with_help("`shotbook show` lists them")),
         Holding::Files(it) => Err(FaultKind::BadInput
             .because(format!("{}@{} holds files, and no shots", it.slug, it.version))
             .with_help("`shotbook metadata` describes it, and `shotbook pack` gives its files")),
@@ -98,6 +130,16 @@ pub(crate) fn describe(
     Ok(it)
 }
 
+/// What has a slug. One that cannot be read is left for whatever comes next to report.
+pub(crate) fn holder(folder: &DataFolder, slug: &Slug) -> Result<Option<Holder>, Fault> {
+    let holding = versions(folder, slug)?.first().and_then(|name| load_holding(folder, name).ok());
+    Ok(holding.map(|holding| match holding {
+        Holding::Shots(manifest) => Holder::Shots(manifest),
+        Holding::Files(it) if it.study.is_some() => Holder::Study,
+        Holding::Files(_) => Holder::Files,
+    }))
+}
+
 /// The latest version that this run stored or, unless it is forced, that has the run's plan.
 pub(crate) fn lookup(folder: &DataFolder, run: &Lookup) -> Result<Option<Found>, Fault> {
     let versions = versions(folder, &run.slug)?;
@@ -105,7 +147,11 @@ pub(crate) fn lookup(folder: &DataFolder, run: &Lookup) -> Result<Option<Found>,
     let wanted = run.plan.digest();
     let mut otherwise = Ok(None);
     for name in &versions {
-        let manifest = match load(folder, name) {
+        let holding = load_holding(folder, name);
+        if holding.as_ref().is_ok_and(|it| it.study().is_some()) {
+            return Err(crate::studies::taken(name));
+        }
+        let manifest = match holding.and_then(of_shots) {
             Ok(manifest) => manifest,
             // It may be the very plan, and guessing otherwise would sample twice.
             Err(fault) if name == latest && !run.force => return Err(fault),

@@ -13,9 +13,10 @@ use shotbook_shot_file::ShotReader;
 use crate::faults::unreadable;
 use crate::folder::DataFolder;
 use crate::location::Location;
+use crate::staging::{Place, SealedShots};
 use crate::tokens::require;
 use crate::version::Version;
-use crate::{manifests, names, staging};
+use crate::{Registry, manifests, names};
 
 const REMEMBERED: usize = 64;
 
@@ -26,8 +27,15 @@ pub(crate) struct Readers(Mutex<VecDeque<Arc<CheckedFile>>>);
 struct CheckedFile {
     /// By its stored name, since a caller's name for it means another dataset to another lab.
     source: ShotSource,
-    location: Location,
-    reader: ShotReader,
+    /// Of its manifest. Once a dataset is removed, its name may come to mean another.
+    stamp: Option<[u64; 3]>,
+    shots: Shots,
+}
+
+enum Shots {
+    File(Location, Box<ShotReader>),
+    /// Those of a small run that is not stored yet, as one group.
+    Memory(Arc<ShotBlock>),
 }
 
 /// Fails unless the file is the one that was recorded.
@@ -43,24 +51,28 @@ fn by_stored_name(folder: &DataFolder, caller: &Caller, source: &ShotSource) -> 
     }
 }
 
-impl Readers {
+fn stamp_of(folder: &DataFolder, stored: &ShotSource) -> Option<[u64; 3]> {
+    let ShotSource::Dataset(DatasetRef::Version(name)) = stored else { return None };
+    folder.manifest(name).stat().ok().map(|it| it.stamp())
+}
+
+impl Registry {
     /// Always checks the file's hash anew.
-    pub(crate) fn open(
+    pub(crate) fn open_shots(
         &self,
-        folder: &DataFolder,
         caller: &Caller,
         source: &ShotSource,
     ) -> Result<OpenedShots, Fault> {
-        self.check(folder, caller, source).map(|(opened, _)| opened)
+        self.check_shots(caller, source).map(|(opened, _)| opened)
     }
 
-    pub(crate) fn read(
+    pub(crate) fn read_shots(
         &self,
-        folder: &DataFolder,
         caller: &Caller,
         source: &ShotSource,
         group: usize,
     ) -> Result<ShotBlock, Fault> {
+        let folder = &self.folder;
         match source {
             ShotSource::Dataset(dataset) if !caller.is(Role::Admin) => {
                 drop(Version::find(folder, caller, dataset, Right::Download)?)
@@ -68,50 +80,72 @@ impl Readers {
             _ => require(caller, Role::Admin)?,
         }
         let stored = by_stored_name(folder, caller, source);
-        let known = self.recent().iter().find(|it| it.source == stored).cloned();
+        let stamp = stamp_of(folder, &stored);
+        let known = self
+            .readers
+            .recent()
+            .iter()
+            .find(|it| it.source == stored && it.stamp == stamp)
+            .cloned();
         let checked = match known {
             Some(checked) => checked,
-            None => self.check(folder, caller, source)?.1,
+            None => self.check_shots(caller, source)?.1,
         };
-        checked.reader.read(group).map_err(unreadable(&checked.location))
+        match &checked.shots {
+            Shots::File(location, reader) => reader.read(group).map_err(unreadable(location)),
+            Shots::Memory(block) => Ok(ShotBlock::clone(block)),
+        }
     }
 
-    fn check(
+    fn check_shots(
         &self,
-        folder: &DataFolder,
         caller: &Caller,
         source: &ShotSource,
     ) -> Result<(OpenedShots, Arc<CheckedFile>), Fault> {
-        let (mut imported, mut truncation) = (false, 0.0);
-        let (source, design, (location, file)) = match source {
+        let (folder, mut imported, mut truncation) = (&self.folder, false, 0.0);
+        let mut has_uneven_folds = false;
+        let (source, design, SealedShots { file, place }) = match source {
             ShotSource::Staged(run) => {
                 require(caller, Role::Admin)?;
-                (source.clone(), None, staging::sealed(folder, *run)?)
+                (source.clone(), None, self.staging.sealed(*run)?)
             }
             ShotSource::Dataset(dataset) => {
                 let manifest =
                     manifests::describe(folder, caller, dataset, Right::Download)?.manifest;
                 imported = manifest.provenance.imported.is_some();
                 truncation = manifest.own_plan().map_or(0.0, |plan| plan.widening());
+                has_uneven_folds = manifest.own_plan().is_some_and(|plan| plan.has_uneven_folds());
                 let pinned = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
                 (
                     pinned,
                     manifest.design(),
-                    (folder.inside(&manifest.shot_data.path)?, manifest.shot_data),
+                    SealedShots {
+                        place: Place::File(folder.inside(&manifest.shot_data.path)?),
+                        file: manifest.shot_data,
+                    },
                 )
             }
         };
-        let reader = open_file(&location, &file)?;
-        let mut opened = OpenedShots::new(source.clone(), file, design, reader.groups());
+        let (groups, shots) = match place {
+            Place::File(location) => {
+                let reader = open_file(&location, &file)?;
+                (reader.groups(), Shots::File(location, Box::new(reader)))
+            }
+            Place::Memory { block, .. } => (1, Shots::Memory(block)),
+        };
+        let mut opened = OpenedShots::new(source.clone(), file, design, groups);
         (opened.imported, opened.truncation) = (imported, truncation);
+        opened.has_uneven_folds = has_uneven_folds;
         let source = by_stored_name(folder, caller, &source);
-        let checked = Arc::new(CheckedFile { source, location, reader });
-        let mut recent = self.recent();
+        let checked = Arc::new(CheckedFile { stamp: stamp_of(folder, &source), source, shots });
+        let mut recent = self.readers.recent();
         recent.push_front(checked.clone());
         recent.truncate(REMEMBERED);
         Ok((opened, checked))
     }
+}
 
+impl Readers {
     fn recent(&self) -> MutexGuard<'_, VecDeque<Arc<CheckedFile>>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }

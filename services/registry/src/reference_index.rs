@@ -18,30 +18,51 @@ const SMALL_BYTES: usize = 1 << 12;
 
 /// Makes the file agree with one slug's manifests.
 pub(crate) fn note(folder: &DataFolder, lock: &WriteLock, slug: &Slug) {
-    if mend(folder, lock, slug).is_none() {
+    match manifests::versions(folder, slug).unwrap_or_default().first() {
+        Some(latest) => note_latest(
+            folder,
+            lock,
+            &[VersionName { slug: slug.clone(), version: latest.version }],
+        ),
+        None => refresh(folder, Some(lock)),
+    }
+}
+
+/// The same for versions that are each the latest of another slug.
+pub(crate) fn note_latest(folder: &DataFolder, lock: &WriteLock, latest: &[VersionName]) {
+    if mend(folder, lock, latest).is_none() {
         refresh(folder, Some(lock));
     }
 }
 
-fn mend(folder: &DataFolder, lock: &WriteLock, slug: &Slug) -> Option<()> {
-    const END: &[u8] = b"\n}\n";
+fn mend(folder: &DataFolder, lock: &WriteLock, latest: &[VersionName]) -> Option<()> {
+    const END: &str = "\n}\n";
     let file = folder.manifests().join(NAME);
-    let mut bytes =
-        file.read().ok().filter(|bytes| bytes.len() > SMALL_BYTES && bytes.ends_with(END))?;
-    let target =
-        format!("\"manifests/{}\"", manifests::versions(folder, slug).ok()?.first()?.file_name());
-    let Some(start) = memmem::find(&bytes, format!("\"manifests/{}@", slug.key()).as_bytes())
-    else {
-        // A write that is cut short spoils the end, and then the file is made anew.
-        let entry = format!(",\n  \"{slug}\": {target}\n}}\n");
-        return lock.write_at(&file, (bytes.len() - END.len()) as u64, entry.as_bytes()).ok();
-    };
-    if bytes[start..].starts_with(target.as_bytes()) {
-        return Some(());
+    let mut bytes = file
+        .read()
+        .ok()
+        .filter(|bytes| bytes.len() > SMALL_BYTES && bytes.ends_with(END.as_bytes()))?;
+    let (mut added, mut is_changed) = (String::new(), false);
+    for name in latest {
+        let target = format!("\"manifests/{}\"", name.file_name());
+        match memmem::find(&bytes, format!("\"manifests/{}@", name.slug.key()).as_bytes()) {
+            None => added += &format!(",\n  \"{}\": {target}", name.slug),
+            Some(start) if bytes[start..].starts_with(target.as_bytes()) => {}
+            Some(start) => {
+                let end = start + 2 + memchr::memchr(b'"', &bytes[start + 1..])?;
+                bytes.splice(start..end, target.bytes());
+                is_changed = true;
+            }
+        }
     }
-    let end = start + 2 + memchr::memchr(b'"', &bytes[start + 1..])?;
-    bytes.splice(start..end, target.bytes());
-    lock.write(&file, &bytes).ok()
+    if is_changed {
+        lock.write(&file, &bytes).ok()?;
+    }
+    if !added.is_empty() {
+        // A write that is cut short spoils the end, and then the file is made anew.
+        lock.write_at(&file, (bytes.len() - END.len()) as u64, (added + END).as_bytes()).ok()?;
+    }
+    Some(())
 }
 
 /// Makes the file agree with the manifests, taking the lock only if it does not.

@@ -15,10 +15,42 @@ use shotbook_proto::registry::{Listed, Lookup, Register, Registered};
 use crate::edit::check_state;
 use crate::faults::{cannot, unreadable, unwritable};
 use crate::folder::DataFolder;
+use crate::location::Location;
+use crate::staging::SealedShots;
 use crate::tokens::require;
 use crate::version::{Version, first_patch};
-use crate::write_lock::WriteLock;
-use crate::{Registry, manifests, names, readers, reference_index, releases, staging, states};
+use crate::write_lock::{Batch, WriteLock};
+use crate::{Registry, manifests, names, readers, reference_index, releases, states};
+
+/// A run that waits to be stored with others.
+pub(crate) struct Registration {
+    call: Register,
+    /// It counts only if something new has to be stored.
+    no_room: Option<Fault>,
+}
+
+enum Decision {
+    /// A stored version answers the run.
+    Known(Box<Registered>),
+    New(Box<NewVersion>),
+}
+
+impl Decision {
+    fn known(registered: Registered) -> Self {
+        Self::Known(Box::new(registered))
+    }
+}
+
+/// All that is to be written for a version.
+struct NewVersion {
+    fact: Fact,
+    sealed: SealedShots,
+    shot_file: Location,
+    json: Vec<u8>,
+    checksum: Digest,
+    card: Version,
+    listed: Listed,
+}
 
 impl Registry {
     pub(crate) fn register(&self, call: Register) -> Result<Registered, Fault> {
@@ -33,18 +65,98 @@ impl Registry {
         let room = counted.map(|owner| {
             self.room_for(
                 &owner.lab,
-                staging::sealed(folder, call.run_id).map_or(0, |it| it.1.bytes),
+                self.staging.sealed(call.run_id).map_or(0, |it| it.file.bytes),
             )
         });
-        let lock = folder.lock()?;
+        let no_room = room.as_ref().and_then(|room| room.as_ref().err().cloned());
+        let outcome = self
+            .registrations
+            .submit(Registration { call, no_room }, |group| self.register_all(group));
+        outcome.unwrap_or_else(|| {
+            Err(FaultKind::Unavailable.because("another run's registration has failed"))
+        })
+    }
+
+    /// Each step is synced for the whole group before the next begins: the log, so that no kill can leave
+    /// a dataset that it does not know; then the shots; and then the manifests, with which they exist.
+    fn register_all(&self, group: Vec<Registration>) -> Vec<Result<Registered, Fault>> {
+        let lock = match self.folder.lock() {
+            Ok(lock) => lock,
+            Err(fault) => return vec![Err(fault); group.len()],
+        };
+        let (mut outcomes, mut pending) = (Vec::new(), Vec::<(usize, NewVersion)>::new());
+        for registration in group {
+            // What becomes of a run depends on all that its slug holds.
+            let slug = registration.call.draft.slug.key();
+            if pending.iter().any(|(_, new)| new.card.summary.slug.short().key() == slug) {
+                self.commit(&lock, std::mem::take(&mut pending), &mut outcomes);
+            }
+            let outcome = self.decide(&lock, registration).map(|decision| match decision {
+                Decision::Known(registered) => *registered,
+                Decision::New(new) => {
+                    Registered::Created(pending.push_mut((outcomes.len(), *new)).1.listed.clone())
+                }
+            });
+            outcomes.push(outcome);
+        }
+        self.commit(&lock, pending, &mut outcomes);
+        outcomes
+    }
+
+    fn decide(
+        &self,
+        lock: &WriteLock,
+        Registration { call, no_room }: Registration,
+    ) -> Result<Decision, Fault> {
         // Only under the lock is it settled which of two labs has the short slug.
-        let plan = draft.plan.as_ref().filter(|_| draft.provenance.imported.is_none());
+        let plan = call.draft.plan.as_ref().filter(|_| call.draft.provenance.imported.is_none());
         let plan = plan.filter(|_| call.owner.is_some()).map(Plan::digest);
-        let slug = names::place_run(folder, call.owner.clone(), &draft.slug, plan, call.force)?;
-        let no_room = room.as_ref().and_then(|room| room.as_ref().err());
-        let registered = add_version(self, &lock, &slug, call, no_room)?;
-        reference_index::note(folder, &lock, &slug);
-        Ok(registered)
+        let slug =
+            names::place_run(&self.folder, call.owner.clone(), &call.draft.slug, plan, call.force)?;
+        let decision = next_version(self, lock, &slug, call, no_room)?;
+        if matches!(decision, Decision::Known(_)) {
+            reference_index::note(&self.folder, lock, &slug);
+        }
+        Ok(decision)
+    }
+
+    /// Each version comes with its place among the `outcomes`, where a failure is recorded.
+    fn commit(
+        &self,
+        lock: &WriteLock,
+        versions: Vec<(usize, NewVersion)>,
+        outcomes: &mut [Result<Registered, Fault>],
+    ) {
+        let (places, versions): (Vec<_>, Vec<_>) = versions.into_iter().unzip();
+        if !versions.is_empty()
+            && let Err(fault) = self.store_versions(lock, &versions)
+        {
+            lock.cards.forget();
+            places.into_iter().for_each(|place| outcomes[place] = Err(fault.clone()));
+        }
+    }
+
+    fn store_versions(&self, lock: &WriteLock, versions: &[NewVersion]) -> Result<(), Fault> {
+        self.log.append_all(lock, versions.iter().map(|it| it.fact.clone()).collect())?;
+        let (mut shot_files, mut manifest_files) = (Batch::default(), Batch::default());
+        for version in versions {
+            let name = version.card.summary.name();
+            manifests::note_many(&self.folder, lock, &name)?;
+            version.sealed.add_to(&mut shot_files, &version.shot_file);
+            manifest_files.write(self.folder.manifest(&name), &version.json);
+        }
+        lock.commit(shot_files)?;
+        lock.commit(manifest_files)?;
+        for version in versions {
+            lock.cards.put(&version.card, true);
+            self.fresh_points.remember(&version.card, version.checksum);
+        }
+        reference_index::note_latest(
+            &self.folder,
+            lock,
+            &Vec::from_iter(versions.iter().map(|it| it.card.summary.name())),
+        );
+        Ok(())
     }
 
     /// A run may replay any version of its slug, so its submitter must be able to download them all.
@@ -84,48 +196,52 @@ pub(crate) fn touch(folder: &DataFolder, dataset: &DatasetRef) -> Result<Listed,
     }))
 }
 
-/// `slug` is the stored name. `no_room` counts only if something new has to be stored.
-fn add_version(
-    registry @ Registry { folder, log, .. }: &Registry,
+/// `slug` is the stored name.
+fn next_version(
+    registry @ Registry { folder, .. }: &Registry,
     lock: &WriteLock,
     slug: &Slug,
     call: Register,
-    no_room: Option<&Fault>,
-) -> Result<Registered, Fault> {
+    no_room: Option<Fault>,
+) -> Result<Decision, Fault> {
     let Register { run_id, mut draft, owner, force, .. } = call;
     let own_plan = draft.plan.as_ref().filter(|_| draft.provenance.imported.is_none());
-    if let Some(plan) = own_plan {
+    let versions = manifests::versions(folder, slug)?;
+    if let Some(plan) = own_plan.filter(|_| !versions.is_empty()) {
         // The planner asked before it drew the shots, but only under the lock does the answer last.
         let again = Lookup { run_id, slug: slug.clone(), plan: plan.without_amplitudes(), force };
         match manifests::lookup(folder, &again)? {
             Some(found) if found.stored.manifest.origin.run_id == run_id => {
-                return Ok(Registered::Created(found.stored.listed));
+                return Ok(Decision::known(Registered::Created(found.stored.listed)));
             }
-            Some(found) => return Ok(Registered::Overtaken(found)),
+            Some(found) => return Ok(Decision::known(Registered::Overtaken(found))),
             None => {}
         }
     }
 
-    let (sealed, shots) = staging::sealed(folder, run_id)?;
+    let sealed = registry.staging.sealed(run_id)?;
+    let shots = sealed.file.clone();
     let shot_file = folder.inside(&shots.path)?;
     if let Some(state) = own_plan.and_then(|plan| plan.initial_state.as_ref()) {
         states::keep(folder, lock, state)?;
     }
-    let versions = manifests::versions(folder, slug)?;
     // A folder may hold several versions of one slug, and importing it again must add none.
     let compared = versions.iter().take(if own_plan.is_some() { 1 } else { usize::MAX });
     let mut olds = compared.filter_map(|name| manifests::load(folder, name).ok());
     if let Some(old) = olds.find(|old| has_same_data(old, &draft, &shots)) {
         if old.origin.run_id == run_id {
-            return Ok(Registered::Created(manifests::stored(folder, old).listed));
+            return Ok(Decision::known(Registered::Created(manifests::stored(folder, old).listed)));
         }
         let intact =
             readers::open_file(&folder.inside(&old.shot_data.path)?, &old.shot_data).is_ok();
         if intact || old.shot_data == shots {
             if !intact {
-                lock.copy(&sealed, &shot_file)?;
+                let mut repair = Batch::default();
+                sealed.add_to(&mut repair, &shot_file);
+                lock.commit(repair)?;
             }
-            return mark_used(folder, lock, &old).map(Registered::Unchanged);
+            return mark_used(folder, lock, &old)
+                .map(|it| Decision::known(Registered::Unchanged(it)));
         }
     }
     if let Some(latest) = versions.first().filter(|_| own_plan.is_none() && !force) {
@@ -134,9 +250,12 @@ fn add_version(
             .with_help("pass another --slug, or --force to store these as a new version"));
     }
 
-    no_room.cloned().map_or(Ok(()), Err)?;
+    no_room.map_or(Ok(()), Err)?;
     let version = versions.first().map_or(1, |name| name.version.saturating_add(1));
     let previous = versions.first().and_then(|name| Version::load(folder, name).ok());
+    if let Some(study) = previous.as_ref().filter(|it| it.holding.study().is_some()) {
+        return Err(crate::studies::taken(&study.summary.name()));
+    }
     draft.provenance.parent = draft.provenance.parent.or(previous.as_ref().map(|it| it.summary.id));
     Record::check_patch(&draft.labels.metadata).map_err(|why| FaultKind::BadInput.because(why))?;
     let maker = owner.map_or(Caller::KEEPER, |who| Caller { identity: Some(who), role: None });
@@ -156,29 +275,25 @@ fn add_version(
     if file.exists() {
         return Err(cannot("write", &file)(io::Error::from(ErrorKind::AlreadyExists).into()));
     }
-    // The log goes first, so that no kill can leave a dataset that it does not know.
+    let checksum = manifests::stated_checksum(&json);
     let fact = Fact::Registered {
         slug: manifest.slug.clone(),
         version,
         id: manifest.id,
         digest: manifest.shot_data.digest,
-        checksum: stated_checksum(&json),
+        checksum,
         request: manifest.provenance.device.as_ref().map(|device| device.request),
     };
-    log.append(lock, fact)?;
-    lock.copy(&sealed, &shot_file)?;
-    manifests::write(folder, lock, &manifest.name(), &json)?;
-    lock.cards.put(&card, true);
-    Ok(Registered::Created(manifests::stored(folder, manifest).listed))
-}
-
-/// Of a manifest that was just made. Computing it again would hold up every other writer.
-fn stated_checksum(json: &[u8]) -> Digest {
-    #[derive(serde::Deserialize)]
-    struct Stated {
-        checksum: Digest,
-    }
-    serde_json::from_slice::<Stated>(json).expect("a manifest states its checksum").checksum
+    let listed = manifests::stored(folder, manifest).listed;
+    Ok(Decision::New(Box::new(NewVersion {
+        fact,
+        sealed,
+        shot_file,
+        json,
+        checksum,
+        card,
+        listed,
+    })))
 }
 
 fn has_same_data(old: &Manifest, new: &Draft, shots: &ShotFile) -> bool {

@@ -19,11 +19,12 @@ use shotbook_proto::events::Event;
 use shotbook_proto::labs::{CheckRoom, ListQuotas, PlaceRun, SetQuota};
 use shotbook_proto::memory::Witness;
 use shotbook_proto::registry::{
-    Describe, Discard, FindCalibration, List, Lookup, OpenShots, OpenStaging, ReadShots, Register,
-    Registered, Seal, StageShots, StoreCalibration, Touch,
+    Describe, Discard, FindCalibration, FindHolder, List, Lookup, OpenShots, OpenStaging,
+    ReadShots, Register, Registered, Seal, SealFolded, StageShots, StoreCalibration, Touch,
 };
 use shotbook_proto::releases::{AddRelease, ListReleases, ReadRelease, StoreSummary};
 use shotbook_proto::search::Search;
+use shotbook_proto::studies::{CloseStudy, KeepStudy, Remove, UndoRemoval};
 use shotbook_proto::transfer::{NoteSent, Offer, ReadFile, Upload};
 
 use crate::memory::remember;
@@ -31,14 +32,16 @@ use crate::tokens::require;
 use crate::version::Version;
 use crate::{
     Registry, calibrations, events, files, index, manifests, names, register, releases, search,
-    staging, summaries,
+    summaries,
 };
 
 /// How many calls of one kind are worked on at once. Each may hold a few megabytes of shots.
 const SLOTS: usize = 4;
+/// How many runs can be stored together. Their shots are sealed, so they hold little while they wait.
+const REGISTRATIONS: usize = 64;
 
 pub(crate) async fn serve(endpoint: &Endpoint, registry: Arc<Registry>) -> Result<(), Fault> {
-    let on = Routes { endpoint, registry, is_remembered: false };
+    let on = Routes { endpoint, registry, is_remembered: false, slots: SLOTS };
     by_each_datasets_rights(&on).await?;
     by_role(&on).await?;
     on.with_the_bus(events::read).await?;
@@ -59,16 +62,19 @@ async fn by_each_datasets_rights(on: &Routes<'_>) -> Result<(), Fault> {
     })
     .await?;
     on.asked(None, |r, who, Prove { dataset }| r.prove(who, &dataset)).await?;
-    on.asked(None, |r, who, OpenShots { source }| r.readers.open(&r.folder, who, &source)).await?;
-    on.asked(None, |r, who, ReadShots { source, group }| {
-        r.readers.read(&r.folder, who, &source, group)
-    })
-    .await?;
+    on.asked(None, |r, who, OpenShots { source }| r.open_shots(who, &source)).await?;
+    on.asked(None, |r, who, ReadShots { source, group }| r.read_shots(who, &source, group)).await?;
     on.asked(None, |r, who, call: ReadFile| r.read_file(who, call)).await?;
     on.asked(None, |r, who, CheckFiles { dataset }| r.check_files(who, &dataset)).await?;
     on.asked(None, |r, who, call: Edit| r.edit(who, call)).await?;
+    on.asked(None, |r, who, call: Remove| r.remove(who, call)).await?;
+    on.asked(None, |r, who, call: UndoRemoval| r.undo_removal(who, call)).await?;
+    on.asked(None, |r, who, CloseStudy { dataset, .. }| {
+        r.find_closed(who, &dataset, Right::Download)?.view(&r.folder, who)
+    })
+    .await?;
     on.asked(None, |r, who, Cite { dataset, format }| {
-        let view = Version::find(&r.folder, who, &dataset, Right::Cite)?.view(&r.folder, who)?;
+        let view = r.find_closed(who, &dataset, Right::Cite)?.view(&r.folder, who)?;
         files::count(&r.folder, files::CITATIONS, view.summary.id);
         Ok(view.citation(format))
     })
@@ -84,6 +90,7 @@ async fn by_role(on: &Routes<'_>) -> Result<(), Fault> {
     .await?;
     on.asked(contributor, |r, who, call: Offer| r.offer(who, call)).await?;
     on.asked(contributor, |r, who, call: Upload| r.upload(who, call)).await?;
+    on.asked(contributor, |r, who, call: KeepStudy| r.keep_study(who, call)).await?;
     on.asked(member, |r, _, ListReleases { name }| releases::list(&r.folder, name.as_ref()))
         .await?;
     on.asked(member, |r, _, ReadRelease { id }| releases::read(&r.folder, &id)).await?;
@@ -125,12 +132,14 @@ async fn for_other_services(on: &Routes<'_>) -> Result<(), Fault> {
     .await?;
     on.told(|r, CheckRoom { lab, .. }| r.room_for(&lab, 1).map(drop)).await?;
     on.told(|r, call: LogRun| r.log_run(call)).await?;
-    on.told(|r, call: StageShots| staging::stage(&r.folder, &call)).await?;
+    on.told(|r, FindHolder { slug, .. }| manifests::holder(&r.folder, &slug)).await?;
+    on.told(|r, call: StageShots| r.staging.stage(call)).await?;
     on.told(|r, FindCalibration { key }| calibrations::newest(&r.folder, key)).await?;
     on.told(|r, call: StoreCalibration| calibrations::store(&r.folder, &call.calibration)).await?;
-    on.told(|r, call: OpenStaging| staging::open(&r.folder, &call)).await?;
-    on.told(|r, call: Seal| staging::seal(&r.folder, &call)).await?;
-    on.told(|r, Discard { run_id }| staging::discard(&r.folder, run_id)).await?;
+    on.told(|r, call: OpenStaging| r.staging.open(&call)).await?;
+    on.told(|r, call: Seal| r.staging.seal(&call, &[])).await?;
+    on.told(|r, call: SealFolded| r.staging.seal(&call.seal, &call.noise_factors)).await?;
+    on.told(|r, Discard { run_id }| r.staging.discard(run_id)).await?;
     on.told(|r, Touch { dataset }| register::touch(&r.folder, &dataset)).await?;
     on.told(|r, call: Witness| r.witness(call)).await?;
     on.remembered()
@@ -151,6 +160,7 @@ async fn for_other_services(on: &Routes<'_>) -> Result<(), Fault> {
         Ok((found, event))
     })
     .await?;
+    let on = Routes { slots: REGISTRATIONS, ..on.clone() };
     on.telling(|r, _, call: Register| {
         let run = call.run_id;
         let registered = r.register(call)?;
@@ -168,7 +178,9 @@ pub(crate) fn token_hash() -> Option<Digest> {
     shotbook_bus::token().map(|token| Digest::of(token.as_bytes()))
 }
 
+#[derive(Clone)]
 struct Routes<'a> {
+    slots: usize,
     endpoint: &'a Endpoint,
     registry: Arc<Registry>,
     is_remembered: bool,
@@ -180,7 +192,7 @@ impl Routes<'_> {
     /// For calls that a restore must not undo unnoticed. They are answered only once the memory
     /// outside the folder knows of them.
     fn remembered(&self) -> Self {
-        Self { endpoint: self.endpoint, registry: self.registry.clone(), is_remembered: true }
+        Self { is_remembered: true, ..self.clone() }
     }
 
     async fn asked<C: Call>(&self, role: Option<Role>, handler: Handler<C>) -> Result<(), Fault> {
@@ -236,6 +248,6 @@ impl Routes<'_> {
                 Ok(reply)
             }
         };
-        self.endpoint.serve(SLOTS, answer).await
+        self.endpoint.serve(self.slots, answer).await
     }
 }

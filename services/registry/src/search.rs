@@ -1,17 +1,20 @@
 //! A search is one pass over all cards. What the caller may not see is dropped before anything is counted.
 
+use std::collections::HashSet;
+
 use chrono::Utc;
 
 use memchr::memmem::Finder;
 use rayon::prelude::*;
 use shotbook_bus::Fault;
 use shotbook_manifest::DatasetRef;
-use shotbook_metadata::{Caller, searchable};
+use shotbook_metadata::{Caller, Right, searchable};
 use shotbook_names::Slug;
 use shotbook_proto::search::{FACETS, FacetCount, Filter, Hit, RANGES, Results, Search};
 
-use crate::card::{Card, Field, values};
+use crate::card::{Card, Field, frame_of_open, values};
 use crate::folder::DataFolder;
+use crate::studies::Survey;
 use crate::{cards, names};
 
 type HashMap<K, V> = std::collections::HashMap<K, V, foldhash::fast::RandomState>;
@@ -21,6 +24,8 @@ const VALUES_SHOWN: usize = 20;
 /// What a word counts for in the name or title, in tags or authors, and elsewhere. A whole word counts twice.
 const WEIGHTS: [(Field, u32); 3] = [(Field::Names, 4), (Field::Tags, 2), (Field::Prose, 1)];
 const CHUNK: usize = 8192;
+/// The place of `state` in [`FACETS`].
+const STATE: usize = 9;
 
 #[derive(Default)]
 struct Tally<'a> {
@@ -43,13 +48,52 @@ pub(crate) fn search(
     asked: &Search,
 ) -> Result<Results, Fault> {
     asked.check()?;
-    let mut results = cards::read(folder, |frames| results(frames, caller, asked))?;
+    let mut results = cards::read(folder, |frames| {
+        // Only who asks for a study's points, or for one file, gets them one by one.
+        let wants_points =
+            asked.hash.is_some() || asked.filters.iter().any(|it| it.facet == "batch");
+        let has_points =
+            || frames.iter().any(|frame| Card::read(frame).is_some_and(Card::is_point));
+        if wants_points || !has_points() {
+            return results(frames, caller, asked);
+        }
+        let (open, kept) = without_points(frames, caller);
+        results(
+            &Vec::from_iter(kept.into_iter().chain(open.iter().map(Vec::as_slice))),
+            caller,
+            asked,
+        )
+    })?;
     for hit in &mut results.datasets {
         if let Ok(DatasetRef::Version(name)) = hit.name.parse() {
             hit.name = format!("{}@{}", names::told(folder, caller, &name.slug), name.version);
         }
     }
     Ok(results)
+}
+
+/// The cards of the open studies, and all others but those of points that a study stands for.
+fn without_points<'a>(frames: &[&'a [u8]], caller: &Caller) -> (Vec<Vec<u8>>, Vec<&'a [u8]>) {
+    let (survey, now) = (Survey::of(frames), Utc::now());
+    let seen = survey.stored.iter().filter(|study| study.is_seen_by(caller, now));
+    let mut covered: HashSet<_> = seen.flat_map(|study| study.points()).collect();
+    let mut open_frames = Vec::new();
+    for open in &survey.open {
+        // A point that was published by itself keeps its card until its study is stored.
+        let is_draft = |card: &Card| {
+            card.facet(STATE) == b"draft" && card.allows(caller, Right::Download, now)
+        };
+        if open.loose.iter().all(is_draft)
+            && open.previous.is_none_or(|it| it.is_seen_by(caller, now))
+        {
+            covered.extend(open.loose.iter().map(|card| card.id()));
+            open_frames.push(frame_of_open(open));
+        }
+    }
+    let is_kept = |frame: &&[u8]| {
+        Card::read(frame).is_some_and(|it| !it.is_point() || !covered.contains(it.id()))
+    };
+    (open_frames, frames.iter().copied().filter(is_kept).collect())
 }
 
 fn results(frames: &[&[u8]], caller: &Caller, asked: &Search) -> Results {
@@ -182,6 +226,7 @@ fn hit(card: &Card) -> Option<Hit> {
     });
     let mut hit = Hit::new(name.into(), card.text(Field::Id).parse().ok()?, title.into());
     hit.excerpt = card.text(Field::Excerpt).into();
+    hit.points = card.is_study().then(|| card.points().count());
     hit.facets = facets.filter(|(_, all)| !all.is_empty()).collect();
     hit.numbers = RANGES
         .iter()

@@ -1,6 +1,6 @@
 //! The health of the catalogue, and files that nothing needs.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::time::Duration;
 
 use shotbook_bus::{Fault, FaultKind};
@@ -9,11 +9,12 @@ use shotbook_manifest::lfs_target;
 use shotbook_metadata::{Caller, Record};
 use shotbook_proto::catalogue::{Garbage, Health, Waste};
 
-use crate::Registry;
+use crate::card::Card;
 use crate::faults::{cannot, is_full};
 use crate::files::{CITATIONS, DOWNLOADS};
 use crate::folder::DataFolder;
 use crate::index::{self, Entry};
+use crate::{Registry, removal};
 
 const UNNAMED: &str = "no version names it";
 const UPLOADS_KEPT: Duration = Duration::from_secs(7 * 86_400);
@@ -42,6 +43,12 @@ impl Registry {
             for id in &review.other_ids {
                 holders.entry(format!("{id} ")).or_default().insert(name.slug.key());
             }
+        }
+        let present: HashSet<_> = entries.iter().map(|it| it.summary.id.to_string()).collect();
+        for (entry, card) in entries.iter().filter_map(|it| Some((it, Card::read(&it.card)?))) {
+            let missing = card.points().filter(|id| !present.contains(*id));
+            let failure = |id| format!("{}: its point {id} is missing", entry.summary.name());
+            health.validation_failures.extend(missing.map(failure));
         }
         let shared = holders.into_iter().filter(|(_, names)| names.len() > 1);
         health.duplicate_ids = shared
@@ -91,7 +98,8 @@ impl Registry {
                 logged => logged.map(|_| true)?,
             };
             let file = self.folder.root().join(path);
-            file.delete().map_err(cannot("delete", &file))?;
+            if file.is_prefix() { file.delete_prefix() } else { file.delete() }
+                .map_err(cannot("delete", &file))?;
             unlogged.extend((!is_logged).then_some(fact));
             Ok::<_, Fault>(())
         };
@@ -106,9 +114,14 @@ impl Registry {
     fn garbage(&self, entries: &[Entry]) -> Result<Garbage, Fault> {
         // For each file that is named: nothing if it is needed, and else whose retention has ended.
         let mut named: HashMap<String, Option<String>> = HashMap::new();
+        let mut garbage = Vec::new();
+        let kept = entries.iter().filter(|it| !Record::expiry_has_passed(it.review.expiry));
+        let in_kept_studies: HashSet<_> =
+            kept.filter_map(|it| Card::read(&it.card)).flat_map(Card::points).collect();
         for Entry { summary, review, files, .. } in entries {
-            let ended = Record::expiry_has_passed(review.expiry)
-                .then(|| format!("{} is archived, and its retention has ended", summary.name()));
+            let ended = (Record::expiry_has_passed(review.expiry)
+                && !in_kept_studies.contains(&*summary.id.to_string()))
+            .then(|| format!("{} is archived, and its retention has ended", summary.name()));
             for path in files {
                 named
                     .entry(path.clone())
@@ -133,7 +146,15 @@ impl Registry {
             logged.into_iter().map(|digest| (format!("records/{}.json", digest.hex()), None)),
         );
 
-        let mut garbage = Vec::new();
+        for (home, slug) in removal::all(&self.folder)? {
+            let reason = format!("{slug} was removed; after this, that cannot be undone");
+            for version in removal::versions_in(&self.folder, &home).unwrap_or_default() {
+                for file in version.holding.files() {
+                    named.entry(file.path).or_insert_with(|| Some(reason.clone()));
+                }
+            }
+            garbage.push(Waste::new(home.key.as_str().into(), 0, reason));
+        }
         for place in ["shots", "states", "records", "files", "incoming"] {
             for name in
                 self.folder.root().join(place).list()?.into_iter().filter(|name| is_ours(name))
@@ -148,7 +169,8 @@ impl Registry {
                 garbage.extend(reason.map(|reason| Waste::new(path, file.bytes, reason)));
             }
         }
-        garbage.sort_by(|a, b| a.path.cmp(&b.path));
+        // A removal's folder goes before its files, so that no undo finds those gone.
+        garbage.sort_by_key(|it| (!it.path.starts_with("removed/"), it.path.clone()));
         Ok(garbage)
     }
 }

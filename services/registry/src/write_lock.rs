@@ -1,7 +1,7 @@
 //! The right to change a data folder, and the writes that need it.
 
 use shotbook_bus::Fault;
-use shotbook_storage::{Lock, Put};
+use shotbook_storage::{Content, Lock, Put};
 
 use crate::cards::Cards;
 use crate::faults::cannot;
@@ -13,6 +13,27 @@ pub(crate) struct WriteLock {
     /// Before the lock, so that they are brought up to date while it is still held.
     pub cards: Cards,
     lock: Lock,
+}
+
+/// Files that are stored together, which costs less than one by one. They are in one storage.
+#[derive(Default)]
+pub(crate) struct Batch<'a> {
+    files: Vec<(Location, Source<'a>)>,
+}
+
+enum Source<'a> {
+    Bytes(&'a [u8]),
+    File(Location),
+}
+
+impl<'a> Batch<'a> {
+    pub(crate) fn write(&mut self, file: Location, bytes: &'a [u8]) {
+        self.files.push((file, Source::Bytes(bytes)));
+    }
+
+    pub(crate) fn copy(&mut self, source: &Location, file: &Location) {
+        self.files.push((file.clone(), Source::File(source.clone())));
+    }
 }
 
 impl WriteLock {
@@ -35,6 +56,16 @@ impl WriteLock {
     /// The same with the bytes of `source`, which is in the same storage and stays where it is.
     pub(crate) fn copy(&self, source: &Location, file: &Location) -> Result<(), Fault> {
         file.storage.copy(&self.lock, &source.key, &file.key).map_err(cannot("write", file))
+    }
+
+    /// Stores each file of a batch for good, in place of what is there, and whole or not at all.
+    pub(crate) fn commit(&self, Batch { files }: Batch) -> Result<(), Fault> {
+        let Some((first, _)) = files.first() else { return Ok(()) };
+        let objects = files.iter().map(|(file, source)| match source {
+            Source::Bytes(bytes) => (&file.key, Content::Bytes(bytes)),
+            Source::File(source) => (&file.key, Content::CopyOf(&source.key)),
+        });
+        first.storage.put_all(&self.lock, &Vec::from_iter(objects)).map_err(cannot("write", first))
     }
 
     /// Stores `bytes` for good after the first `keep` bytes of a file, in place of whatever follows them.

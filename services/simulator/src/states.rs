@@ -29,7 +29,8 @@ pub(crate) struct State {
     digest: Digest,
     plan: Plan,
     mebibytes: u32,
-    prepared: OnceLock<Result<Prepared, Fault>>,
+    /// Of each noise factor, or else of the plan itself.
+    prepared: OnceLock<Result<Vec<(Plan, Prepared)>, Fault>>,
 }
 
 impl States {
@@ -69,7 +70,9 @@ impl States {
     pub(crate) async fn draw(&self, state: Arc<State>, shard: &Shard) -> Result<ShotBlock, Fault> {
         let shots = shard.first..shard.first.saturating_add(shard.shots);
         let bits = shard.shots.saturating_mul(state.plan.num_qubits() as u64);
-        if shard.plan != state.digest || shots.end > state.plan.shadow_size || bits > MAX_SHARD_BITS
+        if shard.plan != state.digest
+            || shots.end > state.plan.stored_shots()
+            || bits > MAX_SHARD_BITS
         {
             return Err(FaultKind::BadInput.because("the shard does not fit its run's plan"));
         }
@@ -103,11 +106,22 @@ impl States {
 
 impl State {
     fn draw(&self, shots: std::ops::Range<u64>) -> Result<ShotBlock, Fault> {
-        let plan = &self.plan;
-        let prepared = self.prepared.get_or_init(|| plan.prepare().map_err(failed));
-        (prepared.as_ref().map_err(Fault::clone)?)
-            .shots(plan.measurement(), plan.seed(), shots)
-            .map_err(|error| failed(PlanError::Sim(error)))
+        let prepare = |plan: Plan| plan.prepare().map(|prepared| (plan, prepared));
+        let prepare_all = || self.plan.at_each_factor()?.into_iter().map(prepare).collect();
+        let parts = self.prepared.get_or_init(|| Result::map_err(prepare_all(), failed));
+
+        // A shard may reach from one factor's shots into the next one's.
+        let (mut block, each) = (ShotBlock::new(self.plan.num_qubits()), self.plan.shadow_size);
+        for (part, (plan, prepared)) in (0..).zip(parts.as_ref().map_err(Fault::clone)?) {
+            let [start, end] =
+                [shots.start, shots.end].map(|it| it.saturating_sub(part * each).min(each));
+            if start < end {
+                let drawn = prepared.shots(plan.measurement(), plan.seed(), start..end);
+                let drawn = drawn.map_err(|error| failed(PlanError::Sim(error)))?;
+                if block.is_empty() { block = drawn } else { block.append(&drawn) }
+            }
+        }
+        Ok(block)
     }
 }
 

@@ -131,10 +131,6 @@ async fn open(client: &Client, name: &str) -> Result<OpenedRequest, Error> {
 }
 
 async fn is_confirmed(verdict: &Verdict) -> bool {
-    if !std::io::stdin().is_terminal() {
-        return true;
-    }
-    eprint!("Sign that this is {}? [y/N] ", text::verdict(verdict));
-    let line = tokio::task::spawn_blocking(|| std::io::stdin().lines().next()?.ok()).await;
-    line.ok().flatten().is_some_and(|line| ["y", "yes"].contains(&&*line.trim().to_lowercase()))
+    let question = format!("Sign that this is {}?", text::verdict(verdict));
+    !std::io::stdin().is_terminal() || crate::terminal::is_confirmed(&question).await
 }

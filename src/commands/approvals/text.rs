@@ -40,9 +40,9 @@ pub(super) fn request(judgement: &Judgement, Dossier { run, checks, .. }: &Dossi
             "size",
             format!(
                 "{} shots of {} qubits, and {} for calibration; circuits: {}",
-                run.plan.shadow_size,
+                run.plan.stored_shots(),
                 run.plan.num_qubits(),
-                scope.shots.saturating_sub(run.plan.shadow_size),
+                scope.shots.saturating_sub(run.plan.stored_shots()),
                 scope.circuits
             ),
         ),
@@ -53,6 +53,7 @@ pub(super) fn request(judgement: &Judgement, Dossier { run, checks, .. }: &Dossi
         ),
         ("plan", request.plan.to_string()),
     ];
+    fields.extend(shotbook_report::words::zne(&run.plan));
     if !run.plan.layout.is_empty() {
         fields.push(("on qubits", format!("{:?}", run.plan.layout)));
     }

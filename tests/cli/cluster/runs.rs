@@ -42,7 +42,7 @@ fn every_command_answers_as_it_does_on_a_laptop_and_needs_no_disk() {
         laptop.json(&format!("show {V1}"))["plan"]
     );
     assert_eq!(column(&cluster.json("list")["datasets"], "slug"), json!([V0, V1]));
-    cluster.shotbook("run --seed 1").exits(1).says(&["random_seed"]);
+    cluster.shotbook("run --seed 1").exits(0).says(&["taken by another plan"]);
     assert!(!cluster.path("data").exists());
 }
 
@@ -290,4 +290,20 @@ fn workers_that_share_a_truncated_noisy_chain_give_the_laptops_shots() {
     });
     assert_eq!(there["engine"], "mps");
     assert_eq!([&there["digest"], &there["estimates"]], [&here["digest"], &here["estimates"]]);
+}
+
+#[test]
+fn a_study_of_extrapolations_is_as_on_a_laptop() {
+    let (cluster, laptop) = (Cluster::new(), Lab::new());
+    let _services = cluster.serve("all --data-dir kept");
+    let results = [&*cluster, &laptop].map(|lab| {
+        crate::studies::write_scan(lab);
+        lab.json("run scan.yml --noise depol_high --zne 1,3 --shots 300");
+        lab.json("report scan");
+        lab.json("pack scan --out scan.zip");
+        lab.json("rm scan --yes");
+        lab.json("rm scan --undo");
+        [lab.json("estimate scan X2"), lab.json("verify scan --regenerate")]
+    });
+    assert_eq!(results[0], results[1]);
 }

@@ -3,6 +3,7 @@
 mod check;
 mod depth;
 mod final_measurements;
+mod folding;
 
 use std::collections::BTreeMap;
 

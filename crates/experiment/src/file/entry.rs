@@ -4,13 +4,14 @@ use std::num::NonZeroU64;
 
 use shotbook_noise::NoiseEntry;
 use shotbook_plan::limits::MAX_TAGS;
-use shotbook_plan::{MitigationMethod, PlanError, Scheme, Variant, check_precision};
-use shotbook_shadows::{Estimator, Tailoring};
+use shotbook_plan::{MitigationMethod, PlanError, Scheme, Variant, Zne, check_precision};
+use shotbook_shadows::{Estimator, Fit, Tailoring};
 use shotbook_sim::{EngineOption, EngineOptions};
 use shotbook_text::yaml::{Keys, Mapping, Node, Placed, Value};
 use shotbook_text::{Diagnostic, Given, Origin, keyword, number};
 
 use super::claims::Claims;
+use super::quantities::Quantities;
 use crate::PauliOrder;
 use crate::observables::ObservableList;
 use crate::preparation::{Binding, Request};
@@ -22,6 +23,9 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "num_qubits",
     "parameters",
     "sweep",
+    "study",
+    "step",
+    "loss",
     "initial_state",
     "variant",
     "shadow_size",
@@ -30,6 +34,7 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "shots_per_setting",
     "mitigation",
     "mem_shots",
+    "zne",
     "random_seed",
     "scheme",
     "tailoring",
@@ -40,6 +45,9 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "tags",
     "observables",
     "hamiltonian",
+    "sums",
+    "entropies",
+    "fidelity",
     "pauli_order",
     "estimator",
     "assert",
@@ -60,6 +68,11 @@ pub(super) struct Entry {
     /// `parameters`, if it names a file.
     pub parameter_file: Option<Node>,
     pub sweep: Option<Node>,
+    pub study: Option<Placed<String>>,
+    pub step: Option<u64>,
+    pub loss: Option<f64>,
+    pub zne: Option<Zne>,
+    pub fit: Fit,
     pub variant: Option<Variant>,
     pub shadow_size: Option<Placed<u64>>,
     pub precision: Option<Placed<f64>>,
@@ -75,6 +88,7 @@ pub(super) struct Entry {
     pub tags: Vec<String>,
     pub observables: Observables,
     pub hamiltonian: Observables,
+    pub quantities: Quantities,
     pub pauli_order: Option<PauliOrder>,
     pub estimator: Option<Estimator>,
     pub claims: Claims,
@@ -89,7 +103,7 @@ pub(super) enum Observables {
 }
 
 impl Observables {
-    fn read(node: &Node) -> Result<Self, Diagnostic> {
+    pub(super) fn read(node: &Node) -> Result<Self, Diagnostic> {
         if matches!(node.value, Value::Text(_)) {
             return Ok(Self::File(node.clone()));
         }
@@ -130,6 +144,7 @@ impl Entry {
             }
             Some(node) => Observables::read(node)?,
         };
+        let (zne, fit) = fields.read("zne", super::zne::read)?.unwrap_or_default();
         Ok(Self {
             origin: Origin::File(node.clone()),
             name: fields.read("name", Node::label)?,
@@ -137,6 +152,11 @@ impl Entry {
             preparation: preparation(&fields)?,
             parameter_file: fields.get("parameters").filter(|node| names_a_file(node)).cloned(),
             sweep: fields.get("sweep").cloned(),
+            study: fields.placed("study", Node::text)?,
+            step: fields.read("step", Node::whole)?,
+            loss: fields.read("loss", Node::real)?,
+            zne,
+            fit,
             variant: fields.read("variant", |node| node.keyword(str::parse))?,
             shadow_size: shadow_size(&fields)?,
             precision: fields.placed("precision", |node| {
@@ -156,6 +176,7 @@ impl Entry {
             tags: fields.read("tags", tags)?.unwrap_or_default(),
             observables,
             hamiltonian: fields.read("hamiltonian", Observables::read)?.unwrap_or_default(),
+            quantities: Quantities::read(&fields)?,
             pauli_order,
             estimator: fields.read("estimator", |node| node.keyword(estimator))?,
             claims: Claims::read(&fields)?,
@@ -211,6 +232,7 @@ fn preparation(fields: &Mapping) -> Result<Request, Diagnostic> {
         circuit: fields.placed("circuit", Node::text)?.map(Given::from),
         num_qubits: fields.placed("num_qubits", Node::whole)?.map(Given::from),
         parameters: parameters.unwrap_or_default(),
+        offered: Vec::new(),
         initial_state: fields.placed("initial_state", path)?.map(Given::from),
     })
 }

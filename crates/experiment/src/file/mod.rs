@@ -7,10 +7,12 @@
 mod claims;
 mod entry;
 mod provenance;
+mod quantities;
 mod resolve;
 mod sampling;
 mod schema;
 mod sets;
+mod zne;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -26,8 +28,10 @@ use crate::limits::MAX_RUNS;
 use crate::{Overrides, Sweep};
 use entry::Entry;
 pub use entry::parse_tailoring;
+pub use quantities::check_sum_name;
 use resolve::Resolver;
 pub use schema::experiment_schema;
+pub use zne::parse_fit;
 
 const REFERENCE: &str = include_str!("../../phase1-reference.yml");
 

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU64;
 
-use shotbook_plan::{MitigationMethod, Scheme, Variant};
+use shotbook_plan::{MitigationMethod, Scheme, Variant, Zne};
 use shotbook_shadows::{BasisCycle, Tailoring};
 use shotbook_text::yaml::Placed;
 use shotbook_text::{Given, Origin};
@@ -19,6 +19,7 @@ pub(super) struct Sampling {
     pub shots_per_setting: NonZeroU64,
     pub mitigation: Option<MitigationMethod>,
     pub mem_shots: Option<u64>,
+    pub zne: Option<Zne>,
     /// One for each key that has no effect.
     pub notes: Vec<String>,
 }
@@ -70,6 +71,7 @@ impl Sampling {
             shots_per_setting: repeats.unwrap_or(NonZeroU64::MIN),
             mitigation,
             mem_shots: flags.mem_shots.or(value(&entry.mem_shots)),
+            zne: flags.zne.clone().or(entry.zne.clone()),
             notes,
         }
     }
@@ -87,6 +89,7 @@ impl Sampling {
             (repeats > 1).then(|| format!("-r{repeats}")),
             (self.scheme != Scheme::Uniform).then(|| format!("-{}", self.scheme.name())),
             method.map(|method| format!("-{method}")),
+            self.zne.as_ref().map(|_| "-zne".into()),
         ];
         format!(
             "{variant}-n{num_qubits}-{amount}{}",

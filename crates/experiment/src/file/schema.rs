@@ -20,6 +20,17 @@ pub fn experiment_schema(metadata: Value) -> Value {
         "num_qubits" => typed("integer", "The circuit's width."),
         "parameters" => typed("object string", "Values by name, or a file of them."),
         "sweep" => typed("object string", "Many points, or a file of them."),
+        "study" => typed("string", "The study that the run is appended to."),
+        "step" => typed("integer", "Its step in that study."),
+        "loss" => typed("number", "The optimiser's loss at that step."),
+        "zne" => {
+            typed("object array boolean", "Zero-noise extrapolation: its factors, and its fit.")
+        }
+        "sums" => typed("object", "Weighted Pauli strings, or a file of them, under each name."),
+        "entropies" => typed("array string", "The qubits of each subsystem, or a file of them."),
+        "fidelity" => {
+            typed("array string", "ideal, a built-in circuit, or an OpenQASM or .npy file.")
+        }
         "initial_state" => typed("string", "A .npy file of amplitudes."),
         "variant" => one_of(&["v0", "v1"], "v1 corrects readout error."),
         "shadow_size" | "shots" => typed("integer", "The number of shots."),

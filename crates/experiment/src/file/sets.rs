@@ -11,6 +11,7 @@ use shotbook_text::{Diagnostic, Origin};
 use super::entry::Entry;
 use crate::ParameterSet;
 use crate::preparation::{Binding, Request};
+use crate::sweep::Setting;
 
 pub(super) struct Sets {
     /// The entry's, with the values of its parameter file and of its sweep's first point.
@@ -50,7 +51,11 @@ impl Sets {
                 }
                 sets.request.parameters.retain(|fixed| fixed.name.value != name.value);
                 let value = Origin::File(name.node.clone()).give(value);
-                sets.request.parameters.push(Binding { name: name.clone().into(), value });
+                let binding = Binding { name: name.clone().into(), value };
+                match is_sweep && Setting::named(&name.value).is_some() {
+                    true => sets.request.offered.push(binding),
+                    false => sets.request.parameters.push(binding),
+                }
             }
             if let Some(release) = &set.release {
                 sets.releases.push((folder.join(node.text()?), release.clone()));

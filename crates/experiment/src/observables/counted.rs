@@ -13,12 +13,18 @@ use super::{Line, PauliOrder, term};
 
 /// Reads a file with the qubits of one subsystem on each line.
 pub fn read_subsystems(path: &Path, num_qubits: usize) -> Result<Vec<Vec<usize>>, Diagnostic> {
-    let source = Source::read(path)?;
+    subsystems_from(&Source::read(path)?, num_qubits)
+}
+
+pub(crate) fn subsystems_from(
+    source: &Source,
+    num_qubits: usize,
+) -> Result<Vec<Vec<usize>>, Diagnostic> {
     let is_filled = |(_, text): &(usize, &str)| text.contains(|c| !term::is_separator(c));
     let line =
         |(start, text): (usize, &str)| Line { span: start..start + text.len(), text: text.into() };
     let lines = Vec::from_iter(lines(source.text()).filter(is_filled).map(line));
-    check_header(&source, &lines, num_qubits)?;
+    check_header(source, &lines, num_qubits)?;
     let mut lines = lines.into_iter().peekable();
     // The number of qubits is no qubit's number, so this cannot be a subsystem.
     let is_counted = lines.next_if(|line| header(line) == Some(num_qubits)).is_some();

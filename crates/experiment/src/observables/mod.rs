@@ -20,6 +20,7 @@ use shotbook_text::table::{Comments, Row, Table};
 use shotbook_text::{Diagnostic, Source, keyword, yaml};
 
 pub use counted::read_subsystems;
+pub(crate) use counted::subsystems_from;
 pub use hamiltonian::Hamiltonian;
 pub(crate) use list::ObservableList;
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use shotbook_text::{Diagnostic, Source, keyword};
+use shotbook_text::{Diagnostic, Source, check_label, keyword};
 
 use crate::declaration::{Declaration, parse_name, parse_version};
 use crate::parse_parameter;
@@ -11,6 +11,8 @@ use crate::parse_parameter;
 pub(super) struct Header {
     pub declaration: Declaration,
     pub defaults: BTreeMap<String, f64>,
+    /// For an input, the name that its author gave it, where OpenQASM cannot spell that.
+    pub names: BTreeMap<String, String>,
 }
 
 impl Header {
@@ -46,6 +48,10 @@ impl Header {
                     Some(own.note.take().map_or(value.into(), |before| format!("{before} {value}")))
             }
             "default" => self.defaults.extend([parse_parameter(value)?]),
+            "input" if let Some((input, name)) = value.split_once('=') => {
+                check_label(name.trim())?;
+                self.names.insert(input.trim().into(), name.trim().into());
+            }
             _ => {}
         }
         Ok(())

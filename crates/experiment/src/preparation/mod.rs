@@ -30,6 +30,8 @@ pub(crate) struct Request {
     pub circuit: Option<Given<String>>,
     pub num_qubits: Option<Given<u64>>,
     pub parameters: Vec<Binding>,
+    /// Values that count only if the circuit has such a parameter.
+    pub offered: Vec<Binding>,
     pub initial_state: Option<Given<PathBuf>>,
 }
 
@@ -121,7 +123,9 @@ impl NamedCircuit {
     }
 
     pub(crate) fn has_parameter(&self, name: &str) -> bool {
+        let is_input = |file: &CircuitFile| self.parameters.contains_key(&file.shown_name(name));
         self.parameters.contains_key(name)
+            || matches!(&self.maker, Some(Maker::File(file)) if is_input(file))
             || (self.folds_names && self.parameters.contains_key(&keyword::fold(name)))
     }
 }
@@ -147,12 +151,20 @@ impl<'a> Loader<'a> {
         let (circuit, origin) = match (&request.circuit, &request.initial_state, &state_width) {
             (Some(name), ..) => match builtin::named(name, self.folder)? {
                 Some(family) => {
-                    let (own, flags) = (&request.parameters, self.overrides);
-                    let circuit = builtin::build(family, &name.origin, width, own, flags)?;
+                    let has = |it: &&Binding| {
+                        family
+                            .parameters()
+                            .iter()
+                            .any(|own| own.name == keyword::fold(&it.name.value))
+                    };
+                    let own = request.parameters.iter().chain(request.offered.iter().filter(has));
+                    let own = Vec::from_iter(own.cloned());
+                    let circuit =
+                        builtin::build(family, &name.origin, width, &own, self.overrides)?;
                     self.count(&circuit.program);
                     (circuit, width.map_or(&name.origin, |width| &width.origin))
                 }
-                None => (self.file(name, &request.parameters)?, &name.origin),
+                None => (self.file(name, request)?, &name.origin),
             },
             (None, Some(path), Some(width)) => {
                 (idle(path, width.value, &request.parameters)?, &path.origin)
@@ -177,10 +189,17 @@ impl<'a> Loader<'a> {
         Ok(Preparation { circuit, initial_state, width_origin: origin.clone() })
     }
 
-    fn file(&mut self, name: &Given<String>, own: &[Binding]) -> Result<NamedCircuit, Diagnostic> {
-        let path = self.folder.join(&name.value);
-        let mut values: BTreeMap<_, _> =
-            own.iter().map(|binding| (binding.name.value.clone(), binding.value.value)).collect();
+    fn file(
+        &mut self,
+        name: &Given<String>,
+        request: &Request,
+    ) -> Result<NamedCircuit, Diagnostic> {
+        let (path, own) = (self.folder.join(&name.value), &request.parameters);
+        let mut values: BTreeMap<_, _> = own
+            .iter()
+            .chain(&request.offered)
+            .map(|binding| (binding.name.value.clone(), binding.value.value))
+            .collect();
         values.extend(self.overrides.clone());
 
         let key = (path.clone(), values.iter().map(|(k, v)| (k.clone(), v.to_bits())).collect());

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+use shotbook_circuit::Gate;
 use shotbook_names::{Digest, escaped, quoted, shortened};
 use shotbook_plan::limits::MAX_CIRCUIT_BYTES;
 use shotbook_plan::{FileHash, Program, ReleaseKind, Texts, Versioned};
@@ -28,6 +29,7 @@ pub struct CircuitFile {
     header: Header,
     /// Includes that are taken in place of those on the disk.
     kept: BTreeMap<String, String>,
+    inputs: OnceLock<BTreeSet<String>>,
 }
 
 /// A circuit file with a value for each input.
@@ -60,7 +62,14 @@ impl CircuitFile {
     pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
         let main = Source::decode(path.display().to_string(), bytes)?;
         let (header, hash) = (Header::read(&main)?, FileHash::of(path, bytes));
-        Ok(Self { path: path.into(), main, hash, header, kept: BTreeMap::new() })
+        Ok(Self {
+            path: path.into(),
+            main,
+            hash,
+            header,
+            kept: BTreeMap::new(),
+            inputs: OnceLock::new(),
+        })
     }
 
     /// The file of a release.
@@ -98,13 +107,20 @@ impl CircuitFile {
     /// Parses it. Values for which it has no `input` are passed over.
     pub fn bind(&self, given: &BTreeMap<String, f64>) -> Result<BoundCircuit, Diagnostic> {
         let mut values = self.defaults().clone();
-        values.extend(given.clone());
+        values.extend(given.iter().map(|(name, &value)| (self.input_for(name), value)));
         let mut files = Files { file: self, included: HashMap::new(), undecodable: None };
         let mut include = |from: &str, written: &str| files.include(from, written);
         let parsed = shotbook_qasm::parse(self.main.name(), self.text(), &values, &mut include)
             .map_err(|error| files.explain(&error, &values))?;
         let inputs = BTreeSet::from_iter(&parsed.inputs);
         values.retain(|name, _| inputs.contains(name));
+        let written =
+            HashMap::<_, _>::from_iter(given.keys().map(|name| (self.input_for(name), name)));
+        let shown = |input: String| {
+            let name = self.header.names.get(&input).or(written.get(&input).copied());
+            name.cloned().unwrap_or(input)
+        };
+        let values = values.into_iter().map(|(input, value)| (shown(input), value)).collect();
         Ok(BoundCircuit {
             notes: files.notes(&parsed),
             includes: files
@@ -126,6 +142,29 @@ impl CircuitFile {
             .declaration
             .versioned(ReleaseKind::Circuit, &self.path, texts)?
             .map(Arc::new))
+    }
+
+    /// The input that a user's name stands for: by the header, or else as Qiskit exports a name that
+    /// OpenQASM cannot spell. `θ[0]` becomes `_θ_0_`, and `t`, which is a gate, `t_0`.
+    pub(crate) fn input_for(&self, name: &str) -> String {
+        if let Some((input, _)) = self.header.names.iter().find(|(_, own)| *own == name) {
+            return input.clone();
+        }
+        let is_foreign = |c: char| !c.is_alphanumeric() && c != '_';
+        let exported = match name {
+            _ if name.contains(is_foreign) => format!("_{}", name.replace(is_foreign, "_")),
+            _ if Gate::from_name(name).is_some() => format!("{name}_0"),
+            _ => return name.into(),
+        };
+        let declared =
+            || shotbook_qasm::declared_inputs(self.text()).into_iter().map(|it| it.0.into());
+        let inputs = self.inputs.get_or_init(|| declared().collect());
+        if inputs.contains(&exported) && !inputs.contains(name) { exported } else { name.into() }
+    }
+
+    /// What results call the input that a user's name stands for.
+    pub(crate) fn shown_name(&self, name: &str) -> String {
+        self.header.names.get(&self.input_for(name)).map_or(name, String::as_str).into()
     }
 
     fn relative(&self, path: &Path) -> String {

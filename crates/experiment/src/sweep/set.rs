@@ -12,6 +12,7 @@ use shotbook_text::{Diagnostic, Source, keyword};
 
 use super::axes::Block;
 use super::table;
+use crate::CircuitFile;
 use crate::declaration::{Declaration, parse_name, parse_version};
 use crate::limits::{MAX_CONTEXT_BYTES, MAX_POINTS};
 
@@ -175,7 +176,7 @@ impl ParameterSet {
             release: None,
             texts: Texts::default(),
         };
-        let (total, mut repeats) = (blocks.iter().map(Block::len).product(), HashMap::new());
+        let total = blocks.iter().map(Block::len).product();
         for index in 0..total {
             let (mut point, mut stride) =
                 (Point { key: 0, values: Vec::new(), context: BTreeMap::new() }, total);
@@ -187,14 +188,30 @@ impl ParameterSet {
                     block.context.iter().map(|(name, cells)| (name.clone(), cells[row].clone())),
                 );
             }
-            // An optimiser may come back to a point, and wants new shots there.
-            let values = Digest::of_json(&set.values_at(&point));
-            let repeat = *repeats.entry(values).and_modify(|count| *count += 1).or_insert(0u32);
-            let hash = Digest::of(format!("{values} {repeat}").as_bytes());
-            point.key = hash.bytes()[..6].iter().fold(0, |key, &byte| key << 8 | u64::from(byte));
             set.points.push(point);
         }
+        set.assign_keys(&Vec::from_iter(set.names.iter().map(|name| name.value.clone())));
         Ok(set)
+    }
+
+    /// Gives the parameters the names that the circuit's author knows. Keys go by the names of its
+    /// inputs, so a point's shots do not depend on which of the two a sweep uses.
+    pub(crate) fn adopt_names(&mut self, circuit: &CircuitFile) {
+        let inputs = Vec::from_iter(self.names.iter().map(|name| circuit.input_for(&name.value)));
+        if self.names.iter().zip(&inputs).any(|(name, input)| name.value != *input) {
+            self.assign_keys(&inputs);
+        }
+        self.names.iter_mut().for_each(|name| name.value = circuit.shown_name(&name.value));
+    }
+
+    fn assign_keys(&mut self, names: &[String]) {
+        let mut repeats = HashMap::new();
+        for point in &mut self.points {
+            // An optimiser may come back to a point, and wants new shots there.
+            let values = Digest::of_json(&BTreeMap::from_iter(names.iter().zip(&point.values)));
+            let repeat = *repeats.entry(values).and_modify(|count| *count += 1).or_insert(0u32);
+            point.key = super::key_of(Digest::of(format!("{values} {repeat}").as_bytes()));
+        }
     }
 }
 

@@ -165,7 +165,7 @@ fn faults_of_meaning_reject_one_run() {
     check(&bell("observables: ZZ"), "run 3:18 cannot read `ZZ`: there is no such file // for one observable, write `[ZZ]`");
     check(&bell("observables: wide.txt"), "run wide.txt:2:3 observable has 3 letters, but the circuit has 2 qubits");
     check(&format!("phase: 第一\n{}", bell("")), "run 1:8 a slug cannot be made from this phase, which has no ASCII letter or digit");
-    check("runs:\n- {circuit: bell}\n- {circuit: bell, random_seed: 1}", "run 3:3 an earlier run has the slug `adhoc-bell-v0-n2-s4096` too, but differs in `random_seed`");
+    check("runs:\n- {circuit: bell, reference_slug: a}\n- {circuit: bell, reference_slug: a, random_seed: 1}", "run 3:35 an earlier run has the slug `a` too, but differs in `random_seed`");
 }
 
 #[test]

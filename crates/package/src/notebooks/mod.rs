@@ -11,6 +11,8 @@ const SHOTS: [&str; 2] = [
     "# Analyse\n\nExpectation values from the first 100,000 raw shots, with no correction of readout error.",
     include_str!("shots.py"),
 ];
+const STUDY: [&str; 2] =
+    ["# Analyse\n\nThe study's estimates, and the first point's shots.", include_str!("study.py")];
 const FILES: [&str; 2] = [
     "# The data",
     "sorted(item[\"path\"] for item in manifest[\"files\"] if item[\"path\"].startswith(\"raw/\"))",
@@ -21,7 +23,12 @@ pub(crate) fn verify() -> Value {
 }
 
 pub(crate) fn analyse(holding: &Holding) -> Value {
-    notebook(&[VERIFY, if holding.manifest().is_some() { SHOTS } else { FILES }])
+    let analysis = match holding {
+        Holding::Shots(_) => SHOTS,
+        Holding::Files(it) if it.study.is_some() => STUDY,
+        Holding::Files(_) => FILES,
+    };
+    notebook(&[VERIFY, analysis])
 }
 
 fn notebook(steps: &[[&str; 2]]) -> Value {

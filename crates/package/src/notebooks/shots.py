@@ -5,7 +5,10 @@ from pathlib import Path
 import pyarrow.parquet
 
 dataset = json.loads(Path("../provenance/dataset.json").read_text(encoding="utf-8"))
-shots = pyarrow.parquet.read_table("../raw/shots.parquet").slice(0, 100_000).to_pydict()
+# Of several noise factors, the lowest comes first.
+lowest = dataset["shot_data"]["shots"] // len(dataset["shot_data"].get("noise_factors", [1]))
+table = pyarrow.parquet.read_table("../raw/shots.parquet")
+shots = table.slice(0, min(lowest, 100_000)).to_pydict()
 rows = list(zip(shots["measurement_bases"], shots["measurement_outcomes"], strict=True))
 
 

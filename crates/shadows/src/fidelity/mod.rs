@@ -108,5 +108,5 @@ fn labelled(value: Option<f64>, stderr: Option<f64>, ci: [f64; 2], shots: u64) -
     let [low, high] = ci.map(|end| end.clamp(0.0, 1.0));
     let ci = value.map_or([low, high], |value| [low.min(value), high.max(value)]);
     let observable = Target::LABEL.into();
-    Estimate { observable, coefficient: 1.0, value, stderr, ci, shots, terms: None, warning: None }
+    Estimate { value, stderr, ci, ..Estimate::no_data(observable, 1.0, shots) }
 }

@@ -204,6 +204,32 @@ impl ShotBlock {
         Ok(())
     }
 
+    /// The shots with these indices.
+    ///
+    /// # Panics
+    /// If the range goes past the last shot.
+    #[must_use]
+    pub fn slice(&self, shots: std::ops::Range<usize>) -> Self {
+        assert!(shots.end <= self.shots, "shots up to {} of {}", shots.end, self.shots);
+        let mut part = Self::with_capacity(self.num_qubits, shots.len());
+        for first in shots.clone().step_by(64) {
+            let mask = u64::MAX >> (64 - (shots.end - first).min(64));
+            for place in (first / 64 * self.num_qubits..).take(self.num_qubits) {
+                let (low, high) = (self.words[place], self.words.get(place + self.num_qubits));
+                let high = high.copied().unwrap_or_default();
+                let join = |low: u64, high: u64| {
+                    ((u128::from(high) << 64 | u128::from(low)) >> (first % 64)) as u64 & mask
+                };
+                part.words.push(Word {
+                    y: join(low.y, high.y),
+                    z: join(low.z, high.z),
+                    outcome: join(low.outcome, high.outcome),
+                });
+            }
+        }
+        Self { shots: shots.len(), registers: self.registers.slice(shots), ..part }
+    }
+
     fn takes_registers_of(&self, other: &Self) -> bool {
         self.is_empty() || other.is_empty() || self.registers.widths() == other.registers.widths()
     }

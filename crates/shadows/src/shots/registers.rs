@@ -81,6 +81,11 @@ impl RegisterRows {
         &self.keys
     }
 
+    pub(super) fn slice(&self, shots: std::ops::Range<usize>) -> Self {
+        let keys = &self.keys[shots.start * self.key_len()..shots.end * self.key_len()];
+        Self { widths: self.widths.clone(), keys: keys.into() }
+    }
+
     pub(super) fn append(&mut self, other: &Self) {
         self.widths.clone_from(&other.widths);
         self.keys.extend_from_slice(&other.keys);

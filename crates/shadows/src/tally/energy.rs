@@ -151,6 +151,7 @@ impl EnergyTally {
             shots: self.useful_shots,
             terms: Some(self.count),
             warning: None,
+            extrapolation: None,
         }
         .with_unmeasured_warning()
     }

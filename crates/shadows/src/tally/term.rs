@@ -95,6 +95,7 @@ impl Term {
                 shots: self.matching,
                 terms: None,
                 warning: None,
+                extrapolation: None,
             }
         });
         // 3^weight overflows from weight 647 on.

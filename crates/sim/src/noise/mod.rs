@@ -2,6 +2,7 @@
 
 mod gates;
 mod idle;
+mod scaling;
 mod timing;
 mod words;
 

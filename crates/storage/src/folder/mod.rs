@@ -12,8 +12,8 @@ use std::sync::Arc;
 use uuid::Uuid;
 
 use crate::key::is_part;
-use crate::{Key, Lock, Object, Put, Stat, Storage, StorageError, Upload};
-use durable::{make_folder, put_in_place, sync_folder};
+use crate::{Content, Key, Lock, Object, Put, Stat, Storage, StorageError, Upload};
+use durable::{folders_of, make_folder, put_in_place, sync_folder};
 use open_file::OpenFile;
 use upload::FileUpload;
 
@@ -80,30 +80,30 @@ impl Storage for Folder {
     }
 
     fn put(&self, _: &Lock, key: &Key, bytes: &[u8], how: Put) -> Result<(), StorageError> {
-        let (path, mut options) = (self.path(key), File::options());
+        let path = self.path(key);
         // The lock keeps the answer true until the rename.
         if how == Put::Create && path.exists() {
             return Err(io::Error::from(ErrorKind::AlreadyExists).into());
         }
-        #[cfg(unix)]
-        if how == Put::ReplaceSecret {
-            std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
-        }
-        Ok(put_in_place(&path, |unfinished| {
-            let mut file = options.write(true).create_new(true).open(unfinished)?;
-            file.write_all(bytes)?;
-            file.sync_all()
-        })?)
+        Ok(put_in_place(&[path], &|_, unfinished| write_synced(unfinished, bytes, how))?)
     }
 
-    fn copy(&self, _: &Lock, from: &Key, to: &Key) -> Result<(), StorageError> {
-        let source = self.path(from);
-        Ok(put_in_place(&self.path(to), |unfinished| {
-            // Some file systems have no hard links.
-            fs::hard_link(&source, unfinished)
-                .or_else(|_| fs::copy(&source, unfinished).map(drop))?;
-            File::options().write(true).open(unfinished)?.sync_all()
-        })?)
+    fn copy(&self, lock: &Lock, from: &Key, to: &Key) -> Result<(), StorageError> {
+        self.put_all(lock, &[(to, Content::CopyOf(from))])
+    }
+
+    fn put_all(&self, _: &Lock, objects: &[(&Key, Content)]) -> Result<(), StorageError> {
+        let paths = Vec::from_iter(objects.iter().map(|(key, _)| self.path(key)));
+        for folder in folders_of(&paths) {
+            let inside = paths.iter().zip(objects).filter(|(path, _)| parent(path) == folder);
+            let (paths, contents): (Vec<_>, Vec<_>) =
+                inside.map(|(path, object)| (path.clone(), object.1)).unzip();
+            put_in_place(&paths, &|number, unfinished| match contents[number] {
+                Content::Bytes(bytes) => write_synced(unfinished, bytes, Put::Replace),
+                Content::CopyOf(source) => link_synced(&self.path(source), unfinished),
+            })?;
+        }
+        Ok(())
     }
 
     fn append(&self, _: &Lock, key: &Key, keep: u64, bytes: &[u8]) -> Result<(), StorageError> {
@@ -164,6 +164,23 @@ impl Storage for Folder {
         fs::rename(path, &doomed)?;
         Ok(fs::remove_dir_all(doomed)?)
     }
+}
+
+fn write_synced(path: &Path, bytes: &[u8], how: Put) -> io::Result<()> {
+    let mut options = File::options();
+    if how == Put::ReplaceSecret {
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    }
+    let mut file = options.write(true).create_new(true).open(path)?;
+    file.write_all(bytes)?;
+    file.sync_all()
+}
+
+fn link_synced(source: &Path, path: &Path) -> io::Result<()> {
+    // Some file systems have no hard links.
+    fs::hard_link(source, path).or_else(|_| fs::copy(source, path).map(drop))?;
+    File::options().write(true).open(path)?.sync_all()
 }
 
 /// The inode's time of change, which `touch` cannot set, mixed with its number.

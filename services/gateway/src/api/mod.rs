@@ -6,7 +6,9 @@ mod contribute;
 mod download;
 mod estimates;
 mod events;
+pub(crate) mod package;
 mod runs;
+mod studies;
 pub(crate) mod table;
 
 use axum::extract::{Path, Query, State};

@@ -19,13 +19,15 @@ use shotbook_proto::labs::LabUsage;
 use shotbook_proto::planner::{RunState, Submit};
 use shotbook_proto::releases::{AddRelease, StoreSummary, SummaryPaths};
 use shotbook_proto::search::Results;
+use shotbook_proto::studies::{KeepStudy, KeptStudy, Removal, Remove, UndoRemoval};
 use shotbook_proto::transfer::{Admission, Offer, PIECE_BYTES};
 
 use super::contribute::{offer, upload};
 use super::download::download;
 use super::estimates::{self, Estimates, estimates};
 use super::{
-    Change, approvals, cite, edit, events, health, inspect, quotas, runs, search, who_am_i,
+    Change, approvals, cite, edit, events, health, inspect, package, quotas, runs, search, studies,
+    who_am_i,
 };
 use crate::openapi;
 
@@ -48,7 +50,10 @@ pub(crate) enum Content {
 }
 
 pub(crate) fn routes() -> Vec<Route> {
-    [of_datasets(), of_runs(), of_the_gate(), of_the_registry()].into_iter().flatten().collect()
+    [of_datasets(), of_studies(), of_runs(), of_the_gate(), of_the_registry()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn of<T: JsonSchema>() -> Content {
@@ -147,6 +152,43 @@ fn of_datasets() -> Vec<Route> {
             get(cite),
         )
         .with_query(&["format"]),
+        route(
+            "get",
+            "/datasets/{dataset}/package",
+            "Its package, as `shotbook pack` writes it. Needs the right download.",
+            Content::Other("application/zip"),
+            get(package::download),
+        ),
+        route(
+            "post", "/removals", "Remove a dataset or a study of the caller's that was never published. Needs the role contributor.", of::<Removal>(), post(studies::remove)).with_body(of::<Remove>(), MAX_SMALL_BYTES),
+route(
+            "post",
+            "/removals/undo",
+            "Bring back what the caller has removed. Needs the role contributor.",
+            of::<Removal>(),
+            post(studies::undo_removal),
+        )
+        .with_body(of::<UndoRemoval>(), MAX_SMALL_BYTES),
+    ]
+}
+
+fn of_studies() -> Vec<Route> {
+    vec![
+        route(
+            "post",
+            "/studies",
+            "Store a version of a study that has these points. Needs the role contributor.",
+            of::<KeptStudy>(),
+            post(studies::keep),
+        )
+        .with_body(of::<KeepStudy>(), MAX_LARGE_BYTES),
+        route(
+            "post",
+            "/datasets/{dataset}/close",
+            "Store a study's open version as it stands. Needs the right download.",
+            of::<View>(),
+            post(studies::close),
+        ),
     ]
 }
 

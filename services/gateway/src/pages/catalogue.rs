@@ -105,9 +105,10 @@ fn card(hit: &Hit) -> Markup {
     let facet = |name: &str| hit.facets.get(name).into_iter().flatten().take(VALUES_SHOWN);
     let number =
         |name: &str| hit.numbers.get(name).map(|&it| format!("{} {name}", count(it as u64)));
-    let facts = ["qubits", "shots"]
+    let points = hit.points.map(|it| format!("study of {} points", count(it as u64)));
+    let facts = points
         .into_iter()
-        .filter_map(number)
+        .chain(["qubits", "shots"].into_iter().filter_map(number))
         .chain(["backend", "license", "state"].into_iter().flat_map(facet).cloned());
     html! { article.card {
         h2 { a href={ "/datasets/" (hit.name) } { @if hit.title.is_empty() { (hit.name) } @else { (hit.title) } } }

@@ -1,58 +1,38 @@
 //! A version's landing page.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use axum::Extension;
 use axum::extract::{Path, Query};
 use axum::response::Response;
 use maud::{Markup, PreEscaped, html};
 use shotbook_bus::FaultKind;
-use shotbook_client::{Client, Error, EstimateRequest};
-use shotbook_manifest::{Analysis, DatasetRef, Id, Manifest, View};
+use shotbook_client::{Client, EstimateRequest};
+use shotbook_manifest::{DatasetRef, Manifest, Study, View};
 use shotbook_metadata::{CitationFormat, Right};
-use shotbook_report::words::{count, time};
-use shotbook_report::{Report, Section, command, estimates, heading, table};
+use shotbook_report::words::{count, place, time};
+use shotbook_report::{Report, Section, command, draw_study, estimates, heading, points, table};
 
+use super::figures::Figures;
 use super::frame::{Page, Visitor, sentence};
 use crate::api::{self, PREFIX, Pairs};
 use crate::error::Refusal;
 
-const REMEMBERED: usize = 64;
 const FILES_SHOWN: usize = 200;
 const ANCESTORS_SHOWN: usize = 20;
 
-/// A version's shots never change, so they are gone through once.
-#[derive(Default)]
-pub(super) struct Analyses(Mutex<HashMap<Id, Arc<Analysis>>>);
-
-impl Analyses {
-    async fn of(&self, client: &Client, view: &View) -> Result<Arc<Analysis>, Error> {
-        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(known) = all().get(&view.summary.id) {
-            return Ok(known.clone());
-        }
-        let analysis = Arc::new(client.analyse(view).await?);
-        let mut all = all();
-        if all.len() == REMEMBERED {
-            all.clear();
-        }
-        Ok(all.entry(view.summary.id).or_insert(analysis).clone())
-    }
-}
-
 pub(super) async fn page(
     visitor: Visitor,
-    Extension(analyses): Extension<Arc<Analyses>>,
+    Extension(figures): Extension<Arc<Figures>>,
     Path(name): Path<String>,
     Query(pairs): Pairs,
 ) -> Response {
-    visitor.show(render(&visitor, &analyses, &name, api::value(&pairs, "observable")).await)
+    visitor.show(render(&visitor, &figures, &name, api::value(&pairs, "observable")).await)
 }
 
 async fn render(
     visitor: &Visitor,
-    analyses: &Analyses,
+    figures: &Figures,
     name: &str,
     observable: Option<&str>,
 ) -> Result<Page, Refusal> {
@@ -63,17 +43,22 @@ async fn render(
     let has_shots = manifest.is_some() && may(Right::Download);
     // A page that a paper links to must outlive its shots.
     let analysis = if has_shots {
-        analyses.of(client, &view).await.map_err(Refusal::from)
+        figures.analysis(visitor, &view).await.map_err(Refusal::from)
     } else {
         Ok(Arc::default())
     };
-    let trouble = analysis.as_ref().err().map(|it| sentence(&it.0.message));
-    let curve = client.curve(&view).await.unwrap_or_default();
+    let curve = figures.curve(visitor, &view).await.map_err(Refusal::from);
+    let trouble = analysis.as_ref().err().or(curve.as_ref().err().filter(|_| view.is_study()));
+    let trouble = trouble.map(|it| sentence(&it.0.message));
+    let curve = curve.unwrap_or_default();
     let analysis = analysis.unwrap_or_default();
     let mut sections = Report::new(&view, manifest, &analysis, &curve, &[]).sections();
-    if has_shots {
+    if has_shots || view.is_study() && may(Right::Download) {
         sections.insert(1, Section { title: "Ask", body: ask(client, &view, observable).await });
     }
+    sections.extend(
+        holding.study().map(|study| Section { title: "Points", body: list_points(&view, study) }),
+    );
     sections.push(Section { title: "Files", body: files(&view, &visitor.site) });
     let ancestors = match manifest {
         Some(manifest) => client.ancestors(manifest, ANCESTORS_SHOWN).await.manifests,
@@ -87,9 +72,16 @@ async fn render(
     let head = html! { script type="application/ld+json" { (PreEscaped(about.to_string().replace('<', "\\u003c"))) } };
     let body = html! {
         (heading(&view))
+        @if may(Right::Download) && api::package::is_offered(&view) {
+            p.actions { a.button href={ (PREFIX) "/datasets/" (view.summary.name()) "/package" } rel="nofollow" { "Download the package" } }
+        }
         nav.contents aria-label="On this page" { @for it in &sections { a href={ "#" (it.id()) } { (it.title) } } }
         @if let Some(latest) = view.versions.first().filter(|it| it.version > view.summary.version) {
             p.notice { "There is a later version: " a href={ "/datasets/" (latest.id) } { (view.summary.slug) "@" (latest.version) } "." }
+        }
+        @if let Some(study) = view.summary.batch.as_ref().filter(|_| curve.first.is_some()) {
+            @let study = view.record.access.lab.as_ref().map_or(study.clone(), |lab| study.in_lab(lab));
+            p.notice { "This is one point of the study " a href={ "/datasets/" (study) } { (study.short()) } "." }
         }
         @if let Some(why) = trouble { p.notice { "The figures that need the shots are left out. " (why) } }
         @for section in &sections { (section) }
@@ -114,9 +106,32 @@ async fn ask(client: &Client, view: &View, observable: Option<&str>) -> Markup {
             button { "Estimate" }
         }
         @match answer {
-            Some(Ok(answer)) => (estimates(&answer.estimates)),
+            Some(Ok(answer)) if answer.points.is_empty() => (estimates(&answer.estimates)),
+            Some(Ok(answer)) => {
+                @let curve = answer.curve();
+                @for figure in draw_study(&curve) { (figure) }
+                (points(&curve))
+            },
             Some(Err(Refusal(fault))) => p.error role="alert" { (sentence(&fault.message)) " " (fault.help.as_deref().map(sentence).unwrap_or_default()) },
             None => {}
+        }
+    }
+}
+
+fn list_points(view: &View, study: &Study) -> Markup {
+    let rows = html! {
+        @for (point, name) in study.points.iter().zip(&view.points).take(FILES_SHOWN) {
+            tr {
+                td { @if let Some(name) = name { a href={ "/datasets/" (name) } { (point.name()) } } @else { (point.name()) } }
+                td.prose { (place(&point.values)) }
+            }
+        }
+    };
+    html! {
+        details {
+            summary { "Each point is a dataset of its own" }
+            (table(&["Dataset", "At"], rows))
+            @if study.points.len() > FILES_SHOWN { p.quiet { "These are the first " (FILES_SHOWN) " of " (count(study.points.len() as u64)) "." } }
         }
     }
 }
@@ -129,7 +144,7 @@ fn files(view: &View, site: &str) -> Markup {
         td.prose { code { (file.sha256.hex()) } }
     } } };
     html! {
-        (table(&["File", ">Bytes", "SHA-256"], rows))
+        @if !view.is_study() { (table(&["File", ">Bytes", "SHA-256"], rows)) }
         @if view.files.len() > FILES_SHOWN { p.quiet { "These are the first " (FILES_SHOWN) " of " (view.files.len()) "." } }
         @if may_download {
             p { "This downloads the whole dataset, and verifies it:" }

@@ -3,6 +3,7 @@
 mod activity;
 mod catalogue;
 mod dataset;
+mod figures;
 mod frame;
 mod session;
 
@@ -36,6 +37,6 @@ pub(crate) fn router() -> Router<Client> {
         .route("/site.js", asset("text/javascript", &[include_str!("site.js")]))
         .route("/icon.svg", asset("image/svg+xml", &[include_str!("icon.svg")]))
         .fallback(nowhere)
-        .layer(Extension(Arc::new(dataset::Analyses::default())))
+        .layer(Extension(Arc::new(figures::Figures::default())))
         .layer(axum::extract::DefaultBodyLimit::max(4096))
 }

@@ -66,7 +66,7 @@ impl Copier<'_> {
     fn pass(&mut self, folder: &DataFolder, earlier: &Files) -> Result<Files, Fault> {
         let (mut files, mut waiting) = (Files::new(), vec![folder.root().clone()]);
         while let Some(prefix) = waiting.pop() {
-            for name in prefix.list()?.iter().filter(|name| *name != ".unfinished") {
+            for name in prefix.list()?.iter().filter(|name| !name.starts_with(".unfinished")) {
                 let file = prefix.join(name);
                 let path = file.key.as_str().to_owned();
                 if LEFT_OUT.contains(&path.as_str()) {

@@ -1,5 +1,6 @@
 //! Gives entries their meaning: flags and defaults are applied, files read and limits checked.
 
+mod append;
 mod questions;
 mod slug;
 
@@ -19,8 +20,8 @@ use super::sampling::{Amount, Sampling};
 use super::sets::Sets;
 use super::{Experiment, Header, RejectedRun};
 use crate::limits::MAX_TOTAL_OBSERVABLES;
-use crate::preparation::{Loader, NamedCircuit, Preparation, unknown_parameter};
-use crate::sweep::BATCH_CHARS;
+use crate::preparation::{Loader, Maker, NamedCircuit, Preparation, unknown_parameter};
+use crate::sweep::{BATCH_CHARS, Setting};
 use crate::{Overrides, Sweep};
 
 /// Not `phase1`, so that a quick trial never takes the slug of a reference dataset.
@@ -99,14 +100,27 @@ impl<'a> Resolver<'a> {
                     .map(|it| (self.folder.join(&loaded.circuit.name), it.clone()));
                 sets.releases.splice(..0, circuit);
                 run.labels.releases = sets.releases.iter().map(|(_, it)| it.id.clone()).collect();
-                let sweep = sets
-                    .sweep
-                    .map(|set| self.sweep(entry, &run, set, &loaded.circuit))
-                    .transpose()?;
-                if let Some(sweep) = &sweep {
-                    run = sweep.run_at(&sweep.set.points[0]).map_err(|rejected| rejected.error)?;
+                run.labels.is_slug_made_up = self.overrides.slug.is_none() && entry.slug.is_none();
+                run = self.append(entry, run)?;
+                let sweep =
+                    sets.sweep.map(|set| self.sweep(entry, &sampling, &run, set, &loaded.circuit));
+                let mut sweep = sweep.transpose()?;
+                let first =
+                    |sweep: &Sweep| sweep.run_at(&sweep.set.points[0]).map_err(|it| it.error);
+                let is_made_up = run.labels.is_slug_made_up;
+                run = sweep.as_ref().map_or(Ok(run), first)?;
+                if let Err(taken) = check_slug_is_free(entry, &run, made.runs.iter().flatten()) {
+                    match &mut sweep {
+                        _ if !is_made_up => return Err(taken),
+                        Some(sweep) => {
+                            *sweep = sweep.with_suffix();
+                            run = first(sweep)?;
+                        }
+                        None => {
+                            (run.slug, run.labels.is_slug_made_up) = (run.suffixed_slug(), false)
+                        }
+                    }
                 }
-                check_slug_is_free(entry, &run, made.runs.iter().flatten())?;
                 made.sweeps.extend(sweep.map(|sweep| (made.runs.len(), sweep)));
                 sets.releases.retain(|new| !made.releases.contains(new));
                 made.releases.extend(sets.releases);
@@ -137,8 +151,9 @@ impl<'a> Resolver<'a> {
     fn sweep(
         &self,
         entry: &Entry,
+        sampling: &Sampling,
         run: &Run,
-        set: crate::ParameterSet,
+        mut set: crate::ParameterSet,
         circuit: &NamedCircuit,
     ) -> Result<Sweep, Diagnostic> {
         let maker =
@@ -148,8 +163,25 @@ impl<'a> Resolver<'a> {
                 .error(format!("a sweep's slug has at most {BATCH_CHARS} characters"));
             return Err(error.with_help("give it a shorter `reference_slug`"));
         }
+        if let Maker::File(file) = &maker {
+            set.adopt_names(file);
+        }
+        let mut settings = Vec::new();
+        for (place, name) in set.names.iter().enumerate() {
+            let setting =
+                Setting::named(&name.value).filter(|_| !circuit.has_parameter(&name.value));
+            if let Some(setting) = setting {
+                let values = set.points.iter().map(|point| point.values[place]);
+                setting
+                    .check(&name.value, values, run, self.overrides)
+                    .map_err(|it| name.node.place(it))?;
+            }
+            settings.push(setting);
+        }
         Ok(Sweep {
             set,
+            settings,
+            shots_per_setting: sampling.shots_per_setting,
             template: run.clone(),
             maker,
             backend: self.backend(entry)?.0,
@@ -204,6 +236,7 @@ impl<'a> Resolver<'a> {
         plan.backend = backend;
         plan.engine_options = self.overrides.engine_options.or(&entry.engine_options);
         plan.layout = circuit.physical_qubits.clone();
+        plan.zne = sampling.zne.clone();
         if let Some(method) = &sampling.mitigation {
             plan.mitigate(method, sampling.mem_shots);
         }
@@ -211,6 +244,10 @@ impl<'a> Resolver<'a> {
         if let Err(error) = plan.check_delays() {
             let cause = entry.origin.blame(error).in_one_line();
             self.notes.push(format!("{cause}, so no new shots can be drawn"));
+        }
+        if plan.zne.is_some() && plan.device().is_none() && plan.noise.gates().is_none() {
+            self.notes
+                .push(format!("{name}: its gates have no noise, so `zne` only adds to the error"));
         }
         if plan.scheme != Scheme::Counts
             && circuit.program.has_final_measurements().map_err(placed)?
@@ -224,13 +261,15 @@ impl<'a> Resolver<'a> {
 
         let (width, order) = (plan.num_qubits(), entry.pauli_order.unwrap_or_default());
         let mut observables = self.observables(entry, width)?;
-        let hamiltonian = self.hamiltonian(entry, width)?;
+        let hamiltonian = self.terms(entry, &entry.hamiltonian, width)?;
+        let quantities = self.quantities(entry, &plan)?;
         let mut checks =
             entry.claims.resolve(&mut observables, !hamiltonian.is_empty(), width, order)?;
         checks.noise = predicted;
         let mut authorship = self.header.authorship.clone();
         authorship.sources.extend(circuit.file.clone());
         self.observables += observables.len() + hamiltonian.len();
+        self.observables += quantities.iter().map(|it| it.terms().len()).sum::<usize>();
         self.check_total(entry)?;
 
         let mut seen = HashSet::new();
@@ -248,6 +287,8 @@ impl<'a> Resolver<'a> {
         run.labels.tags = tags.filter(|&tag| seen.insert(tag)).cloned().collect();
         run.observables = observables;
         run.hamiltonian = hamiltonian;
+        run.quantities = quantities;
+        run.fit = self.overrides.fit.filter(|_| run.plan.zne.is_some()).unwrap_or(entry.fit);
         run.estimator = self.overrides.estimator.or(entry.estimator).unwrap_or_default();
         run.tailoring = sampling.tailoring;
         run.checks = checks;

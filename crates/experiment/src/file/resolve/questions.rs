@@ -1,5 +1,6 @@
-//! What a run asks of its shots: its observables and its Hamiltonian.
+//! What a run asks of its shots: its observables, its Hamiltonian and its further quantities.
 
+use shotbook_plan::{Plan, Quantity};
 use shotbook_shadows::Observable;
 use shotbook_text::Diagnostic;
 
@@ -16,7 +17,9 @@ impl Resolver<'_> {
         let order = entry.pauli_order.unwrap_or_default();
         match &entry.observables {
             Observables::Default => Ok(match entry.hamiltonian {
-                Observables::Default => observables::defaults(width, order),
+                Observables::Default if entry.quantities.sums.is_empty() => {
+                    observables::defaults(width, order)
+                }
                 _ => Vec::new(),
             }),
             Observables::List(list) => list.resolve(width, order),
@@ -36,13 +39,33 @@ impl Resolver<'_> {
         }
     }
 
-    pub(super) fn hamiltonian(
+    /// The sums, then the entropies, and then the fidelities.
+    pub(super) fn quantities(
         &mut self,
         entry: &Entry,
+        plan: &Plan,
+    ) -> Result<Vec<Quantity>, Diagnostic> {
+        let (written, width, mut all) = (&entry.quantities, plan.num_qubits(), Vec::new());
+        for (name, terms) in &written.sums {
+            all.push(Quantity::Sum {
+                name: name.value.clone(),
+                terms: self.terms(entry, terms, width)?,
+            });
+        }
+        all.extend(written.entropies(self.folder, width)?);
+        all.extend(written.fidelities(self.folder, plan)?);
+        Ok(all)
+    }
+
+    /// Those of the Hamiltonian, or of a named sum.
+    pub(super) fn terms(
+        &mut self,
+        entry: &Entry,
+        written: &Observables,
         width: usize,
     ) -> Result<Vec<Observable>, Diagnostic> {
         let order = entry.pauli_order.unwrap_or_default();
-        match &entry.hamiltonian {
+        match written {
             Observables::Default => Ok(Vec::new()),
             Observables::List(list) => list.resolve(width, order),
             Observables::File(name) => {

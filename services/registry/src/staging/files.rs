@@ -1,4 +1,4 @@
-//! Shards on their way into a shot file.
+//! Staging in a folder for each run.
 //!
 //! A shard's file is named after its first shot, so one that arrives twice is stored once. Nothing
 //! here is synced: each file carries a checksum, and a shard that is lost is drawn again.
@@ -13,10 +13,9 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_manifest::{Id, ShotFile};
-use shotbook_names::{Digest, Slug};
+use shotbook_names::Digest;
 use shotbook_proto::registry::{OpenStaging, Seal, Sealed, StageShots};
 use shotbook_shadows::ShotBlock;
-use shotbook_shot_file::ShotWriter;
 use shotbook_storage::{Folder, StorageError};
 
 use crate::faults::{cannot, unwritable};
@@ -32,7 +31,7 @@ const SHARD_SUFFIX: &str = ".shard";
 const ABANDONED_AFTER: Duration = Duration::from_secs(24 * 3600);
 
 /// Makes the run's folder if need be, and gives the first shot of each shard in it.
-pub(crate) fn open(folder: &DataFolder, run: &OpenStaging) -> Result<Vec<u64>, Fault> {
+pub(super) fn open(folder: &DataFolder, run: &OpenStaging) -> Result<Vec<u64>, Fault> {
     let staging = staging(folder, run.run_id);
     if staging.is_prefix() {
         let names = staging.list()?;
@@ -50,14 +49,22 @@ pub(crate) fn open(folder: &DataFolder, run: &OpenStaging) -> Result<Vec<u64>, F
     Ok(Vec::new())
 }
 
+pub(super) fn has(folder: &DataFolder, run: Id) -> bool {
+    staging(folder, run).is_prefix()
+}
+
 /// False if the run has no folder, because it has ended.
-pub(crate) fn stage(folder: &DataFolder, shard: &StageShots) -> Result<bool, Fault> {
+pub(super) fn stage(folder: &DataFolder, shard: &StageShots) -> Result<bool, Fault> {
     let file = shard_file(&staging(folder, shard.run_id), shard.first);
     let written = if_exists(write_checked(&file, &shard.block)).map_err(cannot("write", &file))?;
     Ok(written.is_some())
 }
 
-pub(crate) fn seal(folder: &DataFolder, run: &Seal) -> Result<Sealed, Fault> {
+pub(super) fn seal(
+    folder: &DataFolder,
+    run: &Seal,
+    noise_factors: &[u32],
+) -> Result<Sealed, Fault> {
     if let Ok((location, file)) = sealed(folder, run.run_id)
         && readers::open_file(&location, &file).is_ok()
     {
@@ -71,7 +78,7 @@ pub(crate) fn seal(folder: &DataFolder, run: &Seal) -> Result<Sealed, Fault> {
         .step_by(run.shard_size as usize)
         .map(|first| read_shard(&staging, run, first));
     let shots = staging.join(SHOTS);
-    let Some(file) = join_shards(&mut shards, &shots, &run.slug)? else {
+    let Some(file) = join_shards(&mut shards, &shots, run, noise_factors)? else {
         // Going on finds every bad shard, so that one more round of sampling is enough.
         shards.try_for_each(|shard| shard.map(drop))?;
         return Ok(Sealed::Incomplete);
@@ -81,14 +88,14 @@ pub(crate) fn seal(folder: &DataFolder, run: &Seal) -> Result<Sealed, Fault> {
 }
 
 /// The shot file that a run has sealed. If it is gone, the planner can still start over.
-pub(crate) fn sealed(folder: &DataFolder, run: Id) -> Result<(Location, ShotFile), Fault> {
+pub(super) fn sealed(folder: &DataFolder, run: Id) -> Result<(Location, ShotFile), Fault> {
     let staging = staging(folder, run);
     let file = read_checked(&staging.join(RECEIPT))
         .ok_or_else(|| FaultKind::Unavailable.because(format!("run {run} has no sealed shots")))?;
     Ok((staging.join(SHOTS), file))
 }
 
-pub(crate) fn discard(folder: &DataFolder, run: Id) -> Result<(), Fault> {
+pub(super) fn discard(folder: &DataFolder, run: Id) -> Result<(), Fault> {
     let staging = staging(folder, run);
     if_exists(staging.delete_prefix()).map(drop).map_err(cannot("remove", &staging))
 }
@@ -97,17 +104,19 @@ pub(crate) fn discard(folder: &DataFolder, run: Id) -> Result<(), Fault> {
 fn join_shards(
     shards: &mut dyn Iterator<Item = Result<Option<ShotBlock>, Fault>>,
     shots: &Location,
-    slug: &Slug,
+    run: &Seal,
+    noise_factors: &[u32],
 ) -> Result<Option<ShotFile>, Fault> {
     let Some(first) = shards.next().transpose()?.flatten() else { return Ok(None) };
     let mut upload = shots.storage.upload(&shots.key).map_err(cannot("write", shots))?;
-    let mut writer = ShotWriter::new(&mut upload, &first).map_err(unwritable(shots))?;
+    let mut writer =
+        super::writer(&mut upload, &first, run, noise_factors).map_err(unwritable(shots))?;
     for shard in std::iter::once(Ok(Some(first))).chain(shards) {
         let Some(block) = shard? else { return Ok(None) };
         writer.write(&block).map_err(unwritable(shots))?;
     }
     let file =
-        writer.finish(|sha256| ShotFile::path_for(slug, sha256)).map_err(unwritable(shots))?;
+        writer.finish(|sha256| ShotFile::path_for(&run.slug, sha256)).map_err(unwritable(shots))?;
     upload.finish().map_err(cannot("write", shots))?;
     Ok(Some(file))
 }
@@ -122,7 +131,8 @@ fn read_shard(staging: &Location, run: &Seal, first: u64) -> Result<Option<ShotB
     }
 }
 
-fn sweep(folder: &DataFolder) {
+/// Deletes what killed runs have left.
+pub(super) fn sweep(folder: &DataFolder) {
     for name in folder.staging().list().unwrap_or_default() {
         let staging = folder.staging().join(&name);
         let is_ours = name.split('.').next().is_some_and(|run| run.parse::<Id>().is_ok());
