@@ -115,6 +115,14 @@ fn sweep_text(sweep: &SweepReport, points: &[RunReport]) -> String {
     let noun = if sweep.points == 1 { "point" } else { "points" };
     let mut text =
         format!("sweep {}: {} {noun}, {}", sweep.batch, sweep.points, statuses.join(", "));
+    let requests = points.iter().filter_map(|run| run.approval.as_ref());
+    if let Some(first) = requests.clone().next() {
+        let ids = requests.map(|it| it.request.to_string()).take(SHOWN_OF_A_SWEEP);
+        let next = "an approver runs `shotbook approvals list`, and approves each point; then run this again";
+        let fields =
+            tables::listed("requests", ids).chain(tables::listed("because", first.reasons.clone()));
+        text += &format!("\n{}", tables::fields(fields.chain([("next", next.into())])));
+    }
     if sweep.csv.is_some() {
         let mut fields = Vec::from_iter(sweep.study.iter().map(|name| ("study", name.to_string())));
         fields.extend(tables::listed("summary", sweep.csv.iter().chain(&sweep.parquet).cloned()));

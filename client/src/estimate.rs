@@ -1,5 +1,6 @@
 //! Questions to stored shots.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
@@ -73,9 +74,9 @@ pub struct Estimation {
     /// The names of those points' parameters, in their author's order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub parameters: Vec<String>,
-    /// How many shots are behind an entropy.
-    #[serde(skip)]
-    shots: u64,
+    /// How many shots are behind each entropy, if there is one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub entropy_shots: Option<u64>,
     #[serde(skip)]
     steps: Vec<Step>,
 }
@@ -133,8 +134,15 @@ impl Client {
     ) -> Result<Vec<Estimation>, Error> {
         // All that the user wrote is read first, so that a slip costs no pass over the shots.
         let mut by_width = BTreeMap::new();
-        for width in BTreeSet::from_iter(manifests.iter().map(|it| it.shot_data.num_qubits)) {
-            by_width.insert(width, self.read_request(request, width)?);
+        for manifest in manifests {
+            let width = manifest.shot_data.num_qubits;
+            if let Entry::Vacant(entry) = by_width.entry(width) {
+                let is_mixed = || manifests.iter().any(|other| other.shot_data.num_qubits != width);
+                let asked = self.read_request(request, width);
+                entry.insert(asked.map_err(|error| {
+                    if is_mixed() { error.about(&manifest.name().to_string()) } else { error }
+                })?);
+            }
         }
         let asked = |manifest: &Manifest| &by_width[&manifest.shot_data.num_qubits];
         let notes =
@@ -222,6 +230,7 @@ impl Client {
                 answer.estimates = self.call(call).await?;
             }
             if let Some(subsystems) = asked.subsystems.clone() {
+                answer.entropy_shots = Some(manifest.shot_data.parts()[0].end);
                 answer.entropies =
                     self.call(EstimateEntropies::new(dataset.clone(), subsystems)).await?;
             }
@@ -286,7 +295,8 @@ impl Estimation {
 
     /// Its estimates, its entropies and its fidelity as one list.
     pub fn all(&self) -> Vec<Estimate> {
-        let entropies = self.entropies.iter().map(|it| it.to_estimate(self.shots));
+        let entropies =
+            self.entropies.iter().map(|it| it.to_estimate(self.entropy_shots.unwrap_or_default()));
         self.estimates.iter().cloned().chain(entropies).chain(self.fidelity.clone()).collect()
     }
 
@@ -312,7 +322,7 @@ impl Estimation {
             fidelity: None,
             points: study.at_points(answers),
             parameters: study.study.parameters.clone(),
-            shots: 0,
+            entropy_shots: None,
             steps: study.study.steps(),
         }
     }
@@ -330,7 +340,7 @@ impl Estimation {
             fidelity: None,
             points: Vec::new(),
             parameters: Vec::new(),
-            shots: manifest.shot_data.parts()[0].end,
+            entropy_shots: None,
             steps: Vec::new(),
         }
     }

@@ -63,9 +63,21 @@ impl Measured {
                 format!("{number:e} is not a number that can be fitted"),
                 format!("give numbers within ±{LARGEST:e}"),
             )
-        } else if factors.iter().chain(errors).any(|&it| it < 1.0 / LARGEST) {
+        } else if errors.iter().any(|&it| it < 1.0 / LARGEST) {
             (
-                "a factor or a standard error is not above 0".into(),
+                "a standard error is not above 0".into(),
+                "for exact values, give a small one such as 1e-9".into(),
+            )
+        } else if let Some((value, _)) = values.iter().zip(errors).find(|&(value, error)| {
+            (value - value.clamp(*least, most.max(*least))).abs() > 5.0 * error
+        }) {
+            (
+                format!("the value {value} is not between {least} and {most}"),
+                "give the quantity's range with --least and --most".into(),
+            )
+        } else if factors.iter().any(|&it| it < 1.0 / LARGEST) {
+            (
+                "a factor is not above 0".into(),
                 "the circuit as it was written has the factor 1".into(),
             )
         } else if least >= most || !(least..=most).contains(&asymptote) {

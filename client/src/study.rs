@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use futures::{StreamExt, TryStreamExt};
 use serde::Serialize;
-use shotbook_bus::FaultKind;
+use shotbook_bus::{Fault, FaultKind};
 use shotbook_exchange::Table;
 use shotbook_manifest::{DatasetRef, Manifest, Study, View};
 use shotbook_proto::registry::Stored;
@@ -95,8 +95,14 @@ impl Client {
 
     /// The manifest of each of a study's points.
     pub fn manifests<'a>(&'a self, study: &'a StudyVersion) -> Pending<'a, Vec<Manifest>> {
-        let manifest = move |name| -> Pending<Manifest> {
-            Box::pin(async move { Ok(*self.describe(name).await?.manifest) })
+        let manifest = move |name: DatasetRef| -> Pending<Manifest> {
+            Box::pin(async move {
+                let stored = self
+                    .describe(name.clone())
+                    .await
+                    .map_err(|error| closed_point(error.into(), &name))?;
+                Ok(*stored.manifest)
+            })
         };
         in_order(study.names.iter().cloned().map(manifest).collect())
     }
@@ -115,4 +121,14 @@ impl Client {
 /// Does the work of several points at once. The results are in the order of the work.
 pub(crate) fn in_order<'a, T: Send + 'a>(work: Vec<Pending<'a, T>>) -> Pending<'a, Vec<T>> {
     Box::pin(futures::stream::iter(work).buffered(AT_ONCE).try_collect())
+}
+
+/// A point that its study names is there, so one that is not found is hidden from the caller.
+pub(crate) fn closed_point(fault: Fault, name: &DatasetRef) -> Fault {
+    match fault.kind {
+        FaultKind::NotFound => FaultKind::Forbidden
+            .because(format!("the study's point {name} is not open to you"))
+            .with_help("ask its owner, who has set its access apart from the study's"),
+        _ => fault,
+    }
 }

@@ -1,5 +1,7 @@
 //! Making a study of stored runs, and removing what was stored by mistake.
 
+use std::collections::BTreeMap;
+
 use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -28,6 +30,10 @@ pub struct KeepStudy {
     /// Its metadata, if it is a new version.
     #[serde(default)]
     pub metadata: Patch,
+    /// What the study calls a parameter that its points' manifests call otherwise.
+    #[serde(default)]
+    #[new(default)]
+    pub spellings: BTreeMap<String, String>,
 }
 
 /// The version of a study that has the points.

@@ -39,7 +39,7 @@ def open(
 
 
 def remove(
-    dataset: StrPath,
+    dataset: StrPath | Dataset | Study,
     *,
     undo: bool = False,
     data_dir: StrPath | None = None,
@@ -51,8 +51,11 @@ def remove(
 
     It gives the names of the versions, those of a study's points last.
     """
-    binary = Binary.configured(data_dir, nats, token, settings)
-    output = binary.call("rm", os.fspath(dataset), flags={"yes": True, "undo": undo})
+    if isinstance(dataset, Dataset | Study):
+        binary, name = dataset._binary, dataset._name
+    else:
+        binary, name = Binary.configured(data_dir, nats, token, settings), os.fspath(dataset)
+    output = binary.call("rm", name, flags={"yes": True, "undo": undo})
     moved = output["restored" if undo else "removed"]
     return [*moved["versions"], *moved["points"]]
 

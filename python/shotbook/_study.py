@@ -161,7 +161,11 @@ def answers(point: Json, questions: Questions) -> list[Json]:
     """All that the binary has answered at a point, as estimates in the order asked for."""
     entropies = [
         it
-        | {"observable": " ".join(map(str, ["entropy", *it["qubits"]])), "stderr": None, "shots": 0}
+        | {
+            "observable": " ".join(map(str, ["entropy", *it["qubits"]])),
+            "stderr": None,
+            "shots": point["entropy_shots"],
+        }
         for it in point["entropies"]
     ]
     fidelity = [point["fidelity"]] if point["fidelity"] else []

@@ -77,8 +77,13 @@ fn text(rows: &[Row], studies: &[StudyRow], joins_points: bool) -> String {
     // Points that the caller sees without their study are joined by their sweep's name.
     let held: HashSet<_> =
         studies.iter().filter(|_| joins_points).flat_map(|it| it.points).collect();
+    let held: HashSet<_> = rows
+        .iter()
+        .filter(|row| held.contains(&row.summary.id))
+        .map(|row| row.summary.slug.key())
+        .collect();
     let mut lines = BTreeMap::new();
-    for Row { summary, .. } in rows.iter().filter(|row| !held.contains(&row.summary.id)) {
+    for Row { summary, .. } in rows.iter().filter(|row| !held.contains(&row.summary.slug.key())) {
         match summary.batch.as_ref().filter(|_| joins_points) {
             Some(batch) => {
                 lines

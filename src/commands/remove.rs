@@ -52,6 +52,7 @@ pub(super) async fn execute(client: &Client, options: Options) -> Result<Status,
     let gone = client.remove(dataset, false).await?;
     options.format.print(&json!({ "removed": gone }), || {
         let name = gone.versions.first().map(ToString::to_string).unwrap_or_default();
+let name = name.split('@').next().unwrap_or_default();
         format!("removed {}\n  `shotbook rm {name} --undo` brings that back, until `shotbook gc --delete`.", in_words(&gone))
     })?;
     Ok(Status::Done)

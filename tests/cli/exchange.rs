@@ -79,7 +79,7 @@ fn a_moved_quartumse_folder_is_imported_once_and_answers_the_reference_runs() {
     let runs = lab.json("run")["runs"].take();
     assert_eq!(column(&runs, "status"), json!(["replayed", "replayed"]));
     assert_eq!(column(&runs, "digest"), column(&imported, "digest"));
-    lab.shotbook("run --seed 1").exits(0).says(&["taken by another plan"]);
+    lab.shotbook("run --seed 1").exits(0).says(&["another plan has the slug"]);
     lab.write("w.yml", format!("runs: [{{reference_slug: {V0}, circuit: w, num_qubits: 3}}]"));
     lab.shotbook("run w.yml").exits(1).says(&["`circuit`"]);
     lab.shotbook(&format!("verify {V0} --regenerate")).exits(1);

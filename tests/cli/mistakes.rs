@@ -93,3 +93,33 @@ fn a_conflict_names_the_parameter_once_for_a_sweep() {
     assert_eq!(errors.matches("`beta` is 0.2 here and 0.1 there").count(), 1, "{errors}");
     assert_eq!(errors.matches("error:").count(), 1, "{errors}");
 }
+
+#[test]
+fn removing_a_version_leaves_the_open_one_after_it_whole() {
+    let lab = scanned();
+    lab.run("pair.qasm --shots 10 --param a=3 --param b=3 --study scan");
+    let open = lab.json("show scan");
+    assert_eq!(lab.json("rm scan@1 --yes")["removed"]["points"], json!([]));
+    lab.json("gc --delete");
+    assert_eq!(lab.json("show scan")["points"], open["points"]);
+    assert_eq!(lab.json("verify scan")["dataset"], "scan@2");
+}
+
+#[test]
+fn a_sweep_strands_no_appended_point_and_mixes_no_plans() {
+    let lab = scanned();
+    lab.run("pair.qasm --shots 10 --param a=3 --param b=3 --study scan");
+    lab.shotbook("run scan.yml")
+        .exits(0)
+        .says(&["scan@1 has these points; the latest version is 2"]);
+    assert_eq!(lab.json("show scan")["points"].as_array().unwrap().len(), 7);
+
+    lab.edit("scan.yml", "[0, 1, 2]", "[5, 2]");
+    assert_eq!(
+        lab.try_json("run scan.yml --seed 9")["sweeps"][0]["statuses"],
+        json!({ "failed": 4 })
+    );
+    assert_eq!(lab.names_in("data/shots").len(), 7);
+    lab.edit("scan.yml", "[Z0]", "[X0]");
+    lab.shotbook("run scan.yml").exits(0).says(&["keep the estimates of their first run"]);
+}

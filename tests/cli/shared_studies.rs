@@ -41,6 +41,10 @@ fn publishing_a_study_opens_its_points_its_estimates_and_its_package() {
     let pulled = stranger.json(&format!("pull scan {}", site.url))["datasets"][0].take();
     assert_eq!(pulled["id"], site.json("show scan")["id"]);
     assert_eq!(stranger.json("verify scan --regenerate")["ok"], true);
+
+    site.json(&format!("edit {point} --set visibility=private"));
+    Lab::new().shotbook(&format!("pull scan {}", site.url)).exits(1).says(&["is not open to you"]);
+    assert!(site.ask("GET /datasets/scan", "", "").1.contains("The 5 points"));
 }
 
 #[test]

@@ -158,6 +158,18 @@ fn parameters_keep_the_names_that_qiskit_had_for_them() {
     assert_eq!(column(&run["estimates"], "value"), json!([1.0, -1.0]));
     assert!(lab.read("data/sweeps/s.csv").starts_with("θ[0],t,observable,"));
     assert_eq!(lab.json("show s")["study"]["parameters"], json!(["θ[0]", "t"]));
+
+    // Points that were stored by the inputs' names get the author's when a sweep replays them.
+    let authors = lab.read("e.yml");
+    lab.write("e.yml", authors.replace("'θ[0]'", "_θ_0_").replace(" t:", " t_0:"));
+    lab.json("run e.yml --data-dir old");
+    std::fs::remove_file(lab.path("old/manifests/s@1.json")).unwrap();
+    lab.write("e.yml", authors);
+    assert_eq!(lab.run("e.yml --data-dir old")["status"], "replayed");
+    lab.json("pack s --out s.zip --data-dir old");
+    lab.json("import s.zip --data-dir other");
+    lab.json("export s --out s.csv --data-dir other");
+    assert_eq!(lab.read("s.csv"), lab.read("data/sweeps/s.csv"));
 }
 
 #[test]

@@ -56,10 +56,10 @@ impl Client {
                 .or_default()
                 .push_back((place, manifest));
         }
-        let (mut pairs, mut added) = (Vec::new(), Vec::new());
+        let (mut pairs, mut added, mut shared) = (Vec::new(), Vec::new(), 0);
         for (point, manifest) in new.study.points.iter().zip(self.manifests(new).await?) {
             match unmatched.get_mut(&Digest::of_json(&point.values)).and_then(VecDeque::pop_front) {
-                Some((_, earlier)) if earlier.id == manifest.id => {}
+                Some((_, earlier)) if earlier.id == manifest.id => shared += 1,
                 Some((_, earlier)) => pairs.push(Pair {
                     manifests: [earlier, manifest],
                     place: Some(words::place(&point.values)),
@@ -73,6 +73,13 @@ impl Client {
         let mut diff =
             self.diff_pairs(&pairs, [old, new].map(|it| it.view.summary.digest), noise).await?;
         diff.add_study_points([&removed, &added]);
+        if pairs.is_empty() {
+            diff.notes.clear();
+        }
+        diff.notes.extend(
+            (shared > 0)
+                .then(|| format!("points that are the very same dataset in both: {shared}")),
+        );
         Ok(diff)
     }
 

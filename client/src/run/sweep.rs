@@ -1,9 +1,10 @@
 //! Running a sweep's points, and its summary.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use futures::{StreamExt, TryStreamExt};
 use serde::Serialize;
+use shotbook_bus::FaultKind;
 use shotbook_exchange::{Table, TidyPoint};
 use shotbook_experiment::{Point, Sweep};
 use shotbook_manifest::DatasetRef;
@@ -42,13 +43,15 @@ pub struct SweepReport {
     pub summary: Table,
 }
 
-/// The first point goes alone, so that it is always the one to measure a calibration.
+/// The first point goes alone, so that it is always the one to measure a calibration. But if the study
+/// is of another plan, a point that it has goes first: its conflict ends the sweep before the two mix.
 pub(super) async fn run(
     submitter: &Submitter<'_>,
     sweep: &Sweep,
 ) -> Result<(SweepReport, Vec<RunReport>), Error> {
     let client = submitter.client;
-    let suffixed = with_suffix_if_taken(client, sweep, submitter.force).await;
+    let rival = if submitter.force { None } else { rival_of(client, sweep).await };
+    let suffixed = with_suffix_if_taken(client, sweep, rival.is_some()).await;
     let sweep = suffixed.as_ref().unwrap_or(sweep);
     let at_once = match (&client.remote, &client.settings.cluster) {
         (Some(_), _) => THROUGH_A_GATEWAY,
@@ -64,11 +67,30 @@ pub(super) async fn run(
         )
     };
     let (points, mut progress) = (&sweep.set.points, client.front_end.progress());
-    let mut runs = vec![finish(&points[0]).await?];
-    let mut rest = futures::stream::iter(&points[1..]).map(&finish).buffered(at_once);
-    while let Some(run) = rest.try_next().await? {
-        runs.push(run);
-        progress.count(sweep.batch().as_str(), "points", runs.len() as u64, points.len() as u64);
+    let is_shared =
+        |point: &Point| rival.as_ref().is_some_and(|it| it.contains(&sweep.slug_at(point).key()));
+    let lead = points.iter().position(is_shared);
+    let (first, mut runs) = (finish(&points[lead.unwrap_or(0)]).await?, Vec::new());
+    if lead.is_some() && first.error.as_ref().is_some_and(|it| it.kind() == FaultKind::Conflict) {
+        let refused = |point| {
+            RunReport { slug: Some(sweep.slug_at(point)), ..first.clone() }
+                .at(sweep.set.values_at(point))
+        };
+        runs.extend(points.iter().map(refused));
+    } else {
+        let (before, after) = points.split_at(lead.unwrap_or(0));
+        let mut rest =
+            futures::stream::iter(before.iter().chain(&after[1..])).map(&finish).buffered(at_once);
+        while let Some(run) = rest.try_next().await? {
+            runs.push(run);
+            progress.count(
+                sweep.batch().as_str(),
+                "points",
+                1 + runs.len() as u64,
+                points.len() as u64,
+            );
+        }
+        runs.insert(before.len(), first);
     }
 
     let (batch, summary, mut statuses) =
@@ -89,32 +111,37 @@ pub(super) async fn run(
     Ok((SweepReport { batch, study, points: points.len(), statuses, csv, parquet, summary }, runs))
 }
 
-/// The sweep under another name, if its own was made up and belongs to the study of another plan.
-async fn with_suffix_if_taken(client: &Client, sweep: &Sweep, force: bool) -> Option<Sweep> {
-    if !sweep.is_name_made_up() {
-        return None;
-    }
-    let study_of = async |sweep: &Sweep| {
-        let view = client.inspect(DatasetRef::Latest(sweep.batch().clone())).await.ok()?;
-        match view.is_study() {
-            true => Some(view),
-            false => {
-                client.inspect(DatasetRef::Latest(sweep.batch().with_suffix("study"))).await.ok()
-            }
-        }
-    };
+/// The sweep under another name, if its own was made up and is or was another plan's.
+async fn with_suffix_if_taken(client: &Client, sweep: &Sweep, is_taken: bool) -> Option<Sweep> {
+    let suffixed = sweep.is_name_made_up().then(|| sweep.with_suffix())?;
     // It stays with its suffix even once the plain name is free, or else it would sample twice.
-    let suffixed = sweep.with_suffix();
-    if study_of(&suffixed).await.is_some() {
+    if study_of(client, &suffixed).await.is_some() {
         return Some(suffixed);
     }
-    let holder = StudyVersion::of(&*study_of(sweep).await.filter(|_| !force)?).ok()??;
+    is_taken.then(|| {
+        client.note(&format!(
+            "{} is taken by another plan, so this sweep has a suffix",
+            sweep.batch()
+        ));
+        suffixed
+    })
+}
+
+/// The slugs of the points of the study that has the sweep's name, if that is of another plan.
+async fn rival_of(client: &Client, sweep: &Sweep) -> Option<HashSet<String>> {
+    let holder = study_of(client, sweep).await?;
     let first = client.inspect(holder.names[0].clone()).await.ok()?.holding().ok()?;
-    if sweep.would_plan(&holder.study.points[0].values, first.manifest()?.plan.as_ref()?) {
-        return None;
+    let is_ours =
+        sweep.would_plan(&holder.study.points[0].values, first.manifest()?.plan.as_ref()?);
+    (!is_ours).then(|| holder.study.points.iter().map(|point| point.slug.key()).collect())
+}
+
+async fn study_of(client: &Client, sweep: &Sweep) -> Option<StudyVersion> {
+    let mut view = client.inspect(DatasetRef::Latest(sweep.batch().clone())).await.ok()?;
+    if !view.is_study() {
+        view = client.inspect(DatasetRef::Latest(sweep.batch().with_suffix("study"))).await.ok()?;
     }
-    client.note(&format!("{} is taken by another plan, so this sweep has a suffix", sweep.batch()));
-    Some(suffixed)
+    StudyVersion::of(&view).ok()?
 }
 
 /// Makes a study of the points, if all are stored. Until then, those that are make up its open version.
@@ -125,10 +152,9 @@ async fn keep(
 ) -> Result<Option<DatasetRef>, Error> {
     let (client, metadata) = (submitter.client, submitter.metadata.clone());
     let Some(points) = runs.iter().map(|run| run.id).collect() else { return Ok(None) };
-    let kept = match client
-        .keep_study(KeepStudy::new(sweep.batch().clone(), points, parameters(sweep), metadata))
-        .await
-    {
+    let mut call = KeepStudy::new(sweep.batch().clone(), points, parameters(sweep), metadata);
+    call.spellings = sweep.spellings();
+    let kept = match client.keep_study(call).await {
         // The points are good without it, as in a folder that is read-only.
         Err(error) if !error.is_transient() => {
             client.note(&format!(

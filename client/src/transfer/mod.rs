@@ -13,6 +13,7 @@ use shotbook_proto::transfer::{Admission, NoteSent, Offer, Piece, ReadFile, Uplo
 use crate::catalogue::version_of;
 use crate::host::host_name;
 use crate::remote::Remote;
+use crate::study::closed_point;
 use crate::{Client, Error, Pending, StudyVersion};
 pub use copy::{Copied, CopyStatus};
 pub(crate) use copy::{Origin, Registry, copy};
@@ -110,7 +111,9 @@ impl Client {
         };
         let mut points = Vec::new();
         for name in StudyVersion::of(&view)?.map(|it| it.names).unwrap_or_default() {
-            points.push(parcel(*from.inspect(&name).await?));
+            points.push(parcel(
+                *from.inspect(&name).await.map_err(|fault| closed_point(fault, &name))?,
+            ));
         }
         let mut version = parcel(view);
         version.offer.rename = rename;

@@ -39,9 +39,12 @@ pub struct Curve {
     /// For an optimisation, one for each point.
     #[serde(default)]
     pub steps: Vec<Step>,
-    /// The first point, whose circuit and noise stand for all.
+    /// How many points are left out, since the caller may not see them.
     #[serde(default)]
-    pub first: Option<Box<Manifest>>,
+    pub hidden: usize,
+    /// The last point, whose circuit and noise stand for all. The first often has none to speak of.
+    #[serde(default)]
+    pub last: Option<Box<Manifest>>,
 }
 
 /// Where an optimiser stood at a point.

@@ -106,15 +106,15 @@ impl Report<'_> {
         sections.map(|(title, body)| Section { title, body }).collect()
     }
 
-    /// The manifest of its own shots, or for a study that of its first point.
+    /// The manifest of its own shots, or for a study that of its last point.
     pub(crate) fn typical(&self) -> Option<&Manifest> {
-        self.manifest.or(self.curve.first.as_deref().filter(|_| self.view.is_study()))
+        self.manifest.or(self.curve.last.as_deref().filter(|_| self.view.is_study()))
     }
 
     fn circuit_section(&self) -> Markup {
         html! {
             @for figure in self.circuit() {
-                @if self.view.is_study() { p { "This is the circuit at the first point." } }
+                @if self.view.is_study() { p { "This is the circuit at the last point." } }
                 (figure)
             }
         }
@@ -141,7 +141,7 @@ impl Report<'_> {
             || self.view.is_study() && self.curve.exact.iter().flatten().any(Option::is_some);
         html! {
             p {
-                strong { @if self.view.is_study() { "Noise at the first point: " } @else { "Noise: " } } (noise) ". "
+                strong { @if self.view.is_study() { "Noise at the last point: " } @else { "Noise: " } } (noise) ". "
                 @if is_extrapolated {
                     (corrected)
                 } @else if has_exact {
@@ -229,11 +229,11 @@ impl Report<'_> {
                 Vec::from_iter(provenance.transforms.iter().map(|it| &*it.name)).join(" → "),
             ));
         }
-        if let Some(first) = self.typical().filter(|_| self.view.is_study()) {
+        if let Some(last) = self.typical().filter(|_| self.view.is_study()) {
             fields.push(("parameters", cut(&self.curve.parameters.join(", "), 300)));
-            fields.push(("first point", first.name().to_string()));
-            fields.extend(first.plan.as_ref().and_then(words::zne));
-            fields.extend(words::provenance(&first.provenance));
+            fields.push(("last point", last.name().to_string()));
+            fields.extend(last.plan.as_ref().and_then(words::zne));
+            fields.extend(words::provenance(&last.provenance));
         }
         let files = self.view.files.iter().take(TABLE_ROWS).filter(|_| self.manifest.is_none());
         fields

@@ -93,7 +93,7 @@ pub fn points(curve: &Curve) -> Markup {
             tr {
                 @for key in names { td.number { (curve.points[row.point].0.get(key).map(|&it| number(it)).unwrap_or_default()) } }
                 @if let Some(step) = curve.steps.get(row.point) { td.number { (number(step.number)) } }
-                (columns.cells(&name(row.estimate, curve.first.as_deref()), row.estimate, row.exact))
+                (columns.cells(&name(row.estimate, curve.last.as_deref()), row.estimate, row.exact))
             }
         }
     };

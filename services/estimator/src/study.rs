@@ -1,6 +1,6 @@
 //! Checking and drawing a study, point by point.
 
-use futures::{StreamExt, TryStreamExt};
+use futures::{FutureExt, StreamExt, TryStreamExt};
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_manifest::{Curve, DatasetRef, Manifest, Study, StudyPoint, View};
 use shotbook_proto::catalogue::Inspect;
@@ -98,17 +98,29 @@ pub(crate) async fn trace(bus: Endpoint, call: TraceStudy) -> Result<Curve, Faul
 
     let mut curve = Curve::default();
     let share = 1.0 / names.len() as f64;
-    let points = futures::stream::iter(names.clone()).map(|name| followed(&bus, name, share));
-    let found: Vec<_> = points.buffered(POINTS_AT_ONCE).try_collect().await?;
-    for (point, (estimates, exact)) in study.points.iter().zip(found) {
-        curve.points.push((point.values.clone(), estimates));
+    let seen = |name| {
+        followed(&bus, name, share).map(|found| match found {
+            Err(fault) if fault.kind == FaultKind::NotFound => Ok(None),
+            found => found.map(Some),
+        })
+    };
+    let found = futures::stream::iter(names.clone()).map(seen).buffered(POINTS_AT_ONCE);
+    let (steps, mut last) = (study.steps(), None);
+    for (place, found) in found.try_collect::<Vec<_>>().await?.into_iter().enumerate() {
+        let Some((estimates, exact)) = found else {
+            curve.hidden += 1;
+            continue;
+        };
+        curve.points.push((study.points[place].values.clone(), estimates));
         curve.exact.push(exact);
+        curve.steps.extend(steps.get(place));
+        last = Some(names[place].clone());
     }
-    curve.steps = study.steps();
-    curve.steps.truncate(names.len());
     curve.is_cut = names.len() < study.points.len();
     curve.parameters = study.parameters.clone();
-    curve.first = Some(bus.call(&Describe { dataset: names.swap_remove(0) }).await?.manifest);
+    if let Some(dataset) = last {
+        curve.last = Some(bus.call(&Describe { dataset }).await?.manifest);
+    }
     Ok(curve)
 }
 

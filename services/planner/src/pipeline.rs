@@ -2,7 +2,7 @@
 
 use shotbook_audit::Signed;
 use shotbook_bus::{Fault, FaultKind, blocking};
-use shotbook_manifest::{CalibrationUse, DatasetRef, Design, Draft};
+use shotbook_manifest::{CalibrationUse, DatasetRef, Design, Draft, Findings};
 use shotbook_metadata::Identity;
 use shotbook_names::Slug;
 use shotbook_plan::{CheckStatus, Run, Scheme, Uncorrected};
@@ -42,7 +42,7 @@ pub(crate) async fn run(charge: &Charge, planner: &Planner) -> Result<Outcome, F
         Some(_) if run.labels.is_slug_made_up => "another plan",
         _ => return Err(taken),
     };
-    let note = format!("{plain} is taken by {by}, so this run has a suffix");
+    let note = format!("{by} has the slug {plain}, so this run has a suffix");
     charge.bus.call(&Discard { run_id: charge.run }).await?;
     let mut outcome = under(charge, planner, suffixed(), task).await?;
     if let Outcome::Generated(answer) = &mut outcome {
@@ -276,6 +276,14 @@ impl Pipeline<'_> {
         }
         if !self.run.labels.tags.iter().all(|tag| manifest.tags.contains(tag)) {
             notes.push(format!("{name} keeps the tags that it was stored with"));
+        }
+        let (Findings { observables, hamiltonian, quantities, fit, .. }, run) =
+            (&manifest.findings, &self.run);
+        if manifest.sweep.is_some()
+            && (observables, hamiltonian, quantities, fit)
+                != (&run.observables, &run.hamiltonian, &run.quantities, &run.fit)
+        {
+            notes.push("replayed points keep the estimates of their first run for `show`, `export` and `report`; `estimate` asks all points anew".into());
         }
         if self.policy.force_new && manifest.calibration.is_some() && !is_ours {
             notes.push("a replay keeps its calibration; add --force to measure anew".into());

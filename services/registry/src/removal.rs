@@ -43,14 +43,20 @@ impl Registry {
         }
         versions.insert(0, found);
         versions.iter().try_for_each(|it| check_removable(caller, it))?;
-        let points = self.points_to_remove(caller, &versions, is_whole)?;
+        let later = if is_whole { None } else { open_after(folder, &versions[0])? };
+        let mut points = self.points_to_remove(caller, &versions, is_whole)?;
+        if let Some(later) = later.as_ref().and_then(|it| it.holding.study()) {
+            let kept: HashSet<_> = later.points.iter().map(|point| point.id).collect();
+            points.retain(|point| !kept.contains(&point.summary.id));
+        }
         let removal = removal_of(&versions, &points);
         if dry_run {
             return Ok(removal);
         }
-        // Once it is stored, an open study can be brought back like any other.
-        if versions[0].is_open {
-            self.find_closed(caller, &DatasetRef::Id(versions[0].summary.id), Right::Edit)?;
+        // Once it is stored, an open version can be brought back like any other, and does not depend
+        // on the one before it.
+        for open in later.iter().chain(&versions).filter(|it| it.is_open) {
+            self.find_closed(&Caller::KEEPER, &DatasetRef::Id(open.summary.id), Right::Edit)?;
         }
 
         let lock = folder.lock()?;
@@ -282,6 +288,14 @@ fn last_removed(
     Err(FaultKind::NotFound
         .because(format!("nothing of yours that was removed as {slug} is still here"))
         .with_help("`shotbook gc --delete` ends the chance to undo; a backup may have it"))
+}
+
+/// The open version that comes after a stored version of a study, if there is one.
+fn open_after(folder: &DataFolder, version: &Version) -> Result<Option<Version>, Fault> {
+    if version.is_open || version.holding.study().is_none() {
+        return Ok(None);
+    }
+    studies::find_open(folder, &Caller::KEEPER, &DatasetRef::Id(version.summary.dataset_id), None)
 }
 
 fn check_removable(

@@ -42,7 +42,7 @@ fn every_command_answers_as_it_does_on_a_laptop_and_needs_no_disk() {
         laptop.json(&format!("show {V1}"))["plan"]
     );
     assert_eq!(column(&cluster.json("list")["datasets"], "slug"), json!([V0, V1]));
-    cluster.shotbook("run --seed 1").exits(0).says(&["taken by another plan"]);
+    cluster.shotbook("run --seed 1").exits(0).says(&["another plan has the slug"]);
     assert!(!cluster.path("data").exists());
 }
 

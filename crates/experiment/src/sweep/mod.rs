@@ -121,6 +121,15 @@ impl Sweep {
         settle().map_err(|error| Box::new(RejectedRun { name, slug, error }))
     }
 
+    /// The name of each parameter whose input in the circuit has another, by that other. Release 1 has
+    /// recorded the inputs'.
+    pub fn spellings(&self) -> BTreeMap<String, String> {
+        let Maker::File(file) = &self.maker else { return BTreeMap::new() };
+        let pairs =
+            self.set.names.iter().map(|name| (file.input_for(&name.value), name.value.clone()));
+        pairs.filter(|(input, name)| input != name).collect()
+    }
+
     /// Whether a point with these values would have this plan, and so could be one of its own.
     pub fn would_plan(&self, values: &BTreeMap<String, f64>, plan: &Plan) -> bool {
         let value = |name: &str| match &self.maker {

@@ -32,7 +32,7 @@ impl Setting {
     pub(crate) fn check(
         self,
         name: &str,
-        mut values: impl Iterator<Item = f64>,
+        values: impl Iterator<Item = f64> + Clone,
         run: &Run,
         flags: &Overrides,
     ) -> Result<(), Diagnostic> {
@@ -44,8 +44,15 @@ impl Setting {
         };
         let is_possible =
             |it: &f64| range.contains(it) && (self == Self::NoiseScale || it.fract() == 0.0);
+        let is_scalable = |by| {
+            run.plan
+                .noise
+                .clone()
+                .scaled(by)
+                .is_ok_and(|it| it.check(run.plan.num_qubits()).is_ok())
+        };
         let (cause, help) = match self {
-            _ if let Some(value) = values.find(|it| !is_possible(it)) => {
+            _ if let Some(value) = values.clone().find(|it| !is_possible(it)) => {
                 (format!("{name} cannot be {value}"), format!("give {wanted}"))
             }
             Self::Seed if flags.seed.is_some() => {
@@ -58,6 +65,10 @@ impl Setting {
             Self::NoiseScale if !is_simulated => (
                 "a device's noise cannot be scaled".into(),
                 "use `zne`, which folds the gates".into(),
+            ),
+            Self::NoiseScale if let Some(value) = values.clone().find(|&it| !is_scalable(it)) => (
+                format!("{name} of {value} makes the chance of an error more than 1"),
+                "scale the noise by less".into(),
             ),
             Self::NoiseScale if run.plan.noise.is_noiseless() => (
                 "this run has no noise to scale".into(),

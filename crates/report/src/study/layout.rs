@@ -15,7 +15,7 @@ pub(super) struct Dimension<'a> {
     pub size: usize,
 }
 
-/// The varied parameters. The dimension with the most values is first, and so on.
+/// The varied parameters. The dimension with the most values is first, and so on, but seeds are last.
 pub(super) fn dimensions(curve: &Curve) -> Vec<Dimension<'_>> {
     let stray = BTreeSet::from_iter(
         curve.points.iter().flat_map(|it| it.0.keys()).filter(|it| !curve.parameters.contains(it)),
@@ -39,7 +39,7 @@ pub(super) fn dimensions(curve: &Curve) -> Vec<Dimension<'_>> {
             None => found.extend((own.size > 1).then_some(own)),
         }
     }
-    found.sort_by_key(|it| std::cmp::Reverse(it.size));
+    found.sort_by_key(|it| (it.is_seed(), std::cmp::Reverse(it.size)));
     found
 }
 
@@ -60,6 +60,11 @@ pub(super) fn title(curve: &Curve, point: usize, of: &[Dimension]) -> String {
 }
 
 impl Dimension<'_> {
+    /// Whether it only repeats the experiment.
+    pub(super) fn is_seed(&self) -> bool {
+        matches!(self.names[..], ["seed" | "random_seed"])
+    }
+
     /// Whether either's value tells the other's.
     fn goes_with(&self, other: &Self) -> bool {
         self.size == other.size

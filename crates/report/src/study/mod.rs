@@ -23,22 +23,46 @@ use layout::{Dimension, dimensions, parted, title};
 
 const MOST_FIGURES: usize = 8;
 const MOST_PANELS: usize = 8;
+const MOST_ESTIMATES: usize = 24;
 /// Against which scattered points are drawn.
 const MOST_PARAMETERS: usize = 3;
 
 /// The figures of a study's points. There are none for a single point.
 pub fn draw(curve: &Curve) -> Vec<Figure> {
-    let Some((_, estimates)) = curve.points.first().filter(|_| curve.points.len() > 1) else {
+    if curve.points.len() < 2 {
         return Vec::new();
+    }
+    // A sweep that has grown may have asked its later points for other estimates.
+    let mut estimates: Vec<Estimate> = Vec::new();
+    for estimate in curve.points.iter().flat_map(|it| &it.1) {
+        if estimates.len() < MOST_ESTIMATES
+            && !estimates.iter().any(|other| is_same(other, estimate))
+        {
+            estimates.push(estimate.clone());
+        }
+    }
+    let mut study = Drawer {
+        curve,
+        estimates: &estimates,
+        all: (0..curve.points.len()).collect(),
+        figures: Vec::new(),
     };
-    let mut study =
-        Drawer { curve, estimates, all: (0..curve.points.len()).collect(), figures: Vec::new() };
     let dimensions = dimensions(curve);
     let is_grid = |others: &[Dimension]| 2 * parted(&study.all, others).len() <= study.all.len();
     match &dimensions[..] {
         _ if !curve.steps.is_empty() => study.trace(&dimensions),
         [] => study.against("point", &|point| Some(point as f64), Style::Scattered, ""),
         [only] if only.is_monotone(curve) => study.line(only),
+        [main, seeds] if seeds.is_seed() && seeds.size > COLOURS.len() => {
+            let (name, remark) =
+                (main.names[0], format!(" There are {} seeds at each.", seeds.size));
+            study.against(
+                name,
+                &|point| curve.points[point].0.get(name).copied(),
+                Style::Scattered,
+                &remark,
+            );
+        }
         [_, others @ ..] if !others.is_empty() && is_grid(others) => study.grid(&dimensions),
         _ => study.scatter(&dimensions),
     }
@@ -47,7 +71,7 @@ pub fn draw(curve: &Curve) -> Vec<Figure> {
 
 struct Drawer<'a> {
     curve: &'a Curve,
-    /// Those of the first point. The others' are found by their names.
+    /// One of each kind. A point's own are found by their names.
     estimates: &'a [Estimate],
     /// The places of all points.
     all: Vec<usize>,
@@ -114,7 +138,15 @@ impl Drawer<'_> {
             1 => String::new(),
             _ => format!(" The parameters change together, from {first} to {last}."),
         };
-        let style = if only.size == self.all.len() { Style::Joined } else { Style::Scattered };
+        let style = match name {
+            _ if only.size < self.all.len() || only.is_seed() => Style::Scattered,
+            "shots" | "shadow_size"
+                if curve.points.iter().all(|it| it.0.get(name) >= Some(&1.0)) =>
+            {
+                Style::JoinedOnLogScale
+            }
+            _ => Style::Joined,
+        };
         self.against(name, &|point| curve.points[point].0.get(name).copied(), style, &remark);
     }
 
@@ -250,15 +282,13 @@ impl Drawer<'_> {
     }
 
     fn name(&self, place: usize) -> String {
-        figures::name(&self.estimates[place], self.curve.first.as_deref())
+        figures::name(&self.estimates[place], self.curve.last.as_deref())
     }
 
-    /// A point's estimate of what the first point has at this `place`, and its exact value.
+    /// A point's estimate of the kind at this `place`, and its exact value.
     fn find(&self, place: usize, point: usize) -> Option<(&Estimate, Option<f64>)> {
         let (wanted, own) = (&self.estimates[place], &self.curve.points[point].1);
-        let place = own.iter().position(|it| {
-            (&it.observable, it.coefficient) == (&wanted.observable, wanted.coefficient)
-        })?;
+        let place = own.iter().position(|it| is_same(it, wanted))?;
         Some((&own[place], self.curve.exact.get(point).and_then(|all| *all.get(place)?)))
     }
 
@@ -279,4 +309,8 @@ impl Drawer<'_> {
         let figure = Figure::new(format!("sweep-{number}"), caption, &data.collect(), drawing);
         self.figures.push(figure);
     }
+}
+
+fn is_same(a: &Estimate, b: &Estimate) -> bool {
+    (&a.observable, a.coefficient) == (&b.observable, b.coefficient)
 }

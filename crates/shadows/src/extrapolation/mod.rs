@@ -160,7 +160,7 @@ impl Fit {
             (estimate.value, estimate.stderr, estimate.ci) = (None, None, physical.range);
             warning = (!samples.is_empty()).then(|| match samples.len() {
                 1 => "only one noise factor has data".into(),
-                _ => "no fit is stable".into(),
+                _ => "no fit gives a value in the physical range".into(),
             });
         }
         let warnings = Vec::from_iter(estimate.warning.take().into_iter().chain(warning));
@@ -182,8 +182,11 @@ impl Fit {
             Self::Auto => candidates.first().filter(|it| !it.is_stable && it.fits)?.fit,
             named => named,
         };
+        let is_short =
+            expected == Self::Quadratic && candidates.iter().all(|it| it.fit != expected);
+        let fault = if is_short { "needs three noise factors" } else { "is unstable" };
         (expected != chosen.fit)
-            .then(|| format!("the {expected} fit is unstable, so this is the {} one", chosen.fit))
+            .then(|| format!("the {expected} fit {fault}, so this is the {} one", chosen.fit))
     }
 }
 
@@ -265,7 +268,7 @@ fn candidates(samples: &[Sample], physical: Physical) -> Vec<Candidate> {
     let polynomials = [Fit::Linear, Fit::Quadratic, Fit::Polynomial];
     let polynomials = polynomials.map(|fit| polynomial::candidate(fit, samples));
     let mut all = Vec::from_iter(exponential::candidate(samples, physical.mixed));
-    all.extend(polynomials);
+    all.extend(polynomials.into_iter().filter(|it| it.fit != Fit::Quadratic || samples.len() > 2));
     for it in &mut all {
         let slack = SIGMAS_BEYOND_RANGE * it.stderr;
         it.is_stable &= (physical.range[0] - slack..=physical.range[1] + slack).contains(&it.value);

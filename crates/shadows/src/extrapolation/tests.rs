@@ -75,5 +75,5 @@ fn no_signal_is_a_line_without_a_warning() {
 fn values_that_lead_out_of_the_range_give_none() {
     let estimate = extrapolate(Fit::Auto, &[1.0, 2.0], &[0.99, 0.5], 1e-3);
     assert_eq!((estimate.value, estimate.ci), (None, [-1.0, 1.0]));
-    assert_eq!(estimate.warning.unwrap(), "no fit is stable");
+    assert_eq!(estimate.warning.unwrap(), "no fit gives a value in the physical range");
 }

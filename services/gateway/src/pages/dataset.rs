@@ -72,14 +72,16 @@ async fn render(
     let head = html! { script type="application/ld+json" { (PreEscaped(about.to_string().replace('<', "\\u003c"))) } };
     let body = html! {
         (heading(&view))
-        @if may(Right::Download) && api::package::is_offered(&view) {
+        @if view.is_study() && curve.hidden > 0 {
+            p.notice { "Points that are not open to you are left out: " (curve.hidden) ". So there is no package either." }
+        } @else if may(Right::Download) && api::package::is_offered(&view) {
             p.actions { a.button href={ (PREFIX) "/datasets/" (view.summary.name()) "/package" } rel="nofollow" { "Download the package" } }
         }
         nav.contents aria-label="On this page" { @for it in &sections { a href={ "#" (it.id()) } { (it.title) } } }
         @if let Some(latest) = view.versions.first().filter(|it| it.version > view.summary.version) {
             p.notice { "There is a later version: " a href={ "/datasets/" (latest.id) } { (view.summary.slug) "@" (latest.version) } "." }
         }
-        @if let Some(study) = view.summary.batch.as_ref().filter(|_| curve.first.is_some()) {
+        @if let Some(study) = view.summary.batch.as_ref().filter(|_| curve.last.is_some()) {
             @let study = view.record.access.lab.as_ref().map_or(study.clone(), |lab| study.in_lab(lab));
             p.notice { "This is one point of the study " a href={ "/datasets/" (study) } { (study.short()) } "." }
         }

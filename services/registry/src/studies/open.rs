@@ -75,6 +75,9 @@ fn make(folder: &DataFolder, outline: Outline) -> Result<Version, Fault> {
     let previous = outline.previous.map(|name| Version::load(folder, &name)).transpose()?;
     let earlier = previous.as_ref().and_then(|it| it.holding.study());
     let mut members = members(folder, &Caller::KEEPER, &outline.points, &FreshPoints::default())?;
+    for (member, point) in members.iter_mut().zip(earlier.iter().flat_map(|it| &it.points)) {
+        member.point.values.clone_from(&point.values);
+    }
     let newest = members.last().expect("an open version has a loose point");
     let (registered_at, mut said) = (newest.registered_at, inherited(&newest.described));
     match previous {

@@ -1,12 +1,12 @@
 //! Storing a version of a study.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use chrono::Utc;
 use shotbook_bus::{Fault, FaultKind};
 use shotbook_gate::Fact;
-use shotbook_manifest::{DatasetRef, Deposit, Holding, Id, Study, VersionName};
+use shotbook_manifest::{DatasetRef, Deposit, Holding, Id, Study, StudyPoint, VersionName};
 use shotbook_metadata::{Caller, Identity, Patch, Record, Right};
 use shotbook_names::Slug;
 use shotbook_proto::studies::{KeepStudy, KeptStudy};
@@ -28,19 +28,37 @@ enum Place {
 
 impl Registry {
     pub(crate) fn keep_study(&self, caller: &Caller, call: KeepStudy) -> Result<KeptStudy, Fault> {
-        let KeepStudy { batch, points, parameters, metadata, .. } = call;
+        let KeepStudy { batch, points, parameters, metadata, spellings, .. } = call;
         Record::check_patch(&metadata).map_err(|why| FaultKind::BadInput.because(why))?;
         if !(1..=Study::MAX_POINTS).contains(&points.len()) {
             return Err(FaultKind::BadInput
                 .because(format!("a study has 1 to {} points", Study::MAX_POINTS)));
         }
         let (folder, batch) = (&self.folder, batch.short());
+        // Loose points that these leave out become a version first, or no name would lead to them.
+        if let Some(open) =
+            cards::read(folder, |frames| open_with_others(frames, caller, &batch, &points))?
+        {
+            match self.find_closed(caller, &DatasetRef::Id(open), Right::Download) {
+                Err(fault) if fault.is_transient() => return Err(fault),
+                closed => drop(closed),
+            }
+        }
         let (version, is_new) =
             match cards::read(folder, |frames| place(frames, caller, &batch, &points))? {
                 Place::Stored(name) => (Version::load(folder, &name)?, false),
                 Place::Free { name, previous } => {
                     let previous = previous.map(|name| Version::load(folder, &name)).transpose()?;
-                    let members = members(folder, caller, &points, &self.fresh_points)?;
+                    let mut members = members(folder, caller, &points, &self.fresh_points)?;
+                    for point in members.iter_mut().map(|it| &mut it.point) {
+                        let respelled =
+                            |(name, value)| (spellings.get(&name).cloned().unwrap_or(name), value);
+                        let values: BTreeMap<_, _> =
+                            point.values.clone().into_iter().map(respelled).collect();
+                        if values.len() == point.values.len() {
+                            point.values = values;
+                        }
+                    }
                     let described =
                         self.first_metadata(caller, previous.as_ref(), &members[0], metadata)?;
                     let study = assemble(folder, batch, parameters, members, described)?;
@@ -137,15 +155,30 @@ impl Registry {
     }
 }
 
+/// Whoever has the folder itself adds to the study of the lab that has the first point.
+fn lab_of<'a>(frames: &[&'a [u8]], caller: &'a Caller, first: &str) -> &'a str {
+    let of_first = || {
+        let mut cards = frames.iter().filter_map(|frame| Card::read(frame));
+        cards.find(|card| card.id() == first).map_or("", |card| card.lab())
+    };
+    caller.identity.as_ref().map_or_else(of_first, |Identity { lab, .. }| lab)
+}
+
+/// The ID of a study's open version, if that has a loose point which is no version of one of these.
+fn open_with_others(frames: &[&[u8]], caller: &Caller, batch: &Slug, points: &[Id]) -> Option<Id> {
+    let survey = Survey::of(frames);
+    let open = survey.open_of(batch, lab_of(frames, caller, &points[0].to_string()))?;
+    let ids: HashSet<_> = points.iter().map(Id::to_string).collect();
+    let slug = |card: &Card| card.name().map(|name| name.slug.key());
+    let kept: HashSet<_> =
+        open.loose.iter().filter(|card| ids.contains(card.id())).map(slug).collect();
+    open.loose.iter().any(|card| !kept.contains(&slug(card))).then(|| open.id())
+}
+
 fn place(frames: &[&[u8]], caller: &Caller, batch: &Slug, points: &[Id]) -> Place {
     let (survey, now) = (Survey::of(frames), Utc::now());
     let ids = Vec::from_iter(points.iter().map(Id::to_string));
-    // Whoever has the folder itself adds to the study of the lab that has the points.
-    let of_first = || {
-        let mut cards = frames.iter().filter_map(|frame| Card::read(frame));
-        cards.find(|card| card.text(Field::Id) == ids[0]).map_or("", |card| card.text(Field::Lab))
-    };
-    let lab = caller.identity.as_ref().map_or_else(of_first, |Identity { lab, .. }| lab);
+    let lab = lab_of(frames, caller, &ids[0]);
     let is_same = |card: &&Card| {
         card.text(Field::Study) == batch.key()
             && card.points().eq(&ids)
@@ -180,6 +213,9 @@ pub(super) fn assemble(
     }
     study.described = described;
     members.into_iter().for_each(|it| study.push(it.point, it.shots, it.bytes));
+    study
+        .parameters
+        .retain(|name| study.points.iter().any(|point| point.values.contains_key(name)));
     Ok(study)
 }
 
@@ -195,7 +231,20 @@ pub(crate) fn check_points(
         &Vec::from_iter(study.points.iter().map(|it| it.id)),
         &FreshPoints::default(),
     )?;
-    match study.points.iter().zip(found).find(|(named, found)| **named != found.point) {
+    // A study may spell a parameter as its author does, where the point has the circuit's name for it.
+    let unnamed = |point: &StudyPoint| {
+        let mut values = Vec::from_iter(point.values.values().copied());
+        values.sort_by(f64::total_cmp);
+        let mut point = point.clone();
+        point.values.clear();
+        (point, values)
+    };
+    match study
+        .points
+        .iter()
+        .zip(found)
+        .find(|(named, found)| unnamed(named) != unnamed(&found.point))
+    {
         Some((named, _)) => Err(FaultKind::Conflict
             .because(format!("{} is not the point that the study names", named.name()))),
         None => Ok(()),

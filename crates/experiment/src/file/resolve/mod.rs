@@ -171,6 +171,12 @@ impl<'a> Resolver<'a> {
             let setting =
                 Setting::named(&name.value).filter(|_| !circuit.has_parameter(&name.value));
             if let Some(setting) = setting {
+                if settings.contains(&Some(setting)) {
+                    return Err(name
+                        .node
+                        .error("the sweep has this under another name already")
+                        .with_help("keep one of them"));
+                }
                 let values = set.points.iter().map(|point| point.values[place]);
                 setting
                     .check(&name.value, values, run, self.overrides)
@@ -290,6 +296,9 @@ impl<'a> Resolver<'a> {
         run.quantities = quantities;
         run.fit = self.overrides.fit.filter(|_| run.plan.zne.is_some()).unwrap_or(entry.fit);
         run.estimator = self.overrides.estimator.or(entry.estimator).unwrap_or_default();
+        if self.overrides.fit.is_some() && run.plan.zne.is_none() {
+            self.notes.push(format!("{}: --fit does nothing without `zne`", run.labels.run_name));
+        }
         run.tailoring = sampling.tailoring;
         run.checks = checks;
         run.authorship = authorship;
