@@ -10,10 +10,10 @@ use shotbook_shadows::Fit;
 use shotbook_text::Diagnostic;
 
 use crate::commands::{
-    adopt, approvals, backup, cancel, check, cite, compare, counts, diff, doctor, edit, emulate,
-    estimate, exact, exchange, export, extrapolate, import, init, keygen, lineage, list, log,
-    merge, metadata, pack, quota, register, releases, remove, report, run, sample, search, serve,
-    show, status, token, upkeep, validate, verify, wait, watch,
+    adopt, approvals, backup, bases, cancel, check, cite, compare, counts, diff, doctor, edit,
+    emulate, estimate, exact, exchange, export, extrapolate, import, init, keygen, lineage, list,
+    log, merge, metadata, pack, quota, register, releases, remove, report, run, sample, search,
+    serve, show, status, token, upkeep, validate, verify, wait, watch,
 };
 
 /// Run a quantum experiment once and keep it for good.
@@ -48,6 +48,8 @@ pub(crate) enum Command {
     Extrapolate(extrapolate::Options),
     /// Store a package, or another tool's shots
     Import(import::Options),
+    /// List the settings that a run would measure, to take its shots yourself
+    Bases(bases::Options),
     /// Write a dataset's shots for PennyLane, or its estimates as CSV or Parquet
     Export(export::Options),
     /// Write a dataset's report as one HTML file

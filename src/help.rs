@@ -35,6 +35,8 @@ verify package.zip
 lineage my-dataset --prov
 import counts.json --bit-order qiskit --slug my-dataset
 import package.zip
+import result.json --bases XXX,ZZZ --circuit ghz.qasm --calibration readout.json
+bases experiment.yml
 export my-dataset --out shots.npz",
     ),
     (

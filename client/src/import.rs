@@ -56,6 +56,14 @@ impl Client {
     ) -> LocalPending<'a, Imported> {
         Box::pin(async move {
             if request.hints.format.is_none() && is_package(&request.path) {
+                let Hints { bases, circuit, calibration, .. } = &request.hints;
+                if bases.is_some() || circuit.is_some() || calibration.is_some() {
+                    let error =
+                        Diagnostic::new("a package has its own bases, circuit and calibration");
+                    return Err(error
+                        .with_help("leave out --bases, --circuit and --calibration")
+                        .into());
+                }
                 return self.import_package(request).await;
             }
             request.trust.refuse_for(&request.path)?;

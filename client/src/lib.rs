@@ -37,6 +37,7 @@
 mod approvals;
 mod audit_log;
 mod backup;
+mod bases;
 mod catalogue;
 mod check;
 mod cluster;
@@ -90,6 +91,7 @@ use tokio::sync::OnceCell;
 pub use approvals::{ChangesSince, OpenedRequest};
 pub use audit_log::{LogFilter, LogLine, ProofCheck};
 pub use backup::{backup, check_backup, restore};
+pub use bases::{BasisSetting, PreparedState, RunBases, bases};
 pub use catalogue::{Ancestors, Citation, Edited, ListFilter, Publication};
 pub use check::{CheckRequest, CheckResults, CheckedRun};
 pub use cluster::{Cancellation, Overview, QueueLoad, RunBrief, SetAsideMessage};

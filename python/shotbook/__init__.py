@@ -7,6 +7,7 @@ docs/python.md is the manual.
 from ._dataset import Dataset
 from ._errors import AwaitingApproval, BadInput, Error, Failed, Note
 from ._estimates import Entropy, Estimate, Estimates
+from ._own_shots import import_shots, measurement_pubs
 from ._run import Result, Run, run
 from ._store import open, remove
 from ._study import Point, Points, Study
@@ -26,6 +27,8 @@ __all__ = [
     "Result",
     "Run",
     "Study",
+    "import_shots",
+    "measurement_pubs",
     "open",
     "remove",
     "run",

@@ -16,14 +16,14 @@ use crate::run_report::RunPrinter;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// A package, a QuartumSE data folder, Huang's measurements, PennyLane's .npz, or counts as JSON or CSV
+    /// A package, a QuartumSE data folder, Huang's measurements, PennyLane's .npz, counts, or a result of IBM, Qiskit, Braket or IonQ
     path: PathBuf,
 
     /// The dataset's name [default: QuartumSE's slug, or the file's name]
     #[arg(long)]
     slug: Option<Slug>,
 
-    /// quartumse, huang, pennylane or counts [default: told from the content]
+    /// quartumse, huang, pennylane, counts, primitive, qiskit, braket or ionq [default: told from the content]
     #[arg(long = "format", value_name = "NAME", value_parser = keyword::<shotbook_exchange::Format>)]
     tool: Option<shotbook_exchange::Format>,
 
@@ -35,6 +35,21 @@ pub(crate) struct Options {
     #[arg(long, value_name = "ORDER", value_parser = keyword::<PauliOrder>)]
     pauli_order: Option<PauliOrder>,
 
+    /// For a provider's result, each circuit's bases, as in XXX,ZZZ, or a file with one on each line [default: Z for a single circuit]
+    #[arg(long, value_name = "SETTINGS")]
+    bases: Option<String>,
+    /// The number of qubits, where outcomes are numbers
+    #[arg(long, value_name = "N")]
+    qubits: Option<usize>,
+    /// The shots of each circuit, where the file has only their shares
+    #[arg(long, value_name = "N")]
+    shots: Option<u64>,
+    /// An OpenQASM file of the circuit that prepared the state, without the turns into the bases
+    #[arg(long, value_name = "FILE")]
+    circuit: Option<PathBuf>,
+    /// Counts that were read for known states, to correct readout error
+    #[arg(long, value_name = "FILE")]
+    calibration: Option<PathBuf>,
     /// If the slug has other data, store these as its next version
     #[arg(long)]
     force: bool,
@@ -51,6 +66,11 @@ pub(super) async fn execute(client: &Client, options: Options) -> Result<Status,
     request.hints.format = options.tool;
     request.hints.bit_order = options.bit_order;
     request.hints.pauli_order = options.pauli_order;
+    request.hints.bases = options.bases;
+    request.hints.num_qubits = options.qubits;
+    request.hints.shots = options.shots;
+    request.hints.circuit = options.circuit;
+    request.hints.calibration = options.calibration;
     request.force = options.force;
     request.trust = options.package.trust();
     let mut printer = RunPrinter::new(options.format);

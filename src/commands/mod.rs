@@ -3,6 +3,7 @@
 pub(crate) mod adopt;
 pub(crate) mod approvals;
 pub(crate) mod backup;
+pub(crate) mod bases;
 pub(crate) mod cancel;
 pub(crate) mod check;
 pub(crate) mod cite;
@@ -75,6 +76,7 @@ pub(crate) async fn dispatch(command: Command, settings: Settings) -> Result<Sta
         Command::Sample(options) => sample::execute(&options, &settings),
         Command::Exact(options) => exact::execute(&options, &settings),
         Command::Compare(options) => compare::execute(&options, &settings),
+        Command::Bases(options) => bases::execute(&options),
         Command::Extrapolate(options) => extrapolate::execute(options),
         Command::GitDiff(options) => diff::for_git(&options),
         Command::GitMerge(options) => merge::execute(&options),

@@ -36,6 +36,7 @@ mod noise;
 mod packages;
 mod pages;
 mod provenance;
+mod providers;
 mod python_client;
 mod quotas;
 mod reference;

@@ -360,6 +360,43 @@ class Qiskit(Case):
         self.assertEqual(done.dataset.estimate("XX", fit="linear").fit, "linear")
         self.assertEqual(done.estimates.to_pandas().raw_1[0], estimate.raw[1].value)
 
+    def test_pubs_go_to_any_sampler_and_their_results_come_back(self):
+        from qiskit import QuantumCircuit, transpile
+        from qiskit.quantum_info import SparsePauliOp
+        from qiskit_aer import AerSimulator
+        from qiskit_aer.noise import NoiseModel, ReadoutError
+        from qiskit_aer.primitives import SamplerV2
+
+        circuit = QuantumCircuit(2)
+        circuit.x(0)
+        circuit.h(1)
+        circuit.s(1)
+        circuit.measure_all()
+        noise = NoiseModel()
+        noise.add_all_qubit_readout_error(ReadoutError([[0.95, 0.05], [0.15, 0.85]]))
+        pubs = shotbook.measurement_pubs(circuit, shots=9000, variant="v1", mem_shots=4000)
+        self.assertEqual(sum(shots for _, _, shots in pubs), 9000 + 4 * 4000)
+        pubs = [
+            (transpile(it, basis_gates=["rz", "sx", "x"]), None, shots) for it, _, shots in pubs
+        ]
+        result = (
+            SamplerV2(seed=1, options={"backend_options": {"noise_model": noise}})
+            .run(pubs)
+            .result()
+        )
+        dataset = shotbook.import_shots(result, circuit=circuit)
+        self.assertEqual(shotbook.import_shots(result, circuit=circuit).id, dataset.id)
+        self.assertAlmostEqual(dataset.fidelity().value, 1, delta=0.06)
+        self.assertAlmostEqual(dataset.estimate(SparsePauliOp("YZ")).value, -1, delta=0.12)
+        self.assertAlmostEqual(dataset.estimate("Z0", mitigation=False).value, -0.7, delta=0.06)
+
+        ((only, _, _),) = shotbook.measurement_pubs(circuit, "Y1", scheme="tailored", shots=50)
+        result = AerSimulator().run(only).result()
+        self.assertEqual(shotbook.import_shots(result).estimate("Y1").value, 1)
+        counts = shotbook.import_shots(result.get_counts(), bases=["ZY"])
+        self.assertEqual(values(counts.estimate(["Z0", "Y1"])), [-1, 1])
+        self.assertRaisesRegex(shotbook.BadInput, "found a float", shotbook.import_shots, 1.5)
+
     def test_final_measurements_are_dropped_or_counted(self):
         from qiskit import QuantumCircuit
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use shotbook_experiment::PauliOrder;
 use shotbook_shadows::Basis;
 use shotbook_text::table::{Comments, Row, Table, lines};
-use shotbook_text::yaml::{self, Keys, Node};
+use shotbook_text::yaml::{Keys, Node};
 use shotbook_text::{Diagnostic, Source, keyword, parse_count};
 
 use crate::collect::Collector;
@@ -22,13 +22,17 @@ const COLUMNS: [&[&str]; 3] = [
 
 const ROW_HELP: &str = "write a line such as `XZY,010,57` for each basis setting and outcome";
 
-pub(crate) fn read(source: Source, hints: &Hints) -> Result<Collector, Diagnostic> {
+/// `json` is what the file holds, unless it is a table.
+pub(crate) fn read(
+    source: &Source,
+    json: Option<Node>,
+    hints: &Hints,
+) -> Result<Collector, Diagnostic> {
     let empty = Diagnostic::new(format!("`{}` holds no counts", source.name()));
-    let is_json = lines(source.text()).next().map(|(_, first)| first.starts_with(['{', '[', '/']));
-    let counts = match is_json {
-        None => return Err(empty),
-        Some(true) => from_json(source, hints)?,
-        Some(false) => from_csv(&source, hints)?,
+    let counts = match json {
+        _ if lines(source.text()).next().is_none() => return Err(empty),
+        Some(root) => from_json(source.name(), root, hints)?,
+        None => from_csv(source, hints)?,
     };
     let mut shots = counts.shots.ok_or(empty)?;
     for Setting { bases, mut outcomes } in counts.settings {
@@ -38,9 +42,8 @@ pub(crate) fn read(source: Source, hints: &Hints) -> Result<Collector, Diagnosti
     Ok(shots)
 }
 
-fn from_json(source: Source, hints: &Hints) -> Result<Counts, Diagnostic> {
-    let name = source.name().to_owned();
-    let (root, mut hints) = (yaml::parse(source)?, hints.clone());
+fn from_json(name: &str, root: Node, hints: &Hints) -> Result<Counts, Diagnostic> {
+    let mut hints = hints.clone();
     let mut all = root.clone();
     if !root.is_list()
         && let Some(inner) = root.mapping("counts")?.get("counts")
@@ -60,7 +63,7 @@ fn from_json(source: Source, hints: &Hints) -> Result<Counts, Diagnostic> {
         }
         all = inner.clone();
     }
-    let mut counts = Counts::new(&name, &hints)?;
+    let mut counts = Counts::new(name, &hints)?;
     let mut add = |basis: &Node, outcomes: &Node| -> Result<(), Diagnostic> {
         let setting = counts.setting(&basis.text()?).map_err(|error| basis.place(error))?;
         for (outcome, count) in outcomes.names("a mapping from outcomes to counts")?.entries {
@@ -162,10 +165,7 @@ struct Setting {
 
 impl Counts {
     fn new(file: &str, hints: &Hints) -> Result<Self, Diagnostic> {
-        let bit_order = hints.bit_order.ok_or_else(|| {
-            Diagnostic::new(format!("`{file}` does not say which end of an outcome is qubit 0"))
-                .with_help("pass `--bit-order qiskit` for the rightmost, or `--bit-order shotbook` for the leftmost")
-        })?;
+        let bit_order = hints.bit_order.ok_or_else(|| no_bit_order(&format!("`{file}`")))?;
         let (settings, places, pauli_order) =
             (Vec::new(), HashMap::new(), hints.pauli_order.unwrap_or(bit_order));
         Ok(Self { bit_order, pauli_order, settings, places, shots: None, total: 0 })
@@ -209,8 +209,14 @@ impl Counts {
     }
 }
 
+pub(crate) fn no_bit_order(subject: &str) -> Diagnostic {
+    Diagnostic::new(format!("{subject} does not say which end of an outcome is qubit 0")).with_help(
+        "pass `--bit-order qiskit` for the rightmost, or `--bit-order shotbook` for the leftmost",
+    )
+}
+
 /// A key such as `0x5` in binary, with zeros in front up to `width` digits.
-fn from_hexadecimal(key: &str, width: usize) -> Option<String> {
+pub(crate) fn from_hexadecimal(key: &str, width: usize) -> Option<String> {
     let digits = key.strip_prefix("0x").or(key.strip_prefix("0X")).filter(|it| !it.is_empty())?;
     let nibble = |digit: char| Some(format!("{:04b}", digit.to_digit(16)?));
     let bits: String = digits.chars().map(nibble).collect::<Option<_>>()?;
@@ -219,7 +225,11 @@ fn from_hexadecimal(key: &str, width: usize) -> Option<String> {
 }
 
 /// The characters of `text`, qubit 0 first. Qiskit puts spaces between registers.
-fn in_order<T>(text: &str, order: PauliOrder, read: impl Fn(char) -> Option<T>) -> Option<Vec<T>> {
+pub(crate) fn in_order<T>(
+    text: &str,
+    order: PauliOrder,
+    read: impl Fn(char) -> Option<T>,
+) -> Option<Vec<T>> {
     let mut items: Vec<T> = text.chars().filter(|&c| c != ' ').map(read).collect::<Option<_>>()?;
     if order == PauliOrder::Qiskit {
         items.reverse();

@@ -7,6 +7,7 @@ mod design;
 mod huang;
 mod pennylane;
 mod quartumse;
+mod results;
 mod table;
 mod tidy;
 
@@ -19,8 +20,11 @@ use shotbook_names::{Slug, quoted};
 use shotbook_plan::limits::MAX_IMPORT_BYTES;
 use shotbook_plan::{FileHash, Labels};
 use shotbook_shadows::ShotBlock;
+use shotbook_text::table::lines;
+use shotbook_text::yaml::{self, Node};
 use shotbook_text::{Diagnostic, Source, keyword, read_bytes};
 
+use collect::Collector;
 pub use pennylane::{points_to_npz, to_npz};
 pub use table::{Column, Table};
 pub use tidy::TidyPoint;
@@ -35,8 +39,16 @@ pub enum Format {
     Huang,
     /// PennyLane's `bits` and `recipes`.
     Pennylane,
-    /// Counts for each basis setting, as JSON or CSV.
+    /// Counts for each basis setting, as JSON or CSV; or those of circuits whose bases are given apart.
     Counts,
+    /// A sampler's `PrimitiveResult`, as IBM's `RuntimeEncoder` saves it.
+    Primitive,
+    /// Qiskit's `Result.to_dict()`, or `get_counts()`.
+    Qiskit,
+    /// The `results.json` of a task on Amazon Braket.
+    Braket,
+    /// IonQ's histograms.
+    Ionq,
 }
 
 /// What the files themselves may not say.
@@ -49,6 +61,16 @@ pub struct Hints {
     pub bit_order: Option<PauliOrder>,
     /// For counts: the same for a basis setting, if it differs.
     pub pauli_order: Option<PauliOrder>,
+    /// For a provider's result: each circuit's bases with commas between them, or a file of them.
+    pub bases: Option<String>,
+    /// The number of qubits, where outcomes are numbers.
+    pub num_qubits: Option<usize>,
+    /// The shots of each circuit, where a file has only their shares.
+    pub shots: Option<u64>,
+    /// An OpenQASM file that prepares the state.
+    pub circuit: Option<PathBuf>,
+    /// A file of counts that were read for known states, by which readout error is corrected.
+    pub calibration: Option<PathBuf>,
 }
 
 /// One dataset of another tool.
@@ -72,8 +94,11 @@ pub fn find(path: &Path) -> Result<Vec<PathBuf>, Diagnostic> {
 pub fn read(path: &Path, hints: &Hints) -> Result<Foreign, Diagnostic> {
     let file = File::read(path)?;
     let is_binary = [&b"PK"[..], b"\x93NUMPY"].iter().any(|magic| file.bytes.starts_with(magic));
-    let (format, shots) = if hints.format.map_or(is_binary, |format| format == Format::Pennylane) {
-        (Format::Pennylane, pennylane::read(&file)?)
+    let (format, mut foreign) = if hints
+        .format
+        .map_or(is_binary, |format| format == Format::Pennylane)
+    {
+        (Format::Pennylane, Foreign::of(&file, Format::Pennylane, Some(pennylane::read(&file)?))?)
     } else if file.bytes.starts_with(b"PAR1") {
         return Err(file
             .error("is a Parquet file, which means nothing without its manifest")
@@ -81,19 +106,75 @@ pub fn read(path: &Path, hints: &Hints) -> Result<Foreign, Diagnostic> {
     } else {
         let source = file.text()?;
         match hints.format.unwrap_or_else(|| Format::of(source.text())) {
-            Format::Quartumse => return quartumse::read(&file, source),
-            Format::Huang => (Format::Huang, huang::read(&source)?),
-            _ => (Format::Counts, counts::read(source, hints)?),
+            Format::Quartumse => (Format::Quartumse, quartumse::read(&file, source)?),
+            Format::Huang => {
+                (Format::Huang, Foreign::of(&file, Format::Huang, Some(huang::read(&source)?))?)
+            }
+            named => {
+                let is_json = lines(source.text())
+                    .next()
+                    .is_some_and(|(_, first)| first.starts_with(['{', '[', '/']));
+                let json = (is_json || named != Format::Counts)
+                    .then(|| yaml::parse(source.clone()))
+                    .transpose()?;
+                let found = json.as_ref().and_then(|root| results::format_of(root, hints));
+                let format = if named == Format::Counts {
+                    found.map(|it| hints.format.unwrap_or(it))
+                } else {
+                    Some(named)
+                };
+                if let Some((format, root)) = format.zip(json.as_ref()) {
+                    return read_result(&file, format, root, hints);
+                }
+                (
+                    Format::Counts,
+                    Foreign::of(&file, Format::Counts, Some(counts::read(&source, json, hints)?))?,
+                )
+            }
         }
     };
-    let shots = shots.finish().ok_or_else(|| file.error("holds no shots"))?;
-    let slug = slug_from(&path.file_stem().unwrap_or_default().to_string_lossy());
-    let mut labels = Labels::default();
-    labels.run_name = slug.to_string();
-    Ok(Foreign::new(format, Draft::new(slug, labels, Vec::new()), shots, vec![file.original()]))
+    if hints.bases.is_some() {
+        return Err(file.error("has its own bases").with_help("leave out --bases"));
+    }
+    results::attach(&mut foreign, format, None, hints)?;
+    Ok(foreign)
+}
+
+fn read_result(
+    file: &File,
+    format: Format,
+    root: &Node,
+    hints: &Hints,
+) -> Result<Foreign, Diagnostic> {
+    if let Some(own) =
+        format.bit_order().filter(|&own| hints.bit_order.is_some_and(|given| given != own))
+    {
+        let end = if own == PauliOrder::Qiskit { "rightmost" } else { "leftmost" };
+        return Err(file
+            .error(format_args!("has qubit 0 {end}, as all such results do"))
+            .with_help("leave out --bit-order"));
+    }
+    let (mut job, mut files) = (results::read(format, root, hints)?, Vec::new());
+    let (shots, readout) = results::into_shots(&mut job, hints, &mut files)?;
+    let mut foreign = Foreign::of(file, format, shots)?;
+    foreign.draft.labels.backend_descriptor = job.backend.unwrap_or_default();
+    foreign.draft.provenance.imported.iter_mut().for_each(|it| it.files.append(&mut files));
+    foreign.notes.append(&mut job.notes);
+    results::attach(&mut foreign, format, readout, hints)?;
+    Ok(foreign)
 }
 
 impl Foreign {
+    /// Shots that have nothing but their file's name.
+    fn of(file: &File, format: Format, shots: Option<Collector>) -> Result<Self, Diagnostic> {
+        let shots =
+            shots.and_then(Collector::finish).ok_or_else(|| file.error("holds no shots"))?;
+        let slug = slug_from(&file.path.file_stem().unwrap_or_default().to_string_lossy());
+        let mut labels = Labels::default();
+        labels.run_name = slug.to_string();
+        Ok(Self::new(format, Draft::new(slug, labels, Vec::new()), shots, vec![file.original()]))
+    }
+
     fn new(format: Format, mut draft: Draft, shots: Vec<ShotBlock>, files: Vec<FileHash>) -> Self {
         let design = design::of(&shots, matches!(format, Format::Quartumse | Format::Pennylane));
         draft.provenance.imported = Some(Imported::new(format.name().into(), files, design));
@@ -115,7 +196,16 @@ impl Foreign {
 }
 
 impl Format {
-    const ALL: [Self; 4] = [Self::Quartumse, Self::Huang, Self::Pennylane, Self::Counts];
+    const ALL: [Self; 8] = [
+        Self::Quartumse,
+        Self::Huang,
+        Self::Pennylane,
+        Self::Counts,
+        Self::Primitive,
+        Self::Qiskit,
+        Self::Braket,
+        Self::Ionq,
+    ];
 
     fn name(self) -> &'static str {
         match self {
@@ -123,11 +213,24 @@ impl Format {
             Self::Huang => "huang",
             Self::Pennylane => "pennylane",
             Self::Counts => "counts",
+            Self::Primitive => "primitive",
+            Self::Qiskit => "qiskit",
+            Self::Braket => "braket",
+            Self::Ionq => "ionq",
+        }
+    }
+
+    /// That of its provider's outcomes.
+    fn bit_order(self) -> Option<PauliOrder> {
+        match self {
+            Self::Primitive | Self::Qiskit | Self::Ionq => Some(PauliOrder::Qiskit),
+            Self::Braket => Some(PauliOrder::Shotbook),
+            Self::Quartumse | Self::Huang | Self::Pennylane | Self::Counts => None,
         }
     }
 
     fn of(text: &str) -> Self {
-        match shotbook_text::table::lines(text).next() {
+        match lines(text).next() {
             Some((_, first)) if first.parse::<u64>().is_ok() => Self::Huang,
             // Its reader says best that the first line is missing.
             Some((_, first))

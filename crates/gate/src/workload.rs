@@ -113,6 +113,12 @@ impl Workload {
         &self.registers
     }
 
+    /// Each setting once with its shots: those of the experiment at its lowest noise factor, and those
+    /// of the calibration.
+    pub fn settings(&self) -> [&[(Setting, u64)]; 2] {
+        [&self.experiments[0].settings, &self.calibration.settings]
+    }
+
     /// The jobs, those of the calibration first.
     pub fn jobs(&self, capacity: Capacity) -> Vec<Job> {
         let [most_shots, most_circuits] = [capacity.max_shots, capacity.max_circuits]

@@ -225,7 +225,7 @@ impl Manifest {
             tags: labels.tags,
         };
         Ok(Self {
-            format_version: format_version(plan.as_ref(), &findings),
+            format_version: format_version(plan.as_ref(), &findings, calibration.as_ref()),
             id: Id::random(),
             dataset_id: Some(Id::random()),
             described: labels.metadata,
@@ -347,11 +347,21 @@ impl Summary {
 }
 
 /// The lowest that will do, so that release 1 opens all that it can.
-fn format_version(plan: Option<&Plan>, findings: &Findings) -> u32 {
+fn format_version(
+    plan: Option<&Plan>,
+    findings: &Findings,
+    calibration: Option<&CalibrationUse>,
+) -> u32 {
+    let has_new_calibration =
+        calibration.is_some_and(|it| it.measured.readout.is_narrow_and_per_qubit());
     let has_new_plan = plan.is_some_and(|plan| {
         plan.noise.idle().is_some() || plan.truncation_bound().is_some() || plan.zne.is_some()
     });
-    if has_new_plan || findings.method > MethodVersion::first() || !findings.quantities.is_empty() {
+    if has_new_plan
+        || has_new_calibration
+        || findings.method > MethodVersion::first()
+        || !findings.quantities.is_empty()
+    {
         LATEST_FORMAT_VERSION
     } else {
         FORMAT_VERSION

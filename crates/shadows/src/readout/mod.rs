@@ -92,6 +92,28 @@ impl ReadoutCalibration {
         Ok(Self { num_qubits, shots_per_state, counts })
     }
 
+    /// From each qubit's wrong readings of a prepared 0 and of a prepared 1, out of so many `shots` of each.
+    pub fn from_flips(shots: u64, flips: Vec<[u64; 2]>) -> Result<Self, CalibrationError> {
+        if flips.is_empty()
+            || !(1..1 << 32).contains(&shots)
+            || flips.iter().flatten().any(|&it| it > shots)
+        {
+            return Err(CalibrationError::Malformed(
+                "it needs a qubit, and no more flips than shots".into(),
+            ));
+        }
+        Ok(Self {
+            num_qubits: flips.len(),
+            shots_per_state: shots,
+            counts: Counts::PerQubit(flips),
+        })
+    }
+
+    /// Whether it has a matrix for each qubit, though [`preparations`](Self::preparations) would give a full one.
+    pub fn is_narrow_and_per_qubit(&self) -> bool {
+        matches!(self.counts, Counts::PerQubit(_)) && self.num_qubits <= MAX_FULL_QUBITS
+    }
+
     /// The states to prepare: [`preparations`](Self::preparations), or all-0 alone if `twirled`.
     pub fn states(num_qubits: usize, twirled: bool) -> Vec<Vec<bool>> {
         if twirled { vec![vec![false; num_qubits]] } else { Self::preparations(num_qubits) }
@@ -142,7 +164,11 @@ impl ReadoutCalibration {
 
     /// The shots that were spent on all prepared states together.
     pub fn total_shots(&self) -> u64 {
-        let states = if self.is_twirled() { 1 } else { num_preparations(self.num_qubits) };
+        let states = match &self.counts {
+            Counts::Full(rows) => rows.len(),
+            Counts::PerQubit(_) => 2,
+            Counts::Twirled(_) => 1,
+        };
         self.shots_per_state * states as u64
     }
 

@@ -129,8 +129,8 @@ fn read_full(num_qubits: usize, shots: u64, counts: &SparseCounts) -> Result<Cou
 }
 
 fn read_per_qubit(num_qubits: usize, shots: u64, flips: [Vec<u64>; 2]) -> Result<Counts, String> {
-    if num_qubits <= MAX_FULL_QUBITS {
-        return Err(format!("per-qubit matrices are for more than {MAX_FULL_QUBITS} qubits"));
+    if num_qubits == 0 {
+        return Err("a calibration needs a qubit".into());
     }
     if flips.iter().any(|counts| counts.len() != num_qubits) {
         return Err(format!("each list of flips needs {num_qubits} counts, one per qubit"));
