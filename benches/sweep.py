@@ -16,7 +16,7 @@ def measure() -> list[Row]:
     work = f"points of {QUBITS} qubits, {SHOTS:,} shots each"
     growth = f"{many / few:.1f}x the time"
     return [
-        Row(f"1,000 {work}", duration(few), "", "", "under 10 s", few < 10),
+        Row(f"1,000 {work}", duration(few), "", "", "2 s", few <= 2),
         Row("The same again, replayed", duration(again)),
         Row(f"10,000 {work}", duration(many), "", growth, "about 10x", many < 12 * few),
         diff("three edits", edits=3),
