@@ -18,6 +18,8 @@ BENCHMARKS = [
     "noisy",
     "dynamic",
     "estimation",
+    "extrapolation",
+    "primitives",
     "sweep",
     "registry",
     "growth",

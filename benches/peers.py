@@ -122,7 +122,7 @@ class Qsim:
         ]
 
     def expectations(self, circuit: Circuit, paulis: list[Pauli]) -> list[float]:
-        strings = [
+        strings: list[Any] = [
             cirq.PauliString({cirq.LineQubit(qubit): letter for qubit, letter in pauli})
             for pauli in paulis
         ]

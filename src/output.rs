@@ -7,6 +7,8 @@ use serde::Serialize;
 use shotbook_client::Error;
 use shotbook_names::escaped;
 
+use crate::embedded::Stream;
+
 // The flag that every command with a result has.
 #[derive(clap::Args, Clone, Copy)]
 pub(crate) struct Format {
@@ -48,7 +50,7 @@ pub(crate) fn print_json(value: &impl Serialize) -> Result<(), Error> {
 
 /// A reader that has left, such as `head`, is no error, and no reason to leave work half done.
 pub(crate) fn print(text: impl Display) -> Result<(), Error> {
-    match writeln!(std::io::stdout().lock(), "{text}") {
+    match Stream::Results.write_all(format!("{text}\n").as_bytes()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Error::failed(format!("cannot write the result: {error}")))
         }
@@ -61,5 +63,5 @@ pub(crate) fn note(text: &str) {
 }
 
 pub(crate) fn complain(text: &impl Display) {
-    writeln!(std::io::stderr().lock(), "{text}").ok();
+    Stream::Remarks.write_all(format!("{text}\n").as_bytes()).ok();
 }

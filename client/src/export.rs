@@ -82,6 +82,22 @@ impl Client {
         })
     }
 
+    /// A dataset's shots in memory, checked against its digest. The lowest noise factor comes first.
+    pub fn all_shots(&self, dataset: DatasetRef) -> Pending<'_, ShotBlock> {
+        Box::pin(async move { joined(self.read_shots(dataset, usize::MAX).await?) })
+    }
+
+    /// The shots that [`export`](Self::export) would write as arrays, with the same notes.
+    pub fn shots_as_exported(&self, dataset: DatasetRef) -> Pending<'_, ShotBlock> {
+        Box::pin(async move {
+            let Described::Dataset(stored) = self.describe_any(dataset).await? else {
+                let error = Diagnostic::new("a study has no shots but those of its points");
+                return Err(error.with_help("name one of them").into());
+            };
+            joined(self.shots_for_arrays(&[*stored.manifest]).await?.concat())
+        })
+    }
+
     /// Those of each dataset, with a note on whatever the arrays cannot say.
     async fn shots_for_arrays(&self, manifests: &[Manifest]) -> Result<Vec<Vec<ShotBlock>>, Error> {
         let cells = manifests
@@ -97,7 +113,8 @@ impl Client {
         }
         let mut shots = Vec::new();
         for manifest in manifests {
-            shots.push(self.shots(manifest).await?);
+            let lowest_factor = manifest.shot_data.parts()[0].end as usize;
+            shots.push(self.read_shots(DatasetRef::Version(manifest.name()), lowest_factor).await?);
         }
         if manifests.iter().any(|it| !it.design().is_some_and(|design| design.uniform)) {
             self.note("these bases are not uniformly random, so PennyLane's estimates from them will be biased");
@@ -113,11 +130,13 @@ impl Client {
         Ok(shots)
     }
 
-    /// Of several noise factors, those of the lowest.
-    async fn shots(&self, manifest: &Manifest) -> Result<Vec<ShotBlock>, Error> {
-        let mut wanted = manifest.shot_data.parts()[0].end as usize;
-        let source = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
-        let opened = self.call(OpenShots { source }).await?;
+    /// The first so many. The rest are read too, since the digest is of all.
+    async fn read_shots(
+        &self,
+        dataset: DatasetRef,
+        mut wanted: usize,
+    ) -> Result<Vec<ShotBlock>, Error> {
+        let opened = self.call(OpenShots { source: ShotSource::Dataset(dataset) }).await?;
         let (mut blocks, mut content) = (Vec::new(), ContentDigest::default());
         for group in 0..opened.groups {
             let block = self.call(ReadShots { source: opened.source.clone(), group }).await?;
@@ -129,6 +148,12 @@ impl Client {
         opened.check(content)?;
         Ok(blocks)
     }
+}
+
+fn joined(blocks: Vec<ShotBlock>) -> Result<ShotBlock, Error> {
+    let mut all = ShotBlock::new(blocks.first().map_or(0, ShotBlock::num_qubits));
+    blocks.into_iter().try_for_each(|block| all.try_append(&block)).map_err(Error::failed)?;
+    Ok(all)
 }
 
 fn stored_estimates(manifest: &Manifest) -> Table {

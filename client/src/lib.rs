@@ -78,6 +78,7 @@ mod study;
 mod table;
 mod tokens;
 mod transfer;
+mod unstored;
 mod upkeep;
 mod validate;
 mod verify;
@@ -132,6 +133,7 @@ pub use simulate::{
 pub use study::{AtPoint, Described, StudyVersion};
 pub use table::TableFile;
 pub use transfer::{Copied, CopyStatus};
+pub use unstored::{Drawn, exact_of_run, state_of_run};
 pub use validate::{Problem, Severity, ValidateRequest, Validation, validate};
 pub use verify::Verification;
 

@@ -61,6 +61,20 @@ pub struct ExactValue {
     pub converged: bool,
 }
 
+impl ExactValue {
+    pub(crate) fn of(computed: Computed) -> Self {
+        Self {
+            method: computed.method(),
+            observable: computed.observable,
+            coefficient: computed.coefficient,
+            value: computed.value,
+            error: computed.error,
+            error_kind: computed.accuracy,
+            converged: computed.converged,
+        }
+    }
+}
+
 /// Which schemes of measurement to compare, and how.
 #[derive(Clone, Debug, new)]
 #[non_exhaustive]
@@ -154,18 +168,9 @@ pub fn exact(
             other => other.into(),
         })?;
     let methods = BTreeSet::from_iter(found.iter().map(|it| it.method.name()));
-    let row = |it: Computed| ExactValue {
-        method: it.method(),
-        observable: it.observable,
-        coefficient: it.coefficient,
-        value: it.value,
-        error: it.error,
-        error_kind: it.accuracy,
-        converged: it.converged,
-    };
     let rows = combine(wanted, &Vec::from_iter(found.into_iter().map(Some))).into_iter().flatten();
     Ok(ExactValues {
-        estimates: rows.map(row).collect(),
+        estimates: rows.map(ExactValue::of).collect(),
         engine: Vec::from_iter(methods).join("+"),
     })
 }

@@ -76,6 +76,23 @@ pub struct EstimateShots {
 }
 
 impl EstimateShots {
+    /// The questions of a run, for shots in the bases of its plan.
+    pub fn of_run(
+        source: ShotSource,
+        run: &shotbook_plan::Run,
+        calibration: Option<ReadoutCalibration>,
+    ) -> Self {
+        Self {
+            hamiltonian: run.hamiltonian.clone(),
+            estimator: run.estimator,
+            quantities: run.quantities.clone(),
+            fit: run.fit,
+            calibration,
+            design: Some(Design::of(&run.plan)),
+            ..Self::new(source, run.observables.clone())
+        }
+    }
+
     /// The questions of `findings`, by their own method and with 95% intervals.
     pub fn of(
         source: ShotSource,

@@ -1,7 +1,7 @@
 """Run a quantum experiment once, and keep it for good.
 
-This package hands its work to the `shotbook` binary, and computes nothing itself.
-docs/python.md is the manual.
+docs/python.md is the manual. `shotbook.qiskit` has Qiskit's primitives, and PennyLane finds the
+device `shotbook.qubit` by itself.
 """
 
 from ._dataset import Dataset
@@ -9,6 +9,8 @@ from ._errors import AwaitingApproval, BadInput, Error, Failed, Note
 from ._estimates import Entropy, Estimate, Estimates
 from ._own_shots import import_shots, measurement_pubs
 from ._run import Result, Run, run
+from ._search import Hit, Hits, search
+from ._simulate import ExactValue, exact, sample
 from ._store import open, remove
 from ._study import Point, Points, Study
 
@@ -20,16 +22,22 @@ __all__ = [
     "Error",
     "Estimate",
     "Estimates",
+    "ExactValue",
     "Failed",
+    "Hit",
+    "Hits",
     "Note",
     "Point",
     "Points",
     "Result",
     "Run",
     "Study",
+    "exact",
     "import_shots",
     "measurement_pubs",
     "open",
     "remove",
     "run",
+    "sample",
+    "search",
 ]

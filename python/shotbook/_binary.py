@@ -1,4 +1,4 @@
-"""Calls to the `shotbook` binary. Nothing else in the package starts a process."""
+"""The commands of `shotbook`, called inside this process, or else in one of their own."""
 
 import json
 import os
@@ -12,23 +12,34 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 from ._errors import AwaitingApproval, BadInput, Error, Failed, Note
+from ._scratch import in_users_words
+
+try:
+    from . import _native
+except ImportError:
+    # A clone that was put on the path, and never built.
+    HAS_NATIVE = False
+else:
+    HAS_NATIVE = True
 
 Json = dict[str, Any]
 StrPath = str | os.PathLike[str]
 
 ERRORS: dict[int, type[Error]] = {1: Failed, 2: BadInput, 3: AwaitingApproval}
 SECONDS_TO_CANCEL = 10
+PASSPHRASE = "SHOTBOOK_SSH_PASSPHRASE"
 # Clears a setting. The binary passes over an empty variable, and would take `shotbook.toml`'s.
 CLEARED = " "
+# The child of a fork has the commands' pool of threads, but none of the threads.
+PROCESS_WITH_THREADS = os.getpid()
 
 
 @dataclass(frozen=True)
 class Binary:
-    """The binary with its settings. They go as variables, where no process list shows a token."""
+    """The command with its settings. They go as variables, where no process list shows a token."""
 
     variables: Mapping[str, str] = field(repr=False)
     folder: Path
@@ -61,23 +72,34 @@ class Binary:
         scratch: Path | None = None,
         quiet: bool = False,
     ) -> Json:
-        """The JSON that a command prints. Its messages name files in `scratch` without it."""
-        arguments = [locate(), command, "--json", *spell(flags or {}), "--", *operands]
-        status, printed, said = self._execute(arguments)
-        if scratch:
-            said = said.replace(f"{scratch}{os.sep}", "")
+        """The JSON that a command prints. Its messages name no file in `scratch`."""
+        arguments = [command, "--json", *spell(flags or {}), "--", *operands]
+        status, printed, said = self._embed(arguments) or self._execute([locate(), *arguments])
+        said = in_users_words(said.strip(), scratch) if scratch else said.strip()
         try:
             output: Json | None = json.loads(printed)
         except ValueError:
             output = None
         if status == 0 and output is not None:
             if said and not quiet:
-                warnings.warn(said.removeprefix("note: "), Note, stacklevel=depth_of_caller())
+                note(said.removeprefix("note: "))
             return output
         text = "\n".join(filter(None, [said.removeprefix("error: "), *causes(output or {})]))
         error = ERRORS.get(status, Error)(text or f"`shotbook {command}` ended with {status}")
         error.output = output
         raise error
+
+    @property
+    def is_at_home(self) -> bool:
+        """Whether this process can do its work. Paths mean the same only in its own folder."""
+        return HAS_NATIVE and os.getpid() == PROCESS_WITH_THREADS and Path.cwd() == self.folder
+
+    def _embed(self, arguments: list[str]) -> tuple[int, str, str] | None:
+        # A passphrase is no setting, and is read from the process's own variables.
+        if not self.is_at_home or self.variables.get(PASSPHRASE) != os.environ.get(PASSPHRASE):
+            return None
+        with native_errors():
+            return _native.command(["shotbook", *arguments], dict(self.variables))
 
     def _execute(self, arguments: list[str]) -> tuple[int, str, str]:
         others = {k: v for k, v in os.environ.items() if not k.startswith("SHOTBOOK_")}
@@ -108,13 +130,26 @@ class Binary:
                 finally:
                     process.kill()
                 raise
-        return process.returncode, printed, said.strip()
+        return process.returncode, printed, said
 
 
 @contextmanager
-def scratch_folder() -> Iterator[Path]:
-    with TemporaryDirectory(prefix="shotbook-") as folder:
-        yield Path(folder)
+def native_errors(scratch: Path | None = None) -> Iterator[None]:
+    """For calls of the native module, whose refusals become our exceptions."""
+    if not HAS_NATIVE:
+        raise Error("this needs the native module: run `pip install .` in the clone")
+    try:
+        yield
+    except _native.Refusal as refusal:
+        status, text = refusal.args
+        text = in_users_words(text, scratch) if scratch else text
+        raise ERRORS[status](text.strip().removeprefix("error: ")) from None
+    except UnicodeEncodeError as error:
+        raise BadInput(str(error)) from None
+
+
+def note(text: str) -> None:
+    warnings.warn(text, Note, stacklevel=depth_of_caller())
 
 
 def absolute(path: StrPath) -> str:

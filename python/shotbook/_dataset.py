@@ -5,11 +5,14 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-from ._binary import Json, StrPath, absolute, scratch_folder, write_json
+from . import _arrays
+from ._binary import Binary, Json, absolute, native_errors, note, write_json
 from ._errors import BadInput, Error, require
 from ._estimates import Entropy, Estimate, Estimates, shown
-from ._from_qiskit import Wires, export
+from ._exported import Wires
+from ._objects import Files
 from ._questions import Observable, Questions, is_one, listed
+from ._scratch import scratch_folder
 from ._version import Version
 
 if TYPE_CHECKING:
@@ -17,7 +20,8 @@ if TYPE_CHECKING:
     import pandas
     import pyarrow
     from numpy.typing import NDArray
-    from qiskit import QuantumCircuit
+
+    from ._native import Shots
 
 Estimator = Literal["matched", "inverse", "median-of-means"]
 Fit = Literal["auto", "linear", "quadratic", "polynomial", "exponential"]
@@ -57,7 +61,7 @@ class Dataset(Version):
 
     # Text and dicts can be iterated over too, but each is one observable.
     @overload
-    def estimate(  # type: ignore[overload-overlap]
+    def estimate(
         self,
         observables: Observable,
         *,
@@ -128,12 +132,16 @@ class Dataset(Version):
         ci, purity_ci = tuple(it["ci"]), tuple(it["purity_ci"])
         return Entropy(tuple(it["qubits"]), it["value"], ci, it["purity"], purity_ci)
 
-    def fidelity(self, target: "StrPath | QuantumCircuit" = "ideal") -> Estimate:
-        """With the state of its own circuit, a built-in or Qiskit one, or a .qasm or .npy file."""
-        with scratch_folder() as scratch:
-            if not isinstance(target, str | os.PathLike):
-                (scratch / "target.qasm").write_text(export(target, None).qasm)
-                target = scratch / "target.qasm"
+    def fidelity(self, target: Any = "ideal") -> Estimate:
+        """With the state of its own circuit or another, a vector, or a .qasm or .npy file."""
+        files = Files()
+        target = files.add_target(target)
+        if not isinstance(target, str | os.PathLike):
+            raise BadInput(
+                f"expected a circuit, a state or a path, found a {type(target).__name__}"
+            )
+        with scratch_folder(files) as scratch:
+            target = scratch / target if files else target
             flags = {"fidelity": absolute(target) if os.path.isfile(target) else os.fspath(target)}
             output = self._binary.call("estimate", self._name, flags=flags, scratch=scratch)
         return Estimate._of(output["fidelity"])
@@ -155,16 +163,23 @@ class Dataset(Version):
         parquet = require("pyarrow.parquet", format)
         if format == "pandas":
             require("pandas", format)
-        _ = self._shot_data
-        # A package is how checked bytes leave any registry, here or on a cluster.
-        with scratch_folder() as scratch:
-            self._binary.call("pack", self._name, flags={"out": scratch / "package"}, quiet=True)
-            table = parquet.read_table(scratch / "package/raw/shots.parquet")
+        factors = self._shot_data.get("noise_factors", ())
+        if self._binary.is_at_home:
+            table = _arrays.table(held_shots(self._binary, self._name, as_exported=False), factors)
+        else:
+            # A package is how checked bytes leave another process.
+            with scratch_folder() as scratch:
+                self._binary.call(
+                    "pack", self._name, flags={"out": scratch / "package"}, quiet=True
+                )
+                table = parquet.read_table(scratch / "package/raw/shots.parquet")
         return table.to_pandas() if format == "pandas" else table
 
     def pennylane(self) -> "tuple[NDArray[numpy.int8], NDArray[numpy.int8]]":
         """`bits` and `recipes`, for `pennylane.ClassicalShadow`."""
         load = require("numpy", "numpy").load
+        if self._binary.is_at_home:
+            return _arrays.bits_and_recipes(held_shots(self._binary, self._name, as_exported=True))
         with scratch_folder() as scratch:
             self._binary.call("export", self._name, flags={"out": scratch / "shots.npz"})
             with load(scratch / "shots.npz") as arrays:
@@ -217,3 +232,14 @@ class Dataset(Version):
                 flags = {**flags, "hamiltonian": write_json(scratch / "sum.json", pairs)}
             output = self._binary.call("estimate", self._name, flags=flags, scratch=scratch)
         return Estimates(map(Estimate._of, output["estimates"]))
+
+
+def held_shots(binary: Binary, name: str, *, as_exported: bool) -> "Shots":
+    """A dataset's checked shots: all of them, or those that `export` would write."""
+    with native_errors():
+        from ._native import stored_shots
+
+        shots, notes = stored_shots(name, dict(binary.variables), as_exported)
+    for text in notes:
+        note(text)
+    return shots

@@ -1,52 +1,23 @@
 """Qiskit's circuits as OpenQASM, and its operators as Pauli terms.
 
-Terms are written with indices (`X0 Z2`), which mean the same in Qiskit's order and in ours.
 Nothing here imports Qiskit before it has been given one of Qiskit's objects.
 """
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from typing import Any
 
 from ._errors import BadInput
-
-# The binary's own limit for the coefficients in a Hamiltonian's file.
-MAX_IMAGINARY = 1e-10
-
-
-@dataclass(frozen=True)
-class Wires:
-    """How the qubits of an operator map to those of a dataset."""
-
-    width: int | None
-    """The width that an operator must have, where that is known."""
-    physical: Sequence[int] = ()
-    """For a transpiled circuit, the device's qubit behind each of the dataset's."""
-
-
-@dataclass(frozen=True)
-class Exported:
-    name: str
-    qasm: str
-    wires: Wires
-    inputs: Mapping[str, str] = field(default_factory=dict)
-    """What each open parameter is called in `qasm`, where `θ[0]` and `t` are no names."""
-
-    @property
-    def header(self) -> str:
-        """The comments that give the binary those names back."""
-        renamed = {ours: theirs for theirs, ours in self.inputs.items() if ours != theirs}
-        return "".join(f"// @input {it} = {' '.join(renamed[it].split())}\n" for it in renamed)
+from ._exported import Exported, Wires, is_from
 
 
 def is_qiskit(thing: object) -> bool:
-    return any(kind.__module__.partition(".")[0] == "qiskit" for kind in type(thing).__mro__)
+    return is_from(thing, "qiskit")
 
 
 def export(circuit: Any, parameters: object) -> Exported:
     """Parameters without a value become `input`s, for a sweep."""
-    from qiskit import QuantumCircuit, qasm3
+    from qiskit import QuantumCircuit
     from qiskit.exceptions import QiskitError
 
     if not isinstance(circuit, QuantumCircuit):
@@ -64,12 +35,33 @@ def export(circuit: Any, parameters: object) -> Exported:
         if "initialize" in circuit.count_ops():
             # Qiskit exports its resets and its gates, but not the two as one instruction.
             circuit = circuit.decompose("initialize")
-        qasm = qasm3.dumps(circuit)
+        qasm = as_openqasm(circuit)
         declared = re.findall(r"^input float\S* (\S+);$", qasm, re.MULTILINE)
         inputs = dict(zip((it.name for it in circuit.parameters), declared, strict=False))
         return Exported(name, qasm, Wires(circuit.num_qubits, physical), inputs)
     except (QiskitError, KeyError, TypeError, ValueError) as error:
         raise BadInput(f"Qiskit cannot bind or export this circuit: {error}") from error
+
+
+def as_openqasm(circuit: Any) -> str:
+    """Qiskit's exporter rejects gates such as `DiagonalGate`. They are then synthesised first."""
+    from qiskit import qasm3, transpile
+    from qiskit.circuit.library import get_standard_gate_name_mapping
+    from qiskit.exceptions import QiskitError
+
+    try:
+        return str(qasm3.dumps(circuit))
+    except (QiskitError, AttributeError, TypeError, ValueError):
+        plain = [*get_standard_gate_name_mapping(), "if_else", "for_loop", "while_loop"]
+        plain += ["switch_case"]
+    # Level 0 leaves every other gate as it is.
+    synthesised = transpile(
+        circuit, basis_gates=plain, optimization_level=0, qubits_initially_zero=False
+    )
+    laid_out = circuit.copy_empty_like()
+    for step in synthesised.data:
+        laid_out.append(step)
+    return str(qasm3.dumps(laid_out))
 
 
 def values_by_name(circuit: Any, values: Any) -> dict[str, float]:
@@ -121,18 +113,10 @@ def terms(operator: Any, wires: Wires) -> dict[str, float]:
     check_width(operator.num_qubits, wires)
     if operator.parameters:
         raise BadInput("the operator's coefficients have parameters: use its `assign_parameters`")
-    place = {label: k for k, label in enumerate(wires.physical or range(operator.num_qubits))}
-    sums: dict[str, complex] = {}
-    for letters, qubits, coefficient in operator.to_sparse_list():
-        if unused := [qubit for qubit in qubits if qubit not in place]:
-            raise BadInput(f"the operator acts on qubit {unused[0]}, which the circuit never uses")
-        factors = sorted(zip(qubits, letters, strict=True))
-        pauli = " ".join(f"{letter}{place[qubit]}" for qubit, letter in factors) or "I0"
-        sums[pauli] = sums.get(pauli, 0) + complex(coefficient)
-    for pauli, total in sums.items():
-        if not abs(total.imag) <= MAX_IMAGINARY:
-            raise BadInput(f"`{pauli}` has the coefficient {total}, but an observable's are real")
-    return {pauli: total.real for pauli, total in sums.items()} or {"I0": 0.0}
+    return wires.terms(
+        (zip(qubits, letters, strict=True), coefficient)
+        for letters, qubits, coefficient in operator.to_sparse_list()
+    )
 
 
 def check_width(width: int, wires: Wires) -> None:

@@ -6,17 +6,18 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from . import _from_qiskit
-from ._binary import Binary, Json, StrPath, absolute, as_json, scratch_folder, write_json
+from . import _from_qiskit, _objects
+from ._binary import Binary, Json, StrPath, absolute, as_json
 from ._dataset import Dataset, PauliOrder
+from ._entry import Entry, question_keys
 from ._errors import BadInput
-from ._questions import Observable, Questions, listed
-from ._run import present, question_keys
+from ._questions import Observable, listed
+from ._scratch import scratch_folder
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
 
-# By these keys of its metadata, a circuit tells the binary what it is for. Qubit 0 is leftmost.
+# By these keys of its metadata, a circuit tells Shotbook what it is for. Qubit 0 is leftmost.
 BASES, PREPARED = "shotbook_bases", "shotbook_prepared"
 
 
@@ -36,13 +37,11 @@ def measurement_pubs(
     exported = _from_qiskit.export(circuit, None)
     if circuit.layout is not None:
         raise BadInput("this circuit is laid out on a device: transpile the PUBs' circuits instead")
-    keys = present({"shots": shots, "random_seed": seed, **options})
-    keys |= question_keys(Questions.of(listed(observables), exported.wires), tailored=True)
-    with scratch_folder() as scratch:
-        (scratch / "circuit.qasm").write_text(exported.qasm, encoding="utf-8")
-        file = write_json(scratch / "options.json", {"runs": [keys | {"circuit": "circuit.qasm"}]})
+    entry = Entry.of(exported, {"shots": shots, "random_seed": seed, **options})
+    entry.keys |= question_keys(entry.questions(listed(observables)), tailored=True)
+    with entry.experiment() as file:
         binary = Binary.configured(None, None, None, None)
-        (run,) = binary.call("bases", str(file), scratch=scratch, quiet=True)["runs"]
+        (run,) = binary.call("bases", str(file), scratch=file.parent, quiet=True)["runs"]
     body = circuit.remove_final_measurements(inplace=False)
     return [
         *((measuring(body, it["bases"]), None, it["shots"]) for it in run["settings"]),
@@ -82,7 +81,7 @@ def import_shots(
     *,
     slug: str | None = None,
     bases: str | Iterable[str] | None = None,
-    circuit: "QuantumCircuit | StrPath | None" = None,
+    circuit: Any = None,
     calibration: Any = None,
     bit_order: PauliOrder | None = None,
     force: bool = False,
@@ -107,7 +106,7 @@ def import_shots(
             (scratch / "bases").write_text("\n".join(bases), encoding="utf-8")
             bases = str(scratch / "bases")
         if circuit is not None and not isinstance(circuit, str | os.PathLike):
-            qasm = _from_qiskit.export(circuit, None).qasm
+            qasm = _objects.export(circuit).qasm
             circuit = scratch / "circuit.qasm"
             circuit.write_text(qasm, encoding="utf-8")
         if slug is None and file.parent == scratch:
@@ -132,7 +131,7 @@ def items_of(result: Any) -> list[Any]:
 
 
 def as_file(result: Any, path: Path) -> Path:
-    """The user's own file, or else `path` with the result in a form that the binary reads."""
+    """The user's own file, or else `path` with the result in a form that the command reads."""
     if isinstance(result, str | os.PathLike):
         return Path(absolute(result))
     if isinstance(result, Mapping | list | tuple):

@@ -2,21 +2,16 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
-from . import _from_qiskit
+from . import _objects
 from ._binary import Json
 from ._errors import BadInput
 from ._estimates import Estimate, Estimates
+from ._exported import Wires
 
-
-class Operator(Protocol):
-    """Qiskit's `SparsePauliOp`, `Pauli` or `SparseObservable`."""
-
-    @property
-    def num_qubits(self) -> int | None: ...
-
-
+# The operators of Qiskit, PennyLane, Cirq and OpenFermion have no type in common.
+Operator = Any
 Observable = str | Mapping[str, float] | Operator
 Sum = list[Json]
 T = TypeVar("T")
@@ -27,7 +22,7 @@ class Questions:
     asked: list[str | Json | Sum]
 
     @staticmethod
-    def of(observables: Iterable[Observable], wires: _from_qiskit.Wires) -> "Questions":
+    def of(observables: Iterable[Observable], wires: Wires) -> "Questions":
         return Questions([question(observable, wires) for observable in observables])
 
     @property
@@ -50,8 +45,8 @@ class Questions:
 
 
 def is_one(observables: object) -> bool:
-    """Qiskit's operators can be iterated over too, but only a `PauliList` stands for several."""
-    if _from_qiskit.is_qiskit(observables):
+    """Operators can be iterated over too, but only Qiskit's `PauliList` stands for several."""
+    if _objects.library_of(observables):
         return type(observables).__name__ != "PauliList"
     return isinstance(observables, str | Mapping) or not isinstance(observables, Iterable)
 
@@ -62,23 +57,20 @@ def listed(observables: Any) -> list[Observable]:
     return [observables] if is_one(observables) else list(observables)
 
 
-def question(observable: Observable, wires: _from_qiskit.Wires) -> str | Json | Sum:
+def question(observable: Observable, wires: Wires) -> str | Json | Sum:
     if isinstance(observable, str):
         return observable
-    if _from_qiskit.is_qiskit(observable):
-        weights: Mapping[str, float] = _from_qiskit.terms(observable, wires)
-    elif isinstance(observable, Mapping) and observable:
-        weights = observable
-    else:
+    weights = _objects.terms(observable, wires) or observable
+    if not isinstance(weights, Mapping) or not weights:
         raise BadInput(
-            "expected a Pauli string, a dict of them with their coefficients, or a SparsePauliOp, "
+            "expected a Pauli string, a dict of them with their coefficients, or an operator, "
             f"found {observable!r:.80}"
         )
     terms = [{"pauli": pauli, "coefficient": weight} for pauli, weight in weights.items()]
     return terms[0] if len(terms) == 1 else terms
 
 
-def as_sum(observable: Observable, wires: _from_qiskit.Wires) -> Sum:
+def as_sum(observable: Observable, wires: Wires) -> Sum:
     asked = question(observable, wires)
     if isinstance(asked, str):
         return [{"pauli": asked, "coefficient": 1.0}]

@@ -1,36 +1,25 @@
-"""`shotbook.run`: an experiment file goes to the binary as it is, and a circuit in a new one."""
+"""`shotbook.run`: an experiment file goes to the command as it is, and a circuit in a new one."""
 
-import hashlib
 import os
 import platform
-import re
 import sys
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
-from . import _from_qiskit
-from ._binary import Binary, Json, StrPath, absolute, as_json, scratch_folder, write_json
+from ._binary import Binary, Json, StrPath, absolute
 from ._dataset import Dataset
+from ._entry import Entry, is_tailored, present, question_keys, with_path
 from ._errors import BadInput, Error
 from ._estimates import SHOWN_ROWS, Estimate, Estimates, shown, table
-from ._questions import Observable, Questions, as_sum, listed
+from ._objects import library_of
+from ._questions import Observable, Questions, listed
 from ._study import Study, place
 
-if TYPE_CHECKING:
-    from qiskit import QuantumCircuit
-
-CIRCUIT_SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".openqasm")
+CIRCUIT_SUFFIXES = (".qasm", ".qasm2", ".qasm3", ".openqasm", ".qpy")
 EXPERIMENT_SUFFIXES = (".yml", ".yaml", ".json")
-# Keys that stand at the top of an experiment file, and not in a run.
-EXPERIMENT_KEYS = ("experiment_name", "phase", "provenance", "metadata")
-# Keys whose text may name a file.
-FILE_KEYS = ("noise", "initial_state", "parameters", "sweep", "hamiltonian", "entropies")
-# Keys that change no shots, so that a change in them must not change the slug.
-LABEL_KEYS = ("name", "tags", "estimator", "expect", "assert", "entropies", "fidelity")
-QUESTION_KEYS = ("observables", "hamiltonian", "sums", "pauli_order")
 # Flags of `run` that an experiment file has no key for.
 COMMAND_FLAGS = ("wait", "force_new_calibration", "calibration_max_age_hours")
 
@@ -113,11 +102,11 @@ class Result(tuple[Run, ...]):
 
 
 def run(
-    source: "QuantumCircuit | StrPath",
+    source: Any,
     observables: Observable | Iterable[Observable] | None = None,
     *,
     shots: int | None = None,
-    seed: int | None = None,
+    seed: int | Literal["auto"] | None = None,
     slug: str | None = None,
     parameters: Mapping[Any, float | str] | Iterable[float] | StrPath | None = None,
     force: bool = False,
@@ -129,12 +118,14 @@ def run(
 ) -> Result:
     """Draws the shots, or replays them if they are stored.
 
-    `source` is a Qiskit circuit, OpenQASM text or a file of it, a built-in circuit's name, or an
-    experiment file. `options` are further keys of a run, such as `noise`, `scheme` or `sweep`.
+    `source` is a circuit of Qiskit, PennyLane or Cirq, a state, OpenQASM text, an OpenQASM or QPY
+    file, a built-in circuit's name, or an experiment file. `options` are further keys of a run,
+    such as `noise`, `scheme` or `sweep`.
     For an experiment file they are flags of `shotbook run`, and replace the file's values.
     """
     asked = listed(observables)
-    binary = with_software(Binary.configured(data_dir, nats, token, settings), [source, *asked])
+    libraries = map(library_of, [source, *asked])
+    binary = with_software(Binary.configured(data_dir, nats, token, settings), libraries)
     flags: Json = {"force": force, **{name: options.pop(name, None) for name in COMMAND_FLAGS}}
     if is_experiment(source):
         if asked:
@@ -149,54 +140,19 @@ def run(
         flags |= present({"shots": shots, "seed": seed, "slug": slug})
         return submit(binary, Path(absolute(source)), flags, None)
 
-    top = {key: options.pop(key) for key in EXPERIMENT_KEYS if key in options}
     options |= present(
         {"shots": shots, "random_seed": seed, "reference_slug": slug, "parameters": parameters}
     )
-    keys: Json = {key: with_path(key, value) for key, value in present(options).items()}
-    circuit = circuit_of(source, keys)
-    if isinstance(keys.get("sweep"), Mapping):
-        keys["sweep"] = by_names(keys["sweep"])
-    if isinstance(keys.get("sums"), Mapping):
-        keys["sums"] = {name: terms_of(it, circuit.wires) for name, it in keys["sums"].items()}
-    questions = Questions.of(asked, circuit.wires)
-    if circuit.wires.width is None:
-        # Only the binary knows this circuit's width, and holds it against `num_qubits`.
-        for width in (it.num_qubits for it in asked if hasattr(it, "num_qubits")):
-            if keys.setdefault("num_qubits", width) != width:
-                raise BadInput("the operators and the circuit must have the same number of qubits")
-    if asked and "hamiltonian" in keys:
+    entry = Entry.of(source, options)
+    if asked and "hamiltonian" in entry.keys:
         raise BadInput("give the Hamiltonian as one of the observables, or `hamiltonian` alone")
-    keys |= question_keys(questions, is_tailored(keys))
-
-    with scratch_folder() as scratch:
-        if circuit.qasm:
-            file = scratch / f"{stem(circuit, keys)}.qasm"
-            file.write_text(circuit.header + circuit.qasm, encoding="utf-8")
-            keys["circuit"] = file.name
-        else:
-            keys["circuit"] = circuit.name
-        experiment = write_json(scratch / "python.json", {**top, "runs": [keys]})
-        result = submit(binary, experiment, flags, scratch)
-    return Result(answer(it, questions, keys) if asked else it for it in result)
-
-
-def by_names(sweep: Mapping[Any, Any]) -> Json:
-    """A sweep whose keys are text at every depth. Qiskit's parameters become their names."""
-
-    def inside(value: object) -> object:
-        if isinstance(value, list | tuple) and any(isinstance(it, Mapping) for it in value):
-            return [inside(item) for item in value]
-        return by_names(value) if isinstance(value, Mapping) else value
-
-    return {str(name): inside(value) for name, value in sweep.items()}
-
-
-def terms_of(total: Any, wires: _from_qiskit.Wires) -> object:
-    """One of a run's `sums` as an experiment file has it."""
-    if isinstance(total, Mapping) or _from_qiskit.is_qiskit(total):
-        return as_sum(total, wires)
-    return with_path("hamiltonian", total)
+    if not asked and "hamiltonian" not in entry.keys:
+        asked = list(entry.circuit.observables)
+    questions = entry.questions(asked)
+    entry.keys |= question_keys(questions, is_tailored(entry.keys))
+    with entry.experiment() as experiment:
+        result = submit(binary, experiment, flags, experiment.parent)
+    return Result(answer(it, questions, entry.keys) if asked else it for it in result)
 
 
 def submit(binary: Binary, experiment: Path, flags: Json, scratch: Path | None) -> Result:
@@ -235,34 +191,6 @@ def is_experiment(source: object) -> bool:
     return os.path.isfile(source) and not name.endswith(CIRCUIT_SUFFIXES)
 
 
-def circuit_of(source: object, keys: Json) -> _from_qiskit.Exported:
-    """A circuit that the binary can find by its name has no `qasm`."""
-    if _from_qiskit.is_qiskit(source):
-        values = keys.pop("parameters", None)
-        if values is None or "study" not in keys:
-            return _from_qiskit.export(source, values)
-        # A study records each point's values, so the binary must be the one to bind them.
-        keys["parameters"] = _from_qiskit.values_by_name(source, values)
-        return _from_qiskit.export(source, None)
-    if not isinstance(source, str | os.PathLike):
-        raise BadInput(
-            f"expected a Qiskit circuit, OpenQASM text or a path, found a {type(source).__name__}"
-        )
-    text, unknown = os.fspath(source), _from_qiskit.Wires(None)
-    if isinstance(source, str) and re.search(r"[;\n]", text) and not os.path.isfile(text):
-        return _from_qiskit.Exported("circuit", text, unknown)
-    is_file = not isinstance(source, str) or re.search(r"[./\\]", text)
-    return _from_qiskit.Exported(absolute(text) if is_file else text, "", unknown)
-
-
-def question_keys(questions: Questions, tailored: bool) -> Json:
-    """A run has one Hamiltonian. Tailored bases must suit the terms of the other sums too."""
-    sums = questions.sums
-    others = [term for terms in sums[1:] for term in terms] if tailored else []
-    observables = [*questions.singles, *others]
-    return present({"observables": observables or None, "hamiltonian": sums[0] if sums else None})
-
-
 def answer(done: Run, questions: Questions, keys: Json) -> Run:
     """The run with one estimate for each question, in their order, and then those of its keys."""
     flags = {key: keys.get(key) for key in ("estimator", "pauli_order")}
@@ -274,42 +202,9 @@ def answer(done: Run, questions: Questions, keys: Json) -> Run:
     return replace(done, estimates=Estimates([*asked, *done.estimates[rest:]]))
 
 
-def stem(circuit: _from_qiskit.Exported, keys: Json) -> str:
-    """A file name, and so a slug, that differs between plans: notebooks change theirs often."""
-    ignored = LABEL_KEYS if is_tailored(keys) or "precision" in keys else LABEL_KEYS + QUESTION_KEYS
-    if isinstance(keys.get("sweep"), Mapping):
-        # By the names in the OpenQASM, so that the slug is the one that release 1 gave.
-        sweep = {circuit.inputs.get(name, name): it for name, it in keys["sweep"].items()}
-        keys = keys | {"sweep": sweep}
-    if isinstance(keys.get("zne"), Mapping):
-        keys = keys | {"zne": {key: it for key, it in keys["zne"].items() if key != "fit"}}
-    plan = sorted((key, as_json(value)) for key, value in keys.items() if key not in ignored)
-    digest = hashlib.sha256(as_json([circuit.qasm, plan]).encode()).hexdigest()
-    name = re.sub(r"[^A-Za-z0-9_]+", "-", circuit.name).strip("-")[:30] or "circuit"
-    return f"{name}-{digest[:10]}"
-
-
-def is_tailored(keys: Json) -> bool:
-    return "tailoring" in keys or str(keys.get("scheme")).lower() == "tailored"
-
-
-def with_path(key: str, value: object) -> object:
-    """The binary would look for a file beside the experiment, and the caller means from here."""
-    if isinstance(value, os.PathLike):
-        return absolute(value)
-    if key in FILE_KEYS and isinstance(value, str) and re.search(r"[./\\]", value):
-        return absolute(value)
-    return value
-
-
-def with_software(binary: Binary, inputs: list[object]) -> Binary:
+def with_software(binary: Binary, libraries: Iterable[str | None]) -> Binary:
     versions = {"python": platform.python_version()}
-    if any(map(_from_qiskit.is_qiskit, inputs)):
-        versions["qiskit"] = sys.modules["qiskit"].__version__
+    versions |= {name: sys.modules[name].__version__ for name in libraries if name}
     given = [item.strip() for item in binary.variables.get("SHOTBOOK_SOFTWARE", "").split(",")]
     kept = [item for item in given if item and item.partition("=")[0].strip() not in versions]
     return binary.set({"software": ",".join([*map("=".join, versions.items()), *kept])})
-
-
-def present(keys: Json) -> Json:
-    return {key: value for key, value in keys.items() if value is not None}

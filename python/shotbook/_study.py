@@ -5,12 +5,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ._binary import Binary, Json, scratch_folder, write_json
+from . import _plots
+from ._binary import Binary, Json, write_json
 from ._dataset import Dataset, Estimator, Fit, PauliOrder
 from ._errors import require
 from ._estimates import SHOWN_ROWS, Estimate, Estimates, shown, table
-from ._from_qiskit import Wires
+from ._exported import Wires
+from ._objects import Files
 from ._questions import Observable, Questions, as_sum, listed
+from ._scratch import scratch_folder
 from ._version import Version
 
 if TYPE_CHECKING:
@@ -46,6 +49,16 @@ class Points(tuple[Point, ...]):
         joined: pandas.DataFrame = own.join(frame, lsuffix="_")
         return joined
 
+    def plot(
+        self, x: str | None = None, *, observables: Iterable[str] | None = None, ax: Any = None
+    ) -> Any:
+        """Draws each estimate with its interval against `x`, and gives Matplotlib's axes.
+
+        `x` is a parameter or a cell: by default the step, or else the parameter with the most
+        values. Each combination of the other parameters has a line of its own.
+        """
+        return _plots.plot(self, x, observables, ax)
+
     def _repr_html_(self) -> str:
         rows = [(point, estimate) for point in self for estimate in point.estimates]
         head = ["Point", "Observable", "Value", "Standard error", "95% interval", "Shots"]
@@ -70,13 +83,19 @@ class Study(Version):
         """Those estimates, with a row for each point and estimate."""
         return self.points.to_pandas()
 
+    def plot(
+        self, x: str | None = None, *, observables: Iterable[str] | None = None, ax: Any = None
+    ) -> Any:
+        """Draws those estimates, as `Points.plot` does."""
+        return self.points.plot(x, observables=observables, ax=ax)
+
     def estimate(
         self,
         observables: Observable | Iterable[Observable] | None = None,
         *,
         sums: Mapping[str, Observable] | None = None,
         entropies: Iterable[Iterable[int]] = (),
-        fidelity: str | None = None,
+        fidelity: Any = None,
         estimator: Estimator | None = None,
         pauli_order: PauliOrder | None = None,
         mitigation: bool = True,
@@ -94,15 +113,18 @@ class Study(Version):
         questions = Questions.of(listed(observables), wires)
         named = {f"sum {k}": terms for k, terms in enumerate(questions.sums[1:], start=2)}
         named |= {name: as_sum(observable, wires) for name, observable in (sums or {}).items()}
+        files = Files()
         flags: Json = {
-            "fidelity": fidelity,
+            "fidelity": files.add_target(fidelity),
             "estimator": estimator,
             "pauli_order": pauli_order,
             "no_mitigation": not mitigation,
             "simultaneous": simultaneous,
             "fit": fit,
         }
-        with scratch_folder() as scratch:
+        with scratch_folder(files) as scratch:
+            if files:
+                flags["fidelity"] = scratch / flags["fidelity"]
 
             def written(file: str, terms: list[Json]) -> object:
                 pairs = [[term["pauli"], term["coefficient"]] for term in terms]

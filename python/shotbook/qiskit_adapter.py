@@ -17,6 +17,10 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+# Run as a script, it would take the package's own `qiskit.py` for Qiskit.
+if sys.path and Path(sys.path[0]).resolve() == Path(__file__).resolve().parent:
+    del sys.path[0]
+
 import numpy as np
 from qiskit import ClassicalRegister, QuantumCircuit, qasm3, qpy
 from qiskit.circuit import ParameterVector

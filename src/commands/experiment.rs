@@ -68,9 +68,9 @@ pub(crate) struct ExperimentArgs {
     #[arg(long, value_name = "SHOTS")]
     mem_shots: Option<u64>,
 
-    /// The random seed of every run [default: 42]
-    #[arg(long, value_name = "N")]
-    seed: Option<u64>,
+    /// The random seed of every run, or auto for one that follows from its plan [default: 42]
+    #[arg(long, value_name = "N", value_parser = seed)]
+    seed: Option<SeedFlag>,
 
     /// The value of a circuit's parameter, in every run that has it; repeat it for several
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parameter)]
@@ -113,7 +113,11 @@ impl ExperimentArgs {
         overrides.tailoring = self.tailoring;
         overrides.set_mitigation(self.mitigation.clone());
         overrides.mem_shots = self.mem_shots;
-        overrides.seed = self.seed;
+        match self.seed {
+            Some(SeedFlag::Given(seed)) => overrides.seed = Some(seed),
+            Some(SeedFlag::Auto) => overrides.seed_from_plan = true,
+            None => {}
+        }
         overrides.parameters = self.parameters.iter().cloned().collect();
         overrides.estimator = self.estimator;
         overrides.zne = self.zne.clone();
@@ -130,4 +134,17 @@ fn noise_factors(text: &str) -> Result<Zne, String> {
     let factors =
         factors.map_err(|_| "expected whole numbers with commas between them, such as 1,3,5")?;
     Zne::new(factors).map_err(|error| in_one_line(error.into()))
+}
+
+#[derive(Clone, Copy)]
+enum SeedFlag {
+    Given(u64),
+    Auto,
+}
+
+fn seed(text: &str) -> Result<SeedFlag, &'static str> {
+    if text.eq_ignore_ascii_case("auto") {
+        return Ok(SeedFlag::Auto);
+    }
+    text.parse().map(SeedFlag::Given).map_err(|_| "expected a whole number from 0, or auto")
 }

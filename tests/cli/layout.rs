@@ -178,10 +178,16 @@ const RULES: &[Rule] = &[
             proto rehearsal report shadows text",
         never: &[CALLS, FILES],
     },
+    Rule {
+        folder: "python/native",
+        uses: "bus client experiment shadows shotbook",
+        never: &[CALLS, FILES],
+    },
 ];
 
 /// Who alone may depend on each of these.
-const KEPT_TO: [(&str, &[&str]); 8] = [
+const KEPT_TO: [(&str, &[&str]); 9] = [
+    ("pyo3", &["native"]),
     ("faer", &["linalg"]),
     ("async-nats", &["bus"]),
     ("sled", &["registry"]),

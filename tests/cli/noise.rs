@@ -211,3 +211,31 @@ fn a_qmeta_manifest_gives_a_model_from_its_error_fields() {
         .says(&["gate lengths"]);
     assert_eq!(done.json()["counts"], json!({"01": 9}));
 }
+
+#[test]
+fn an_error_by_a_gates_name_takes_the_place_of_the_others() {
+    let lab = Lab::new();
+    lab.write("c.qasm", format!("{HEADER} qubit[3] q; x q; y q[2]; cx q[1], q[0];"));
+    lab.write(
+        "n.yml",
+        "depolarizing: {one_qubit: 0.5}
+after:
+  - {gate: X, pauli: {y: 0.1}}
+  - {gate: x, qubits: [1]}
+  - {gate: cx, qubits: [1, 0], pauli: {IZ: 0.3}, amplitude_damping: [0.25, 0]}",
+    );
+    for (observable, expected) in [("Z0", 0.8), ("Z1", -0.5), ("Z2", 0.4)] {
+        assert_close(exact(&lab, &format!("c.qasm {observable} --noise n.yml")), expected);
+    }
+    for (entries, cause) in [
+        ("{gate: cnot}", "no such gate"),
+        ("{gate: x, qubits: [3]}", "no such qubit"),
+        ("{gate: cx, pauli: {X: 0.1}}", "a letter for each qubit"),
+        ("{gate: x, pauli: {X: 0.6, Z: 0.6}}", "add up to"),
+        ("{gate: cx, amplitude_damping: [0.1]}", "a number for each qubit"),
+        ("{gate: x}, {gate: x}", "has an error already"),
+    ] {
+        lab.write("n.yml", format!("after: [{entries}]"));
+        lab.shotbook("exact c.qasm Z0 --noise n.yml").exits(2).says(&["n.yml:1", cause]);
+    }
+}

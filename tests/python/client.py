@@ -1,78 +1,23 @@
-"""Tests of the Python package, with the `shotbook` on the PATH. Arguments name the suites."""
+"""Tests of the Python package, as `install.py` lays it out. Arguments name the suites."""
 
-import hashlib
 import json
 import math
+import multiprocessing
 import os
 import platform
-import re
 import shutil
+import signal
 import subprocess
 import sys
-import tempfile
+import threading
 import time
 import unittest
-import warnings
-from contextlib import chdir
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest import mock
 
-ROOT = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(ROOT / "python"))
-os.environ["PYTHONPATH"] = str(ROOT / "python")
-
-import shotbook  # noqa: E402
-
-# Qubit 0 is 1, qubit 1 is +, and qubit 2 is 0.
-QASM = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nx q[0];\nh q[1];\n'
-
-
-def command(*arguments):
-    done = subprocess.run(["shotbook", *arguments, "--json"], capture_output=True, check=True)
-    return json.loads(done.stdout)
-
-
-def values(estimates):
-    return [estimate.value for estimate in estimates]
-
-
-def software(dataset):
-    found = dataset.manifest["provenance"]["authorship"]["environment"]["software"]
-    return {item["name"]: item["version"] for item in found}
-
-
-class Case(unittest.TestCase):
-    def setUp(self):
-        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
-        self.enterContext(chdir(self.folder))
-        self.enterContext(mock.patch.dict(os.environ, XDG_CACHE_HOME=str(self.folder / "cache")))
-        self.enterContext(warnings.catch_warnings())
-        warnings.simplefilter("ignore", shotbook.Note)
-
-    def serve(self, arguments, ready):
-        """Starts a server, and returns the first group of `ready` once its log has that."""
-        log = self.folder / f"{Path(arguments[0]).name}.log"
-        with log.open("w") as file:
-            server = subprocess.Popen(arguments, stderr=file)
-        self.addCleanup(server.wait)
-        self.addCleanup(server.kill)
-        deadline = time.monotonic() + 120
-        while not (found := re.search(ready, log.read_text(), re.DOTALL)):
-            self.assertTrue(server.poll() is None and time.monotonic() < deadline, log.read_text())
-            time.sleep(0.025)
-        return found[1]
-
-    def check_shots(self, dataset):
-        """Of `QASM`. The rows must hash to the digest, and the arrays must say the same."""
-        rows = dataset.shots().to_pydict()
-        pairs = list(zip(rows["measurement_bases"], rows["measurement_outcomes"], strict=True))
-        lines = "".join(f"{bases} {outcomes}\n" for bases, outcomes in pairs)
-        self.assertEqual(dataset.digest, "sha256:" + hashlib.sha256(lines.encode()).hexdigest())
-        bits, recipes = dataset.pennylane()
-        self.assertEqual((bits.dtype, recipes.dtype), ("int8", "int8"))
-        self.assertEqual(["".join(map(str, row)) for row in bits], rows["measurement_outcomes"])
-        self.assertEqual(["".join("XYZ"[k] for k in r) for r in recipes], rows["measurement_bases"])
-        self.assertEqual(values(dataset.estimate(["ZII", "X1", "IIZ"])), [-1, 1, 1])
+import shotbook
+from case import QASM, ROOT, Case, command, software, values
 
 
 class Folder(Case):
@@ -138,7 +83,7 @@ class Folder(Case):
         self.assertAlmostEqual(estimate.value, 0.5, delta=0.1)
 
     def test_errors_have_the_commands_text(self):
-        with self.assertRaisesRegex(shotbook.BadInput, r"(?s)hh.*--> circuit-\w+\.qasm:6"):
+        with self.assertRaisesRegex(shotbook.BadInput, r"(?s)hh.*--> line 6 of the circuit"):
             shotbook.run(QASM + "hh q[0];")
         with self.assertRaisesRegex(shotbook.BadInput, "shots"):
             shotbook.run(QASM, shotz=5)
@@ -150,25 +95,7 @@ class Folder(Case):
             self.assertRaises(shotbook.BadInput, shotbook.run, QASM, bad)
 
     def test_a_run_for_a_device_awaits_approval(self):
-        people = {}
-        for name in ("author", "lead"):
-            subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", name], check=True)
-            people[name] = {"key": Path(f"{name}.pub").read_text().strip(), "roles": ["reviewer"]}
-        policy = {
-            "people": people,
-            "approvers": "reviewer",
-            "required": 1,
-            "triggers": {"first_run": True},
-            "devices": {
-                "mock:one": {
-                    "adapter": [sys.executable, str(ROOT / "tests/python/mock_adapter.py")],
-                    "cost_per_shot": 0.1,
-                    "noise": "depol_low",
-                }
-            },
-        }
-        Path("policy.yml").write_text(json.dumps(policy))
-        settings = {"policy": "policy.yml", "ssh_key": "author"}
+        settings = self.gate()
         with self.assertRaises(shotbook.AwaitingApproval) as caught:
             shotbook.run("bell", backend="mock:one", shots=100, settings=settings)
         self.assertIn(f"approve {caught.exception.result[0].request}", str(caught.exception))
@@ -211,12 +138,117 @@ class Folder(Case):
         done = subprocess.run([sys.executable, "-S", "-c", code], capture_output=True, text=True)
         self.assertIn("this needs pyarrow", done.stderr)
 
-    def test_the_binary_can_be_named(self):
+    @mock.patch("shotbook._binary.HAS_NATIVE", False)
+    def test_without_the_native_module_the_binary_can_be_named(self):
         os.environ.update(SHOTBOOK_BINARY=shutil.which("shotbook"), PATH="")
         self.assertEqual(shotbook.run("bell", shots=10).status, "generated")
         del os.environ["SHOTBOOK_BINARY"]
         with mock.patch("sysconfig.get_path", return_value=str(self.folder)):
             self.assertRaisesRegex(shotbook.Error, "pip install", shotbook.open, "a")
+
+
+class Native(Case):
+    def test_no_call_starts_a_process_and_shots_are_not_copied(self):
+        import pyarrow.parquet
+
+        with mock.patch("subprocess.Popen") as started:
+            dataset = shotbook.run(QASM, shots=100_000, scheme="counts", zne=[1, 3]).dataset
+            before = pyarrow.total_allocated_bytes()
+            table = dataset.shots()
+            # Arrow's own memory holds just the two columns of constants.
+            self.assertLess(pyarrow.total_allocated_bytes() - before, 17 * len(table))
+            self.assertFalse(any(array.flags.owndata for array in dataset.pennylane()))
+        self.assertFalse(started.called)
+        stored = pyarrow.parquet.read_table(Path("data", dataset.manifest["shot_data"]["path"]))
+        self.assertTrue(table.equals(stored))
+
+    def test_other_threads_go_on_and_one_of_them_can_interrupt(self):
+        def interrupt_once_there_is_work():
+            while not any(Path("data").glob("staging/*")):
+                time.sleep(0.01)
+            signal.raise_signal(signal.SIGINT)
+
+        threading.Thread(target=interrupt_once_there_is_work, daemon=True).start()
+        with self.assertRaises(KeyboardInterrupt):
+            shotbook.run("ghz", num_qubits=3, shots=10**9)
+        self.assertEqual(command("list")["datasets"], [])
+        self.assertEqual(shotbook.run("bell", "ZZ", shots=99).estimates[0].value, 1)
+
+    def test_threads_and_forked_children_run_side_by_side(self):
+        with ThreadPoolExecutor(4) as threads:
+            ours = list(threads.map(digest_with_seed, range(4)))
+        with multiprocessing.get_context("fork").Pool(2) as children:
+            self.assertEqual(children.map_async(digest_with_seed, range(4)).get(120), ours)
+        self.assertEqual(len(set(ours)), 4)
+
+    def test_the_package_is_the_command_too(self):
+        launch = [sys.executable, "-m", "_shotbook_command"]
+        done = subprocess.run([*launch, "exact", "bell", "XX", "--json"], capture_output=True)
+        self.assertAlmostEqual(json.loads(done.stdout)["estimates"][0]["value"], 1)
+        self.assertEqual(subprocess.run([*launch, "show", "x"], capture_output=True).returncode, 2)
+
+    def test_exact_values_and_counts_store_nothing(self):
+        found = shotbook.exact(QASM, [{"Z0": 2, "X1": 1}, "-3 Z2", {"Z0": 1, "Z2": 5}])
+        self.assertEqual([*map(float, found)], [-1, -3, 4])
+        noise = {"depolarizing": {"one_qubit": 0.25}}
+        self.assertAlmostEqual(shotbook.exact(QASM, "Z0", noise=noise).value, -0.75)
+        self.assertAlmostEqual(shotbook.exact(QASM, "Z0", initial_state=[0, 1] + [0] * 6).value, 1)
+        self.assertEqual(shotbook.sample(QASM, shots=50).keys(), {"001", "011"})
+        self.assertEqual(sum(shotbook.sample("ghz", num_qubits=4, shots=50).values()), 50)
+        self.assertEqual(os.listdir(), [])
+
+    def test_a_study_is_found_and_drawn(self):
+        sweep = {"gamma": [0.1, 0.2, 0.3], "beta": [0.4, 0.5]}
+        shotbook.run("qaoa", "Z0 Z1", num_qubits=3, sweep=sweep, metadata={"title": "Ripples"})
+        shotbook.run("bell", shots=10)
+        hits = shotbook.search("ripples", qubits="3..")
+        self.assertEqual((hits.total, list(hits.to_pandas().title)), (1, ["Ripples"]))
+        study = hits[0].open()
+        axes = study.plot()
+        labels = [text.get_text() for text in axes.get_legend().get_texts()]
+        self.assertEqual(labels, ["Z0 Z1, beta = 0.4", "Z0 Z1, beta = 0.5"])
+        expected = [it.estimates[0].value for it in study if it.parameters["beta"] == 0.4]
+        self.assertEqual((axes.get_xlabel(), list(axes.lines[0].get_ydata())), ("gamma", expected))
+        self.assertRaisesRegex(shotbook.BadInput, "no `time`", study.plot, "time")
+
+    def test_an_automatic_seed_follows_from_the_plan(self):
+        def run(gamma):
+            return shotbook.run(
+                "qaoa", num_qubits=2, parameters={"gamma": gamma}, seed="auto", shots=50
+            )
+
+        first, other, again = run(0.1), run(0.2), run(0.1)
+        self.assertEqual((again.status, again.dataset.id), ("replayed", first.dataset.id))
+        bases = [it.dataset.shots()["measurement_bases"] for it in (first, other)]
+        self.assertNotEqual(*bases)
+        Path("e.yml").write_text("runs: [{circuit: qaoa, num_qubits: 2, shots: 50}]")
+        flagged = command("run", "e.yml", "--seed=auto", "--param=gamma=0.1")["runs"][0]
+        self.assertEqual(flagged["digest"], first.dataset.digest)
+
+    def test_messages_name_arguments_and_no_scratch_file(self):
+        dataset = shotbook.run(QASM, shots=10).dataset
+        for call, words in [
+            (lambda: shotbook.run(QASM, shots=-1), "the argument `shots`"),
+            (lambda: shotbook.run(QASM, seed="soon"), "the argument `seed`"),
+            (lambda: shotbook.run(QASM, "ZZ"), "the argument `observables`"),
+            (lambda: shotbook.run(QASM, noise={"readout": {"flip_0_to_1": 7}}), "argument `noise`"),
+            (lambda: shotbook.run(QASM, parameters={"phi": 1}), "the circuit has no input `phi`"),
+            (lambda: shotbook.run(QASM, initial_state=[1, 0]), "the argument `initial_state`"),
+            (lambda: shotbook.exact(QASM, "Z0", noise={"redout": 1}), "the noise"),
+            (lambda: dataset.estimate(["Z0", "Z7"]), "the observables"),
+            (lambda: dataset.estimate({"Z0": 1, "Q1": 1}), "the sum"),
+            (lambda: dataset.entropy([9]), "the qubits"),
+            (lambda: shotbook.import_shots({"0x": 1}), "the result"),
+        ]:
+            with self.subTest(words), self.assertRaisesRegex(shotbook.BadInput, words) as caught:
+                call()
+            self.assertNotRegex(str(caught.exception), r"\.(json|qasm|npy|txt)\b|shotbook-")
+
+
+def digest_with_seed(seed):
+    return shotbook.run(
+        "ghz", num_qubits=12, shots=20_000, seed=seed, slug=f"s{seed}", force=True
+    ).dataset.digest
 
 
 class Qiskit(Case):
@@ -252,8 +284,7 @@ class Qiskit(Case):
         self.check(dataset.estimate(operators), circuit, operators)
         exact = state_fidelity(Statevector(circuit), Statevector(target))
         self.assertAlmostEqual(dataset.fidelity(target).value, exact, delta=0.03)
-        with self.assertRaisesRegex(shotbook.BadInput, "Statevector"):
-            dataset.fidelity(Statevector(target))
+        self.assertAlmostEqual(dataset.fidelity(Statevector(target)).value, exact, delta=0.03)
 
     def check(self, estimates, circuit=None, operators=None):
         from qiskit.quantum_info import Statevector
@@ -450,9 +481,12 @@ class Remote(Case):
         Path("shotbook.toml").write_text(f'token = "{token}"')
         self.assertRaisesRegex(shotbook.BadInput, "no dataset", shotbook.open, "a", remote=url)
         with mock.patch("subprocess.Popen", wraps=subprocess.Popen) as started:
-            ours = shotbook.open("a", remote=url, token=token)
+            ours = shotbook.open("a", remote=url, token=token, settings={"threads": 1})
+        self.assertTrue(started.called)
         self.assertNotIn(token, str([call.args for call in started.call_args_list]))
         self.assertEqual(ours.id, theirs.id)
+        (hit,) = shotbook.search(remote=url, token=token)
+        self.assertEqual(hit.open().id, theirs.id)
         self.check_shots(ours)
         self.assertEqual(len(list(self.folder.glob("cache/shotbook/*/shots/*"))), 1)
         shotbook.run("bell", slug="a", force=True, data_dir="../data")
@@ -462,12 +496,7 @@ class Remote(Case):
 
 class Cluster(Case):
     def test_a_cluster_gives_the_same_shots_without_a_local_folder(self):
-        nats = [Path(sys.executable).with_name("nats-server"), "-js", "-sd", "store"]
-        address = self.serve([*nats, "-a", "127.0.0.1", "-p", "-1"], r"connections on (\S+).*ready")
-        url = f"nats://{address}"
-        roles = ["registry", "planner", "simulator", "estimator", "calibrator"]
-        serve = ["shotbook", "serve", *roles, f"--nats={url}", "--data-dir=theirs"]
-        self.serve(serve, rf"(ready.*?){{{len(roles)}}}")
+        url = self.cluster()
         os.mkdir("client")
         os.chdir("client")
         result = shotbook.run(QASM, "Z0", slug="a", shots=300, nats=url)

@@ -26,6 +26,7 @@ impl Session {
     pub fn open(settings: Settings, front_end: Arc<dyn FrontEnd>) -> Pending<'static, Self> {
         Box::pin(async move {
             if let Some(cluster) = &settings.cluster {
+                super::choose_tls_provider();
                 let nats = Arc::new(nats::connect(cluster, CLIENT).await?);
                 let mut bus = Endpoint::new(nats.clone(), settings.patience);
                 bus.patiently(|| nats.check()).await?;

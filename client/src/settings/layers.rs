@@ -14,20 +14,24 @@ const USUAL_FILE: &str = "shotbook.toml";
 pub(super) struct Layers {
     merged: Config,
     file: Option<Source>,
+    variables: BTreeMap<String, String>,
     flags: Vec<(String, String)>,
 }
 
 impl Layers {
     pub(super) fn defaults() -> Result<Self, Diagnostic> {
         let merged = toml(&Source::new("the defaults", DEFAULTS))?;
-        Ok(Self { merged, file: None, flags: Vec::new() })
+        Ok(Self { merged, file: None, variables: BTreeMap::new(), flags: Vec::new() })
     }
 
     pub(super) fn gather(sources: &SettingSources) -> Result<Self, Diagnostic> {
-        let named = sources
-            .file
-            .clone()
-            .or_else(|| std::env::var_os("SHOTBOOK_SETTINGS").map(PathBuf::from));
+        let variables = sources.variables.clone().unwrap_or_else(|| {
+            let readable = std::env::vars_os().filter_map(|(name, value)| {
+                Option::zip(name.into_string().ok(), value.into_string().ok())
+            });
+            readable.collect()
+        });
+        let named = sources.file.clone().or(variables.get("SHOTBOOK_SETTINGS").map(PathBuf::from));
         let path = named.or_else(|| Some(PathBuf::from(USUAL_FILE)).filter(|path| path.exists()));
         let file = path.map(|path| Source::read(&path)).transpose()?;
 
@@ -37,15 +41,12 @@ impl Layers {
             layers = layers.add_source(known_keys(file, &defaults)?);
         }
         let flags = sources.flags.clone();
-        let variables = std::env::vars_os().filter_map(|(name, value)| {
-            Option::zip(name.into_string().ok(), value.into_string().ok())
-        });
-        let variables = Environment::with_prefix("SHOTBOOK").source(Some(variables.collect()));
-        layers = layers.add_source(variables.ignore_empty(true));
+        let ours = Environment::with_prefix("SHOTBOOK").ignore_empty(true);
+        layers = layers.add_source(ours.source(Some(variables.clone().into_iter().collect())));
         for (key, value) in &flags {
             layers = layers.set_override(key, value.as_str()).map_err(broken)?;
         }
-        Ok(Self { merged: layers.build().map_err(broken)?, file, flags })
+        Ok(Self { merged: layers.build().map_err(broken)?, file, variables, flags })
     }
 
     /// Every value is taken as text and parsed here, because `config` would round 1.5 workers to 2.
@@ -66,7 +67,7 @@ impl Layers {
             _ if self.flags.iter().any(|(name, _)| name == key) => {
                 Diagnostic::new(cause(&format!("--{}", key.replace('_', "-"))))
             }
-            Some(file) if std::env::var_os(&variable).is_none() => {
+            Some(file) if !self.variables.contains_key(&variable) => {
                 at_key(file, key, cause(&format!("`{key}`")))
             }
             _ => Diagnostic::new(cause(&variable)),

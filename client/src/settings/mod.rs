@@ -3,6 +3,7 @@
 mod layers;
 mod telemetry;
 
+use std::collections::BTreeMap;
 use std::net::SocketAddr;
 use std::num::{NonZeroU32, NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
@@ -27,6 +28,8 @@ pub struct SettingSources {
     pub file: Option<PathBuf>,
     /// Settings by name, as text. They override all others, and errors name them as flags.
     pub flags: Vec<(String, String)>,
+    /// Variables by name, in place of this process's own.
+    pub variables: Option<BTreeMap<String, String>>,
 }
 
 /// The settings. `Default` gives those of `config/defaults.toml`, whatever the environment says.

@@ -25,6 +25,7 @@ mod overrides;
 mod preparation;
 mod simulation;
 mod sweep;
+mod template;
 
 pub use file::{
     Experiment, RejectedRun, check_sum_name, experiment_schema, is_circuit_file, parse_fit,
@@ -35,9 +36,10 @@ pub use observables::{
     Hamiltonian, PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,
 };
 pub use overrides::Overrides;
-pub use preparation::{BoundCircuit, CircuitFile, parse_parameter};
+pub use preparation::{BoundCircuit, CircuitFile, parse_parameter, read_qpy_with};
 pub use simulation::{Simulation, SimulationRequest, read_target};
 pub use sweep::{ParameterSet, Point, Sweep};
+pub use template::RunTemplate;
 
 // These paths are stable. Code that reads no experiments takes the items from their own crates,
 // and so does not wait for this one.

@@ -44,6 +44,8 @@ pub struct Overrides {
     pub mem_shots: Option<u64>,
     /// `--seed`
     pub seed: Option<u64>,
+    /// `--seed auto`
+    pub seed_from_plan: bool,
     /// `--param`, which applies to every run whose circuit has such a parameter.
     pub parameters: BTreeMap<String, f64>,
     /// `--estimator`

@@ -355,7 +355,9 @@ fn format_version(
     let has_new_calibration =
         calibration.is_some_and(|it| it.measured.readout.is_narrow_and_per_qubit());
     let has_new_plan = plan.is_some_and(|plan| {
-        plan.noise.idle().is_some() || plan.truncation_bound().is_some() || plan.zne.is_some()
+        plan.noise.gates().is_some_and(|gates| gates.idle.is_some() || !gates.named.is_empty())
+            || plan.truncation_bound().is_some()
+            || plan.zne.is_some()
     });
     if has_new_plan
         || has_new_calibration

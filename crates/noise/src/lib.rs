@@ -6,6 +6,7 @@ mod calibration;
 mod device;
 mod figures;
 mod model;
+mod named;
 mod timing;
 
 use std::path::{Path, PathBuf};

@@ -10,7 +10,7 @@ use shotbook_text::yaml::{Keys, Mapping, Node, Value};
 use shotbook_text::{Diagnostic, Origin};
 
 use crate::timing::{self, DT, MEASURE, RESET, SCHEDULE, Timing};
-use crate::{File, Noise, Subject, device, pair, probability};
+use crate::{File, Noise, Subject, device, named, pair, probability};
 
 const FLIPS: &[&str] = &["flip_0_to_1", "flip_1_to_0"];
 const A_MODEL: &str = "a noise model";
@@ -24,6 +24,7 @@ const KEYS: Keys = Keys::new(
         "amplitude_damping",
         "phase_damping",
         "thermal",
+        "after",
         "clamp_t2",
         SCHEDULE,
         DT,
@@ -130,6 +131,8 @@ impl Reader {
             fields.written("thermal").map(|node| self.thermal(node, clamps(&fields)?, &mut noise));
         gates.thermal = thermal.transpose()?;
         gates.idle = idle(&fields)?;
+        let named = fields.written("after").map(|node| named::read(node, self.width));
+        gates.named = named.transpose()?.unwrap_or_default();
         let readout = fields.written("readout").map(|node| self.readout(node)).transpose()?;
         let joint = fields.written("correlated_readout").map(|node| self.joint_flips(node));
         noise.model = NoiseModel::default()

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use shotbook_circuit::{Circuit, Operation};
 use shotbook_names::Digest;
 use shotbook_shadows::Fit;
-use shotbook_sim::GateNoise;
+use shotbook_sim::{GateNoise, NamedError};
 
 use crate::limits::{MAX_FOLDED_OPERATIONS, MAX_NOISE_FACTOR};
 use crate::{Plan, PlanError, Program};
@@ -59,6 +59,7 @@ impl Plan {
             let dampings = [&gates.amplitude_damping, &gates.phase_damping];
             gates.thermal.is_some()
                 || !gates.pauli.is_empty()
+                || !gates.named.iter().all(NamedError::is_depolarizing)
                 || dampings.iter().any(|it| **it != Default::default())
         };
         self.zne.is_some() && (self.device().is_some() || self.noise.gates().is_some_and(is_uneven))

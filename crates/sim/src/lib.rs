@@ -50,8 +50,8 @@ pub use error::SimError;
 pub use exact::{Accuracy, Exact, Expectation, Method};
 pub use measurement::{Bases, Measurement};
 pub use noise::{
-    GateNoise, Idle, JointFlip, NoiseError, NoiseModel, Probability, Rates, ReadoutError, Schedule,
-    Thermal,
+    GateNoise, Idle, JointFlip, NamedError, NoiseError, NoiseModel, Probability, Rates,
+    ReadoutError, Schedule, Thermal,
 };
 pub use prepared::Prepared;
 pub use readout::calibration_shots;

@@ -5,11 +5,9 @@ use std::ops::Range;
 use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::registry::OpenedShots;
-use shotbook_shadows::{
-    EnergyTally, Estimate, EstimateError, Estimator, Fit, MethodVersion, Observable, Physical,
-    ShotBlock, Tally,
-};
+use shotbook_shadows::{Estimate, Estimator, Fit, Observable, Physical};
 
+use crate::passes::{FirstPass, SecondPass, sums};
 use crate::stream::{damaged, fold};
 
 /// The observables, the energy and the named sums, from the first so many shots of each noise factor,
@@ -28,24 +26,28 @@ pub(crate) async fn from_first(
     }
     check_factors(&factors)?;
 
-    let singles = call.observables.iter().map(std::slice::from_ref);
-    let physical = Vec::from_iter(singles.chain(sums(call).map(|it| it.1)).map(Physical::of_terms));
-    let (fit, is_uneven) = (call.fit, shots.has_uneven_folds || call.has_uneven_folds);
+    let mut call = call.clone();
+    call.has_uneven_folds |= shots.has_uneven_folds;
     blocking(move || {
-        let extrapolate = |at_each: &[Vec<Estimate>]| {
-            let raw = |place: usize| {
-                let pairs = factors.iter().zip(at_each);
-                Vec::from_iter(pairs.map(|(&factor, all)| (f64::from(factor), all[place].clone())))
-            };
-            physical
-                .iter()
-                .enumerate()
-                .map(|(place, &it)| extrapolated(&raw(place), fit, it, is_uneven))
-                .collect()
-        };
-        Ok(found.chunks(factors.len()).map(extrapolate).collect())
+        let lengths = found.chunks(factors.len());
+        Ok(lengths.map(|at_each| extrapolate_all(&call, &factors, at_each)).collect())
     })
     .await
+}
+
+/// `at_each` has the estimates of each noise factor.
+pub(crate) fn extrapolate_all(
+    call: &EstimateShots,
+    factors: &[u32],
+    at_each: &[Vec<Estimate>],
+) -> Vec<Estimate> {
+    let singles = call.observables.iter().map(std::slice::from_ref);
+    let extrapolate = |(place, terms): (usize, &[Observable])| {
+        let pairs = factors.iter().zip(at_each);
+        let raw = Vec::from_iter(pairs.map(|(&factor, all)| (factor.into(), all[place].clone())));
+        extrapolated(&raw, call.fit, Physical::of_terms(terms), call.has_uneven_folds)
+    };
+    singles.chain(sums(call).map(|(_, terms)| terms)).enumerate().map(extrapolate).collect()
 }
 
 pub(crate) fn extrapolated(
@@ -79,62 +81,27 @@ pub(crate) async fn from_rows(
     let truncation = shots.truncation.max(call.truncation);
     let repeats = shots.design.or(call.design).map_or(1.0, |design| design.shots_per_setting);
 
-    // For each range, a tally of the observables and then one of each sum's terms.
     let (asked, rows) = (call.clone(), ranges.clone());
-    let tallies = blocking(move || {
-        let lists = || [&asked.observables[..]].into_iter().chain(sums(&asked).map(|it| it.1));
+    let passes = blocking(move || {
         let begin = |rows: Range<u64>| {
-            let all = lists().map(|list| tally(&asked, list, rows.end - rows.start, repeats));
-            Ok((rows.clone(), all.collect::<Result<Vec<_>, _>>()?))
+            Ok((rows.clone(), FirstPass::new(&asked, rows.end - rows.start, repeats)?))
         };
         rows.into_iter().map(begin).collect()
     });
-    let add = |all: &mut Vec<Tally>, block: &ShotBlock| {
-        all.iter_mut().try_for_each(|tally| tally.try_add(block).map_err(damaged))
-    };
-    let tallies = fold(bus, shots, tallies.await?, add).await?;
-
-    let finish = move |mut all: Vec<Tally>| {
+    let passes = fold(bus, shots, passes.await?, FirstPass::add).await?;
+    let finish = move |mut pass: FirstPass| {
         if doubts_bases {
-            all.iter_mut().try_for_each(Tally::check_bases).map_err(refused)?;
+            pass.check_bases()?;
         }
-        let widened = |it: Estimate| {
-            let weight = it.coefficient.abs();
-            it.widened(truncation, weight)
-        };
-        let estimates = Vec::from_iter(all.remove(0).finish().into_iter().map(widened));
-        Ok((estimates, Vec::from_iter(all.into_iter().map(EnergyTally::new))))
+        Ok(pass.finish(truncation))
     };
-    let (mut estimates, energies): (Vec<_>, Vec<_>) =
-        blocking(move || tallies.into_iter().map(finish).collect()).await?;
-    if sums(call).next().is_none() {
-        return Ok(estimates);
+    let mut passes: Vec<SecondPass> =
+        blocking(move || passes.into_iter().map(finish).collect()).await?;
+    if sums(call).next().is_some() {
+        passes =
+            fold(bus, shots, ranges.into_iter().zip(passes).collect(), SecondPass::add).await?;
     }
-
-    // The spread of a sum takes a second pass.
-    let add = |all: &mut Vec<EnergyTally>, block: &ShotBlock| {
-        all.iter_mut().try_for_each(|tally| tally.try_add(block).map_err(damaged))
-    };
-    let energies = fold(bus, shots, ranges.into_iter().zip(energies).collect(), add).await?;
-    for (list, energies) in estimates.iter_mut().zip(energies) {
-        for (energy, (name, terms)) in energies.into_iter().zip(sums(call)) {
-            let weight: f64 = terms.iter().map(|term| term.coefficient.abs()).sum();
-            // The constant term is not measured, and so not moved.
-            let bias = truncation * Observable::varying_weight(terms) / weight;
-            list.push_mut(energy.finish().widened(bias, weight)).observable = name.into();
-        }
-    }
-    Ok(estimates)
-}
-
-/// The name and the terms of the energy, and of each named sum.
-fn sums(call: &EstimateShots) -> impl Iterator<Item = (&str, &[Observable])> {
-    let named = call.quantities.iter().filter_map(|it| match it {
-        shotbook_plan::Quantity::Sum { name, terms } => Some((name.as_str(), &terms[..])),
-        _ => None,
-    });
-    let energy = (EnergyTally::LABEL, &call.hamiltonian[..]);
-    (!energy.1.is_empty()).then_some(energy).into_iter().chain(named)
+    Ok(passes.into_iter().map(|pass| pass.finish(call, truncation)).collect())
 }
 
 fn check(shots: &OpenedShots, call: &EstimateShots) -> Result<(), Fault> {
@@ -158,21 +125,4 @@ fn check(shots: &OpenedShots, call: &EstimateShots) -> Result<(), Fault> {
         false => cause,
     };
     Err(FaultKind::BadInput.because(cause).with_help("use the matched estimator"))
-}
-
-fn tally(
-    call: &EstimateShots,
-    strings: &[Observable],
-    shots: u64,
-    repeats: f64,
-) -> Result<Tally, Fault> {
-    let tally = Tally::new(strings, call.estimator, call.calibration.as_ref(), shots)
-        .and_then(|tally| tally.by_method(call.method.unwrap_or(MethodVersion::LATEST)))
-        .map_err(refused)?
-        .repeating(repeats);
-    Ok(call.miss_rate.into_iter().filter(|rate| !rate.is_nan()).fold(tally, Tally::missing_with))
-}
-
-fn refused(error: EstimateError) -> Fault {
-    FaultKind::BadInput.because(&error).with_help(error.help())
 }

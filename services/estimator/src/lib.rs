@@ -7,6 +7,7 @@ mod analysis;
 mod answers;
 mod expectations;
 mod fidelity;
+mod passes;
 mod stream;
 mod study;
 mod verify;
@@ -17,6 +18,8 @@ use shotbook_proto::estimator::{
     CountShots, EstimateEntropies, EstimateFidelity, EstimateShots, Verify,
 };
 use shotbook_proto::registry::OpenShots;
+
+pub use passes::estimate_in_memory;
 
 /// More than one, so that a large dataset does not hold up a small one.
 const SLOTS: usize = 4;

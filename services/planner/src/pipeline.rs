@@ -2,7 +2,7 @@
 
 use shotbook_audit::Signed;
 use shotbook_bus::{Fault, FaultKind, blocking};
-use shotbook_manifest::{CalibrationUse, DatasetRef, Design, Draft, Findings};
+use shotbook_manifest::{CalibrationUse, DatasetRef, Draft, Findings};
 use shotbook_metadata::Identity;
 use shotbook_names::Slug;
 use shotbook_plan::{CheckStatus, Run, Scheme, Uncorrected};
@@ -350,13 +350,7 @@ impl Pipeline<'_> {
     }
 
     fn questions(&self, source: ShotSource, calibration: Option<&CalibrationUse>) -> EstimateShots {
-        let mut call = EstimateShots::new(source, self.run.observables.clone());
-        call.hamiltonian = self.run.hamiltonian.clone();
-        call.estimator = self.run.estimator;
-        call.quantities = self.run.quantities.clone();
-        call.fit = self.run.fit;
-        call.calibration = calibration.map(|used| used.measured.readout.clone());
-        call.design = Some(Design::of(&self.run.plan));
-        call
+        let readout = calibration.map(|used| used.measured.readout.clone());
+        EstimateShots::of_run(source, &self.run, readout)
     }
 }

@@ -80,7 +80,7 @@ pub(super) struct Entry {
     pub mitigation: Option<Placed<MitigationMethod>>,
     pub tailoring: Option<Placed<Tailoring>>,
     pub mem_shots: Option<Placed<u64>>,
-    pub random_seed: Option<u64>,
+    pub random_seed: Option<RandomSeed>,
     pub scheme: Option<Scheme>,
     pub backend: Option<Placed<String>>,
     pub engine_options: EngineOptions,
@@ -92,6 +92,22 @@ pub(super) struct Entry {
     pub pauli_order: Option<PauliOrder>,
     pub estimator: Option<Estimator>,
     pub claims: Claims,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum RandomSeed {
+    Given(u64),
+    /// `auto`, which gives each plan random streams of its own.
+    FromPlan,
+}
+
+impl RandomSeed {
+    fn read(node: &Node) -> Result<Self, Diagnostic> {
+        match &node.value {
+            Value::Text(text) if keyword::fold(text) == "auto" => Ok(Self::FromPlan),
+            _ => node.whole().map(Self::Given),
+        }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -168,7 +184,7 @@ impl Entry {
             mitigation: fields.placed("mitigation", |node| node.keyword(str::parse))?,
             tailoring: fields.placed("tailoring", |node| node.keyword(parse_tailoring))?,
             mem_shots: fields.placed("mem_shots", Node::whole)?,
-            random_seed: fields.read("random_seed", Node::whole)?,
+            random_seed: fields.read("random_seed", RandomSeed::read)?,
             scheme: fields.read("scheme", |node| node.keyword(str::parse))?,
             backend: fields.placed("backend", Node::label)?,
             engine_options: engine_options(&fields)?,

@@ -25,7 +25,7 @@ use shotbook_text::yaml::{self, Keys, Node, Placed};
 use shotbook_text::{Diagnostic, Source, read_bytes};
 
 use crate::limits::MAX_RUNS;
-use crate::{Overrides, Sweep};
+use crate::{Overrides, RunTemplate, Sweep};
 use entry::Entry;
 pub use entry::parse_tailoring;
 pub use quantities::check_sum_name;
@@ -35,7 +35,7 @@ pub use zne::parse_fit;
 
 const REFERENCE: &str = include_str!("../../phase1-reference.yml");
 
-const CIRCUIT_EXTENSIONS: &[&str] = &["qasm", "qasm2", "qasm3", "openqasm"];
+const CIRCUIT_EXTENSIONS: &[&str] = &["qasm", "qasm2", "qasm3", "openqasm", "qpy"];
 
 const KEY_NAMES: &[&str] =
     &["experiment_name", "phase", "default_tags", "provenance", "metadata", "runs"];
@@ -95,6 +95,16 @@ impl Experiment {
         let file = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
         Resolver::new(&header, folder_of(path), overrides, limits)
             .experiment(&[Entry::of_circuit(file)], Vec::new())
+    }
+
+    /// Reads an experiment of one run, which is to be made at many values of its parameters.
+    pub fn template(path: &Path, limits: &Limits) -> Result<RunTemplate, Diagnostic> {
+        let root = yaml::parse(Source::read(path)?)?;
+        let (header, entries) = read_shape(&root, path, &mut Vec::new())?;
+        let [entry] = &entries[..] else {
+            return Err(root.error("a loop repeats one run, and this experiment has several"));
+        };
+        Resolver::new(&header, folder_of(path), &Overrides::default(), limits).template(entry)
     }
 
     /// The Phase 1 reference experiment: a three-qubit GHZ state, without and with mitigation.
@@ -171,7 +181,7 @@ fn read_shape(
     Ok((header, entries))
 }
 
-/// Whether its name or its text says that a file is OpenQASM.
+/// Whether its name or its text says that a file is OpenQASM or QPY.
 pub fn is_circuit_file(path: &Path, text: &str) -> bool {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     CIRCUIT_EXTENSIONS.iter().any(|&known| extension == known)

@@ -41,7 +41,9 @@ pub fn experiment_schema(metadata: Value) -> Value {
             "How readout error is corrected.",
         ),
         "mem_shots" => typed("integer", "Calibration shots for each state."),
-        "random_seed" => typed("integer", "The seed."),
+        "random_seed" => {
+            typed("integer string", "The seed, or auto for one that follows from the plan.")
+        }
         "scheme" => one_of(&["uniform", "tailored", "counts"], "How the bases are chosen."),
         "tailoring" => one_of(
             &Vec::from_iter(Tailoring::ALL.iter().map(|it| it.name())),

@@ -6,6 +6,7 @@ mod builtin;
 mod header;
 mod parameters;
 mod qasm_file;
+mod qpy;
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
@@ -21,6 +22,7 @@ use crate::limits::{MAX_STATE_BYTES, MAX_TOTAL_GATES, MAX_TOTAL_STATE_BYTES};
 pub use parameters::parse_parameter;
 pub(crate) use parameters::{Binding, unknown_parameter};
 pub use qasm_file::{BoundCircuit, CircuitFile};
+pub use qpy::read_qpy_with;
 
 pub(crate) const WIDTH_HELP: &str = "leave it out: the file tells";
 

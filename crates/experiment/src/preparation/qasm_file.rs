@@ -12,6 +12,7 @@ use shotbook_qasm::{Parsed, QasmError};
 use shotbook_text::{Diagnostic, Source, keyword, read_bytes};
 
 use super::header::Header;
+use super::qpy;
 
 /// Past these, notes would bury the results.
 const SHOWN_WARNINGS: usize = 20;
@@ -60,7 +61,10 @@ impl CircuitFile {
 
     /// The same for bytes that stand in for those at `path`.
     pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
-        let main = Source::decode(path.display().to_string(), bytes)?;
+        let main = match qpy::is_qpy(bytes) {
+            true => qpy::to_openqasm(path, bytes)?,
+            false => Source::decode(path.display().to_string(), bytes)?,
+        };
         let (header, hash) = (Header::read(&main)?, FileHash::of(path, bytes));
         Ok(Self {
             path: path.into(),

@@ -55,7 +55,7 @@ impl Setting {
             _ if let Some(value) = values.clone().find(|it| !is_possible(it)) => {
                 (format!("{name} cannot be {value}"), format!("give {wanted}"))
             }
-            Self::Seed if flags.seed.is_some() => {
+            Self::Seed if flags.seed.is_some() || flags.seed_from_plan => {
                 (format!("{name} is swept, so `--seed` cannot set it"), "leave the flag out".into())
             }
             Self::Shots if flags.shadow_size.is_some() || run.labels.precision.is_some() => (

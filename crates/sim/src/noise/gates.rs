@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use shotbook_circuit::{Gate, Instruction, Qubit};
 use shotbook_shadows::Basis;
 
-use super::{Idle, NoiseError, Probability};
+use super::{Idle, NamedError, NoiseError, Probability, named};
 
 /// What follows each gate that is executed, on that gate's qubits, in the order of these fields.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -36,6 +36,9 @@ pub struct GateNoise {
     /// Makes `thermal` act on waiting qubits too. Without it, delays do nothing.
     #[serde(skip_serializing_if = "is_default")]
     pub idle: Option<Idle>,
+    /// Errors of gates by their names. A gate that has one gets none of the others.
+    #[serde(skip_serializing_if = "is_default")]
+    pub named: Vec<NamedError>,
 }
 
 /// A number for each gate, by its qubits.
@@ -84,7 +87,9 @@ pub(crate) struct Damping {
 impl GateNoise {
     /// Whether every error is a Pauli operator, whatever the state.
     pub(crate) fn is_pauli(&self) -> bool {
-        self.thermal.is_none() && is_default(&self.amplitude_damping)
+        self.thermal.is_none()
+            && is_default(&self.amplitude_damping)
+            && self.named.iter().all(|error| error.amplitude_damping.is_empty())
     }
 
     /// The one form of all models that are the same in these simple ways.
@@ -99,6 +104,7 @@ impl GateNoise {
         self.thermal.take_if(|thermal| self.idle.is_none() && is_default(&thermal.gate_seconds));
         self.idle.take_if(|_| self.thermal.is_none());
         self.idle.iter_mut().for_each(Idle::normalise);
+        named::normalise(&mut self.named);
         self.virtual_z &= self != Self { virtual_z: true, ..Self::default() };
         self
     }
@@ -109,6 +115,7 @@ impl GateNoise {
             rates.check(num_qubits, |value| Probability::new(value).map(drop))?;
         }
         self.check_paulis(num_qubits)?;
+        self.named.iter().try_for_each(|error| error.check(num_qubits))?;
         let Some(Thermal { t1_seconds, t2_seconds, gate_seconds }) = &self.thermal else {
             return Ok(());
         };
@@ -154,6 +161,9 @@ impl GateNoise {
     }
 
     pub(super) fn after(&self, gate: &Instruction) -> Channel {
+        if let Some(error) = named::find(&self.named, gate) {
+            return error.channel();
+        }
         if self.is_virtual(gate) {
             return Channel::default();
         }
@@ -254,7 +264,7 @@ impl Rates {
     }
 }
 
-fn factors(letters: &str, first: usize) -> Vec<(usize, Basis)> {
+pub(super) fn factors(letters: &str, first: usize) -> Vec<(usize, Basis)> {
     let basis = |letter| b"XYZ".iter().position(|&known| known == letter).map(|k| Basis::ALL[k]);
     (first..)
         .zip(letters.bytes())
@@ -262,7 +272,7 @@ fn factors(letters: &str, first: usize) -> Vec<(usize, Basis)> {
         .collect()
 }
 
-fn numbers(gate: &Instruction) -> Vec<u32> {
+pub(super) fn numbers(gate: &Instruction) -> Vec<u32> {
     gate.qubits().iter().map(|qubit| qubit.0).collect()
 }
 

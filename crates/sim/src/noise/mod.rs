@@ -2,6 +2,7 @@
 
 mod gates;
 mod idle;
+mod named;
 mod scaling;
 mod timing;
 mod words;
@@ -16,6 +17,7 @@ use shotbook_circuit::{Instruction, Qubit};
 pub(crate) use gates::Channel;
 pub use gates::{GateNoise, Rates, Thermal};
 pub use idle::{Idle, Schedule};
+pub use named::NamedError;
 
 /// The errors of a simulated device. The default is noiseless.
 ///
@@ -244,6 +246,14 @@ pub enum NoiseError {
         /// Their sum.
         total: f64,
     },
+    /// The error of a named gate does not fit that gate.
+    #[error("the error after {gate:?} cannot be: {cause}")]
+    NamedGate {
+        /// The start of the name that was given.
+        gate: String,
+        /// What is wrong.
+        cause: &'static str,
+    },
     /// A pair is not two of the circuit's qubits.
     #[error("{}-{} is not a pair of the circuit's {num_qubits} qubits", pair[0], pair[1])]
     NoSuchPair {
@@ -300,6 +310,9 @@ impl NoiseError {
             }
             Self::PaulisExceedOne { .. } => {
                 "at most one of them happens, so their sum can be 1 at most".into()
+            }
+            Self::NamedGate { .. } => {
+                "name a gate of the gate reference, as in `{gate: cx, pauli: {XI: 0.01}}`".into()
             }
             Self::NoSuchPair { .. } => "name two different qubits, counted from 0".into(),
             Self::NoSuchQubit { .. } => "qubits are counted from 0".into(),

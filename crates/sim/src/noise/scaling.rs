@@ -22,6 +22,10 @@ impl NoiseModel {
             let of_pairs = pairs.iter_mut().map(|(_, rate)| rate);
             one_qubit.iter_mut().chain(of_pairs).chain([two_qubit]).for_each(|it| *it *= strength);
         }
+        for error in &mut gates.named {
+            let chances = error.pauli.values_mut().chain(&mut error.amplitude_damping);
+            chances.for_each(|chance| *chance *= strength);
+        }
         if let Some(thermal) = &mut gates.thermal {
             let times = thermal.t1_seconds.iter_mut().chain(&mut thermal.t2_seconds);
             times.for_each(|time| *time /= strength);

@@ -10,11 +10,14 @@ impl NoiseModel {
         let GateNoise {
             depolarizing, pauli, amplitude_damping, phase_damping, thermal, idle, ..
         } = &self.gates;
+        let named = self.gates.named.iter();
+        let named = named.flat_map(|it| it.pauli.values().chain(&it.amplitude_damping)).copied();
         let ranges = [
             ("depolarizing", range(depolarizing.all())),
             ("Pauli errors", range(pauli.values().flat_map(Rates::all))),
             ("amplitude damping", range(amplitude_damping.all())),
             ("phase damping", range(phase_damping.all())),
+            ("errors of named gates", range(named)),
             ("readout error", range(flips.map(|chance| chance.get()))),
             ("correlated readout error", range(joint)),
         ];

@@ -1,13 +1,14 @@
 //! A run that is appended to a study, as a step of an optimiser is.
 
-use shotbook_names::{Digest, Slug};
+use shotbook_names::Slug;
 use shotbook_plan::{Run, SweepPoint};
 use shotbook_text::{Diagnostic, Origin};
 
 use super::Resolver;
 use super::slug::given_slug;
 use crate::file::entry::Entry;
-use crate::sweep::{BATCH_CHARS, key_of, point_slug};
+use crate::sweep::{BATCH_CHARS, point_slug};
+use crate::template::key_of_step;
 
 impl Resolver<'_> {
     /// Makes the run a point of the study that it names, if it names one. Like a sweep's point, it
@@ -23,7 +24,7 @@ impl Resolver<'_> {
                 false => Ok(run),
             };
         };
-        let key = key_of(Digest::of_json(&(run.plan.digest(), step.map(|it| it.to_string()))));
+        let key = key_of_step(&run.plan, step);
         run.slug = point_slug(&study, key);
         run.plan.point = key;
         run.labels.is_slug_made_up = false;

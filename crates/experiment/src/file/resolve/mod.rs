@@ -15,14 +15,14 @@ use shotbook_text::yaml::Placed;
 use shotbook_text::{Diagnostic, Origin};
 
 use self::slug::{check_slug_is_free, given_slug};
-use super::entry::Entry;
+use super::entry::{Entry, RandomSeed};
 use super::sampling::{Amount, Sampling};
 use super::sets::Sets;
 use super::{Experiment, Header, RejectedRun};
 use crate::limits::MAX_TOTAL_OBSERVABLES;
 use crate::preparation::{Loader, Maker, NamedCircuit, Preparation, unknown_parameter};
-use crate::sweep::{BATCH_CHARS, Setting};
-use crate::{Overrides, Sweep};
+use crate::sweep::{BATCH_CHARS, Setting, key_of};
+use crate::{Overrides, RunTemplate, Sweep};
 
 /// Not `phase1`, so that a quick trial never takes the slug of a reference dataset.
 const DEFAULT_PHASE: &str = "adhoc";
@@ -148,6 +148,26 @@ impl<'a> Resolver<'a> {
         Ok(Experiment { notes: self.notes, metadata: self.header.metadata.clone(), ..made })
     }
 
+    pub(super) fn template(mut self, entry: &Entry) -> Result<RunTemplate, Diagnostic> {
+        let sampling = Sampling::of(entry, self.overrides);
+        self.notes.extend_from_slice(&sampling.notes);
+        let (loaded, sets) = self.preparation(entry)?;
+        if sets.sweep.is_some() {
+            return Err(entry.origin.error("a loop gives the values itself, so it has no `sweep`"));
+        }
+        let slug = self.conventional_slug(entry, &sampling, &loaded.circuit, &sets)?;
+        let name = entry.name.clone().unwrap_or_else(|| slug.to_string());
+        Ok(RunTemplate {
+            first: self.run(entry, &sampling, &loaded, &name, slug)?,
+            backend: self.backend(entry)?.0,
+            engine_options: entry.engine_options.clone(),
+            noise: self.noise(entry, &loaded.circuit)?.model,
+            maker: loaded.circuit.maker,
+            limits: *self.limits,
+            notes: self.notes,
+        })
+    }
+
     fn sweep(
         &self,
         entry: &Entry,
@@ -238,7 +258,14 @@ impl<'a> Resolver<'a> {
         plan.noise = simulated;
         plan.scheme = sampling.scheme.clone();
         plan.shots_per_setting = sampling.shots_per_setting;
-        plan.random_seed = self.overrides.seed.or(entry.random_seed).unwrap_or(Plan::DEFAULT_SEED);
+        let seed = match (self.overrides.seed, self.overrides.seed_from_plan) {
+            (Some(seed), _) => Some(RandomSeed::Given(seed)),
+            (None, true) => Some(RandomSeed::FromPlan),
+            (None, false) => entry.random_seed,
+        };
+        if let Some(RandomSeed::Given(seed)) = seed {
+            plan.random_seed = seed;
+        }
         plan.backend = backend;
         plan.engine_options = self.overrides.engine_options.or(&entry.engine_options);
         plan.layout = circuit.physical_qubits.clone();
@@ -306,7 +333,11 @@ impl<'a> Resolver<'a> {
             let how = run.choose_shots(reach.value).map_err(|e| reach.origin.blame(e))?;
             self.notes.push(format!("{name}: {how}"));
         }
-        run.settle(self.limits).map_err(placed)
+        let mut run = run.settle(self.limits).map_err(placed)?;
+        if let Some(RandomSeed::FromPlan) = seed {
+            run.plan.random_seed = key_of(run.plan.digest());
+        }
+        Ok(run)
     }
 
     fn noise(&self, entry: &Entry, named: &NamedCircuit) -> Result<Noise, Diagnostic> {
