@@ -1,100 +1,121 @@
-"""The error of molecular energies from 1,000 tailored shots of the exact ground state.
+"""The interval of an energy under `scheme: optimized`, beside that of the best tailored bases.
 
-`HAMILTONIANS` names a folder with h2.txt, lih.txt, beh2.txt, h2o.txt and nh3.txt: the Jordan-Wigner
-Hamiltonians of Alexander Gresch's ShadowGrouping, with Pauli strings and coefficients on alternate
-lines. The true energies come from SciPy.
+`HAMILTONIANS` names a folder with a file for each name below, in which Pauli strings and
+coefficients stand on alternate lines. The five molecules are the Jordan-Wigner Hamiltonians of
+Alexander Gresch's ShadowGrouping. The true energies come from SciPy.
 """
 
-import json
 import os
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from qiskit.quantum_info import SparsePauliOp
+from qiskit import QuantumCircuit
+from qiskit.quantum_info import SparsePauliOp, Statevector
 from scipy.sparse.linalg import eigsh
+from shotbook.qiskit import Estimator
 
-from benches.harness import Row, duration, run_fresh, scratch, shotbook
+from benches.harness import Row, duration, timed
 
-SHOTS, SEEDS, SEEDS_A_FILE = 1000, 600, 100
+SHOTS, MANY_SHOTS = 1000, 10_000
+SEEDS = 400
+# The width of a tailored interval hardly varies.
+SEEDS_OF_A_RULE = 4
+RULES = ["least_error", "shadow_grouping", "derandomization", "grouped"]
+FLIP = 0.001
+# The half-width that the ground state must reach, in mHa.
+REQUIRED = {"h2": 90, "lih": 56, "beh2": 133, "h2o": 230, "nh3": 345}
+OTHERS = ["h4_stretched", "h6_stretched", "hubbard"]
 
-# The required RMSE, and the best published one that we know, in mHa.
-MOLECULES = {"h2": (46, 51), "lih": (35, 30), "beh2": (67, 60), "h2o": (120, 93), "nh3": (175, 98)}
+
+@dataclass
+class Case:
+    name: str
+    state: Any
+    truth: float
+    noise: dict[str, Any] | None = None
+    shots: int = SHOTS
 
 
 def measure() -> list[Row]:
     if "HAMILTONIANS" not in os.environ:
         sys.exit(__doc__)
-    folder = Path(os.environ["HAMILTONIANS"]).resolve()
     rows = []
-    for name, errors in MOLECULES.items():
-        file = folder / f"{name}.txt"
-        truth, state = ground_state(file)
-        rows += [molecule(file, truth, state, *errors), other_rules(file, state)]
-    return rows + planning(folder / "nh3.txt")
+    for name in [*REQUIRED, *OTHERS]:
+        words = (Path(os.environ["HAMILTONIANS"]) / f"{name}.txt").read_text().split()
+        # Qiskit writes qubit 0 rightmost.
+        terms = [(it[::-1], complex(h).real) for it, h in zip(words[::2], words[1::2], strict=True)]
+        hamiltonian = SparsePauliOp.from_list(terms)
+        ground, *others = cases(hamiltonian)
+        if name == "nh3":
+            seconds, _ = timed(lambda: energies(hamiltonian, ground, 1, scheme="optimized"))  # noqa: B023
+            rows.append(Row("Planning nh3", duration(seconds), "", "", "10 s", seconds <= 10))
+            # Each of its runs takes long to simulate.
+            others = []
+        rows.append(row(name, hamiltonian, ground, REQUIRED.get(name)))
+        rows += [row(name, hamiltonian, case, None) for case in others]
+    return rows
 
 
-def other_rules(file: Path, state: Any) -> Row:
-    with scratch() as name:
-        np.save(Path(name) / "ground.npy", state)
-        (Path(name) / "experiment.json").write_text(json.dumps({"runs": [run(file, 0)]}))
-        compared = shotbook(Path(name), "compare", "experiment.json", "--repeats", str(SEEDS))
-    scores = {s["scheme"]: s["energy"] for s in compared.result["runs"][0]["schemes"]}
-    cells = [f"{k} {1000 * s['error']:.0f} (±{1000 * s['reach']:.0f})" for k, s in scores.items()]
-    return Row(f"{file.stem}, by `compare`", "", ", ".join(cells))
+def cases(hamiltonian: SparsePauliOp) -> list[Case]:
+    matrix, random = hamiltonian.to_matrix(sparse=True).real, np.random.default_rng(1)
+    size, qubits = matrix.shape[0], hamiltonian.num_qubits
+    ground = eigsh(matrix, k=1, which="SA", v0=random.normal(size=size), tol=1e-9)[1][:, 0]
+    turns = QuantumCircuit(qubits)
+    for qubit in range(qubits):
+        turns.ry(random.normal(scale=0.3), qubit)
+    anywhere = random.normal(size=size) + 1j * random.normal(size=size)
 
+    def case(name: str, state: Any) -> Case:
+        state = state.astype(complex) / np.linalg.norm(state)
+        return Case(name, state, np.vdot(state, matrix @ state).real)
 
-def planning(file: Path) -> list[Row]:
-    """Whole runs on a GHZ state, whose shots cost next to nothing."""
-    cheap = {"circuit": "ghz", "num_qubits": 16, "hamiltonian": str(file), "scheme": "tailored"}
-    few, many = (run_fresh({**cheap, "shots": shots}, 5)[0].seconds for shots in (1000, 10_000))
-    work = "Planning and running {:,} shots for nh3"
+    # Misreading shrinks a string by a factor for each of its qubits.
+    weights = (hamiltonian.paulis.x | hamiltonian.paulis.z).sum(axis=1)
+    misread = SparsePauliOp(hamiltonian.paulis, hamiltonian.coeffs * (1 - 2 * FLIP) ** weights)
+    noise = {"readout": {"flip_0_to_1": FLIP, "flip_1_to_0": FLIP}}
+    first = case("ground state", ground)
     return [
-        Row(work.format(1000), duration(few), "", "", "under 1 s", few < 1),
-        Row(work.format(10_000), duration(many), "", f"{many / few:.1f}x", "10x", many < 10 * few),
+        first,
+        Case(f"{MANY_SHOTS:,} shots", first.state, first.truth, shots=MANY_SHOTS),
+        Case(
+            "weak noise",
+            first.state,
+            Statevector(first.state).expectation_value(misread).real,
+            noise,
+        ),
+        case("half-optimised", Statevector(ground).evolve(turns).data),
+        case("random state", anywhere),
     ]
 
 
-def molecule(file: Path, truth: float, state: Any, required: float, published: float) -> Row:
-    energies, seconds = [], 0.0
-    for first in range(0, SEEDS, SEEDS_A_FILE):
-        with scratch() as name:
-            np.save(Path(name) / "ground.npy", state)
-            runs = [run(file, seed) for seed in range(first, first + SEEDS_A_FILE)]
-            (Path(name) / "experiment.json").write_text(json.dumps({"runs": runs}))
-            process = shotbook(Path(name), "run", "experiment.json")
-        energies += [done["estimates"][-1] for done in process.result["runs"]]
-        seconds += process.seconds
-    rmse = 1000 * float(np.sqrt(np.mean([(energy["value"] - truth) ** 2 for energy in energies])))
-    covered = np.mean([energy["ci"][0] <= truth <= energy["ci"][1] for energy in energies])
-    reach = 500 * np.mean([energy["ci"][1] - energy["ci"][0] for energy in energies])
-    return Row(
-        f"{file.stem}, {energies[0]['terms']['total']:,} terms",
-        f"{rmse:.0f} mHa, {duration(seconds / SEEDS)} a run",
-        f"best published: {published} mHa",
-        f"±{reach:.0f} mHa covers {covered:.0%}",
-        f"at most {required} mHa",
-        rmse <= required,
+def energies(hamiltonian: SparsePauliOp, case: Case, seeds: int, **scheme: Any) -> Any:
+    """The values, and the intervals' ends."""
+    estimator = Estimator(
+        seed=1, shots=case.shots, initial_state=case.state, noise=case.noise, **scheme
     )
+    results = estimator.run(
+        [(QuantumCircuit(hamiltonian.num_qubits), hamiltonian)] * seeds
+    ).result()
+    return np.array([[it.data.evs, *it.metadata["intervals"]] for it in results]).T
 
 
-def run(hamiltonian: Path, seed: int) -> dict[str, Any]:
-    return {
-        "reference_slug": f"seed-{seed}",
-        "initial_state": "ground.npy",
-        "hamiltonian": str(hamiltonian),
-        "scheme": "tailored",
-        "shots": SHOTS,
-        "random_seed": seed,
-    }
-
-
-def ground_state(file: Path) -> tuple[float, Any]:
-    """Bit k of an amplitude's index is qubit k, which Qiskit writes rightmost."""
-    lines = file.read_text().split()
-    terms = [(pauli[::-1], complex(h)) for pauli, h in zip(lines[::2], lines[1::2], strict=True)]
-    matrix = SparsePauliOp.from_list(terms).to_matrix(sparse=True).real
-    start = np.random.default_rng(1).normal(size=matrix.shape[0])
-    values, vectors = eigsh(matrix, k=1, which="SA", v0=start, tol=1e-9)
-    return float(values[0]), vectors[:, 0].astype(complex)
+def row(name: str, hamiltonian: SparsePauliOp, case: Case, required: float | None) -> Row:
+    values, low, high = energies(hamiltonian, case, SEEDS, scheme="optimized")
+    reach, errors = 500 * np.mean(high - low), 1000 * (values - case.truth)
+    rmse, covered = np.sqrt(np.mean(errors**2)), np.mean((low <= case.truth) & (case.truth <= high))
+    bias = np.mean(errors) / rmse * np.sqrt(SEEDS)
+    found = Row(f"{name}, {case.name}", f"±{reach:.0f}")
+    found.result = f"error {rmse:.0f}; {covered:.0%} covered; bias {bias:+.1f} σ"
+    if case.shots == MANY_SHOTS:
+        limit = 1.15 * 1.96 * rmse
+    else:
+        tailored = (energies(hamiltonian, case, SEEDS_OF_A_RULE, tailoring=it) for it in RULES)
+        narrowest = min(500 * np.mean(high - low) for _, low, high in tailored)
+        found.peer, limit = f"tailored: ±{narrowest:.0f}", required or narrowest
+    found.target = f"±{limit:.0f}"
+    found.met = bool(reach <= limit and covered >= 0.93 and abs(bias) < 3)
+    print(found, file=sys.stderr, flush=True)
+    return found

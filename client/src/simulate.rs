@@ -97,7 +97,7 @@ pub struct ComparedRun {
     pub name: String,
     /// The budget of every scheme.
     pub shots: u64,
-    /// Uniform shadows first, and then each rule for tailored ones.
+    /// Uniform shadows first, then each rule for tailored ones, and for an energy optimized ones.
     pub schemes: Vec<Trial>,
 }
 
@@ -194,6 +194,8 @@ pub fn compare(
         }
         if let Some(asked) = request.observables.read(run.plan.num_qubits(), front_end)? {
             (run.observables, run.hamiltonian) = (asked.observables, asked.hamiltonian);
+            // Bases that were planned for its own questions are of no use for these.
+            run.plan.scheme = Scheme::Uniform;
         }
         if !run.plan.noise.is_noiseless() {
             front_end.note(&format!("{name}: the schemes are compared without its noise"));

@@ -53,8 +53,7 @@ impl<'a> Drawn<'a> {
         });
         let unused = ShotSource::Staged(Id::random());
         let mut call = EstimateShots::of_run(unused, self.run, calibration.transpose()?);
-        call.truncation = plan.widening();
-        call.has_uneven_folds = plan.has_uneven_folds();
+        call.describe(plan);
         Ok(shotbook_estimator::estimate_in_memory(&call, plan.noise_factors(), &self.parts)?)
     }
 

@@ -65,6 +65,10 @@ pub struct EstimateShots {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     #[new(default)]
     pub has_uneven_folds: bool,
+    /// Likewise, how they are scored if their scheme is `optimized`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[new(default)]
+    pub splitting: Option<shotbook_shadows::Splitting>,
     /// Named sums, entropies and fidelities.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[new(default)]
@@ -93,6 +97,13 @@ impl EstimateShots {
         }
     }
 
+    /// Says what a manifest would, for shots of this plan that have none.
+    pub fn describe(&mut self, plan: &shotbook_plan::Plan) {
+        self.truncation = plan.widening();
+        self.has_uneven_folds = plan.has_uneven_folds();
+        self.splitting = plan.splitting().cloned();
+    }
+
     /// The questions of `findings`, by their own method and with 95% intervals.
     pub fn of(
         source: ShotSource,
@@ -110,6 +121,7 @@ impl EstimateShots {
             design: None,
             truncation: 0.0,
             has_uneven_folds: false,
+            splitting: None,
             quantities: findings.quantities.clone(),
             fit: findings.fit,
         }

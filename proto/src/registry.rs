@@ -133,6 +133,10 @@ pub struct OpenedShots {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     #[new(default)]
     pub has_uneven_folds: bool,
+    /// If their scheme is `optimized`, how they are scored for its Hamiltonian.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[new(default)]
+    pub splitting: Option<shotbook_shadows::Splitting>,
 }
 
 impl OpenedShots {

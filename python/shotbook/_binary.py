@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -15,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from ._errors import AwaitingApproval, BadInput, Error, Failed, Note
-from ._scratch import in_users_words
+from ._scratch import in_users_words, without_flags
 
 try:
     from . import _native
@@ -30,6 +31,7 @@ StrPath = str | os.PathLike[str]
 
 ERRORS: dict[int, type[Error]] = {1: Failed, 2: BadInput, 3: AwaitingApproval}
 SECONDS_TO_CANCEL = 10
+NOTE = re.compile(r"^note: (.*)\n?", re.MULTILINE)
 PASSPHRASE = "SHOTBOOK_SSH_PASSPHRASE"
 # Clears a setting. The binary passes over an empty variable, and would take `shotbook.toml`'s.
 CLEARED = " "
@@ -75,16 +77,19 @@ class Binary:
         """The JSON that a command prints. Its messages name no file in `scratch`."""
         arguments = [command, "--json", *spell(flags or {}), "--", *operands]
         status, printed, said = self._embed(arguments) or self._execute([locate(), *arguments])
-        said = in_users_words(said.strip(), scratch) if scratch else said.strip()
+        said = without_flags(in_users_words(said, scratch) if scratch else said)
+        notes, said = NOTE.findall(said), NOTE.sub("", said).strip()
         try:
             output: Json | None = json.loads(printed)
         except ValueError:
             output = None
         if status == 0 and output is not None:
-            if said and not quiet:
-                note(said.removeprefix("note: "))
+            for text in filter(None, [] if quiet else [*notes, said]):
+                note(text)
             return output
-        text = "\n".join(filter(None, [said.removeprefix("error: "), *causes(output or {})]))
+        remarks = [f"note: {text}" for text in notes]
+        parts = [said.removeprefix("error: "), *causes(output or {}), *remarks]
+        text = "\n".join(filter(None, parts))
         error = ERRORS.get(status, Error)(text or f"`shotbook {command}` ended with {status}")
         error.output = output
         raise error
@@ -143,7 +148,7 @@ def native_errors(scratch: Path | None = None) -> Iterator[None]:
     except _native.Refusal as refusal:
         status, text = refusal.args
         text = in_users_words(text, scratch) if scratch else text
-        raise ERRORS[status](text.strip().removeprefix("error: ")) from None
+        raise ERRORS[status](without_flags(text).strip().removeprefix("error: ")) from None
     except UnicodeEncodeError as error:
         raise BadInput(str(error)) from None
 

@@ -75,6 +75,10 @@ class Entry:
 
     def _take_objects(self) -> None:
         keys, wires = self.keys, self.circuit.wires
+        if isinstance(keys.get("noise"), int | float):
+            raise BadInput(
+                '`noise` is no number: name a profile such as "depol_low", or give a model'
+            )
         if isinstance(keys.get("sweep"), Mapping):
             keys["sweep"] = by_names(keys["sweep"])
         if isinstance(keys.get("sums"), Mapping):
@@ -123,7 +127,11 @@ def circuit_of(source: object, keys: Json) -> Exported:
         return Exported("", "", Wires(None))
     values = keys.pop("parameters", None)
     if values is None or "study" not in keys or not _from_qiskit.is_qiskit(source):
-        return _objects.export(source, values)
+        exported = _objects.export(source, values)
+        if exported.inputs and "sweep" not in keys:
+            name = next(iter(exported.inputs))
+            raise BadInput(f"`{name}` has no value: give the circuit's `parameters`, or a `sweep`")
+        return exported
     # A study records each point's values, so the command must be the one to bind them.
     keys["parameters"] = _from_qiskit.values_by_name(source, values)
     return _objects.export(source)
@@ -156,7 +164,10 @@ def question_keys(questions: Questions, tailored: bool) -> Json:
 
 
 def is_tailored(keys: Json) -> bool:
-    return "tailoring" in keys or str(keys.get("scheme")).lower() == "tailored"
+    """Whether the bases depend on what is asked."""
+    return bool(keys.keys() & {"tailoring", "prior", "max_settings"}) or str(
+        keys.get("scheme")
+    ).lower() in ("tailored", "optimized")
 
 
 def with_path(key: str, value: object) -> object:

@@ -27,6 +27,8 @@ class Wires:
     """For a transpiled circuit, the device's qubit behind each of the dataset's."""
     labels: Sequence[Hashable] = ()
     """For a circuit whose qubits have names and no numbers, the name of each."""
+    has_idle_qubits: bool = False
+    """Whether an operator may act on the device's other qubits, which stay in |0>."""
 
     def terms(self, strings: Iterable[tuple[Factors, Any]]) -> dict[str, float]:
         """The coefficient of each Pauli string in a sum of `strings`, each with its weight."""
@@ -44,6 +46,11 @@ class Wires:
 
         sums: dict[str, complex] = {}
         for factors, weight in strings:
+            if self.has_idle_qubits and places:
+                factors = list(factors)
+                if any(letter != "Z" for qubit, letter in factors if qubit not in places):
+                    continue
+                factors = [(qubit, letter) for qubit, letter in factors if qubit in places]
             placed = sorted((place(qubit), letter) for qubit, letter in factors)
             pauli = " ".join(f"{letter}{qubit}" for qubit, letter in placed) or "I0"
             try:

@@ -1,5 +1,6 @@
 """PennyLane's circuits as OpenQASM, and its operators as Pauli terms."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -34,6 +35,9 @@ def decomposed(tape: Any) -> Any:
     import pennylane as qml
 
     def parts_of(operation: Any) -> Any:
+        if isinstance(operation, qml.operation.Channel):
+            cause = f"the channel {operation.name} is not supported with {DEVICE}: give `noise`"
+            raise qml.exceptions.DeviceError(cause)
         if operation.has_matrix and not operation.has_decomposition and qml.is_unitary(operation):
             return [qml.QubitUnitary(operation.matrix(), operation.wires)]
         return operation.decomposition()
@@ -87,6 +91,8 @@ def as_openqasm(
     values: dict[str, float] = {}
 
     def angle(value: Any) -> str:
+        if not math.isfinite(value):
+            raise BadInput(f"a gate has the angle {value}, which is no finite number")
         if bound:
             return repr(float(value))
         name = f"angle_{len(values)}"

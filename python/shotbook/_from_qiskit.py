@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from ._binary import note
 from ._errors import BadInput
 from ._exported import Exported, Wires, is_from
 
@@ -36,6 +37,7 @@ def export(circuit: Any, parameters: object) -> Exported:
             # Qiskit exports its resets and its gates, but not the two as one instruction.
             circuit = circuit.decompose("initialize")
         qasm = as_openqasm(circuit)
+        remark_on_product_formulas(circuit)
         declared = re.findall(r"^input float\S* (\S+);$", qasm, re.MULTILINE)
         inputs = dict(zip((it.name for it in circuit.parameters), declared, strict=False))
         return Exported(name, qasm, Wires(circuit.num_qubits, physical), inputs)
@@ -62,6 +64,17 @@ def as_openqasm(circuit: Any) -> str:
     for step in synthesised.data:
         laid_out.append(step)
     return str(qasm3.dumps(laid_out))
+
+
+def remark_on_product_formulas(circuit: Any) -> None:
+    """Qiskit's own simulation of a `PauliEvolutionGate` is exact, and its gates need not be."""
+    for step in circuit.data if "PauliEvolution" in circuit.count_ops() else ():
+        if step.name == "PauliEvolution":
+            parts = step.operation.operator
+            operator: Any = sum(parts[1:], parts[0]) if isinstance(parts, list) else parts
+            if not hasattr(operator, "paulis") or len(operator.group_commuting()) > 1:
+                note("a PauliEvolutionGate runs as its product formula, as it would on a device")
+                return
 
 
 def values_by_name(circuit: Any, values: Any) -> dict[str, float]:

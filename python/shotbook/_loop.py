@@ -23,7 +23,7 @@ from ._estimates import Estimate
 from ._exported import Exported
 from ._questions import Observable, Questions
 from ._run import COMMAND_FLAGS, Run, submit, with_software
-from ._scratch import in_users_words
+from ._scratch import in_users_words, without_flags
 from ._store import open as open_stored
 
 if TYPE_CHECKING:
@@ -184,11 +184,18 @@ class Loop:
         # A stored calibration serves later estimates.
         for key in ("zne",) if self.is_stored else CORRECTIONS:
             if key in self.options:
-                raise BadInput(f"`{key}` corrects expectation values, and this asks for shots")
+                raise BadInput(
+                    f"`{key}` corrects expectation values of Pauli strings, and not shots"
+                )
         if not self.is_stored:
             with native_errors():
                 drawn = self._template(program, rows).shots(self._steps(rows))
             return [(shots, None) for shots in drawn]
+        if not self._binary.is_at_home:
+            raise BadInput(
+                "stored shots come back only to the process and the folder that made this loop\n"
+                "  = help: make a new sampler or device here"
+            )
         names = [f"{it.slug}@{it.version}" for it in self._store(program, rows)]
         return [(self._stored_shots(name), name) for name in names]
 
@@ -217,7 +224,7 @@ class Loop:
                 program.template = Template(str(file), dict(self._binary.variables))
                 for text in program.template.notes:
                     if " shots for 95% intervals" not in text:
-                        note(in_users_words(text, file.parent))
+                        note(without_flags(in_users_words(text, file.parent)))
         return program.template
 
     def _store(self, program: Program, rows: Sequence[Values]) -> list[Run]:

@@ -109,9 +109,6 @@ def import_shots(
             qasm = _objects.export(circuit).qasm
             circuit = scratch / "circuit.qasm"
             circuit.write_text(qasm, encoding="utf-8")
-        if slug is None and file.parent == scratch:
-            # So that importing it again changes nothing, and other shots are no conflict.
-            slug = f"imported-{hashlib.sha256(file.read_bytes()).hexdigest()[:10]}"
         flags |= {
             "slug": slug,
             "bases": bases,
@@ -122,6 +119,13 @@ def import_shots(
             "bit_order": bit_order,
             "force": force,
         }
+        if slug is None and file.parent == scratch:
+            # So that importing it again changes nothing, and anything else is no conflict.
+            given = [it.read_bytes() for it in sorted(scratch.iterdir())]
+            said = repr(sorted((flags | {"force": None}).items())).replace(scratch.name, "")
+            flags["slug"] = (
+                f"imported-{hashlib.sha256(repr([given, said]).encode()).hexdigest()[:10]}"
+            )
         stored = binary.call("import", str(file), flags=flags, scratch=scratch)["datasets"][-1]
     return Dataset(binary, f"{stored['slug']}@{stored['version']}")
 

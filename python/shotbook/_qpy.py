@@ -1,6 +1,7 @@
 """Turns QPY on standard input into OpenQASM on standard output, for the `shotbook` command."""
 
 import io
+import re
 import sys
 
 from ._from_qiskit import export
@@ -19,7 +20,8 @@ def main() -> int:
         exported = export(circuits[0], None)
     # A damaged file makes Qiskit's reader fail in any way at all, even with a panic.
     except BaseException as error:
-        print(" ".join(str(error).split()) or type(error).__name__, file=sys.stderr)
+        cause = re.split(r"\n|\\n|\x1b|\\x1b", str(error))[0]
+        print(cause[:200] or type(error).__name__, file=sys.stderr)
         return BAD_FILE
     sys.stdout.buffer.write((exported.header + exported.qasm).encode())
     return 0

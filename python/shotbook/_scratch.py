@@ -11,6 +11,14 @@ EXPERIMENT = "python.json"
 # How deep `json.dumps(indent=1)` sets the keys of a run, and those of the experiment.
 KEY_OF_AN_ARGUMENT = re.compile(r'(?: {3}| )"([^"]+)":')
 ARGUMENTS = {"random_seed": "seed", "reference_slug": "slug", "hamiltonian": "observables"}
+KEYWORDS = {"param": "parameters"}
+# What stays as it is; a flag in brackets, which goes; or a flag, with any quotes around it alone.
+FLAG = re.compile(
+    r"(?P<kept>`shotbook [^`]*`|^ *\d* *\|.*$|\"[^\"\n]*\")"
+    r"| \(--[^)]*\)"
+    r"|(?:(?<![\w`'-])|'(?=--[a-z-]+')|`(?=--[a-z-]+`))--(?P<flag>[a-z][a-z-]*)[`']?",
+    re.MULTILINE,
+)
 PLACE = r"(?::(?P<line>\d+)(?::\d+)?)?"
 # The lines under `-->` that quote the file.
 QUOTATION = r"(?P<quotation>(?:\n *\d* *\|.*)*)"
@@ -58,3 +66,16 @@ def described(file: Path, line: int, quotation: str) -> str:
         subject = f"the {name}"
     text = lines[-1].strip(" ,[]{}")[:100]
     return f"{subject}, at {text}" if text and quotation else subject
+
+
+def without_flags(message: str) -> str:
+    """The message with each flag as its keyword, but in commands and quotations."""
+    message = message.partition("\n\nUsage:")[0]
+
+    def replacement(found: re.Match[str]) -> str:
+        if found["flag"]:
+            keyword = found["flag"].replace("-", "_")
+            return f"`{KEYWORDS.get(keyword, keyword)}`"
+        return found["kept"] or ""
+
+    return FLAG.sub(replacement, message)

@@ -9,6 +9,8 @@ from typing import Any, Literal
 from ._binary import Binary, Json, write_json
 from ._entry import Entry
 from ._errors import BadInput
+from ._from_qiskit import is_qiskit
+from ._objects import is_state
 from ._questions import Observable, is_one, listed
 
 
@@ -39,7 +41,7 @@ def exact(
     `source` is as for `run`, but no experiment file. `options` are `parameters`, `num_qubits`,
     `initial_state`, `noise`, `backend`, `tolerance`, `max_bond` and `pauli_order`.
     """
-    entry = Entry.of(source, options)
+    entry = entry_of(source, options)
     questions = entry.questions(listed(observables) or entry.circuit.observables)
     binary, found = Binary.configured(None, None, None, settings), []
     with simulation(entry) as (scratch, circuit, flags):
@@ -74,16 +76,22 @@ def sample(
     A circuit that measures nothing has every qubit measured. The rest is as for `exact`.
     """
     binary = Binary.configured(None, None, None, settings)
-    with simulation(Entry.of(source, options)) as (scratch, circuit, flags):
+    with simulation(entry_of(source, options)) as (scratch, circuit, flags):
         flags |= {"shots": shots, "seed": seed}
         return dict(binary.call("sample", circuit, flags=flags, scratch=scratch)["counts"])
+
+
+def entry_of(source: Any, options: Json) -> Entry:
+    """The commands need a circuit, so a state gets one that does nothing."""
+    if is_state(source) and "initial_state" not in options:
+        width = max(len(source.data if is_qiskit(source) else source) - 1, 1).bit_length()
+        return Entry.of(f"qubit[{width}] q;", options | {"initial_state": source})
+    return Entry.of(source, options)
 
 
 @contextmanager
 def simulation(entry: Entry) -> Iterator[tuple[Path, str, Json]]:
     """The scratch folder, the operand and the flags of either command."""
-    if not entry.circuit.name:
-        raise BadInput("this needs a circuit: a state goes before it, as `initial_state`")
     flags = dict(entry.keys)
     values = flags.pop("parameters", {})
     if not isinstance(values, Mapping):

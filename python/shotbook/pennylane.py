@@ -155,7 +155,28 @@ def by_setting(tape: QuantumScript) -> Any:
     """As on any of PennyLane's devices, each group of commuting measurements gets all the shots."""
     if not tape.shots or not tape.measurements:
         return [tape], only
-    return qml.transforms.split_non_commuting(tape)
+    if any(isinstance(it.obs, qml.SparseHamiltonian) for it in tape.measurements):
+        raise DeviceError(f"{DEVICE} takes a SparseHamiltonian only without shots")
+    if len(tape.measurements) == 1 and is_of_a_whole_sum(tape.measurements[0]):
+        return [tape], only
+    # Among other measurements, the splitting would try to take such a sum apart.
+    whole = [
+        type(it)(obs=qml.Hermitian(it.obs.matrix(), it.obs.wires), **kept_options(it))
+        if is_of_a_whole_sum(it)
+        else it
+        for it in tape.measurements
+    ]
+    return qml.transforms.split_non_commuting(tape.copy(measurements=whole))
+
+
+def is_of_a_whole_sum(measurement: Any) -> bool:
+    """A sum's variance or samples, unlike its mean, do not follow from those of its terms."""
+    is_sum = measurement.obs is not None and isinstance(qml.simplify(measurement.obs), qml.ops.Sum)
+    return is_sum and not isinstance(measurement, ExpectationMP)
+
+
+def kept_options(measurement: Any) -> Json:
+    return {"all_outcomes": True} if getattr(measurement, "all_outcomes", False) else {}
 
 
 @qml.transform  # type: ignore[untyped-decorator]

@@ -6,6 +6,7 @@ docs/primitives.md is the manual.
 import uuid
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,7 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
     ) -> None:
         if "precision" in options:
             raise BadInput("give `default_precision` here, or `precision` to `run`")
-        if not options.keys() & {"scheme", "tailoring"}:
+        if not options.keys() & {"scheme", "tailoring", "prior", "max_settings"}:
             # It leaves no term out, and needs few circuits.
             options["tailoring"] = "grouped"
         self.shots, self.default_precision = shots, default_precision
@@ -233,7 +234,7 @@ class Circuits:
         rows = table.reshape(pub.parameter_values.size, circuit.num_parameters).tolist()
         for row, (kind, values) in enumerate(zip(kinds, rows, strict=False)):
             if exported is None:
-                batch = batches[row] = Batch(export(circuit, values), kind)
+                batch = batches[row] = Batch(as_laid_out(circuit, values), kind)
                 batch.values.append({})
             else:
                 batch = batches.setdefault(kind, Batch(exported, kind))
@@ -247,13 +248,18 @@ class Circuits:
             if is_same(kept, circuit):
                 return exported
         try:
-            exported = export(circuit, None)
+            exported = as_laid_out(circuit, None)
         except BadInput:
             exported = None
         if exported and len(exported.inputs) != circuit.num_parameters:
             exported = None
         self._kept = [(circuit.copy(), exported), *self._kept[: KEPT_CIRCUITS - 1]]
         return exported
+
+
+def as_laid_out(circuit: QuantumCircuit, values: list[float] | None) -> Exported:
+    exported = export(circuit, values)
+    return replace(exported, wires=replace(exported.wires, has_idle_qubits=True))
 
 
 def is_same(kept: QuantumCircuit, circuit: QuantumCircuit) -> bool:

@@ -32,7 +32,7 @@ pub(crate) struct ExperimentArgs {
     #[arg(long)]
     noise: Option<String>,
 
-    /// uniform for shadows, tailored for bases that suit the observables, or counts for the circuit's own measurements [default: uniform]
+    /// uniform for shadows, tailored for bases that suit the observables, optimized for an energy, or counts for the circuit's own measurements [default: uniform]
     #[arg(long, value_parser = keyword::<Scheme>)]
     scheme: Option<Scheme>,
 

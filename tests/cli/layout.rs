@@ -48,6 +48,7 @@ const RULES: &[Rule] = &[
     Rule { folder: "crates/circuit", uses: "", never: &[FILES, ASYNC_CODE] },
     Rule { folder: "crates/qasm", uses: "circuit", never: &[FILES, ASYNC_CODE] },
     Rule { folder: "crates/shadows", uses: "", never: &[FILES, ASYNC_CODE] },
+    Rule { folder: "crates/splitting", uses: "shadows", never: &[FILES, ASYNC_CODE] },
     Rule { folder: "crates/linalg", uses: "", never: &[FILES, ASYNC_CODE, QUANTUM] },
     Rule { folder: "crates/sim", uses: "circuit linalg shadows", never: &[FILES, ASYNC_CODE] },
     Rule {
@@ -57,7 +58,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         folder: "crates/plan",
-        uses: "circuit names noise qasm shadows sim text",
+        uses: "circuit names noise qasm shadows sim splitting text",
         never: &[FILES, ASYNC_CODE],
     },
     Rule {

@@ -134,6 +134,10 @@ fn an_attached_calibration_and_circuit_correct_a_fidelity() {
             json!(["c.json", "state.qasm", "readout.json"])
         );
     }
+    lab.write("crossed.qasm", "qubit[2] q; bit[2] c; c[1] = measure q[0]; c[0] = measure q[1];");
+    lab.shotbook("import c.json --bit-order qiskit --circuit crossed.qasm")
+        .exits(2)
+        .says(&["bit k"]);
     lab.json("pack c1 --out c.zip");
     assert_eq!(lab.json("verify c.zip")["ok"], true);
     lab.json("report c1");

@@ -69,9 +69,10 @@ fn what_cannot_be_planned_is_refused_at_its_line() {
 fn a_comparison_finds_the_errors_that_theory_gives() {
     let lab = lab("circuit: bell, hamiltonian: [XZ, ZX], shots: 900");
     let schemes = &lab.json("compare e.yml --repeats 400 --target 0.01")["runs"][0]["schemes"];
-    let names = ["uniform", "tailored", "shadow_grouping", "derandomization", "grouped"];
+    let names =
+        ["uniform", "tailored", "shadow_grouping", "derandomization", "grouped", "optimized"];
     assert_eq!(column(schemes, "scheme"), json!(names));
-    for (k, share) in [1.0 / 9.0, 0.5, 0.5, 0.5, 0.5].into_iter().enumerate() {
+    for (k, share) in [1.0 / 9.0, 0.5, 0.5, 0.5, 0.5, 0.5].into_iter().enumerate() {
         let (variance, found) = (2.0_f64 / share, &schemes[k]["energy"]);
         let ratio = |key: &str, exact: f64| (found[key].as_f64().unwrap() / exact - 1.0).abs();
         assert!(ratio("error", (variance / 900.0).sqrt()) < 0.12, "{found}");

@@ -182,7 +182,7 @@ class Native(Case):
         self.assertEqual(len(set(ours)), 4)
 
     def test_the_package_is_the_command_too(self):
-        launch = [sys.executable, "-m", "_shotbook_command"]
+        launch = [sys.executable, "-c", "import _shotbook_command as it; exit(it.main())"]
         done = subprocess.run([*launch, "exact", "bell", "XX", "--json"], capture_output=True)
         self.assertAlmostEqual(json.loads(done.stdout)["estimates"][0]["value"], 1)
         self.assertEqual(subprocess.run([*launch, "show", "x"], capture_output=True).returncode, 2)
@@ -239,10 +239,13 @@ class Native(Case):
             (lambda: dataset.estimate({"Z0": 1, "Q1": 1}), "the sum"),
             (lambda: dataset.entropy([9]), "the qubits"),
             (lambda: shotbook.import_shots({"0x": 1}), "the result"),
+            (lambda: shotbook.import_shots({"01": 1}), "bit_order"),
+            (lambda: shotbook.open("nothing"), "`data_dir`"),
+            (lambda: shotbook.search(qubit=3), "`qubit`"),
         ]:
             with self.subTest(words), self.assertRaisesRegex(shotbook.BadInput, words) as caught:
                 call()
-            self.assertNotRegex(str(caught.exception), r"\.(json|qasm|npy|txt)\b|shotbook-")
+            self.assertNotRegex(str(caught.exception), r"\.(json|qasm|npy|txt)\b|shotbook-|--\w")
 
 
 def digest_with_seed(seed):
@@ -426,6 +429,7 @@ class Qiskit(Case):
         self.assertEqual(shotbook.import_shots(result).estimate("Y1").value, 1)
         counts = shotbook.import_shots(result.get_counts(), bases=["ZY"])
         self.assertEqual(values(counts.estimate(["Z0", "Y1"])), [-1, 1])
+        self.assertNotEqual(shotbook.import_shots(result.get_counts(), bases=["ZZ"]).id, counts.id)
         self.assertRaisesRegex(shotbook.BadInput, "found a float", shotbook.import_shots, 1.5)
 
     def test_final_measurements_are_dropped_or_counted(self):

@@ -14,7 +14,7 @@ package = folder / "shotbook"
 package.mkdir(parents=True)
 for file in (ROOT / "python/shotbook").glob("*.py"):
     (package / file.name).symlink_to(file)
-(folder / "_shotbook_command.py").symlink_to(ROOT / "python/_shotbook_command.py")
+(folder / "_shotbook_command").symlink_to(ROOT / "python/_shotbook_command")
 (package / "_native.abi3.so").symlink_to(library.resolve(strict=True))
 
 groups = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["entry-points"]

@@ -62,6 +62,11 @@ class Device(Case):
         )
         self.assertEqual(os.listdir(), [])
 
+    def test_a_sum_is_sampled_as_a_whole(self):
+        for measure in (lambda: qml.var(ENERGY), lambda: (qml.var(ENERGY), qml.expval(ENERGY))):
+            ours, theirs = both(measure, 20_000)
+            np.testing.assert_allclose(ours(ANGLES), theirs(ANGLES), atol=0.05)
+
     def test_gradients_agree(self):
         for shots, tolerance in [(None, 1e-8), (5000, 0.06)]:
             ours, theirs = both(lambda: qml.expval(ENERGY), shots)

@@ -91,6 +91,13 @@ class Estimates(Case):
         )
         found = data(Estimator(), (routed, ENERGY.apply_layout(routed.layout), ANGLES), precision=0)
         np.testing.assert_allclose(found.evs, truth((ANSATZ, ENERGY, ANGLES)), atol=1e-9)
+        idle = [letter + "I" * 39 for letter in "ZX"]
+        self.assertEqual(list(data(Estimator(), (routed, idle, ANGLES[0])).evs), [1, 0])
+
+    def test_an_optimized_scheme_gives_a_narrower_error(self):
+        grouped, optimized = (data(Estimator(seed=1, **it), PUB) for it in ({}, {"prior": "ideal"}))
+        self.assertLess(optimized.stds, grouped.stds)
+        self.assertAlmostEqual(optimized.evs, truth(PUB), delta=4 * optimized.stds)
 
     def test_a_circuit_that_has_changed_is_read_again(self):
         estimator, circuit = Estimator(default_precision=0), QuantumCircuit(1)
@@ -194,6 +201,8 @@ class Stored(Case):
         with self.assertWarnsRegex(shotbook.Note, "in the study loop-"):
             self.assertEqual(self.loop(backend=url), self.loop())
         self.assertEqual(self.samples(backend=url), self.samples())
+        optimized = [Estimator(seed=1, scheme="optimized", backend=it) for it in (url, None)]
+        self.assertEqual(*(data(estimator, PUB).evs for estimator in optimized))
         self.assertFalse(os.path.exists("data"))
         token = ["token", "create", "--user=u", "--lab=l", "--role=admin", f"--nats={url}"]
         token = command(*token)["token"]

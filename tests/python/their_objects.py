@@ -138,6 +138,14 @@ class Circuits(Case):
                 expected = [Statevector(circuit).expectation_value(it).real for it in PAULIS]
                 np.testing.assert_allclose(exact(circuit, PAULIS), expected, atol=1e-7)
 
+    def test_an_evolution_that_is_not_exact_says_so(self):
+        from qiskit.circuit.library import PauliEvolutionGate
+
+        circuit = QuantumCircuit(1)
+        circuit.append(PauliEvolutionGate(SparsePauliOp(["X", "Z"]), 1.0), [0])
+        with self.assertWarnsRegex(shotbook.Note, "product formula"):
+            self.assertAlmostEqual(exact(circuit, ["Z"])[0], np.cos(2))
+
     def test_the_command_reads_qpy_through_the_package_or_says_how(self):
         circuit = QuantumCircuit(2)
         circuit.rx(Parameter("θ[0]"), 1)
@@ -146,6 +154,10 @@ class Circuits(Case):
         (run,) = command("run", "saved.QPY", "--param", "θ[0]=pi", "--scheme=counts")["runs"]
         self.assertEqual(run["counts"], {"10": 4096})
         self.assertEqual(exact("saved.QPY", ["Z1"], parameters={"θ[0]": 0}), [1])
+
+        Path("same.qasm").write_text("input float _θ_0_; qubit[2] q; rx(_θ_0_) q[1];")
+        self.assertTrue(command("diff", "saved.QPY", "same.qasm")["equivalent"])
+        command("validate", "saved.QPY")
 
         Path("cut.qpy").write_bytes(Path("saved.QPY").read_bytes()[:60])
         for file, changes, words in [
@@ -169,6 +181,7 @@ class Circuits(Case):
             self.assertAlmostEqual(estimate.value, value, delta=4 * estimate.stderr)
         undone = shotbook.sample(mixed_gates().inverse(), initial_state=state, shots=20)
         self.assertEqual(undone, {"000": 20})
+        np.testing.assert_allclose(exact(state, PAULIS), expected[:-2], atol=1e-9)
         self.assertRaisesRegex(shotbook.BadInput, r"shape \(2, 2\)", shotbook.run, np.eye(2))
 
     def test_cirq_and_openfermion_keep_their_qubits(self):

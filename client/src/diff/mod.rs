@@ -55,7 +55,7 @@ impl Client {
 
 /// Reads `file`, which is one revision of the file at `path`. Errors name the latter.
 pub fn read_revision(path: &Path, file: &Path) -> Result<Source, Diagnostic> {
-    Source::decode(path.display().to_string(), &read_bytes(file, MAX_CIRCUIT_BYTES)?)
+    shotbook_experiment::decode_file(path, &read_bytes(file, MAX_CIRCUIT_BYTES)?)
 }
 
 /// Compares two revisions of the circuit or the parameter file at `path`.

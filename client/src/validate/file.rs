@@ -30,7 +30,7 @@ pub(super) fn check(path: &Path, is_named: bool) -> Option<Vec<Problem>> {
         return None;
     }
     let source = read_bytes(path, MAX_CIRCUIT_BYTES)
-        .and_then(|bytes| Source::decode(path.display().to_string(), &bytes));
+        .and_then(|bytes| shotbook_experiment::decode_file(path, &bytes));
     let source = match source {
         Err(error) => {
             return (is_named || extension != "csv" && extension != "json")

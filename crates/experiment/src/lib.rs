@@ -36,7 +36,7 @@ pub use observables::{
     Hamiltonian, PauliOrder, parse_observable, read_hamiltonian, read_observables, read_subsystems,
 };
 pub use overrides::Overrides;
-pub use preparation::{BoundCircuit, CircuitFile, parse_parameter, read_qpy_with};
+pub use preparation::{BoundCircuit, CircuitFile, decode_file, parse_parameter, read_qpy_with};
 pub use simulation::{Simulation, SimulationRequest, read_target};
 pub use sweep::{ParameterSet, Point, Sweep};
 pub use template::RunTemplate;

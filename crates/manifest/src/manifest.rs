@@ -358,6 +358,7 @@ fn format_version(
         plan.noise.gates().is_some_and(|gates| gates.idle.is_some() || !gates.named.is_empty())
             || plan.truncation_bound().is_some()
             || plan.zne.is_some()
+            || plan.splitting().is_some()
     });
     if has_new_plan
         || has_new_calibration

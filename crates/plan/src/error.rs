@@ -99,6 +99,15 @@ pub enum PlanError {
     /// This estimator would be biased under the plan's scheme.
     #[error("the {0} estimator needs shots in uniformly random bases")]
     Estimator(Estimator),
+    /// `scheme: optimized` cannot be planned.
+    #[error(transparent)]
+    Splitting(#[from] shotbook_splitting::SplittingError),
+    /// The circuit has no state vector that could be a prior.
+    #[error(
+        "`prior: ideal` needs a circuit of up to {} qubits that ends in one state",
+        crate::optimized::MAX_IDEAL_QUBITS
+    )]
+    IdealPrior,
     /// The plan is for a device, and was to be simulated.
     #[error("a device's shots cannot be simulated")]
     NotSimulated,
@@ -211,6 +220,8 @@ impl PlanError {
             Self::StateWidth { num_qubits, .. } => format!("give 2^{num_qubits} amplitudes"),
             Self::Sim(error) => error.help(),
             Self::Noise(error) => error.help(),
+            Self::Splitting(error) => error.help().into(),
+            Self::IdealPrior => "use `prior: auto`".into(),
             Self::Estimator(_) => "use the `matched` estimator, or `scheme: uniform`".into(),
             Self::NotSimulated => "name the simulator as the backend".into(),
             Self::OnlySimulated => "prepare the state with gates".into(),

@@ -70,6 +70,13 @@ impl Plan {
             Scheme::Tailored(cycle) => {
                 format!("tailored, bases {}", abbreviated(Digest::of_json(cycle)))
             }
+            Scheme::Optimized(splitting) => {
+                let prior = splitting.parts().prior.name();
+                format!(
+                    "optimized, prior {prior}, groups {}",
+                    abbreviated(Digest::of_json(splitting))
+                )
+            }
             scheme => scheme.name().to_owned(),
         });
         compare("shadow_size", &|plan| plan.shadow_size.to_string());

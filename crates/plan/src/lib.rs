@@ -16,6 +16,7 @@ pub mod limits;
 mod measurements;
 mod mitigation;
 mod npy;
+mod optimized;
 mod plan;
 mod precision;
 mod program;

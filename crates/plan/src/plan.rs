@@ -4,7 +4,7 @@ use std::num::NonZeroU64;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use shotbook_shadows::BasisCycle;
+use shotbook_shadows::{BasisCycle, Splitting};
 use shotbook_sim::{Bases, EngineOptions, Measurement, NoiseModel, Seed};
 use shotbook_text::{Diagnostic, keyword};
 
@@ -68,6 +68,9 @@ pub enum Scheme {
     Tailored(BasisCycle),
     /// The circuit's own measurements, or every qubit in Z if it has none.
     Counts,
+    /// Settings that are drawn by lot, for one energy. If there are none, settling the run plans them
+    /// for its Hamiltonian.
+    Optimized(Splitting),
 }
 
 impl Plan {
@@ -112,6 +115,10 @@ impl Plan {
             Scheme::Uniform => Bases::Uniform,
             Scheme::Tailored(cycle) => Bases::Cycle(cycle),
             Scheme::Counts => Bases::AsWritten,
+            Scheme::Optimized(splitting) => Bases::Drawn {
+                splitting,
+                settings: self.shadow_size.div_ceil(self.shots_per_setting.get()),
+            },
         });
         measurement.shots_per_setting = self.shots_per_setting;
         measurement.twirled = self.mitigations().contains(&MitigationMethod::Twirled);
@@ -139,6 +146,7 @@ impl Scheme {
             Self::Uniform => "uniform",
             Self::Tailored(_) => "tailored",
             Self::Counts => "counts",
+            Self::Optimized(_) => "optimized",
         }
     }
 }
@@ -150,8 +158,13 @@ impl std::str::FromStr for Scheme {
         keyword::choose(
             "scheme",
             text,
-            &[Self::Uniform, Self::Tailored(BasisCycle::default()), Self::Counts]
-                .map(|s| (s.name(), s)),
+            &[
+                Self::Uniform,
+                Self::Tailored(BasisCycle::default()),
+                Self::Counts,
+                Self::Optimized(Splitting::default()),
+            ]
+            .map(|s| (s.name(), s)),
         )
     }
 }

@@ -8,6 +8,9 @@ use shotbook_text::Diagnostic;
 use crate::limits::MAX_SHOTS;
 use crate::{Run, Scheme};
 
+/// With fewer shots, the interval is wider for not knowing their spread.
+const FEWEST_BY_PRIOR: f64 = 200.0;
+
 /// Fails unless an interval can be asked to reach so far.
 pub fn check_precision(precision: f64) -> Result<f64, Diagnostic> {
     if precision > 0.0 && precision.is_finite() {
@@ -20,10 +23,28 @@ pub fn check_precision(precision: f64) -> Result<f64, Diagnostic> {
 impl Run {
     /// Gives it enough shots for 95% intervals of ±`precision`, and says why so many.
     pub fn choose_shots(&mut self, precision: f64) -> Result<String, Diagnostic> {
+        if self.plan.splitting().is_some() && self.plan.zne.is_none() {
+            return self.choose_shots_by_prior(precision);
+        }
         let budget = self.budget(precision, self.plan.shots_per_setting.get())?;
         self.plan.shadow_size = budget.shots;
         self.plan.scheme = budget.cycle.map_or(Scheme::Uniform, Scheme::Tailored);
         Ok(format!("{} shots for 95% intervals of ±{precision}: {}", budget.shots, budget.reason))
+    }
+
+    fn choose_shots_by_prior(&mut self, precision: f64) -> Result<String, Diagnostic> {
+        let splitting = self.splitting()?;
+        let shots = splitting.shots_for(self.left_for_shots(precision)?).max(FEWEST_BY_PRIOR);
+        if shots > MAX_SHOTS as f64 {
+            let cause = format!("±{precision} on the energy needs more than {MAX_SHOTS} shots");
+            return Err(Diagnostic::new(cause).with_help("ask for less"));
+        }
+        self.plan.shadow_size = (shots as u64).next_multiple_of(self.plan.shots_per_setting.get());
+        self.plan.scheme = Scheme::Optimized(splitting);
+        let shots = self.plan.shadow_size;
+        Ok(format!(
+            "{shots} shots for 95% intervals of ±{precision}: the energy is taken to vary as in the prior"
+        ))
     }
 
     /// While bases are tailored, each setting counts for so many shots.
@@ -37,7 +58,7 @@ impl Run {
         }
         let tailoring = match plan.scheme {
             Scheme::Uniform => None,
-            Scheme::Tailored(_) => Some(self.tailoring),
+            Scheme::Tailored(_) | Scheme::Optimized(_) => Some(self.tailoring),
             Scheme::Counts => {
                 return Err(Diagnostic::new(
                     "`precision` is for shadows, and the scheme is `counts`",

@@ -88,7 +88,7 @@ impl Program {
     pub fn for_scheme(&self, scheme: &Scheme) -> Result<Self, PlanError> {
         let circuit = self.shared_circuit()?;
         let adapted = match scheme {
-            Scheme::Uniform | Scheme::Tailored(_) => (self.0.for_shadows)
+            Scheme::Uniform | Scheme::Tailored(_) | Scheme::Optimized(_) => (self.0.for_shadows)
                 .get_or_init(|| Ok(measurements::without_final(circuit).map(Self::new))),
             Scheme::Counts => (self.0.for_counts)
                 .get_or_init(|| Ok(measurements::all_if_none(circuit)?.map(Self::new))),
@@ -98,6 +98,14 @@ impl Program {
             (None, Form::Built { .. }) => self.clone(),
             (None, Form::Received { .. }) => Self::built(circuit.clone()),
         })
+    }
+
+    /// Whether its final measurements, if it has any, read each qubit once and in the order of the bits.
+    pub fn measures_in_order(&self) -> Result<bool, PlanError> {
+        let (_, mut measured) = self.circuit()?.split_final_measurements();
+        measured.sort_by_key(|&(_, bit)| bit);
+        let qubits = measured.iter().map(|(qubit, _)| qubit.index());
+        Ok(measured.is_empty() || qubits.eq(0..self.num_qubits()))
     }
 
     /// Whether shadows of this circuit leave out any of its measurements.

@@ -129,7 +129,7 @@ impl SweepPoint {
 
 impl Run {
     /// Settles the plan and checks all that the types do not, for a run that may have come from
-    /// anywhere, and chooses tailored bases. See [`Plan::settle`].
+    /// anywhere, and chooses tailored or optimized bases. See [`Plan::settle`].
     pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
         // Only a stored plan may have delays that do nothing under thermal noise.
         let idle = self.plan.noise.idle().cloned().unwrap_or_default();
@@ -150,6 +150,7 @@ impl Run {
         if matches!(&self.plan.scheme, Scheme::Tailored(cycle) if cycle.is_empty()) {
             self.plan.scheme = Scheme::Tailored(self.cycle(self.plan.shots_per_setting.get()));
         }
+        self.settle_splitting()?;
         Ok(self)
     }
 

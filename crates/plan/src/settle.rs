@@ -14,6 +14,7 @@ impl Plan {
     pub fn settle(mut self, limits: &Limits) -> Result<Self, PlanError> {
         check_shots(self.stored_shots())?;
         self.check_zne()?;
+        self.check_splitting()?;
         self.check_mitigations()?;
         self.engine_options.check()?;
         self.shots_per_setting = match (&self.scheme, NonZeroU64::new(self.shadow_size)) {

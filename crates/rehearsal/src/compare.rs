@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 use shotbook_plan::{PlanError, Run};
-use shotbook_shadows::{BasisCycle, Estimate, ShotBlock, Tailoring};
+use shotbook_shadows::{BasisCycle, Estimate, ShotBlock, SplitTally, Splitting, Tailoring};
 use shotbook_sim::{Bases, Measurement, Prepared};
 use shotbook_text::Diagnostic;
 
-use crate::questions::Analysis;
+use crate::questions::{Analysis, refused};
 
 /// The shots of the one long trial from which the shots for a target are extrapolated.
 const LONG_TRIAL: u64 = 100_000;
@@ -26,7 +26,7 @@ pub struct Comparison {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Trial {
-    /// `uniform`, `tailored` for the default rule, or another rule's name.
+    /// `uniform`, `tailored` for the default rule, another rule's name, or `optimized`.
     pub scheme: &'static str,
     /// That of the observable with the largest error, if there are observables.
     pub observables: Option<Score>,
@@ -47,7 +47,8 @@ pub struct Score {
 }
 
 impl Comparison {
-    /// Uniform shadows first, and then each rule for tailored ones.
+    /// Uniform shadows first, then each rule for tailored ones, and then optimized ones if the run has a
+    /// Hamiltonian that they can be planned for.
     pub fn of(self, run: &Run) -> Result<Vec<Trial>, Diagnostic> {
         let plan = run.plan.noiseless();
         if plan.shadow_size.max(LONG_TRIAL) > MAX_CELLS / plan.num_qubits() as u64 {
@@ -62,18 +63,22 @@ impl Comparison {
         let (mut truths, terms) = (exact(&run.observables)?, exact(&run.hamiltonian)?);
         truths.extend((!terms.is_empty()).then(|| terms.iter().sum::<f64>()));
         let bench = Bench { run, state, truths, terms };
-        let rules = std::iter::once(None).chain(Tailoring::ALL.iter().copied().map(Some));
-        rules.map(|rule| self.trial(&bench, rule)).collect()
+        let mut rules = vec![Rule::Uniform];
+        rules.extend(Tailoring::ALL.iter().copied().map(Rule::Tailored));
+        let mut noiseless = run.clone();
+        noiseless.plan = plan;
+        rules.extend(noiseless.splitting().ok().map(Rule::Optimized));
+        rules.iter().map(|rule| self.trial(&bench, rule)).collect()
     }
 
-    fn trial(self, bench: &Bench, rule: Option<Tailoring>) -> Result<Trial, Diagnostic> {
+    fn trial(self, bench: &Bench, rule: &Rule) -> Result<Trial, Diagnostic> {
         let (run, truths) = (bench.run, &bench.truths);
         let mut scores = vec![Score::default(); truths.len()];
         let cycle = bench.cycle(rule, run.plan.shadow_size);
         for repeat in 0..self.repeats {
-            let shots = bench.draw(cycle.as_ref(), repeat, run.plan.shadow_size)?;
+            let shots = bench.draw(rule, cycle.as_ref(), repeat, run.plan.shadow_size)?;
             for ((score, truth), found) in
-                scores.iter_mut().zip(truths).zip(bench.estimate(&shots)?)
+                scores.iter_mut().zip(truths).zip(bench.estimate(rule, &shots)?)
             {
                 score.error += (found.value.unwrap_or(0.0) - truth).powi(2) / self.repeats as f64;
                 score.reach += (found.ci[1] - found.ci[0]) / 2.0 / self.repeats as f64;
@@ -81,9 +86,9 @@ impl Comparison {
         }
 
         let long = run.plan.shadow_size.max(LONG_TRIAL);
-        let shots = bench.draw(bench.cycle(rule, long).as_ref(), self.repeats, long)?;
-        let bias = bench.bias(&shots)?;
-        for (score, found) in scores.iter_mut().zip(bench.estimate(&shots)?) {
+        let shots = bench.draw(rule, bench.cycle(rule, long).as_ref(), self.repeats, long)?;
+        let bias = if let Rule::Optimized(_) = rule { 0.0 } else { bench.bias(&shots)? };
+        for (score, found) in scores.iter_mut().zip(bench.estimate(rule, &shots)?) {
             let bias = if found.terms.is_some() { bias } else { 0.0 };
             let error = found.stderr.filter(|_| found.shots >= 30).map(|stderr| stderr.hypot(bias));
             // Even a value that never varies has to be measured once.
@@ -99,12 +104,19 @@ impl Comparison {
             shots_for_target: a.shots_for_target.zip(b.shots_for_target).map(|(a, b)| a.max(b)),
         };
         let scheme = match rule {
-            None => "uniform",
-            Some(Tailoring::LeastError) => "tailored",
-            Some(rule) => rule.name(),
+            Rule::Uniform => "uniform",
+            Rule::Tailored(Tailoring::LeastError) => "tailored",
+            Rule::Tailored(rule) => rule.name(),
+            Rule::Optimized(_) => "optimized",
         };
         Ok(Trial { scheme, observables: scores.into_iter().reduce(worst), energy })
     }
+}
+
+enum Rule {
+    Uniform,
+    Tailored(Tailoring),
+    Optimized(Splitting),
 }
 
 struct Bench<'a> {
@@ -116,25 +128,41 @@ struct Bench<'a> {
 }
 
 impl Bench<'_> {
-    fn cycle(&self, rule: Option<Tailoring>, shots: u64) -> Option<BasisCycle> {
+    fn cycle(&self, rule: &Rule, shots: u64) -> Option<BasisCycle> {
+        let &Rule::Tailored(rule) = rule else { return None };
         let repeats = self.run.plan.shots_per_setting.get();
         let settings = shots.div_ceil(repeats);
-        Some(BasisCycle::tailored_for_repeats(self.run.wanted(), rule?, settings, repeats))
+        Some(BasisCycle::tailored_for_repeats(self.run.wanted(), rule, settings, repeats))
     }
 
     fn draw(
         &self,
+        rule: &Rule,
         cycle: Option<&BasisCycle>,
         repeat: u64,
         shots: u64,
     ) -> Result<ShotBlock, PlanError> {
-        let mut measurement = Measurement::new(cycle.map_or(Bases::Uniform, Bases::Cycle));
+        let settings = shots.div_ceil(self.run.plan.shots_per_setting.get());
+        let mut measurement = Measurement::new(match rule {
+            Rule::Optimized(splitting) => Bases::Drawn { splitting, settings },
+            _ => cycle.map_or(Bases::Uniform, Bases::Cycle),
+        });
         measurement.shots_per_setting = self.run.plan.shots_per_setting;
         Ok(self.state.shots(measurement, self.run.plan.seed().at_point(repeat), 0..shots)?)
     }
 
-    fn estimate(&self, shots: &ShotBlock) -> Result<Vec<Estimate>, Diagnostic> {
-        Analysis::PLAIN.estimate(self.run.wanted(), shots)
+    fn estimate(&self, rule: &Rule, shots: &ShotBlock) -> Result<Vec<Estimate>, Diagnostic> {
+        let (run, repeats) = (self.run, self.run.plan.shots_per_setting.get());
+        if let Rule::Optimized(splitting) = rule
+            && let Some(mut energy) =
+                SplitTally::new(splitting, &run.hamiltonian, None, repeats).map_err(refused)?
+        {
+            energy.try_add(shots).map_err(refused)?;
+            let mut estimates = Analysis::PLAIN.each(&run.observables, shots)?;
+            estimates.push(energy.finish());
+            return Ok(estimates);
+        }
+        Analysis::PLAIN.estimate(run.wanted(), shots)
     }
 
     /// The exact sum of the terms that no shot measured.

@@ -46,6 +46,6 @@ impl Analysis<'_> {
     }
 }
 
-fn refused(error: EstimateError) -> Diagnostic {
+pub(crate) fn refused(error: EstimateError) -> Diagnostic {
     Diagnostic::new(error.to_string()).with_help(error.help())
 }

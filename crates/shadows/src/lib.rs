@@ -28,6 +28,7 @@ mod observable;
 mod pauli;
 mod readout;
 mod shots;
+mod splitting;
 mod tailoring;
 mod tally;
 
@@ -42,5 +43,6 @@ pub use observable::Observable;
 pub use pauli::{PauliError, PauliString};
 pub use readout::{CalibrationError, ReadoutCalibration};
 pub use shots::{Counts, RegisterRows, ShotBlock, ShotError};
+pub use splitting::{Group, Lottery, MergedTerms, Prior, Splitting, SplittingParts, Weights};
 pub use tailoring::{BasisCycle, Budget, Demand, Tailoring, Wanted};
-pub use tally::{EnergyTally, EstimateError, Tally};
+pub use tally::{EnergyTally, EstimateError, SplitTally, Tally};

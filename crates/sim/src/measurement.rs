@@ -4,7 +4,7 @@
 use std::num::NonZeroU64;
 use std::ops::Range;
 
-use shotbook_shadows::{Basis, BasisCycle};
+use shotbook_shadows::{Basis, BasisCycle, Lottery, Splitting};
 
 use crate::Seed;
 use crate::stream::{Draw, Purpose, Streams};
@@ -29,6 +29,13 @@ pub enum Bases<'a> {
     Uniform,
     /// Given ones, in their place likewise.
     Cycle(&'a BasisCycle),
+    /// Those of a splitting's groups, drawn for a run of so many settings.
+    Drawn {
+        /// The groups and their shares.
+        splitting: &'a Splitting,
+        /// The settings of the whole run.
+        settings: u64,
+    },
     /// Z, from which the circuit's final measurements take their bits.
     AsWritten,
 }
@@ -42,7 +49,7 @@ impl<'a> Measurement<'a> {
     /// The bases of these shots, a row of `width` each. `None` is Z throughout.
     ///
     /// # Panics
-    /// If a cycle is empty.
+    /// If a cycle or a splitting is empty.
     pub fn bases_of(
         &self,
         seed: Seed,
@@ -76,6 +83,15 @@ impl<'a> Measurement<'a> {
         match self.bases {
             Bases::Uniform => Some(streams.rows(settings, width, Draw::basis)),
             Bases::Cycle(cycle) => Some(settings.flat_map(|k| cycle.setting(k)).copied().collect()),
+            Bases::Drawn { splitting, settings: count } => {
+                let (lottery, draw_of) = (Lottery::new(splitting, count), streams.column(0));
+                Some(
+                    settings
+                        .flat_map(|k| lottery.bases(k, draw_of(k).uniform()))
+                        .copied()
+                        .collect(),
+                )
+            }
             Bases::AsWritten => None,
         }
     }

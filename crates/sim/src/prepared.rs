@@ -132,10 +132,14 @@ impl Prepared {
         shots: Range<u64>,
     ) -> Result<ShotBlock, SimError> {
         let num_qubits = self.num_qubits;
-        if let Bases::Cycle(cycle) = measurement.bases
-            && (cycle.is_empty() || cycle.num_qubits() != num_qubits)
-        {
-            return Err(SimError::BasesWidth { found: cycle.num_qubits(), num_qubits });
+        let found = match measurement.bases {
+            Bases::Cycle(cycle) if cycle.is_empty() => 0,
+            Bases::Cycle(cycle) => cycle.num_qubits(),
+            Bases::Drawn { splitting, .. } => splitting.num_qubits(),
+            Bases::Uniform | Bases::AsWritten => num_qubits,
+        };
+        if found != num_qubits {
+            return Err(SimError::BasesWidth { found, num_qubits });
         }
         let none = Outputs::default();
         let outputs = if self.is_dynamic || measurement.bases == Bases::AsWritten {

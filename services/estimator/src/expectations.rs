@@ -81,7 +81,8 @@ pub(crate) async fn from_rows(
     let truncation = shots.truncation.max(call.truncation);
     let repeats = shots.design.or(call.design).map_or(1.0, |design| design.shots_per_setting);
 
-    let (asked, rows) = (call.clone(), ranges.clone());
+    let (mut asked, rows) = (call.clone(), ranges.clone());
+    asked.splitting = shots.splitting.clone().or(asked.splitting);
     let passes = blocking(move || {
         let begin = |rows: Range<u64>| {
             Ok((rows.clone(), FirstPass::new(&asked, rows.end - rows.start, repeats)?))

@@ -4,7 +4,7 @@ use shotbook_bus::{Fault, FaultKind};
 use shotbook_plan::Quantity;
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_shadows::{
-    EnergyTally, Estimate, EstimateError, MethodVersion, Observable, ShotBlock, Tally,
+    EnergyTally, Estimate, EstimateError, MethodVersion, Observable, ShotBlock, SplitTally, Tally,
 };
 
 use crate::expectations::extrapolate_all;
@@ -42,40 +42,66 @@ pub fn estimate_in_memory(
 /// Counts each Pauli string.
 pub(crate) struct FirstPass {
     observables: Tally,
-    /// The terms of each sum.
-    sums: Vec<Tally>,
+    sums: Vec<SumTally<Tally>>,
 }
 
 /// Finds the spread of each sum, which needs the means of its terms.
 pub(crate) struct SecondPass {
     observables: Vec<Estimate>,
-    sums: Vec<EnergyTally>,
+    sums: Vec<SumTally<EnergyTally>>,
+}
+
+enum SumTally<T> {
+    /// From the means of its terms.
+    ByTerms(T),
+    /// The one that the shots were optimized for, which the first pass finishes.
+    Split(Box<SplitTally>),
 }
 
 impl FirstPass {
     /// For so many `shots`, of which `repeats` in a row share their bases.
     pub(crate) fn new(call: &EstimateShots, shots: u64, repeats: f64) -> Result<Self, Fault> {
+        let (calibration, miss_rate) =
+            (call.calibration.as_ref(), call.miss_rate.filter(|it| !it.is_nan()));
         let tally = |strings: &[Observable]| {
-            let tally = Tally::new(strings, call.estimator, call.calibration.as_ref(), shots)
-                .and_then(|tally| tally.by_method(call.method.unwrap_or(MethodVersion::LATEST)))
-                .map_err(refused)?
+            let tally = Tally::new(strings, call.estimator, calibration, shots)?
+                .by_method(call.method.unwrap_or(MethodVersion::LATEST))?
                 .repeating(repeats);
-            let miss_rate = call.miss_rate.into_iter().filter(|rate| !rate.is_nan());
-            Ok::<_, Fault>(miss_rate.fold(tally, Tally::missing_with))
+            Ok(miss_rate.into_iter().fold(tally, Tally::missing_with))
+        };
+        let sum = |(_, terms): (&str, &[Observable])| {
+            if let Some(splitting) = &call.splitting
+                && let Some(split) = SplitTally::new(splitting, terms, calibration, repeats as u64)?
+            {
+                return Ok(SumTally::Split(
+                    miss_rate.into_iter().fold(split, SplitTally::missing_with).into(),
+                ));
+            }
+            tally(terms).map(SumTally::ByTerms)
         };
         Ok(Self {
-            observables: tally(&call.observables)?,
-            sums: sums(call).map(|(_, terms)| tally(terms)).collect::<Result<_, _>>()?,
+            observables: tally(&call.observables).map_err(refused)?,
+            sums: sums(call).map(sum).collect::<Result<_, _>>().map_err(refused)?,
         })
     }
 
     pub(crate) fn add(&mut self, block: &ShotBlock) -> Result<(), Fault> {
-        self.tallies().try_for_each(|tally| tally.try_add(block).map_err(damaged))
+        self.observables.try_add(block).map_err(damaged)?;
+        let add = |sum: &mut SumTally<Tally>| match sum {
+            SumTally::ByTerms(tally) => tally.try_add(block),
+            SumTally::Split(tally) => tally.try_add(block),
+        };
+        self.sums.iter_mut().try_for_each(add).map_err(damaged)
     }
 
     /// Fails if the bases were not as random as the estimator takes them to be.
     pub(crate) fn check_bases(&mut self) -> Result<(), Fault> {
-        self.tallies().try_for_each(Tally::check_bases).map_err(refused)
+        self.observables.check_bases().map_err(refused)?;
+        self.sums
+            .iter_mut()
+            .filter_map(SumTally::by_terms)
+            .try_for_each(Tally::check_bases)
+            .map_err(refused)
     }
 
     pub(crate) fn finish(self, truncation: f64) -> SecondPass {
@@ -83,20 +109,29 @@ impl FirstPass {
             let weight = estimate.coefficient.abs();
             estimate.widened(truncation, weight)
         };
+        let second = |sum| match sum {
+            SumTally::ByTerms(terms) => SumTally::ByTerms(EnergyTally::new(terms)),
+            SumTally::Split(tally) => SumTally::Split(tally),
+        };
         SecondPass {
             observables: self.observables.finish().into_iter().map(widened).collect(),
-            sums: self.sums.into_iter().map(EnergyTally::new).collect(),
+            sums: self.sums.into_iter().map(second).collect(),
         }
     }
+}
 
-    fn tallies(&mut self) -> impl Iterator<Item = &mut Tally> {
-        std::iter::once(&mut self.observables).chain(&mut self.sums)
+impl<T> SumTally<T> {
+    fn by_terms(&mut self) -> Option<&mut T> {
+        if let Self::ByTerms(tally) = self { Some(tally) } else { None }
     }
 }
 
 impl SecondPass {
     pub(crate) fn add(&mut self, block: &ShotBlock) -> Result<(), Fault> {
-        self.sums.iter_mut().try_for_each(|tally| tally.try_add(block).map_err(damaged))
+        self.sums
+            .iter_mut()
+            .filter_map(SumTally::by_terms)
+            .try_for_each(|tally| tally.try_add(block).map_err(damaged))
     }
 
     pub(crate) fn finish(self, call: &EstimateShots, truncation: f64) -> Vec<Estimate> {
@@ -105,7 +140,11 @@ impl SecondPass {
             let weight: f64 = terms.iter().map(|term| term.coefficient.abs()).sum();
             // The constant term is not measured, and so not moved.
             let bias = truncation * Observable::varying_weight(terms) / weight;
-            estimates.push_mut(sum.finish().widened(bias, weight)).observable = name.into();
+            let estimate = match sum {
+                SumTally::ByTerms(tally) => tally.finish(),
+                SumTally::Split(tally) => tally.finish(),
+            };
+            estimates.push_mut(estimate.widened(bias, weight)).observable = name.into();
         }
         estimates
     }

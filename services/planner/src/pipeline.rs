@@ -166,8 +166,7 @@ impl Pipeline<'_> {
         let mut asked = self.questions(ShotSource::Staged(run_id), draft.calibration.as_ref());
         // The estimator may be of another release, and the manifest must name what it has used.
         asked.method = Some(draft.findings.method);
-        asked.truncation = plan.widening();
-        asked.has_uneven_folds = plan.has_uneven_folds();
+        asked.describe(plan);
         draft.findings.estimates = bus.call(&asked).await?;
 
         self.charge.enter(Stage::Registering).await?;
@@ -335,6 +334,9 @@ impl Pipeline<'_> {
         let (label, reach) = reaches.max_by(|a, b| a.1.total_cmp(&b.1))?;
         let remedy = match self.run.plan.mitigation {
             Some(_) => "the calibration's own error counts too, so raise `mem_shots`",
+            None if self.run.plan.splitting().is_some() => {
+                "the state is not as in the prior, so ask for a finer `precision`"
+            }
             None => "ask for a finer `precision`",
         };
         (reach > precision).then(|| format!("{label} has ±{reach:.3e}, not ±{precision}; {remedy}"))

@@ -103,7 +103,7 @@ impl Registry {
         source: &ShotSource,
     ) -> Result<(OpenedShots, Arc<CheckedFile>), Fault> {
         let (folder, mut imported, mut truncation) = (&self.folder, false, 0.0);
-        let mut has_uneven_folds = false;
+        let (mut has_uneven_folds, mut splitting) = (false, None);
         let (source, design, SealedShots { file, place }) = match source {
             ShotSource::Staged(run) => {
                 require(caller, Role::Admin)?;
@@ -115,6 +115,7 @@ impl Registry {
                 imported = manifest.provenance.imported.is_some();
                 truncation = manifest.own_plan().map_or(0.0, |plan| plan.widening());
                 has_uneven_folds = manifest.own_plan().is_some_and(|plan| plan.has_uneven_folds());
+                splitting = manifest.own_plan().and_then(|plan| plan.splitting().cloned());
                 let pinned = ShotSource::Dataset(DatasetRef::Version(manifest.name()));
                 (
                     pinned,
@@ -135,7 +136,7 @@ impl Registry {
         };
         let mut opened = OpenedShots::new(source.clone(), file, design, groups);
         (opened.imported, opened.truncation) = (imported, truncation);
-        opened.has_uneven_folds = has_uneven_folds;
+        (opened.has_uneven_folds, opened.splitting) = (has_uneven_folds, splitting);
         let source = by_stored_name(folder, caller, &source);
         let checked = Arc::new(CheckedFile { stamp: stamp_of(folder, &source), source, shots });
         let mut recent = self.readers.recent();

@@ -56,6 +56,11 @@ pub(crate) fn attach(
         if program.num_qubits() != width {
             return Err(too_wide(&file, program.num_qubits()));
         }
+        if !program.measures_in_order()? {
+            return Err(file
+                .error("does not measure each qubit k into bit k, but bits are taken for qubits")
+                .with_help("give a circuit whose qubits are in the order of the bits"));
+        }
         let shots = foreign.shots.iter().map(ShotBlock::len).sum::<usize>() as u64;
         foreign.draft.plan = Some(Plan::new(program, shots).settle(&Limits::none())?);
         foreign.draft.labels.circuit = file.original().name;

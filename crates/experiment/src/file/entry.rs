@@ -5,7 +5,7 @@ use std::num::NonZeroU64;
 use shotbook_noise::NoiseEntry;
 use shotbook_plan::limits::MAX_TAGS;
 use shotbook_plan::{MitigationMethod, PlanError, Scheme, Variant, Zne, check_precision};
-use shotbook_shadows::{Estimator, Fit, Tailoring};
+use shotbook_shadows::{Estimator, Fit, Prior, Tailoring};
 use shotbook_sim::{EngineOption, EngineOptions};
 use shotbook_text::yaml::{Keys, Mapping, Node, Placed, Value};
 use shotbook_text::{Diagnostic, Given, Origin, keyword, number};
@@ -38,6 +38,8 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "random_seed",
     "scheme",
     "tailoring",
+    "prior",
+    "max_settings",
     "backend",
     "tolerance",
     "max_bond",
@@ -79,6 +81,8 @@ pub(super) struct Entry {
     pub shots_per_setting: Option<NonZeroU64>,
     pub mitigation: Option<Placed<MitigationMethod>>,
     pub tailoring: Option<Placed<Tailoring>>,
+    pub prior: Option<Placed<Prior>>,
+    pub max_settings: Option<Placed<u32>>,
     pub mem_shots: Option<Placed<u64>>,
     pub random_seed: Option<RandomSeed>,
     pub scheme: Option<Scheme>,
@@ -183,6 +187,10 @@ impl Entry {
             })?,
             mitigation: fields.placed("mitigation", |node| node.keyword(str::parse))?,
             tailoring: fields.placed("tailoring", |node| node.keyword(parse_tailoring))?,
+            prior: fields.placed("prior", |node| node.keyword(prior))?,
+            max_settings: fields.placed("max_settings", |node| {
+                Ok(u32::try_from(node.whole()?).unwrap_or(u32::MAX))
+            })?,
             mem_shots: fields.placed("mem_shots", Node::whole)?,
             random_seed: fields.read("random_seed", RandomSeed::read)?,
             scheme: fields.read("scheme", |node| node.keyword(str::parse))?,
@@ -284,6 +292,11 @@ fn is_same_as_above(node: &Node) -> bool {
 pub fn parse_tailoring(word: &str) -> Result<Tailoring, Diagnostic> {
     let choices: Vec<_> = Tailoring::ALL.iter().map(|&rule| (rule.name(), rule)).collect();
     keyword::choose("tailoring", word, &choices)
+}
+
+fn prior(word: &str) -> Result<Prior, Diagnostic> {
+    let choices: Vec<_> = Prior::ALL.iter().map(|&prior| (prior.name(), prior)).collect();
+    keyword::choose("prior", word, &choices)
 }
 
 fn estimator(word: &str) -> Result<Estimator, Diagnostic> {

@@ -3,7 +3,7 @@
 use std::num::NonZeroU64;
 
 use shotbook_plan::{MitigationMethod, Scheme, Variant, Zne};
-use shotbook_shadows::{BasisCycle, Tailoring};
+use shotbook_shadows::{BasisCycle, Splitting, Tailoring};
 use shotbook_text::yaml::Placed;
 use shotbook_text::{Given, Origin};
 
@@ -33,9 +33,22 @@ impl Sampling {
     pub(super) fn of(entry: &Entry, flags: &Overrides) -> Self {
         // Naming a rule or a method asks for the scheme or the variant that uses it.
         let tailored = || Scheme::Tailored(BasisCycle::default());
-        let scheme = (flags.scheme.clone().or(flags.tailoring.map(|_| tailored())))
+        let for_optimized = [
+            ("prior", entry.prior.as_ref().map(|it| &it.node)),
+            ("max_settings", entry.max_settings.as_ref().map(|it| &it.node)),
+        ];
+        let optimized = Scheme::Optimized(Splitting::wanted(
+            value(&entry.prior).unwrap_or_default(),
+            value(&entry.max_settings),
+        ));
+        let mut scheme = (flags.scheme.clone().or(flags.tailoring.map(|_| tailored())))
             .or(entry.scheme.clone().or(entry.tailoring.as_ref().map(|_| tailored())))
+            .or(for_optimized.iter().any(|(_, node)| node.is_some()).then(|| optimized.clone()))
             .unwrap_or_default();
+        let is_optimized = matches!(scheme, Scheme::Optimized(_));
+        if is_optimized {
+            scheme = optimized;
+        }
         let variant = (flags.variant.or(flags.mitigation().map(|_| Variant::V1)))
             .or(entry.variant.or(entry.mitigation.as_ref().map(|_| Variant::V1)));
         let mitigation = (variant == Some(Variant::V1))
@@ -61,6 +74,16 @@ impl Sampling {
             notes.extend(entry.tailoring.iter().map(|rule| {
                 let place = rule.node.location();
                 format!("{place}: `tailoring` is not used, because the scheme is not `tailored`")
+            }));
+        }
+        for (key, node) in
+            for_optimized.into_iter().filter(|_| flags.scheme.is_none() && !is_optimized)
+        {
+            notes.extend(node.map(|node| {
+                format!(
+                    "{}: `{key}` is not used, because the scheme is not `optimized`",
+                    node.location()
+                )
             }));
         }
         let repeats = flags.shots_per_setting.or(entry.shots_per_setting);

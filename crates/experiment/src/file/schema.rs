@@ -44,7 +44,14 @@ pub fn experiment_schema(metadata: Value) -> Value {
         "random_seed" => {
             typed("integer string", "The seed, or auto for one that follows from the plan.")
         }
-        "scheme" => one_of(&["uniform", "tailored", "counts"], "How the bases are chosen."),
+        "scheme" => {
+            one_of(&["uniform", "tailored", "counts", "optimized"], "How the bases are chosen.")
+        }
+        "prior" => one_of(
+            &Vec::from_iter(shotbook_shadows::Prior::ALL.iter().map(|it| it.name())),
+            "The state for which optimized bases are planned.",
+        ),
+        "max_settings" => typed("integer", "The most different settings of optimized bases."),
         "tailoring" => one_of(
             &Vec::from_iter(Tailoring::ALL.iter().map(|it| it.name())),
             "The rule for tailored bases.",

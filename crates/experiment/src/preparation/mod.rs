@@ -22,7 +22,7 @@ use crate::limits::{MAX_STATE_BYTES, MAX_TOTAL_GATES, MAX_TOTAL_STATE_BYTES};
 pub use parameters::parse_parameter;
 pub(crate) use parameters::{Binding, unknown_parameter};
 pub use qasm_file::{BoundCircuit, CircuitFile};
-pub use qpy::read_qpy_with;
+pub use qpy::{decode_file, read_qpy_with};
 
 pub(crate) const WIDTH_HELP: &str = "leave it out: the file tells";
 

@@ -61,10 +61,10 @@ impl CircuitFile {
 
     /// The same for bytes that stand in for those at `path`.
     pub fn from_bytes(path: &Path, bytes: &[u8]) -> Result<Self, Diagnostic> {
-        let main = match qpy::is_qpy(bytes) {
-            true => qpy::to_openqasm(path, bytes)?,
-            false => Source::decode(path.display().to_string(), bytes)?,
-        };
+        Self::of(path, qpy::decode_file(path, bytes)?, bytes)
+    }
+
+    fn of(path: &Path, main: Source, bytes: &[u8]) -> Result<Self, Diagnostic> {
         let (header, hash) = (Header::read(&main)?, FileHash::of(path, bytes));
         Ok(Self {
             path: path.into(),
@@ -78,8 +78,8 @@ impl CircuitFile {
 
     /// The file of a release.
     pub fn released(release: &Versioned) -> Result<Self, Diagnostic> {
-        let file =
-            Self::from_bytes(release.id.name.as_str().as_ref(), release.texts.text.as_bytes())?;
+        let (name, bytes) = (release.id.name.as_str(), release.texts.text.as_bytes());
+        let file = Self::of(name.as_ref(), Source::decode(name, bytes)?, bytes)?;
         Ok(Self { kept: release.texts.others.clone(), ..file })
     }
 

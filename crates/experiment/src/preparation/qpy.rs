@@ -24,11 +24,16 @@ pub fn read_qpy_with(python: OsString) {
     PYTHON.get_or_init(|| python);
 }
 
-pub(super) fn is_qpy(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"QISKIT")
+/// The text of a user's file, which for QPY is its circuit in OpenQASM.
+pub fn decode_file(path: &Path, bytes: &[u8]) -> Result<Source, Diagnostic> {
+    // After four bytes of versions comes the number of circuits, whose first byte no text has.
+    match bytes.starts_with(b"QISKIT") && bytes.get(10) == Some(&0) {
+        true => to_openqasm(path, bytes),
+        false => Source::decode(path.display().to_string(), bytes),
+    }
 }
 
-pub(super) fn to_openqasm(path: &Path, bytes: &[u8]) -> Result<Source, Diagnostic> {
+fn to_openqasm(path: &Path, bytes: &[u8]) -> Result<Source, Diagnostic> {
     let named = std::env::var_os("SHOTBOOK_PYTHON").filter(|name| !name.is_empty());
     let python = named.or(PYTHON.get().cloned()).unwrap_or("python3".into());
     let unreadable = |cause: &str| {

@@ -66,6 +66,10 @@ impl Counter {
         }
     }
 
+    pub(super) fn is_swamped(&self) -> bool {
+        matches!(self, Self::Swamped)
+    }
+
     /// The sums of the scores so far.
     pub(super) fn moments(&self) -> Moments {
         match self {

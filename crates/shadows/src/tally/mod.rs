@@ -5,6 +5,7 @@
 
 mod counter;
 mod energy;
+mod split;
 mod term;
 mod tile;
 
@@ -17,6 +18,7 @@ use crate::{
     CalibrationError, Estimate, Estimator, MethodVersion, Observable, ReadoutCalibration, ShotBlock,
 };
 pub use energy::EnergyTally;
+pub use split::SplitTally;
 use term::Term;
 use tile::{Selection, Tile};
 
@@ -90,6 +92,9 @@ pub enum EstimateError {
         /// What it would give if every matching shot scored 1.
         gain: f64,
     },
+    /// A shot is in bases that the plan of its run does not have there.
+    #[error("the shots are not in the bases that were planned for them")]
+    UnplannedBases,
     /// The calibration cannot be inverted.
     #[error(transparent)]
     Calibration(#[from] CalibrationError),
@@ -243,6 +248,7 @@ impl EstimateError {
             Self::UnevenBases { .. } => {
                 "use the matched estimator, which holds for any bases".to_owned()
             }
+            Self::UnplannedBases => "verify the dataset".to_owned(),
             Self::Calibration(error) => error.help(),
         }
     }

@@ -12,7 +12,7 @@ from importlib.util import module_from_spec
 
 
 def main() -> int:
-    package = os.path.join(os.path.dirname(__file__), "shotbook")
+    package = os.path.join(os.path.dirname(os.path.dirname(__file__)), "shotbook")
     spec = PathFinder.find_spec("shotbook._native", [package])
     if spec is None or spec.loader is None:
         sys.exit(f"error: {package} has no native module: install Shotbook again")
@@ -22,7 +22,3 @@ def main() -> int:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     return int(native.launch(["shotbook", *sys.argv[1:]]))
-
-
-if __name__ == "__main__":
-    sys.exit(main())

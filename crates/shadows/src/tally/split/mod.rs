@@ -1,0 +1,224 @@
+//! The energy of a Hamiltonian from the shots that a [`Splitting`] has planned for it.
+//!
+//! Each shot is scored twice: by the planned weights, which are best in the prior, and by the flat
+//! ones, which are best if nothing is known. Any blend of the two has the energy as its mean. Each
+//! half of the run is scored by the blend that suits the *other* half, so choosing adds no bias.
+
+mod half;
+
+use std::collections::HashMap;
+
+use super::tile::{self, Selection};
+use super::{EnergyTally, EstimateError, Tally};
+use crate::interval::Level;
+use crate::readout::SharedError;
+use crate::{
+    Basis, Estimate, Estimator, MergedTerms, Observable, ReadoutCalibration, ShotBlock, Splitting,
+    TermCount, Weights,
+};
+use half::{Half, Moments, Scores, Sum};
+
+/// How many misread qubits' worth of variance is added for outcomes too rare to have been seen. It
+/// makes the reach of a run without any spread 3 jumps, as in the rule of three.
+const UNSEEN_JUMPS: f64 = 2.35;
+
+/// Scores are skewed, and the interval takes them for normal. This makes up for that.
+const SAFETY: f64 = 1.04;
+
+/// Estimates one energy from shots that arrive in their order, block by block.
+#[derive(Debug)]
+pub struct SplitTally {
+    splitting: Splitting,
+    hamiltonian: MergedTerms,
+    total_terms: usize,
+    weights: Weights,
+    /// For each term, its groups and its place among the members of each.
+    of_term: Vec<Vec<(usize, usize)>>,
+    groups: HashMap<Vec<Basis>, usize>,
+    /// Scores each term, with any readout correction.
+    tally: Tally,
+    shots_per_setting: u64,
+    halves: [Half; 2],
+    /// The group of the setting under way, and the scores of its shots so far.
+    setting: Option<(usize, Moments)>,
+    shots: u64,
+}
+
+impl SplitTally {
+    /// `None` unless the splitting is for this Hamiltonian, and the calibration leaves every term
+    /// readable. The matched estimator still answers then.
+    pub fn new(
+        splitting: &Splitting,
+        hamiltonian: &[Observable],
+        mitigation: Option<&ReadoutCalibration>,
+        shots_per_setting: u64,
+    ) -> Result<Option<Self>, EstimateError> {
+        let merged = MergedTerms::of(hamiltonian);
+        let Some(weights) = splitting.weights(&merged) else { return Ok(None) };
+        let tally = Tally::new(&merged.terms, Estimator::Matched, mitigation, 0)?;
+        if tally.terms.iter().any(|term| term.counter.is_swamped()) {
+            return Ok(None);
+        }
+        let mut of_term = vec![Vec::new(); merged.terms.len()];
+        for (group, members) in weights.planned.iter().enumerate() {
+            for (member, &(term, _)) in members.iter().enumerate() {
+                of_term[term].push((group, member));
+            }
+        }
+        let settings = splitting.parts().groups.iter().map(|group| group.bases.clone());
+        Ok(Some(Self {
+            splitting: splitting.clone(),
+            total_terms: hamiltonian.len(),
+            halves: [(); 2].map(|()| Half::new(&weights, shots_per_setting.max(1))),
+            hamiltonian: merged,
+            weights,
+            of_term,
+            groups: settings.zip(0..).collect(),
+            tally,
+            shots_per_setting: shots_per_setting.max(1),
+            setting: None,
+            shots: 0,
+        }))
+    }
+
+    /// Lets the interval miss with this probability, between 10^-15 and the usual 5%.
+    #[must_use]
+    pub fn missing_with(mut self, probability: f64) -> Self {
+        self.tally = self.tally.missing_with(probability);
+        self
+    }
+
+    /// Takes the next shots, unless they are not in the splitting's bases.
+    pub fn try_add(&mut self, block: &ShotBlock) -> Result<(), EstimateError> {
+        self.tally.try_add(block)?;
+        for start in (0..block.len()).step_by(tile::MAX_SHOTS) {
+            let shots = start..block.len().min(start + tile::MAX_SHOTS);
+            let mut row = Vec::new();
+            let group_of = |shot| {
+                row.clear();
+                row.extend((0..block.num_qubits()).map(|qubit| block.basis(shot, qubit)));
+                self.groups.get(&row).copied().ok_or(EstimateError::UnplannedBases)
+            };
+            let groups: Vec<usize> = shots.clone().map(group_of).collect::<Result<_, _>>()?;
+            self.tally.tile.load(block, shots);
+            for (scores, &group) in self.score_tile(&groups).into_iter().zip(&groups) {
+                self.add_shot(group, scores)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The energy.
+    pub fn finish(mut self) -> Estimate {
+        self.end_setting();
+        let (parts, level) = (self.splitting.parts(), self.tally.method.level);
+        let (mut sum, mut prior_variance) = (Sum::default(), 0.0);
+        let settings = self.halves[0].settings + self.halves[1].settings;
+        let [even, odd] = &self.halves;
+        for (half, other) in [(even, odd), (odd, even)] {
+            if half.settings > 0.0 {
+                let (blend, weight) =
+                    (other.best_blend(&self.weights, parts), half.settings / settings);
+                sum.add(weight, half.estimate(&self.weights, parts, blend, other));
+                prior_variance +=
+                    weight * (1.0 - blend.flatness) * parts.variance / self.shots as f64;
+            }
+        }
+
+        let jump = parts.jump / self.shots as f64;
+        let observed = student(level, sum.degrees_of_freedom()) * sum.variance.sqrt();
+        let sampling = SAFETY
+            * libm::hypot(
+                observed.max(level.z * prior_variance.sqrt()),
+                level.z * UNSEEN_JUMPS.sqrt() * jump,
+            );
+        let mut calibration = SharedError::default();
+        for term in self.tally.terms.iter().filter(|term| term.counter.moments().count > 0.0) {
+            term.counter.share_calibration_error(term.observable.coefficient, &mut calibration);
+        }
+        let calibration = calibration.sum();
+        let [down, up] = calibration.reach(level).map(|reach| libm::hypot(sampling, reach));
+
+        let (constant, bound) =
+            (self.hamiltonian.constant, Observable::varying_weight(&self.hamiltonian.terms));
+        let ends =
+            [sum.value - down, sum.value + up].map(|end| constant + end.max(-bound).min(bound));
+        let (value, has_data) = (constant + sum.value, self.shots > 0);
+        Estimate {
+            value: has_data.then_some(value),
+            stderr: has_data.then(|| (sum.variance + calibration.variance).sqrt()),
+            ci: [ends[0].min(value), ends[1].max(value)],
+            terms: Some(TermCount {
+                total: self.total_terms,
+                unmeasured: 0,
+                unmeasured_weight: 0.0,
+            }),
+            ..Estimate::no_data(EnergyTally::LABEL.into(), 1.0, self.shots)
+        }
+    }
+
+    /// The scores of the loaded tile's shots, which are in these groups.
+    fn score_tile(&mut self, groups: &[usize]) -> Vec<Scores> {
+        let (tile, mut scores) = (&self.tally.tile, vec![Scores::default(); groups.len()]);
+        let (mut selection, mut member_in) = (Selection::new(tile), vec![0; self.groups.len()]);
+        for (place, term) in self.tally.terms.iter().enumerate() {
+            if selection.select(tile, term.observable.pauli.factors()) == 0 {
+                continue;
+            }
+            self.of_term[place].iter().for_each(|&(group, member)| member_in[group] = member);
+            selection.for_each_shot(|word, bit| {
+                let shot = 64 * word + bit.trailing_zeros() as usize;
+                let sign = term.counter.score(tile, &selection, word, bit);
+                let (group, member) = (groups[shot], member_in[groups[shot]]);
+                scores[shot].planned += self.weights.planned[group][member].1 * sign;
+                scores[shot].flat += self.weights.flat[place] * sign;
+                let setting = (self.shots + shot as u64) / self.shots_per_setting;
+                self.halves[(setting % 2) as usize].add_sign(place, group, member, sign);
+            });
+        }
+        scores
+    }
+
+    fn add_shot(&mut self, group: usize, scores: Scores) -> Result<(), EstimateError> {
+        if self.shots.is_multiple_of(self.shots_per_setting) {
+            self.end_setting();
+        }
+        let (begun, shots) = self.setting.get_or_insert((group, Moments::default()));
+        if *begun != group {
+            return Err(EstimateError::UnplannedBases);
+        }
+        shots.add(scores);
+        self.shots += 1;
+        Ok(())
+    }
+
+    fn end_setting(&mut self) {
+        if let Some((group, shots)) = self.setting.take() {
+            let setting = (self.shots - 1) / self.shots_per_setting;
+            self.halves[(setting % 2) as usize].add_setting(group, &shots);
+        }
+    }
+}
+
+impl Splitting {
+    /// The shots after which the 95% interval reaches no further than this, if the prior is right.
+    pub fn shots_for(&self, reach: f64) -> f64 {
+        /// The spread that is observed may be a little above the prior's.
+        const MARGIN: f64 = 1.1;
+        let (parts, deviation) = (self.parts(), reach / (SAFETY * Level::SINGLE.z));
+        let allowed = deviation * deviation;
+        let (variance, unseen) = (MARGIN * parts.variance, UNSEEN_JUMPS * parts.jump * parts.jump);
+        // It solves variance / N + unseen / N^2 = allowed.
+        ((variance + (variance * variance + 4.0 * allowed * unseen).sqrt()) / (2.0 * allowed))
+            .ceil()
+    }
+}
+
+/// Student's quantile, by the series of Cornish and Fisher.
+fn student(level: Level, degrees: f64) -> f64 {
+    let (z, square, inverse) = (level.z, level.z * level.z, 1.0 / degrees.max(1.0));
+    let first = (square + 1.0) / 4.0;
+    let second = ((5.0 * square + 16.0) * square + 3.0) / 96.0;
+    let third = (((3.0 * square + 19.0) * square + 17.0) * square - 15.0) / 384.0;
+    z * (1.0 + inverse * (first + inverse * (second + inverse * third)))
+}
