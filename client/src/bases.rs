@@ -59,6 +59,8 @@ fn of(run: Run) -> Result<RunBases, Diagnostic> {
     let (name, plan) = (run.labels.run_name, run.plan);
     let obstacles = [
         (plan.zne.is_some(), "`zne`"),
+        (plan.entangles(), "settings that are `entangling`"),
+        (plan.awaits_pilot(), "`prior: pilot` on a device"),
         (plan.measurement().twirled, "twirled readout"),
         (plan.circuit.circuit()?.is_dynamic(), "a dynamic circuit"),
     ];

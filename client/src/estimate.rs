@@ -231,8 +231,9 @@ impl Client {
             }
             if let Some(subsystems) = asked.subsystems.clone() {
                 answer.entropy_shots = Some(manifest.shot_data.parts()[0].end);
-                answer.entropies =
-                    self.call(EstimateEntropies::new(dataset.clone(), subsystems)).await?;
+                let mut call = EstimateEntropies::new(dataset.clone(), subsystems);
+                call.calibration = calibration.clone();
+                answer.entropies = self.call(call).await?;
             }
             if let Some(target) = target {
                 let mut call = EstimateFidelity::new(dataset, target, calibration);
@@ -273,9 +274,6 @@ impl Asked {
             && observables.iter().chain(hamiltonian).any(is_mirrored)
         {
             notes.push("the leftmost letter is qubit 0 here; pass --pauli-order qiskit for the order of the dataset's run");
-        }
-        if self.subsystems.is_some() && manifest.calibration.is_some() && !request.no_mitigation {
-            notes.push("entropies are not corrected for readout error");
         }
         if self.subsystems.is_some() && !manifest.shot_data.noise_factors.is_empty() {
             notes.push("entropies are from the lowest noise factor, and not extrapolated");

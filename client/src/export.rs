@@ -100,6 +100,14 @@ impl Client {
 
     /// Those of each dataset, with a note on whatever the arrays cannot say.
     async fn shots_for_arrays(&self, manifests: &[Manifest]) -> Result<Vec<Vec<ShotBlock>>, Error> {
+        if manifests.iter().any(|it| it.plan.as_ref().is_some_and(|plan| plan.entangles())) {
+            let error = Diagnostic::new(
+                "these settings are `entangling`, and the arrays have no place for their gates",
+            );
+            return Err(error
+                .with_help("ask with `shotbook estimate`, or share them with `shotbook pack`")
+                .into());
+        }
         let cells = manifests
             .iter()
             .map(|it| it.shot_data.shots.saturating_mul(it.shot_data.num_qubits as u64));

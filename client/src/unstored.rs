@@ -23,6 +23,8 @@ const BATCH_OF_TRAJECTORIES: u64 = 1 << 12;
 #[derive(Clone, Debug)]
 pub struct Drawn<'a> {
     run: &'a Run,
+    /// The run's, with any stages that its precision has asked for.
+    plan: Plan,
     /// Those of each noise factor, or else one block.
     parts: Vec<ShotBlock>,
 }
@@ -34,25 +36,36 @@ impl<'a> Drawn<'a> {
         limits: &Limits,
         is_cancelled: &dyn Fn() -> bool,
     ) -> Result<Self, Error> {
-        check_room(&run.plan, limits)?;
-        let mut parts = Vec::new();
-        for plan in run.plan.at_each_factor().map_err(Diagnostic::from)? {
-            let shots = draw(&plan, is_cancelled).map_err(Diagnostic::from)?;
-            parts.push(shots.ok_or_else(|| Error::failed("the run was cancelled"))?);
+        let mut plan = run.plan.clone();
+        let mut parts = vec![ShotBlock::new(plan.num_qubits()); plan.noise_factors().len().max(1)];
+        loop {
+            check_room(&plan, limits)?;
+            for (plan, shots) in
+                plan.at_each_factor().map_err(Diagnostic::from)?.iter().zip(&mut parts)
+            {
+                draw_rest(plan, shots, is_cancelled)?;
+            }
+            if !plan.is_extended_to_a_precision() {
+                return Ok(Self { run, plan, parts });
+            }
+            let call = EstimateShots::energy_so_far(unused_source(), run, &plan);
+            let energy = shotbook_estimator::estimate_in_memory(&call, &[], &parts)?;
+            match energy.first().and_then(|it| plan.extended_after(it)) {
+                Some(extended) => plan = extended,
+                None => return Ok(Self { run, plan, parts }),
+            }
         }
-        Ok(Self { run, parts })
     }
 
     /// One for each observable, then the energy, and then one for each named sum. A run that corrects
     /// readout error measures it anew.
     pub fn estimates(&self) -> Result<Vec<Estimate>, Error> {
-        let plan = &self.run.plan;
+        let plan = &self.plan;
         let calibration = plan.mitigation.map(|_| {
             let shots = plan.calibration_shots().map_err(Diagnostic::from)?;
             plan.calibration_from(&shots).map_err(Error::failed)
         });
-        let unused = ShotSource::Staged(Id::random());
-        let mut call = EstimateShots::of_run(unused, self.run, calibration.transpose()?);
+        let mut call = EstimateShots::of_run(unused_source(), self.run, calibration.transpose()?);
         call.describe(plan);
         Ok(shotbook_estimator::estimate_in_memory(&call, plan.noise_factors(), &self.parts)?)
     }
@@ -97,21 +110,33 @@ pub fn state_of_run(run: &Run, limits: &Limits) -> Result<Vec<Complex64>, Diagno
     })
 }
 
-fn draw(plan: &Plan, is_cancelled: &dyn Fn() -> bool) -> Result<Option<ShotBlock>, PlanError> {
-    let (prepared, width) = (plan.prepare()?, plan.num_qubits());
-    let batch = match plan.noise.gates().is_some() || plan.circuit.circuit()?.is_dynamic() {
+fn unused_source() -> ShotSource {
+    ShotSource::Staged(Id::random())
+}
+
+/// Adds the plan's shots that `shots` lacks.
+fn draw_rest(
+    plan: &Plan,
+    shots: &mut ShotBlock,
+    is_cancelled: &dyn Fn() -> bool,
+) -> Result<(), Error> {
+    let failed = |error: PlanError| Diagnostic::from(error);
+    let prepared = plan.prepare().map_err(failed)?;
+    let batch = match plan.noise.gates().is_some()
+        || plan.circuit.circuit().map_err(failed)?.is_dynamic()
+    {
         true => BATCH_OF_TRAJECTORIES,
-        false => (BATCH_CELLS / width as u64).max(1),
+        false => (BATCH_CELLS / plan.num_qubits() as u64).max(1),
     };
-    let mut shots = ShotBlock::new(width);
-    for first in (0..plan.shadow_size).step_by(batch as usize) {
+    for first in (shots.len() as u64..plan.shadow_size).step_by(batch as usize) {
         if is_cancelled() {
-            return Ok(None);
+            return Err(Error::failed("the run was cancelled"));
         }
         let rows = first..plan.shadow_size.min(first + batch);
-        shots.append(&prepared.shots(plan.measurement(), plan.seed(), rows)?);
+        let drawn = prepared.shots(plan.measurement(), plan.seed(), rows);
+        shots.append(&drawn.map_err(|error| failed(error.into()))?);
     }
-    Ok(Some(shots))
+    Ok(())
 }
 
 /// It allows a byte for each basis, outcome and classical bit, which is what a caller's arrays take.

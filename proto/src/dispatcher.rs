@@ -43,4 +43,8 @@ pub struct Delivery {
     pub calibration: Vec<ShotBlock>,
     /// How they were got.
     pub provenance: DeviceRun,
+    /// The settings, if they have followed from a pilot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[new(default)]
+    pub splitting: Option<shotbook_shadows::Splitting>,
 }

@@ -97,6 +97,19 @@ impl EstimateShots {
         }
     }
 
+    /// The energy by which a run is [extended](shotbook_plan::Plan::extended_after), from the shots of
+    /// the `plan` that it has come to.
+    pub fn energy_so_far(
+        source: ShotSource,
+        run: &shotbook_plan::Run,
+        plan: &shotbook_plan::Plan,
+    ) -> Self {
+        let mut call = Self::of_run(source, run, None);
+        (call.observables, call.quantities) = (Vec::new(), Vec::new());
+        call.describe(plan);
+        call
+    }
+
     /// Says what a manifest would, for shots of this plan that have none.
     pub fn describe(&mut self, plan: &shotbook_plan::Plan) {
         self.truncation = plan.widening();
@@ -145,8 +158,8 @@ pub struct EstimateFidelity {
     pub fit: Fit,
 }
 
-/// Asks for the Renyi-2 entropy of each subsystem, in order. Readout error is not corrected, and
-/// of several noise factors only the lowest counts.
+/// Asks for the Renyi-2 entropy of each subsystem, in order. Of several noise factors only the
+/// lowest counts.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, new)]
 #[non_exhaustive]
 pub struct EstimateEntropies {
@@ -154,6 +167,10 @@ pub struct EstimateEntropies {
     pub dataset: DatasetRef,
     /// The qubits of each subsystem.
     pub subsystems: Vec<Vec<usize>>,
+    /// The readout error to correct for, if any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[new(default)]
+    pub calibration: Option<ReadoutCalibration>,
 }
 
 /// Asks how often each value of the classical registers occurs. Keys are as in Qiskit's counts.

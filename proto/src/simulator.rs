@@ -22,6 +22,10 @@ pub struct Shard {
     pub first: u64,
     /// The number of shots.
     pub shots: u64,
+    /// For a run that is extended to a precision, its shots after each stage so far.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[new(default)]
+    pub stage_ends: Vec<u64>,
 }
 
 /// A shard of a small run. These have a queue of their own, so they never wait behind a large one.

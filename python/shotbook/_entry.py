@@ -165,9 +165,12 @@ def question_keys(questions: Questions, tailored: bool) -> Json:
 
 def is_tailored(keys: Json) -> bool:
     """Whether the bases depend on what is asked."""
-    return bool(keys.keys() & {"tailoring", "prior", "max_settings"}) or str(
-        keys.get("scheme")
-    ).lower() in ("tailored", "optimized")
+    return implies_scheme(keys) or str(keys.get("scheme")).lower() in ("tailored", "optimized")
+
+
+def implies_scheme(keys: Json) -> bool:
+    """Whether a key asks for tailored or optimized bases by itself."""
+    return bool(keys.keys() & {"tailoring", "prior", "max_settings"} or keys.get("entangling"))
 
 
 def with_path(key: str, value: object) -> object:

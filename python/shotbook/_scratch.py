@@ -16,6 +16,7 @@ KEYWORDS = {"param": "parameters"}
 FLAG = re.compile(
     r"(?P<kept>`shotbook [^`]*`|^ *\d* *\|.*$|\"[^\"\n]*\")"
     r"| \(--[^)]*\)"
+    r"|`--(?P<given>[a-z][a-z-]*) (?P<word>[a-z_]+)`"
     r"|(?:(?<![\w`'-])|'(?=--[a-z-]+')|`(?=--[a-z-]+`))--(?P<flag>[a-z][a-z-]*)[`']?",
     re.MULTILINE,
 )
@@ -73,9 +74,8 @@ def without_flags(message: str) -> str:
     message = message.partition("\n\nUsage:")[0]
 
     def replacement(found: re.Match[str]) -> str:
-        if found["flag"]:
-            keyword = found["flag"].replace("-", "_")
-            return f"`{KEYWORDS.get(keyword, keyword)}`"
-        return found["kept"] or ""
+        keyword = (found["flag"] or found["given"] or "").replace("-", "_")
+        value = f'="{found["word"]}"' if found["given"] else ""
+        return f"`{KEYWORDS.get(keyword, keyword)}{value}`" if keyword else found["kept"] or ""
 
     return FLAG.sub(replacement, message)

@@ -27,6 +27,7 @@ from qiskit.providers import JobStatus
 
 from . import _arrays
 from ._binary import Json, note
+from ._entry import implies_scheme
 from ._errors import BadInput
 from ._exported import Exported
 from ._from_qiskit import export
@@ -45,6 +46,9 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
     Each set of parameters gets `shots` in all, unless a precision is given: a standard error, or 0
     for exact values. Further keywords are `noise`, `mitigation`, `zne`, `backend`, `study`, the
     other keys of a run, and those of `shotbook.open`.
+
+    For a Hamiltonian's energy, give `scheme="optimized"`: it needs far fewer shots, after some
+    seconds of planning at the first call.
     """
 
     def __init__(
@@ -57,7 +61,7 @@ class Estimator(BaseEstimatorV2):  # type: ignore[misc]
     ) -> None:
         if "precision" in options:
             raise BadInput("give `default_precision` here, or `precision` to `run`")
-        if not options.keys() & {"scheme", "tailoring", "prior", "max_settings"}:
+        if "scheme" not in options and not implies_scheme(options):
             # It leaves no term out, and needs few circuits.
             options["tailoring"] = "grouped"
         self.shots, self.default_precision = shots, default_precision

@@ -159,3 +159,22 @@ fn huangs_observable_files_read_like_ours() {
     lab.write("huang.txt", "4\n2 Z 0 Z 2\n");
     lab.shotbook(&format!("estimate {V0} --observables huang.txt")).exits(2).says(&["4 qubits"]);
 }
+
+#[test]
+fn entropies_are_corrected_for_readout_error_unless_that_is_declined() {
+    let lab = Lab::new();
+    let keys =
+        "noise: {readout: {flip_1_to_0: 0.15}}, variant: v1, mem_shots: 5000, entropies: [[0, 1]]";
+    lab.write(
+        "e.yml",
+        format!("runs: [{{reference_slug: a, circuit: ghz, num_qubits: 3, shots: 20000, {keys}}}]"),
+    );
+    lab.write("parts.txt", "0 1");
+    let stored = lab.run("e.yml")["estimates"].as_array().unwrap().last().unwrap().clone();
+    let [later, raw] = ["", "--no-mitigation"].map(|flag| {
+        lab.json(&format!("estimate a --entropies parts.txt {flag}"))["entropies"][0].take()
+    });
+    assert_eq!(stored["ci"], later["ci"]);
+    assert!(covers(&later, 1.0) && !covers(&later, 1.1) && !covers(&raw, 1.0), "{later} {raw}");
+    lab.json("verify a");
+}

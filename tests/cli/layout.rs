@@ -158,7 +158,7 @@ const RULES: &[Rule] = &[
     },
     Rule {
         folder: "services/dispatcher",
-        uses: "bus gate manifest names plan proto",
+        uses: "bus gate manifest names plan proto shadows",
         never: &[USERS_FILES, PARQUET, Says(&["approver::"])],
     },
     Rule {

@@ -16,6 +16,7 @@ mod designs;
 mod determinism;
 mod devices;
 mod diffs;
+mod entangling;
 mod estimates;
 mod exchange;
 mod extrapolation;

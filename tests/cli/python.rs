@@ -73,7 +73,8 @@ fn the_native_module_keeps_the_results_of_release_1() {
     let (lab, root) = (installed(), Path::new(ROOT));
     copy(&root.join("tests/golden/v1-interface/inputs"), &lab.path(""));
     copy(&root.join("tests/golden/v1"), &lab.path(""));
-    let script = "import runpy, sys, shotbook._native; runpy.run_path(sys.argv.pop(), None, '__main__')";
+    let script =
+        "import runpy, sys, shotbook._native; runpy.run_path(sys.argv.pop(), None, '__main__')";
     let frozen = root.join("tests/python/release_1.py");
     lab.tool("python", &["-c", script, frozen.to_str().unwrap()]).exits(0);
 }

@@ -99,6 +99,19 @@ class Estimates(Case):
         self.assertLess(optimized.stds, grouped.stds)
         self.assertAlmostEqual(optimized.evs, truth(PUB), delta=4 * optimized.stds)
 
+    def test_entangling_settings_and_stages_are_the_same_stored_or_not(self):
+        keys = {"seed": 1, "entangling": True, "default_precision": 0.03}
+        unstored, stored = (data(Estimator(**keys, **it), PUB) for it in ({}, {"study": "s"}))
+        self.assertEqual(unstored.evs, stored.evs)
+        self.assertLessEqual(unstored.stds, 0.03)
+        self.assertAlmostEqual(unstored.evs, truth(PUB), delta=0.12)
+
+    def test_intervals_cover_though_the_shots_decide_when_a_run_ends(self):
+        estimator = Estimator(seed=2, scheme="optimized", default_precision=0.04)
+        ends = np.array([it.metadata["intervals"] for it in estimator.run([PUB] * 400).result()])
+        self.assertGreaterEqual(np.mean((ends[:, 0] < truth(PUB)) & (truth(PUB) < ends[:, 1])), 0.93)
+        self.assertLessEqual(np.ptp(ends, axis=1).max() / 2, 1.96 * 0.04)
+
     def test_a_circuit_that_has_changed_is_read_again(self):
         estimator, circuit = Estimator(default_precision=0), QuantumCircuit(1)
         circuit.rx(1.0, 0)

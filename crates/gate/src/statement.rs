@@ -156,8 +156,9 @@ impl Dossier {
         let jobs = Workload::of(plan.clone())?.jobs(Capacity::default());
         Ok(Scope {
             shots: plan.total_shots(),
-            circuits: jobs.iter().map(|job| job.settings.len() as u64).sum(),
-            operations: operation_names(plan.circuit.circuit()?),
+            circuits: jobs.iter().map(|job| job.settings.len() as u64).sum::<u64>()
+                + u64::from(plan.awaits_pilot()),
+            operations: operation_names(&plan.with_all_entanglers()?),
             checks: self
                 .checks
                 .iter()

@@ -10,7 +10,7 @@ use std::num::NonZeroU64;
 use serde::{Deserialize, Serialize};
 use shotbook_circuit::Circuit;
 use shotbook_plan::{Plan, PlanError, Program, Scheme};
-use shotbook_shadows::{Basis, RegisterRows, ShotBlock};
+use shotbook_shadows::{Basis, Entangler, RegisterRows, ShotBlock};
 
 /// The circuits that a plan needs.
 pub struct Workload {
@@ -20,6 +20,10 @@ pub struct Workload {
     /// The experiment at each noise factor. Without `zne` there is one.
     experiments: Vec<Part>,
     calibration: Part,
+    /// The distinct gates of the settings that were drawn. Most plans have one entry, with no gates.
+    entanglers: Vec<Entangler>,
+    /// The place among those of each setting that has any, by its bases.
+    entangler_of: HashMap<String, usize>,
 }
 
 /// How every qubit is read at the end of a circuit. The leftmost character is qubit 0.
@@ -41,9 +45,12 @@ pub struct Job {
     pub shots: u64,
     /// One for each circuit.
     pub settings: Vec<Setting>,
-    /// The place of its noise factor, which chooses the circuit before the settings.
+    /// The place of its noise factor.
     #[serde(skip)]
     pub fold: usize,
+    /// The place among the [bodies](Workload::bodies) of the circuit before its settings.
+    #[serde(skip)]
+    pub body: usize,
 }
 
 /// The most that one job may hold.
@@ -70,22 +77,26 @@ impl Job {
 }
 
 impl Workload {
-    /// That of a settled plan.
-    pub fn of(plan: Plan) -> Result<Self, PlanError> {
+    /// That of a settled plan. Until a pilot has decided its settings, random ones stand in for them.
+    pub fn of(mut plan: Plan) -> Result<Self, PlanError> {
+        if plan.awaits_pilot() {
+            plan.scheme = Scheme::Uniform;
+        }
         let width = plan.num_qubits();
         let experiment = |plan: &Plan| {
             let (seed, measurement, shots) = (plan.seed(), plan.measurement(), 0..plan.shadow_size);
             let flips = measurement.flips_of(seed, width, shots.clone());
             Part::of(width, measurement.bases_of(seed, width, shots), &flips)
         };
-        let experiments = plan.at_each_factor()?.iter().map(experiment).collect();
+        let experiments = Vec::from_iter(plan.at_each_factor()?.iter().map(experiment));
+        let (entanglers, entangler_of) = entanglers_of(&plan, &experiments);
         let calibration = Part::of(width, None, &plan.calibration_flips());
         let circuit = plan.circuit.circuit()?.clone();
         let is_dynamic = circuit.is_dynamic();
         let outputs =
             circuit.registers().iter().filter(|register| is_dynamic && register.is_output());
         let registers = outputs.map(|register| (register.name.clone(), register.width)).collect();
-        Ok(Self { plan, circuit, registers, experiments, calibration })
+        Ok(Self { plan, circuit, registers, experiments, calibration, entanglers, entangler_of })
     }
 
     /// The plan.
@@ -101,11 +112,18 @@ impl Workload {
         })
     }
 
-    /// The same at each noise factor, with barriers that keep the folds apart.
+    /// The same at each noise factor, with barriers that keep the folds apart. Settings that entangle
+    /// have one each, which ends in their gates.
     pub fn bodies(&self) -> Result<Vec<Program>, PlanError> {
         let mut plan = self.plan.clone();
         plan.circuit = self.body();
-        Ok(plan.at_each_factor()?.into_iter().map(|it| it.circuit).collect())
+        let mut bodies = Vec::new();
+        for plan in plan.at_each_factor()? {
+            for entangler in &self.entanglers {
+                bodies.push(plan.circuit_ending_in(entangler)?);
+            }
+        }
+        Ok(bodies)
     }
 
     /// The registers that the device is to report, by name and width. A static circuit has none.
@@ -129,7 +147,15 @@ impl Workload {
         for (part, fold, calibration) in
             [(&self.calibration, 0, true)].into_iter().chain(experiments)
         {
-            for (mut left, settings) in part.layers() {
+            let mut by_entangler = BTreeMap::<usize, Vec<_>>::new();
+            for entry @ (setting, _) in &part.settings {
+                let place = self.entangler_of.get(&setting.bases).filter(|_| !calibration);
+                by_entangler.entry(place.copied().unwrap_or(0)).or_default().push(entry);
+            }
+            let layers = by_entangler.into_iter().flat_map(|(place, settings)| {
+                layers(&settings).into_iter().map(move |layer| (place, layer))
+            });
+            for (entangler, (mut left, settings)) in layers {
                 while left > 0 {
                     let shots = left.min(most_shots);
                     let chunks = settings.chunks(most_circuits.min(most_shots / shots) as usize);
@@ -138,6 +164,7 @@ impl Workload {
                         shots,
                         settings: chunk.to_vec(),
                         fold,
+                        body: fold * self.entanglers.len() + entangler,
                     }));
                     left -= shots;
                 }
@@ -237,18 +264,35 @@ impl Part {
         let of_shot = bases.chunks(width).zip(flips.chunks(width)).map(place).collect();
         Self { settings, of_shot }
     }
+}
 
-    /// Settings by their shots: by the whole number, or by its binary digits if that takes fewer jobs.
-    fn layers(&self) -> BTreeMap<u64, Vec<Setting>> {
-        let [mut whole, mut binary]: [BTreeMap<u64, Vec<Setting>>; 2] = Default::default();
-        for (setting, shots) in &self.settings {
-            whole.entry(*shots).or_default().push(setting.clone());
-            let digits =
-                (0..=shots.ilog2()).map(|place| shots & 1 << place).filter(|&digit| digit > 0);
-            digits.for_each(|digit| binary.entry(digit).or_default().push(setting.clone()));
+fn entanglers_of(plan: &Plan, experiments: &[Part]) -> (Vec<Entangler>, HashMap<String, usize>) {
+    let Some(splitting) = plan.splitting().filter(|it| it.entangles()) else {
+        return (vec![Entangler::default()], HashMap::new());
+    };
+    let drawn = experiments.iter().flat_map(|part| &part.settings).map(|(it, _)| it.bases.as_str());
+    let drawn = std::collections::HashSet::<&str>::from_iter(drawn);
+    let (mut entanglers, mut places) = (Vec::new(), HashMap::new());
+    for group in &splitting.parts().groups {
+        let bases = String::from_iter(group.bases.iter().map(|basis| basis.letter()));
+        if drawn.contains(bases.as_str()) {
+            let known = entanglers.iter().position(|it| *it == group.entangler);
+            places.insert(bases, known.unwrap_or(entanglers.len()));
+            entanglers.extend(known.is_none().then(|| group.entangler.clone()));
         }
-        if binary.len() < whole.len() { binary } else { whole }
     }
+    (entanglers, places)
+}
+
+/// Settings by their shots: by the whole number, or by its binary digits if that takes fewer jobs.
+fn layers(settings: &[&(Setting, u64)]) -> BTreeMap<u64, Vec<Setting>> {
+    let [mut whole, mut binary]: [BTreeMap<u64, Vec<Setting>>; 2] = Default::default();
+    for (setting, shots) in settings {
+        whole.entry(*shots).or_default().push(setting.clone());
+        let digits = (0..=shots.ilog2()).map(|place| shots & 1 << place).filter(|&digit| digit > 0);
+        digits.for_each(|digit| binary.entry(digit).or_default().push(setting.clone()));
+    }
+    if binary.len() < whole.len() { binary } else { whole }
 }
 
 /// The registers that are stored beside each shot.

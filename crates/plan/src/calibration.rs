@@ -42,10 +42,10 @@ impl Plan {
         ReadoutCalibration::from_states(self.num_qubits(), self.measurement().twirled, blocks)
     }
 
-    /// The shots of the experiment and of its calibration together.
+    /// The shots of the experiment, of its calibration and of its pilot together.
     pub fn total_shots(&self) -> u64 {
         let calibration = self.mem_shots().saturating_mul(self.calibration_states().len() as u64);
-        self.stored_shots().saturating_add(calibration)
+        self.stored_shots().saturating_add(calibration).saturating_add(self.pilot_shots())
     }
 
     fn calibration_states(&self) -> Vec<Vec<bool>> {

@@ -108,6 +108,17 @@ pub enum PlanError {
         crate::optimized::MAX_IDEAL_QUBITS
     )]
     IdealPrior,
+    /// The run has too few shots to spend one in so many on a pilot.
+    #[error("`prior: pilot` takes one in {0} of the shots, and there are fewer")]
+    PilotShots(u64),
+    /// The circuits of a device's run are prepared before any of its shots is drawn.
+    #[error("on a device, `prior: pilot` cannot be combined with `entangling`")]
+    EntanglingPilot,
+    /// Entropies are asked of settings that entangle.
+    #[error(
+        "entropies need each qubit to be measured by itself, and these settings are `entangling`"
+    )]
+    EntangledEntropies,
     /// The plan is for a device, and was to be simulated.
     #[error("a device's shots cannot be simulated")]
     NotSimulated,
@@ -221,7 +232,8 @@ impl PlanError {
             Self::Sim(error) => error.help(),
             Self::Noise(error) => error.help(),
             Self::Splitting(error) => error.help().into(),
-            Self::IdealPrior => "use `prior: auto`".into(),
+            Self::IdealPrior | Self::PilotShots(_) | Self::EntanglingPilot => "use `prior: auto`".into(),
+            Self::EntangledEntropies => "ask a run with `scheme: uniform`".into(),
             Self::Estimator(_) => "use the `matched` estimator, or `scheme: uniform`".into(),
             Self::NotSimulated => "name the simulator as the backend".into(),
             Self::OnlySimulated => "prepare the state with gates".into(),

@@ -47,16 +47,17 @@ pub struct Difference {
 }
 
 impl Plan {
-    /// The hash of the plan's canonical JSON (RFC 8785). Equal digests mean equal shots.
+    /// The hash of the canonical JSON (RFC 8785) of the plan [as it was requested](Self::as_requested).
+    /// Equal digests mean equal shots.
     pub fn digest(&self) -> Digest {
-        Digest::of_json(&self.identity())
+        Digest::of_json(&self.as_requested().identity())
     }
 
     /// What tells this plan from `other`: nothing exactly when their digests are equal.
     pub fn differences(&self, other: &Plan) -> Vec<Difference> {
-        let mut found = Vec::new();
+        let (mut found, requested) = (Vec::new(), [self, other].map(Plan::as_requested));
         let mut compare = |field, show: &dyn Fn(&Plan) -> String| {
-            let (ours, theirs) = (show(self), show(other));
+            let (ours, theirs) = (show(&requested[0]), show(&requested[1]));
             if ours != theirs {
                 found.push(Difference { field, ours, theirs });
             }

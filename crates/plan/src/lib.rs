@@ -24,6 +24,7 @@ mod quantity;
 mod release;
 mod run;
 mod settle;
+mod stages;
 mod target;
 mod variant;
 mod zne;

@@ -151,6 +151,13 @@ impl Run {
             self.plan.scheme = Scheme::Tailored(self.cycle(self.plan.shots_per_setting.get()));
         }
         self.settle_splitting()?;
+        if self.plan.entangles() {
+            if self.quantities.iter().any(|it| matches!(it, Quantity::Entropy(_))) {
+                return Err(PlanError::EntangledEntropies);
+            }
+            // The settings' gates may join qubits that the circuit leaves apart.
+            self.plan = self.plan.settle(limits)?;
+        }
         Ok(self)
     }
 

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroU64;
 
+use shotbook_circuit::Circuit;
 use shotbook_sim::{Engine, EngineOptions, Exact, Prepared, SimError};
 
 use crate::limits::{Limits, MAX_CIRCUIT_BYTES, MAX_DEVICE_BITS, MAX_MEM_SHOTS, MAX_SHOTS};
@@ -92,13 +93,16 @@ impl Plan {
         let (engine, has_state, mut total) = (self.engine(), self.initial_state.is_some(), 0_u64);
         // A worker keeps the state of every noise factor.
         for plan in self.at_each_factor()? {
-            let circuit = plan.circuit.circuit()?;
-            total = total.saturating_add(engine.memory_needed_with(
-                circuit,
-                has_state,
-                &plan.noise,
-                &plan.engine_options,
-            )?);
+            let mut add = |circuit: &Circuit, has_state| {
+                let (noise, options) = (&plan.noise, &plan.engine_options);
+                let needed = engine.memory_needed_with(circuit, has_state, noise, options)?;
+                total = total.saturating_add(needed);
+                Ok::<_, SimError>(())
+            };
+            add(plan.circuit.circuit()?, has_state)?;
+            if plan.entangles() {
+                add(&plan.with_all_entanglers()?, has_state)?;
+            }
         }
         Ok(total)
     }
@@ -111,6 +115,15 @@ impl Plan {
         }
         let start = self.initial_state.as_ref().map(InitialState::amplitudes).transpose()?;
         let (circuit, options) = (self.circuit.circuit()?, &self.engine_options);
+        if self.entangles() {
+            return Ok(Prepared::for_entanglers(
+                circuit,
+                start,
+                &self.noise,
+                self.engine(),
+                options,
+            )?);
+        }
         Ok(Prepared::with_options(circuit, start.as_ref(), &self.noise, self.engine(), options)?)
     }
 

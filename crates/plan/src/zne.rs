@@ -82,6 +82,7 @@ impl Plan {
         }
         let circuit = self.circuit.circuit()?;
         plan.circuit = Program::new(circuit.folded(factor, self.device().is_some()));
+        plan.change_splitting(|parts| parts.noise_factor = Some(factor))?;
         let hash = Digest::of(format!("shotbook-zne {} {factor}", self.point).as_bytes());
         plan.point = u64::from_le_bytes(hash.bytes().as_chunks().0[0]);
         if let Some(mut idle) = plan.noise.idle().cloned() {

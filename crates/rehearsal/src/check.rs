@@ -34,7 +34,10 @@ impl Rehearsal {
     /// The run's assertions and expected values, and then the cross-checks.
     pub fn check(self, run: &Run) -> Result<Vec<Check>, PlanError> {
         let mut checks = assertions(run)?;
-        let ideal = run.plan.noiseless();
+        let mut ideal = run.plan.noiseless();
+        if run.plan.awaits_pilot() {
+            ideal.scheme = shotbook_plan::Scheme::Uniform;
+        }
         let noisy = match run.plan.device() {
             Some(_) => {
                 let mut noisy = ideal.clone();
@@ -61,7 +64,13 @@ impl Rehearsal {
             let strings = [&run.observables[..], &run.hamiltonian].concat();
             let exact = state()?.exact(&strings, &[]).map_err(PlanError::from)?;
             let shots = draw(&ideal, state()?)?;
-            sampling::check(&strings, &exact, &shots, self.false_alarm_rate / 2.0)
+            sampling::check(
+                &strings,
+                &exact,
+                &shots,
+                ideal.splitting(),
+                self.false_alarm_rate / 2.0,
+            )
         });
         cross_check(engines::NAME, &|| {
             let whole = state().and_then(|state| engines::check(&ideal, state));
@@ -93,7 +102,8 @@ impl Rehearsal {
         });
         let calibration = calibration.transpose()?;
         let miss_rate = self.false_alarm_rate / 2.0 / run.checks.expect.len() as f64;
-        let analysis = Analysis { calibration: calibration.as_ref(), miss_rate };
+        let analysis =
+            Analysis { calibration: calibration.as_ref(), miss_rate, splitting: plan.splitting() };
         Ok(expectations(run, &analysis.estimate(run.wanted(), &draw(plan, &self.prepare(plan)?)?)?))
     }
 

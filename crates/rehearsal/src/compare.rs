@@ -58,16 +58,17 @@ impl Comparison {
             ))
             .with_help("compare fewer shots, and read the shots for the target"));
         }
-        let state = plan.prepare()?;
+        let mut noiseless = run.clone();
+        noiseless.plan = plan;
+        let splitting = noiseless.splitting().ok();
+        let state = noiseless.plan.prepare()?;
         let exact = |list| state.exact(list, &[]).map_err(PlanError::from);
         let (mut truths, terms) = (exact(&run.observables)?, exact(&run.hamiltonian)?);
         truths.extend((!terms.is_empty()).then(|| terms.iter().sum::<f64>()));
         let bench = Bench { run, state, truths, terms };
         let mut rules = vec![Rule::Uniform];
         rules.extend(Tailoring::ALL.iter().copied().map(Rule::Tailored));
-        let mut noiseless = run.clone();
-        noiseless.plan = plan;
-        rules.extend(noiseless.splitting().ok().map(Rule::Optimized));
+        rules.extend(splitting.map(Rule::Optimized));
         rules.iter().map(|rule| self.trial(&bench, rule)).collect()
     }
 
@@ -158,7 +159,8 @@ impl Bench<'_> {
                 SplitTally::new(splitting, &run.hamiltonian, None, repeats).map_err(refused)?
         {
             energy.try_add(shots).map_err(refused)?;
-            let mut estimates = Analysis::PLAIN.each(&run.observables, shots)?;
+            let mut estimates = Analysis { splitting: Some(splitting), ..Analysis::PLAIN }
+                .each(&run.observables, shots)?;
             estimates.push(energy.finish());
             return Ok(estimates);
         }

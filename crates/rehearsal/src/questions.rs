@@ -2,7 +2,7 @@
 
 use shotbook_shadows::{
     EnergyTally, Estimate, EstimateError, Estimator, Observable, ReadoutCalibration, ShotBlock,
-    Tally, Wanted,
+    Splitting, Tally, Wanted,
 };
 use shotbook_text::Diagnostic;
 
@@ -11,10 +11,13 @@ use shotbook_text::Diagnostic;
 pub(crate) struct Analysis<'a> {
     pub calibration: Option<&'a ReadoutCalibration>,
     pub miss_rate: f64,
+    /// That of the shots' plan.
+    pub splitting: Option<&'a Splitting>,
 }
 
 impl Analysis<'_> {
-    pub(crate) const PLAIN: Self = Self { calibration: None, miss_rate: Estimate::MISS_RATE };
+    pub(crate) const PLAIN: Self =
+        Self { calibration: None, miss_rate: Estimate::MISS_RATE, splitting: None };
 
     /// One for each observable, and then the energy.
     pub(crate) fn estimate(
@@ -40,7 +43,10 @@ impl Analysis<'_> {
     }
 
     fn tally(self, list: &[Observable], shots: &ShotBlock) -> Result<Tally, Diagnostic> {
-        let tally = Tally::new(list, Estimator::Matched, self.calibration, shots.len() as u64);
+        let tally = match self.splitting.filter(|it| it.entangles()) {
+            Some(splitting) => Tally::of_splitting(list, splitting, self.calibration),
+            None => Tally::new(list, Estimator::Matched, self.calibration, shots.len() as u64),
+        };
         let mut tally = tally.map_err(refused)?.missing_with(self.miss_rate);
         tally.try_add(shots).map_err(refused).map(|()| tally)
     }

@@ -4,7 +4,7 @@
 //! the false-alarm rate equally. That bounds it however they are correlated.
 
 use shotbook_plan::Check;
-use shotbook_shadows::{Estimate, Observable, ShotBlock};
+use shotbook_shadows::{Estimate, Observable, ShotBlock, Splitting};
 use shotbook_text::Diagnostic;
 
 use crate::questions::Analysis;
@@ -16,10 +16,11 @@ pub(crate) fn check(
     strings: &[Observable],
     exact: &[f64],
     shots: &ShotBlock,
+    splitting: Option<&Splitting>,
     false_alarm_rate: f64,
 ) -> Result<Check, Diagnostic> {
     let miss_rate = false_alarm_rate / strings.len().max(1) as f64;
-    let found = Analysis { calibration: None, miss_rate }.each(strings, shots)?;
+    let found = Analysis { calibration: None, miss_rate, splitting }.each(strings, shots)?;
     let tested = found.iter().zip(exact).filter(|(found, _)| found.value.is_some());
     let is_off = |(found, exact): &(&Estimate, &f64)| {
         let rounding = 1e-9 * found.coefficient.abs();
@@ -61,7 +62,13 @@ mod tests {
         let exact = sound.exact(&strings, &[]).unwrap();
         let [false_alarms, caught] = [&sound, &broken].map(|sampler| {
             let status = |seed| {
-                check(&strings, &exact, &sampler.shadows(Seed::new(seed), 0..1000).unwrap(), 0.05)
+                check(
+                    &strings,
+                    &exact,
+                    &sampler.shadows(Seed::new(seed), 0..1000).unwrap(),
+                    None,
+                    0.05,
+                )
             };
             (0..400).filter(|&seed| status(seed).unwrap().status == CheckStatus::Failed).count()
         });

@@ -43,6 +43,9 @@ pub use observable::Observable;
 pub use pauli::{PauliError, PauliString};
 pub use readout::{CalibrationError, ReadoutCalibration};
 pub use shots::{Counts, RegisterRows, ShotBlock, ShotError};
-pub use splitting::{Group, Lottery, MergedTerms, Prior, Splitting, SplittingParts, Weights};
+pub use splitting::{
+    CliffordGate, Connectivity, Entangler, Entangling, Group, Lottery, MergedTerms, PauliMasks,
+    Prior, Splitting, SplittingParts, Weights,
+};
 pub use tailoring::{BasisCycle, Budget, Demand, Tailoring, Wanted};
 pub use tally::{EnergyTally, EstimateError, SplitTally, Tally};

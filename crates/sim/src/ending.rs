@@ -57,6 +57,11 @@ impl<'a> Ending<'a> {
         self.outputs.len()
     }
 
+    /// The group of each of these shots, if their settings are drawn from a splitting.
+    pub(crate) fn groups_of(&self, shots: Range<u64>) -> Vec<usize> {
+        self.measurement.groups_from(&self.for_bases, shots)
+    }
+
     /// Ends shots that have all come to this state and this memory.
     pub(crate) fn measure(
         &self,

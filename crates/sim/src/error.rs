@@ -35,6 +35,9 @@ pub enum SimError {
         /// The circuit's width.
         num_qubits: usize,
     },
+    /// Settings entangle, and the state was not [prepared for that](crate::Prepared::for_entanglers).
+    #[error("the state was not prepared for settings that entangle")]
+    NotForEntanglers,
     /// Given measurement bases do not fit the circuit.
     #[error("the measurement bases are for {found} qubits, but the circuit has {num_qubits}")]
     BasesWidth {
@@ -117,6 +120,7 @@ impl SimError {
         match self {
             Self::Noise(error) => return error.help(),
             Self::Unsuited { .. } | Self::NotPropagated { .. } => "name no backend, and one that suits is chosen",
+            Self::NotForEntanglers => "prepare it from a plan that has those settings",
             Self::InitialStateWidth { .. } => "give 2^n amplitudes for a circuit of n qubits",
             Self::ObservableWidth { .. } | Self::BasesWidth { .. } => "write one letter per qubit",
             Self::TooManyTurns { .. } => {

@@ -79,20 +79,29 @@ impl<'a> Measurement<'a> {
         width: usize,
         shots: impl Iterator<Item = u64>,
     ) -> Option<Vec<Basis>> {
-        let settings = shots.map(|shot| shot / self.shots_per_setting);
+        let setting_of = |shot: u64| shot / self.shots_per_setting;
         match self.bases {
-            Bases::Uniform => Some(streams.rows(settings, width, Draw::basis)),
-            Bases::Cycle(cycle) => Some(settings.flat_map(|k| cycle.setting(k)).copied().collect()),
-            Bases::Drawn { splitting, settings: count } => {
-                let (lottery, draw_of) = (Lottery::new(splitting, count), streams.column(0));
-                Some(
-                    settings
-                        .flat_map(|k| lottery.bases(k, draw_of(k).uniform()))
-                        .copied()
-                        .collect(),
-                )
+            Bases::Uniform => Some(streams.rows(shots.map(setting_of), width, Draw::basis)),
+            Bases::Cycle(cycle) => {
+                Some(shots.flat_map(|shot| cycle.setting(setting_of(shot))).copied().collect())
+            }
+            Bases::Drawn { splitting, .. } => {
+                let groups = self.groups_from(streams, shots).into_iter();
+                Some(groups.flat_map(|it| &splitting.parts().groups[it].bases).copied().collect())
             }
             Bases::AsWritten => None,
         }
+    }
+
+    /// There are none unless the bases are drawn from a splitting.
+    pub(crate) fn groups_from(
+        &self,
+        streams: &Streams,
+        shots: impl Iterator<Item = u64>,
+    ) -> Vec<usize> {
+        let Bases::Drawn { splitting, settings } = self.bases else { return Vec::new() };
+        let (lottery, draw_of) = (Lottery::new(splitting, settings), streams.column(0));
+        let settings = shots.map(|shot| shot / self.shots_per_setting);
+        settings.map(|setting| lottery.group(setting, draw_of(setting).uniform())).collect()
     }
 }

@@ -9,6 +9,7 @@ use shotbook_shadows::{Observable, PauliString, ShotBlock};
 
 use crate::dynamic::Simulation;
 use crate::ending::Ending;
+use crate::entangled::Stem;
 use crate::job::Job;
 use crate::mps::Truncation;
 use crate::outputs::Outputs;
@@ -26,6 +27,8 @@ pub struct Prepared {
     simulation: Box<dyn Simulation>,
     outputs: Outputs,
     noise: NoiseModel,
+    /// Kept for settings that entangle.
+    stem: Option<Stem>,
 }
 
 impl Prepared {
@@ -63,7 +66,39 @@ impl Prepared {
             simulation,
             outputs: Outputs::new(circuit, &final_measurements),
             noise: noise.clone(),
+            stem: None,
         })
+    }
+
+    /// The same for a circuit without final measurements, whose settings may
+    /// [entangle](shotbook_shadows::Splitting::entangles).
+    pub fn for_entanglers(
+        circuit: &Circuit,
+        initial: Option<Amplitudes>,
+        noise: &NoiseModel,
+        engine: Engine,
+        options: &EngineOptions,
+    ) -> Result<Self, SimError> {
+        /// Up to this width the state is copied, so that the circuit is not evolved for each group.
+        const COPIED_QUBITS: usize = 24;
+
+        let mut prepared = Self::with_options(circuit, initial.as_ref(), noise, engine, options)?;
+        let mut stem = Stem { circuit: circuit.clone(), initial, engine, options: options.clone() };
+        let width = prepared.num_qubits;
+        if width <= COPIED_QUBITS
+            && !prepared.is_dynamic
+            && noise.gates().is_none()
+            && let Some(Ok(state)) = prepared.amplitudes().map(Amplitudes::new)
+            && let Ok(no_gates) = Circuit::new(width)
+        {
+            (stem.circuit, stem.initial) = (no_gates, Some(state));
+        }
+        prepared.stem = Some(stem);
+        Ok(prepared)
+    }
+
+    pub(crate) fn simulation(&self) -> &dyn Simulation {
+        &*self.simulation
     }
 
     /// The circuit's width.
@@ -148,7 +183,13 @@ impl Prepared {
             &none
         };
         let ending = Ending::new(num_qubits, measurement, outputs, &self.noise, seed);
-        self.simulation.shots(&ending, shots)
+        match (measurement.bases, &self.stem) {
+            (Bases::Drawn { splitting, .. }, stem) if splitting.entangles() => {
+                let stem = stem.as_ref().ok_or(SimError::NotForEntanglers)?;
+                stem.shots(splitting, &self.noise, &ending, shots)
+            }
+            _ => self.simulation.shots(&ending, shots),
+        }
     }
 }
 

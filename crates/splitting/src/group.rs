@@ -1,12 +1,14 @@
 //! A setting, the terms that it measures, and their covariance in the prior.
 
-use crate::masks::{Masks, Term};
+use crate::masks::{Setting, Term, sign_of_product};
 use crate::prior::Expectations;
 
 pub(crate) struct Group {
-    pub(crate) setting: Masks,
+    pub(crate) setting: Setting,
     /// The places of its terms, the largest first.
     pub(crate) members: Vec<usize>,
+    /// The mean sign of each.
+    pub(crate) means: Vec<f64>,
     /// The covariance of the first members. The rest count as unrelated, each with a variance of 1.
     pub(crate) covariance: Square,
     pub(crate) inverse: Square,
@@ -23,34 +25,34 @@ pub(crate) struct Square {
 impl Group {
     /// The covariance is kept for up to `most_related` of its terms.
     pub(crate) fn new(
-        setting: Masks,
+        setting: Setting,
         terms: &[Term],
         most_related: usize,
         prior: &mut Expectations,
     ) -> Self {
-        let members = members_of(setting, terms);
-        let strings = Vec::from_iter(members.iter().take(most_related).map(|&it| terms[it].masks));
-        let (size, means) = (strings.len(), Vec::from_iter(strings.iter().map(|&it| prior.of(it))));
+        let members = setting.members(terms);
+        let unspoilt = prior.unspoilt(setting.entangler.two_qubit_gates());
+        let strings = Vec::from_iter(members.iter().map(|&it| terms[it].masks));
+        let means = Vec::from_iter(strings.iter().map(|&it| unspoilt * prior.of(it)));
+        let size = strings.len().min(most_related);
         let mut entries = vec![0.0; size * size];
         for row in 0..size {
-            for column in 0..=row {
-                let entry =
-                    prior.of(strings[row].times(strings[column])) - means[row] * means[column];
+            entries[row * size + row] = 1.0 - means[row] * means[row];
+            for column in 0..row {
+                let (a, b) = (strings[row], strings[column]);
+                let product = unspoilt * sign_of_product(a, b) * prior.of(a.times(b));
+                let entry = product - means[row] * means[column];
                 (entries[row * size + column], entries[column * size + row]) = (entry, entry);
             }
         }
         let covariance = Square { size, entries };
-        Self { setting, members, inverse: covariance.inverse(), covariance, share: 0.0 }
+        Self { setting, members, means, inverse: covariance.inverse(), covariance, share: 0.0 }
     }
 
     /// Its members' entries of a vector over all terms.
     pub(crate) fn pick(&self, vector: &[f64]) -> Vec<f64> {
         self.members.iter().map(|&term| vector[term]).collect()
     }
-}
-
-pub(crate) fn members_of(setting: Masks, terms: &[Term]) -> Vec<usize> {
-    (0..terms.len()).filter(|&it| terms[it].masks.agrees_with(setting)).collect()
 }
 
 impl Square {

@@ -10,7 +10,7 @@ use rand_core::RngCore;
 use rand_pcg::Pcg32;
 use rayon::prelude::*;
 
-use crate::masks::{Masks, Table, Term, all_qubits};
+use crate::masks::{Masks, Table, Term, all_qubits, phase};
 use crate::prior::{MAX_BASIS_STATES, SparseState};
 
 /// The sizes that a space grows through. Several starts go through the first list, and the best of
@@ -62,7 +62,7 @@ impl Hamiltonian {
             terms.iter().partition(|it| it.masks.flips == 0);
         let mut flipping = BTreeMap::<_, Vec<_>>::new();
         for Term { masks, coefficient, .. } in others {
-            flipping.entry(masks.flips).or_default().push((masks, coefficient * masks.phase()));
+            flipping.entry(masks.flips).or_default().push((masks, coefficient * phase(masks)));
         }
         Self { diagonal, flipping }
     }

@@ -1,17 +1,11 @@
-//! Pauli strings and settings as two words of bits, with bit k for qubit k.
+//! Terms and settings as words of bits.
 
 use num_complex::Complex64;
-use shotbook_shadows::{Basis, MergedTerms, PauliString};
+pub(crate) use shotbook_shadows::PauliMasks as Masks;
+use shotbook_shadows::{Entangler, MergedTerms};
 
 /// A hash table whose order is never used.
 pub(crate) type Table<K, V> = std::collections::HashMap<K, V, foldhash::fast::FixedState>;
-
-/// X has its bit in `flips`, Z in `signs`, and Y in both.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Masks {
-    pub(crate) flips: u128,
-    pub(crate) signs: u128,
-}
 
 /// A term, in units of the largest coefficient.
 #[derive(Clone, Copy, Debug)]
@@ -22,61 +16,58 @@ pub(crate) struct Term {
     pub(crate) place: usize,
 }
 
-impl Masks {
-    pub(crate) fn of(pauli: &PauliString) -> Self {
-        let mut masks = Self::default();
-        for &(qubit, basis) in pauli.factors() {
-            masks.flips |= u128::from(basis != Basis::Z) << qubit;
-            masks.signs |= u128::from(basis != Basis::X) << qubit;
+/// Gates, and then a basis for every qubit.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Setting {
+    pub(crate) entangler: Entangler,
+    pub(crate) bases: Masks,
+}
+
+impl Setting {
+    /// The qubits that `bases` leaves free go to the first terms that can use them, and the rest to Z.
+    pub(crate) fn extended<'a>(
+        entangler: Entangler,
+        bases: Masks,
+        terms: impl Iterator<Item = &'a Term>,
+        width: usize,
+    ) -> Self {
+        let mut bases = bases;
+        for term in terms {
+            if bases.support() == all_qubits(width) {
+                break;
+            }
+            let (image, _) = entangler.image(term.masks);
+            if bases.agrees_with(image) {
+                bases = bases.over(image);
+            }
         }
-        masks
+        Self { entangler, bases: bases.over(Masks { flips: 0, signs: all_qubits(width) }) }
     }
 
-    pub(crate) fn support(self) -> u128 {
-        self.flips | self.signs
+    /// The places of the terms that it measures.
+    pub(crate) fn members(&self, terms: &[Term]) -> Vec<usize> {
+        let is_measured = self.entangler.measures(self.bases);
+        (0..terms.len()).filter(|&it| is_measured(terms[it].masks)).collect()
     }
+}
 
-    /// Whether they have the same letter wherever both have one.
-    pub(crate) fn agrees_with(self, other: Self) -> bool {
-        self.times(other).support() & self.support() & other.support() == 0
-    }
+/// i for each Y. It completes [`Masks::sign_on`].
+pub(crate) fn phase(string: Masks) -> Complex64 {
+    [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I][count_y(string) as usize % 4]
+}
 
-    /// The product of strings that agree, which has no phase.
-    pub(crate) fn times(self, other: Self) -> Self {
-        Self { flips: self.flips ^ other.flips, signs: self.signs ^ other.signs }
+/// The sign of the product of two strings that commute.
+pub(crate) fn sign_of_product(a: Masks, b: Masks) -> f64 {
+    if a.agrees_with(b) {
+        return 1.0;
     }
+    let swaps = (a.signs & b.flips).count_ones();
+    let quarter_turns = count_y(a) + count_y(b) + 3 * count_y(a.times(b)) + 2 * swaps;
+    if quarter_turns.is_multiple_of(4) { 1.0 } else { -1.0 }
+}
 
-    /// With the letters of `other` wherever it has none of its own.
-    pub(crate) fn over(self, other: Self) -> Self {
-        let free = !self.support();
-        Self { flips: self.flips | other.flips & free, signs: self.signs | other.signs & free }
-    }
-
-    /// With Z on each of so many qubits that has no letter.
-    pub(crate) fn filled(self, width: usize) -> Self {
-        self.over(Self { flips: 0, signs: all_qubits(width) })
-    }
-
-    pub(crate) fn bases(self, width: usize) -> Vec<Basis> {
-        let basis = |qubit| match (self.flips >> qubit & 1, self.signs >> qubit & 1) {
-            (1, 0) => Basis::X,
-            (1, _) => Basis::Y,
-            _ => Basis::Z,
-        };
-        (0..width).map(basis).collect()
-    }
-
-    /// The string takes a basis state to the one with `flips` changed, times this and its `sign_on` it.
-    pub(crate) fn phase(self) -> Complex64 {
-        let quarter_turns = (self.flips & self.signs).count_ones() % 4;
-        [Complex64::ONE, Complex64::I, -Complex64::ONE, -Complex64::I][quarter_turns as usize]
-    }
-
-    pub(crate) fn sign_on(self, basis_state: u128) -> f64 {
-        let bits = self.signs & basis_state;
-        let is_odd = ((bits >> 64) as u64 ^ bits as u64).count_ones() % 2;
-        1.0 - 2.0 * f64::from(is_odd)
-    }
+fn count_y(string: Masks) -> u32 {
+    (string.flips & string.signs).count_ones()
 }
 
 impl Term {

@@ -2,7 +2,9 @@
 
 use num_complex::Complex64;
 
-use crate::masks::{Masks, Table};
+use shotbook_shadows::ShotBlock;
+
+use crate::masks::{Masks, Table, phase};
 
 /// The most basis states in a prior. Its table has an entry for each pair of them.
 pub(crate) const MAX_BASIS_STATES: usize = 768;
@@ -24,6 +26,8 @@ pub(crate) struct PriorState {
     pairs: Table<u128, Vec<(u128, Complex64)>>,
     /// By a string's weight, what noise and doubt leave of its expectation.
     kept: Vec<f64>,
+    /// The chance that a two-qubit gate of a setting spoils a shot.
+    pub(crate) gate_error: f64,
 }
 
 /// The expectations in a prior, each computed once. Groups share most of theirs.
@@ -69,12 +73,33 @@ impl PriorState {
                     .push((first, orders * other.conj() * amplitude));
             }
         }
-        let (trust, contrast) =
-            (1.0 - state.missing.max(LEAST_DOUBT), 1.0 - 2.0 * flip_chance.min(0.5));
+        Self::blurred(pairs, state.missing, flip_chance)
+    }
+
+    /// The mixture of the basis states that some shots in Z have shown. They have had their noise.
+    pub(crate) fn of_pilot(shots: &ShotBlock) -> Self {
+        let mut counts = std::collections::BTreeMap::<u128, usize>::new();
+        for shot in 0..shots.len() {
+            let ones = (0..shots.num_qubits()).map(|it| u128::from(shots.outcome(shot, it)) << it);
+            *counts.entry(ones.sum()).or_default() += 1;
+        }
+        let mut counts = Vec::from_iter(counts);
+        counts.sort_by_key(|&(_, count)| std::cmp::Reverse(count));
+        counts.truncate(MAX_BASIS_STATES);
+        let kept = counts.iter().map(|(_, count)| count).sum::<usize>() as f64;
+        let chances =
+            counts.into_iter().map(|(state, count)| (state, (count as f64 / kept).into()));
+        // One more shot could have shown anything.
+        let missing = 1.0 - kept / (shots.len() + 1) as f64;
+        Self::blurred(Table::from_iter([(0, chances.collect())]), missing, 0.0)
+    }
+
+    fn blurred(pairs: Table<u128, Vec<(u128, Complex64)>>, missing: f64, flip_chance: f64) -> Self {
+        let (trust, contrast) = (1.0 - missing.max(LEAST_DOUBT), 1.0 - 2.0 * flip_chance.min(0.5));
         let kept = std::iter::successors(Some(trust), |kept| Some(kept * contrast));
         let mut kept = Vec::from_iter(kept.take(crate::MAX_QUBITS + 1));
         kept[0] = 1.0;
-        Self { pairs, kept }
+        Self { pairs, kept, gate_error: 0.0 }
     }
 
     pub(crate) fn expectations(&self) -> Expectations<'_> {
@@ -83,11 +108,16 @@ impl PriorState {
 }
 
 impl Expectations<'_> {
+    /// The chance that so many two-qubit gates spoil nothing.
+    pub(crate) fn unspoilt(&self, gates: usize) -> f64 {
+        libm::pow(1.0 - self.prior.gate_error, gates as f64)
+    }
+
     pub(crate) fn of(&mut self, string: Masks) -> f64 {
         let Some(pairs) = self.prior.pairs.get(&string.flips) else { return 0.0 };
         let compute = || {
             let sum: Complex64 = pairs.iter().map(|&(state, it)| it * string.sign_on(state)).sum();
-            (sum * string.phase()).re * self.prior.kept[string.support().count_ones() as usize]
+            (sum * phase(string)).re * self.prior.kept[string.support().count_ones() as usize]
         };
         // A short sum is quicker than a look into the table.
         if pairs.len() < 16 { compute() } else { *self.known.entry(string).or_insert_with(compute) }

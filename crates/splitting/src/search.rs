@@ -9,9 +9,11 @@ use rayon::prelude::*;
 
 use crate::SplittingError;
 use crate::balance::Balance;
-use crate::group::{Group, members_of};
-use crate::masks::{Masks, Term};
+use crate::commuting;
+use crate::group::Group;
+use crate::masks::{Masks, Setting, Term};
 use crate::prior::PriorState;
+use crate::synthesis::Hardware;
 
 /// The most entries in the covariances of the first groups, and the most terms in one.
 const COVARIANCE_ENTRIES: usize = 6_000_000;
@@ -25,26 +27,35 @@ const STEPS_IN_A_RESHARE: usize = 12;
 /// A group is dropped if it has less than this part of the shots of each of its terms.
 const NEGLIGIBLE: f64 = 0.04;
 
-pub(crate) fn groups(
-    terms: &[Term],
-    width: usize,
-    prior: &PriorState,
-    caution: f64,
-    max_settings: Option<u32>,
-) -> Result<Balance, SplittingError> {
-    let first = sorted_insertion(terms, width);
-    let most = max_settings.map_or(usize::MAX, |it| it as usize);
+/// What the groups are chosen for.
+pub(crate) struct Problem<'a> {
+    pub(crate) terms: &'a [Term],
+    pub(crate) width: usize,
+    pub(crate) prior: &'a PriorState,
+    pub(crate) caution: f64,
+    pub(crate) max_settings: Option<u32>,
+    /// Present if settings may entangle.
+    pub(crate) hardware: Option<Hardware>,
+}
+
+pub(crate) fn groups(problem: &Problem) -> Result<Balance, SplittingError> {
+    let &Problem { terms, width, prior, caution, max_settings, .. } = problem;
+    let first = match &problem.hardware {
+        Some(hardware) => commuting::first_settings(terms, width, hardware),
+        None => sorted_insertion(terms, width),
+    };
+    // Each group needs bases of its own.
+    let most = max_settings.unwrap_or(u32::MAX).min(3_u32.saturating_pow(width as u32)) as usize;
     if first.len() > most {
         return Err(SplittingError::TooFewSettings(first.len()));
     }
-    let most_related = most_related(&Vec::from_iter(first.iter().map(|it| it.0)), terms);
-    let make = |settings: &[Masks]| -> Vec<Group> {
-        let make =
-            |known: &mut _, &setting: &Masks| Group::new(setting, terms, most_related, known);
-        settings.par_iter().with_min_len(64).map_init(|| prior.expectations(), make).collect()
+    let (settings, shares): (Vec<Setting>, Vec<f64>) = first.into_iter().unzip();
+    let most_related = most_related(&settings, terms);
+    let make = |settings: Vec<Setting>| -> Vec<Group> {
+        let make = |known: &mut _, setting| Group::new(setting, terms, most_related, known);
+        settings.into_par_iter().with_min_len(16).map_init(|| prior.expectations(), make).collect()
     };
-    let (settings, shares): (Vec<Masks>, Vec<f64>) = first.into_iter().unzip();
-    let mut groups = make(&settings);
+    let mut groups = make(settings);
     groups.iter_mut().zip(shares).for_each(|(group, share)| group.share = share);
     let mut balance = Balance::new(groups, terms, caution);
     balance.solve(4 * STEPS_IN_A_RESHARE);
@@ -53,7 +64,7 @@ pub(crate) fn groups(
     for _ in 0..ROUNDS.min(ROUNDS * TERMS_FOR_ALL_ROUNDS / terms.len()) {
         (0..RESHARES_IN_A_ROUND).for_each(|_| balance.reshare(STEPS_IN_A_RESHARE));
         drop_negligible(&mut balance);
-        let trials = make(&trial_settings(&balance, terms, width, prior, &mut random));
+        let trials = make(trial_settings(&balance, problem, &mut random));
         let mut gaining = Vec::from_iter(trials.into_iter().map(|it| (balance.gain(&it), it)));
         gaining.retain(|(gain, _)| *gain > 1.0);
         gaining.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -71,7 +82,7 @@ pub(crate) fn groups(
 
 /// Each term joins the first setting that admits it. A setting's first share is the root of its
 /// terms' squared coefficients, and further terms then fill its free qubits.
-fn sorted_insertion(terms: &[Term], width: usize) -> Vec<(Masks, f64)> {
+fn sorted_insertion(terms: &[Term], width: usize) -> Vec<(Setting, f64)> {
     let mut settings: Vec<(Masks, f64)> = Vec::new();
     for term in terms {
         let admitting = settings.iter().position(|(setting, _)| setting.agrees_with(term.masks));
@@ -82,34 +93,23 @@ fn sorted_insertion(terms: &[Term], width: usize) -> Vec<(Masks, f64)> {
         (*setting, *squares) =
             (setting.over(term.masks), *squares + term.coefficient * term.coefficient);
     }
-    let extend =
-        |(setting, squares): (Masks, f64)| (extended(setting, terms.iter(), width), squares.sqrt());
+    let extend = |(bases, squares): (Masks, f64)| {
+        (Setting::extended(Default::default(), bases, terms.iter(), width), squares.sqrt())
+    };
     settings.into_par_iter().map(extend).collect()
 }
 
-fn extended<'a>(setting: Masks, terms: impl Iterator<Item = &'a Term>, width: usize) -> Masks {
-    let admit = |setting: Masks, term: &Term| {
-        if setting.agrees_with(term.masks) { setting.over(term.masks) } else { setting }
-    };
-    terms.fold(setting, admit).filled(width)
-}
-
 /// For how many of a group's terms the covariance can be kept.
-fn most_related(settings: &[Masks], terms: &[Term]) -> usize {
-    let sizes: Vec<usize> = settings.par_iter().map(|&it| members_of(it, terms).len()).collect();
+fn most_related(settings: &[Setting], terms: &[Term]) -> usize {
+    let sizes: Vec<usize> = settings.par_iter().map(|it| it.members(terms).len()).collect();
     let entries = |most: usize| sizes.iter().map(|size| size.min(&most).pow(2)).sum::<usize>();
     (1..=MAX_RELATED).rev().find(|&most| entries(most) <= COVARIANCE_ENTRIES).unwrap_or(1)
 }
 
-/// New settings. Each keeps the letters of some terms of a group, and is filled up with the terms that
-/// most need shots, in an order that is shuffled a little.
-fn trial_settings(
-    balance: &Balance,
-    terms: &[Term],
-    width: usize,
-    prior: &PriorState,
-    random: &mut Pcg32,
-) -> Vec<Masks> {
+/// New settings. Each keeps some letters or some terms of a group, and is filled up with the terms
+/// that most need shots, in an order that is shuffled a little.
+fn trial_settings(balance: &Balance, problem: &Problem, random: &mut Pcg32) -> Vec<Setting> {
+    let &Problem { terms, width, prior, .. } = problem;
     let mut expectations = prior.expectations();
     let need = |(place, term): (usize, &Term)| {
         let (price, mean) = (balance.prices[place], expectations.of(term.masks));
@@ -126,22 +126,44 @@ fn trial_settings(
             running >= point
         });
         let (parent, kept_part) = (parent.unwrap_or(&balance.groups[0]), uniform());
-        let kept =
-            (0..width).filter(|_| uniform() < kept_part).fold(0, |mask, qubit| mask | 1 << qubit);
-        let start =
-            Masks { flips: parent.setting.flips & kept, signs: parent.setting.signs & kept };
-        let fitting = terms.iter().zip(&needs).filter(|(term, _)| term.masks.agrees_with(start));
-        let mut order =
-            Vec::from_iter(fitting.map(|(term, need)| (need * uniform() * uniform(), term)));
-        order.sort_by(|a, b| b.0.total_cmp(&a.0));
-        extended(start, order.into_iter().map(|(_, term)| term), width)
+        let Some(hardware) = &problem.hardware else {
+            let kept: u128 = (0..width).filter(|_| uniform() < kept_part).map(|it| 1 << it).sum();
+            let Masks { flips, signs } = parent.setting.bases;
+            let start = Masks { flips: flips & kept, signs: signs & kept };
+            let order = by_need(terms, &needs, |it| it.agrees_with(start), &mut uniform);
+            return Setting::extended(Default::default(), start, order.into_iter(), width);
+        };
+        // So many terms would nearly fix the setting.
+        let count = (kept_part * width as f64) as usize;
+        let mut pick = |_| {
+            let place = (uniform() * (parent.members.len() - 1) as f64).round();
+            &terms[parent.members[place as usize]]
+        };
+        let kept = Vec::from_iter((0..count).map(&mut pick));
+        let fits = |it: Masks| kept.iter().all(|term| term.masks.commutes_with(it));
+        let order = by_need(terms, &needs, fits, &mut uniform);
+        commuting::setting_for(kept.iter().copied().chain(order), width, hardware)
     };
     let seeds =
         Vec::from_iter((0..TRIALS_IN_A_ROUND.min(4 * terms.len())).map(|_| random.next_u64()));
-    let mut trials: Vec<Masks> = seeds.into_par_iter().map(trial).collect();
-    let mut seen = HashSet::<Masks>::from_iter(balance.groups.iter().map(|group| group.setting));
-    trials.retain(|&setting| seen.insert(setting));
-    trials
+    let with_members = |setting: Setting| (setting.members(terms), setting);
+    let trials: Vec<_> = seeds.into_par_iter().map(trial).map(with_members).collect();
+    let mut seen = HashSet::<_>::from_iter(balance.groups.iter().map(|it| it.members.clone()));
+    trials.into_iter().filter_map(|(members, it)| seen.insert(members).then_some(it)).collect()
+}
+
+/// The terms that fit, the neediest first, after each need has been shrunk at random.
+fn by_need<'a>(
+    terms: &'a [Term],
+    needs: &[f64],
+    fits: impl Fn(Masks) -> bool,
+    mut uniform: impl FnMut() -> f64,
+) -> Vec<&'a Term> {
+    let fitting = terms.iter().zip(needs).filter(|(term, _)| fits(term.masks));
+    let mut order =
+        Vec::from_iter(fitting.map(|(term, need)| (need * uniform() * uniform(), term)));
+    order.sort_by(|a, b| b.0.total_cmp(&a.0));
+    order.into_iter().map(|(_, term)| term).collect()
 }
 
 /// Drops the groups that are on their way to no shots, and that no term depends on.

@@ -69,9 +69,10 @@ pub(crate) struct Preparation {
     pub calibration: Value,
     #[serde(default)]
     pub qubits: Vec<u64>,
-    /// For an extrapolation, the dispatcher adds the replies for the further noise factors here.
+    /// The dispatcher adds the replies for further circuits here: those of other noise factors, and of
+    /// settings that entangle.
     #[serde(default)]
-    pub further_factors: Vec<Preparation>,
+    pub further_circuits: Vec<Preparation>,
 }
 
 /// The reply to `submit` and to `find`.

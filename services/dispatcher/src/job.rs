@@ -24,7 +24,7 @@ pub(crate) struct Courier<'a> {
     pub bus: &'a Endpoint,
     pub adapter: &'a mut Adapter,
     pub judgement: &'a Judgement,
-    /// At each noise factor. Without `zne` there is one.
+    /// For each of the workload's bodies.
     pub prepared: Vec<&'a Value>,
     pub workload: &'a Workload,
     /// By job ID: the results, with their text, that were fetched to try an ID that a person gave.
@@ -50,8 +50,8 @@ impl Courier<'_> {
         }
         let prepared = *self
             .prepared
-            .get(job.fold)
-            .ok_or_else(|| refused("a noise factor was not prepared"))?;
+            .get(job.body)
+            .ok_or_else(|| refused("one of its circuits was not prepared"))?;
         let tag = format!("shotbook-{}", Id::random());
         self.log(place, state, JobFact::Submitting { tag: tag.clone() }, None).await?;
         if state.intent.as_ref().is_none_or(|(logged, _)| *logged != tag) {

@@ -12,6 +12,7 @@ use shotbook_plan::DeviceFigures;
 use shotbook_proto::audit::{LogDispatch, ReadRecord};
 use shotbook_proto::dispatcher::{Delivery, Dispatch, Progress};
 use shotbook_proto::gate;
+use shotbook_shadows::ShotBlock;
 
 use crate::adapter::{Adapter, Preparation, Question, Report};
 use crate::job::{Courier, adapter_failed};
@@ -48,48 +49,32 @@ pub(crate) async fn advance(
         return Err(refused("the log has no entry of its dispatch"));
     };
     let preparation: Preparation = read_reply(bus, digest).await?;
-    let (jobs, mut known) = (workload.jobs(preparation.limits), case.jobs());
-    let mut states =
-        Vec::from_iter((0..jobs.len()).map(|place| known.remove(&place).unwrap_or_default()));
-
-    let mut courier = Courier {
+    let mut jobs = Jobs {
         bus,
         adapter,
         judgement: &judgement,
-        prepared: [&preparation]
-            .into_iter()
-            .chain(&preparation.further_factors)
-            .map(|it| &it.prepared)
-            .collect(),
-        workload: &workload,
-        fetched: HashMap::new(),
+        preparation: &preparation,
+        known: case.jobs(),
+        records: Vec::new(),
     };
-    // All jobs join the provider's queue before any is waited for.
-    for (place, (job, state)) in jobs.iter().zip(&mut states).enumerate() {
-        courier.submit(place, job, state).await?;
+    let (mut workload, mut splitting) = (workload, None);
+    if dossier.run.plan.awaits_pilot() {
+        let pilot = dossier.run.plan.pilot();
+        let pilot = blocking(move || Workload::of(pilot).map_err(refused)).await?;
+        let Carried::Done { shots, .. } = jobs.carry(pilot).await? else {
+            return Ok(Progress::Waiting { drawn: 0 });
+        };
+        let run = dossier.run.clone();
+        let planned =
+            move || Workload::of(run.plan_after_pilot(&shots).map_err(refused)?).map_err(refused);
+        workload = blocking(planned).await?;
+        splitting = workload.plan().splitting().cloned();
     }
-    for (place, (job, state)) in jobs.iter().zip(&mut states).enumerate() {
-        courier.fetch(place, job, state).await?;
-    }
-
-    let record = |(job, state): (&Job, &JobState)| {
-        Some(DeviceJob::new(state.job_id.clone()?, job.total_shots(), state.reply?))
+    let (shots, calibration) = match jobs.carry(workload).await? {
+        Carried::Done { shots, calibration } => (shots, calibration),
+        Carried::Waiting { drawn } => return Ok(Progress::Waiting { drawn }),
     };
-    let Some(records) = jobs.iter().zip(&states).map(record).collect::<Option<Vec<_>>>() else {
-        let done = jobs
-            .iter()
-            .zip(&states)
-            .filter(|(job, state)| !job.calibration && state.reply.is_some());
-        return Ok(Progress::Waiting { drawn: done.map(|(job, _)| job.total_shots()).sum() });
-    };
-    let mut answered = Vec::new();
-    for (job, record) in jobs.into_iter().zip(&records) {
-        if let Report::Done { outcomes } = read_reply(bus, record.reply).await? {
-            answered.push((job, outcomes));
-        }
-    }
-    let (shots, calibration) =
-        blocking(move || workload.collect(&answered).map_err(refused)).await?;
+    let records = jobs.records;
     let mut provenance =
         DeviceRun::new(call.request, judgement.requested, approvals, case.dossier, digest);
     provenance.checks = dossier.checks;
@@ -98,7 +83,72 @@ pub(crate) async fn advance(
     provenance.calibration =
         DeviceFigures::read(&preparation.calibration.to_string(), &preparation.qubits).ok();
     provenance.jobs = records;
-    Ok(Progress::Done(Box::new(Delivery::new(shots, calibration, provenance))))
+    let mut delivery = Delivery::new(shots, calibration, provenance);
+    delivery.splitting = splitting;
+    Ok(Progress::Done(Box::new(delivery)))
+}
+
+/// A request's jobs, which the log knows by their places. Those of a pilot come first.
+struct Jobs<'a> {
+    bus: &'a Endpoint,
+    adapter: &'a mut Adapter,
+    judgement: &'a Judgement,
+    preparation: &'a Preparation,
+    known: HashMap<usize, JobState>,
+    /// Those of the workloads that are done.
+    records: Vec<DeviceJob>,
+}
+
+enum Carried {
+    Waiting { drawn: u64 },
+    Done { shots: ShotBlock, calibration: Vec<ShotBlock> },
+}
+
+impl Jobs<'_> {
+    /// Moves each job of the next workload on.
+    async fn carry(&mut self, workload: Workload) -> Result<Carried, Fault> {
+        let (jobs, first) = (workload.jobs(self.preparation.limits), self.records.len());
+        let places = first..first + jobs.len();
+        let mut states =
+            Vec::from_iter(places.clone().map(|it| self.known.remove(&it).unwrap_or_default()));
+        let preparations = [self.preparation].into_iter().chain(&self.preparation.further_circuits);
+        let mut courier = Courier {
+            bus: self.bus,
+            adapter: self.adapter,
+            judgement: self.judgement,
+            prepared: preparations.map(|it| &it.prepared).collect(),
+            workload: &workload,
+            fetched: HashMap::new(),
+        };
+        // All jobs join the provider's queue before any is waited for.
+        for (place, (job, state)) in places.clone().zip(jobs.iter().zip(&mut states)) {
+            courier.submit(place, job, state).await?;
+        }
+        for (place, (job, state)) in places.zip(jobs.iter().zip(&mut states)) {
+            courier.fetch(place, job, state).await?;
+        }
+
+        let record = |(job, state): (&Job, &JobState)| {
+            Some(DeviceJob::new(state.job_id.clone()?, job.total_shots(), state.reply?))
+        };
+        let Some(records) = jobs.iter().zip(&states).map(record).collect::<Option<Vec<_>>>() else {
+            let done = jobs
+                .iter()
+                .zip(&states)
+                .filter(|(job, state)| !job.calibration && state.reply.is_some());
+            return Ok(Carried::Waiting { drawn: done.map(|(job, _)| job.total_shots()).sum() });
+        };
+        let mut answered = Vec::new();
+        for (job, record) in jobs.into_iter().zip(&records) {
+            if let Report::Done { outcomes } = read_reply(self.bus, record.reply).await? {
+                answered.push((job, outcomes));
+            }
+        }
+        self.records.extend(records);
+        let (shots, calibration) =
+            blocking(move || workload.collect(&answered).map_err(refused)).await?;
+        Ok(Carried::Done { shots, calibration })
+    }
 }
 
 /// The triggers were judged by the scope in the log, so that must be the scope of this plan.
@@ -121,13 +171,13 @@ async fn prepare(
     judgement: &Judgement,
 ) -> Result<Entry, Fault> {
     let mut replies = prepare_each(adapter, workload, &workload.plan().layout).await?;
-    // Noise can only be extrapolated, and readout corrected, if every factor has the same qubits.
+    // Noise can only be extrapolated, and readout corrected, if every circuit has the same qubits.
     let agree = |all: &[(Preparation, String)]| all.iter().all(|it| it.0.qubits == all[0].0.qubits);
     if !agree(&replies) && workload.plan().layout.is_empty() {
         replies = prepare_each(adapter, workload, &replies[0].0.qubits).await?;
     }
     if !agree(&replies) {
-        return Err(refused("the transpiler ends the noise factors on different qubits")
+        return Err(refused("the transpiler ends the run's circuits on different qubits")
 .with_help("nothing was submitted; transpile the circuit first, and run it on its physical qubits"));
     }
     let record = joined(replies.into_iter().map(|(_, text)| text).collect());
@@ -136,7 +186,7 @@ async fn prepare(
     bus.call(&LogDispatch { fact, record: Some(record) }).await
 }
 
-/// The adapter's reply for each noise factor, with its very text.
+/// The adapter's reply for each of the workload's bodies, with its very text.
 async fn prepare_each(
     adapter: &mut Adapter,
     workload: &Workload,
@@ -166,7 +216,12 @@ fn joined(mut replies: Vec<String>) -> String {
     let mut all = replies.iter().map(|text| text.parse::<serde_json::Value>().unwrap_or_default());
     let mut first = all.next().unwrap_or_default();
     if let Some(fields) = first.as_object_mut() {
-        fields.insert("further_factors".into(), all.collect());
+        // A calibration is long, and the same in each.
+        let shortened = |mut reply: serde_json::Value| {
+            reply.as_object_mut().map(|fields| fields.shift_remove("calibration"));
+            reply
+        };
+        fields.insert("further_circuits".into(), all.map(shortened).collect());
     }
     first.to_string()
 }

@@ -4,12 +4,15 @@ use shotbook_bus::{Endpoint, Fault, FaultKind, blocking};
 use shotbook_plan::{PlanError, Quantity};
 use shotbook_proto::estimator::EstimateShots;
 use shotbook_proto::registry::OpenedShots;
-use shotbook_shadows::{Entropy, EntropyTally, Estimate, ShotBlock};
+use shotbook_shadows::{Entropy, EntropyTally, Estimate, ReadoutCalibration, ShotBlock, Splitting};
 
 use crate::stream::{damaged, fold_lowest_factor};
-use crate::{expectations, fidelity};
+use crate::{expectations, fidelity, passes};
 
 const NOT_EXTRAPOLATED: &str = "this is from the lowest noise factor, and not extrapolated";
+
+/// Strings take more memory under readout correction, so more than these get further passes.
+const CORRECTED_STRINGS_AT_ONCE: usize = 1 << 17;
 
 pub(crate) async fn estimate(
     bus: &Endpoint,
@@ -27,6 +30,7 @@ pub(crate) async fn estimate(
     shots.design = shots.design.or(call.design);
     shots.truncation = shots.truncation.max(call.truncation);
     shots.has_uneven_folds |= call.has_uneven_folds;
+    shots.splitting = shots.splitting.or(call.splitting.clone());
 
     let mut estimates = expectations::from_first(bus, &shots, &call, &[each]).await?.swap_remove(0);
     let mut sums =
@@ -35,7 +39,8 @@ pub(crate) async fn estimate(
         Quantity::Entropy(qubits) => Some(qubits.clone()),
         _ => None,
     });
-    let mut entropies = entropies(bus, &shots, subsystems.collect()).await?.into_iter();
+    let mut entropies =
+        entropies(bus, &shots, subsystems.collect(), call.calibration.clone()).await?.into_iter();
 
     for quantity in &call.quantities {
         estimates.extend(match quantity {
@@ -63,16 +68,38 @@ pub(crate) async fn entropies(
     bus: &Endpoint,
     shots: &OpenedShots,
     subsystems: Vec<Vec<usize>>,
+    calibration: Option<ReadoutCalibration>,
 ) -> Result<Vec<Entropy>, Fault> {
     if subsystems.is_empty() {
         return Ok(Vec::new());
     }
+    if shots.splitting.as_ref().is_some_and(Splitting::entangles) {
+        return Err(refused(PlanError::EntangledEntropies));
+    }
     let uniform = shots.design.is_some_and(|design| design.uniform);
-    let tally =
-        EntropyTally::new(&subsystems, shots.file.num_qubits).map_err(|it| refused(it.into()))?;
-    let add = |tally: &mut EntropyTally, block: &ShotBlock| tally.try_add(block).map_err(damaged);
-    let tally = fold_lowest_factor(bus, shots, tally, add).await?;
-    let entropies = blocking(move || Ok(tally.finish(uniform))).await?;
+    let begin = |subsystems: &[Vec<usize>]| {
+        EntropyTally::new(subsystems, shots.file.num_qubits).map_err(|it| refused(it.into()))
+    };
+    let mut tallies = vec![begin(&subsystems)?];
+    if calibration.is_some() {
+        let largest = subsystems.iter().map(|qubits| 1 << (2 * qubits.len())).max().unwrap_or(1);
+        tallies.clear();
+        for some in subsystems.chunks(CORRECTED_STRINGS_AT_ONCE / largest) {
+            tallies.push(begin(some)?);
+        }
+    }
+    let mut entropies = Vec::new();
+    for tally in tallies {
+        let calibration = calibration.clone();
+        let corrected = move || match &calibration {
+            Some(calibration) => tally.correcting(calibration).map_err(passes::refused),
+            None => Ok(tally),
+        };
+        let add =
+            |tally: &mut EntropyTally, block: &ShotBlock| tally.try_add(block).map_err(damaged);
+        let tally = fold_lowest_factor(bus, shots, blocking(corrected).await?, add).await?;
+        entropies.extend(blocking(move || Ok(tally.finish(uniform))).await?);
+    }
     Ok(entropies.into_iter().map(|it| it.widened(shots.truncation)).collect())
 }
 

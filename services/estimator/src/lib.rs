@@ -40,9 +40,12 @@ async fn serve(endpoint: &Endpoint) -> Result<(), Fault> {
     };
     endpoint.serve(SLOTS, estimate).await?;
     let bus = endpoint.clone();
-    let entropies = move |EstimateEntropies { dataset, subsystems, .. }| {
+    let entropies = move |EstimateEntropies { dataset, subsystems, calibration, .. }| {
         let bus = bus.clone();
-        async move { answers::entropies(&bus, &stream::open(&bus, dataset).await?, subsystems).await }
+        async move {
+            answers::entropies(&bus, &stream::open(&bus, dataset).await?, subsystems, calibration)
+                .await
+        }
     };
     endpoint.serve(SLOTS, entropies).await?;
     let bus = endpoint.clone();

@@ -64,9 +64,12 @@ impl FirstPass {
         let (calibration, miss_rate) =
             (call.calibration.as_ref(), call.miss_rate.filter(|it| !it.is_nan()));
         let tally = |strings: &[Observable]| {
-            let tally = Tally::new(strings, call.estimator, calibration, shots)?
-                .by_method(call.method.unwrap_or(MethodVersion::LATEST))?
-                .repeating(repeats);
+            let tally = match call.splitting.as_ref().filter(|it| it.entangles()) {
+                Some(splitting) => Tally::of_splitting(strings, splitting, calibration)?,
+                None => Tally::new(strings, call.estimator, calibration, shots)?,
+            };
+            let tally =
+                tally.by_method(call.method.unwrap_or(MethodVersion::LATEST))?.repeating(repeats);
             Ok(miss_rate.into_iter().fold(tally, Tally::missing_with))
         };
         let sum = |(_, terms): (&str, &[Observable])| {
@@ -160,6 +163,6 @@ pub(crate) fn sums(call: &EstimateShots) -> impl Iterator<Item = (&str, &[Observ
     (!energy.1.is_empty()).then_some(energy).into_iter().chain(named)
 }
 
-fn refused(error: EstimateError) -> Fault {
+pub(crate) fn refused(error: EstimateError) -> Fault {
     FaultKind::BadInput.because(&error).with_help(error.help())
 }

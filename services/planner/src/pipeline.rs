@@ -5,7 +5,7 @@ use shotbook_bus::{Fault, FaultKind, blocking};
 use shotbook_manifest::{CalibrationUse, DatasetRef, Draft, Findings};
 use shotbook_metadata::Identity;
 use shotbook_names::Slug;
-use shotbook_plan::{CheckStatus, Run, Scheme, Uncorrected};
+use shotbook_plan::{CheckStatus, Plan, Run, Scheme, Uncorrected};
 use shotbook_proto::access::Clearance;
 use shotbook_proto::calibrator::{Calibrate, CalibrationPolicy};
 use shotbook_proto::dispatcher::Delivery;
@@ -160,7 +160,12 @@ impl Pipeline<'_> {
             checks::assert(&self.run).await?;
             // Calibrating first refuses a hopeless readout before any shot is spent on it.
             draft.calibration = self.calibrate(Vec::new()).await?;
-            sampling::draw(self.charge, planner, slug, plan, Keep::Yes).await?;
+            draft.plan = Some(self.draw_in_stages(planner).await?);
+        }
+        let plan = draft.plan.as_ref().unwrap_or(plan);
+        if let [first, .., last] = plan.stage_ends()[..] {
+            notes
+                .push(format!("{first} shots were too few for the precision, so there are {last}"));
         }
         self.charge.enter(Stage::Estimating).await?;
         let mut asked = self.questions(ShotSource::Staged(run_id), draft.calibration.as_ref());
@@ -187,6 +192,26 @@ impl Pipeline<'_> {
             }
         };
         self.conclude(Answer::new(dataset, estimates, notes), asked, Outcome::Generated).await
+    }
+
+    /// Draws the run's shots, and further stages while its precision asks for them. It gives the plan
+    /// of all these.
+    async fn draw_in_stages(&self, planner: &Planner) -> Result<Plan, Fault> {
+        let mut plan = self.run.plan.clone();
+        loop {
+            sampling::draw(self.charge, planner, &self.slug, &plan, Keep::Yes).await?;
+            if !plan.is_extended_to_a_precision() {
+                return Ok(plan);
+            }
+            self.charge.enter(Stage::Estimating).await?;
+            let asked =
+                EstimateShots::energy_so_far(ShotSource::Staged(self.charge.run), &self.run, &plan);
+            match self.charge.bus.call(&asked).await?.first().and_then(|it| plan.extended_after(it))
+            {
+                Some(extended) => plan = extended,
+                None => return Ok(plan),
+            }
+        }
     }
 
     /// Another lab may take the short slug at any moment. The run's place is then under its own lab.
@@ -216,6 +241,9 @@ impl Pipeline<'_> {
             calibration => draft.calibration = calibration?,
         }
         draft.provenance.device = Some(delivery.provenance);
+        if let (Some(plan), Some(splitting)) = (&mut draft.plan, delivery.splitting) {
+            plan.scheme = Scheme::Optimized(splitting);
+        }
         import::seal(self.charge, &draft.slug, vec![delivery.shots], self.run.plan.noise_factors())
             .await
     }
@@ -306,6 +334,7 @@ impl Pipeline<'_> {
         let (bus, dataset) = (&self.charge.bus, DatasetRef::Version(answer.dataset.summary.name()));
         answer.notes.extend(self.missed_precision(&answer.estimates));
         answer.notes.extend(self.run.plan.truncation_note());
+        answer.notes.extend(self.run.plan.entangling_note());
         if self.run.plan.scheme == Scheme::Counts {
             match bus.call(&CountShots { dataset: dataset.clone() }).await {
                 // The dataset is good, though there are too many counts to print.
@@ -327,9 +356,12 @@ impl Pipeline<'_> {
 
     fn missed_precision(&self, estimates: &[Estimate]) -> Option<String> {
         let precision = self.run.labels.precision?;
-        // The shots were not chosen for entropies and fidelities.
+        // The shots were not chosen for entropies and fidelities, and optimized ones only for the energy.
         let further = self.run.quantities.iter().filter(|it| it.terms().is_empty()).count();
-        let sized = &estimates[..estimates.len().saturating_sub(further)];
+        let sized = match self.run.plan.splitting() {
+            Some(_) => estimates.get(self.run.observables.len()..)?.get(..1)?,
+            None => &estimates[..estimates.len().saturating_sub(further)],
+        };
         let reaches = sized.iter().map(|e| (&e.observable, (e.ci[1] - e.ci[0]) / 2.0));
         let (label, reach) = reaches.max_by(|a, b| a.1.total_cmp(&b.1))?;
         let remedy = match self.run.plan.mitigation {

@@ -61,14 +61,18 @@ pub(crate) async fn draw(
     let quick =
         shots <= *SHARD_SHOTS.end() && num_qubits <= QUICK_QUBITS && plan.noise.gates().is_none();
     let start = |state: &mut RunState| {
-        state.stage = Stage::Sampling;
+        (state.stage, state.shots) = (Stage::Sampling, shots);
         state.sharding.get_or_insert(Sharding { size, dispatched: 0 });
     };
-    for _ in 0..ROUNDS {
+    let stage_ends = if plan.is_extended_to_a_precision() { plan.stage_ends() } else { Vec::new() };
+    for round in 0..ROUNDS {
         let sharding =
             charge.advance(start).await?.sharding.unwrap_or(Sharding { size, dispatched: 0 });
         let ledger = Ledger { shots, sharding, out: BTreeSet::new(), lost: BTreeSet::new() };
-        Sampler { charge, planner, plan: digest, quick, keep, ledger }.finish().await?;
+        let stage_ends = &stage_ends;
+        Sampler { charge, planner, plan: digest, stage_ends, quick, keep, ledger }
+            .finish(round > 0)
+            .await?;
 
         let store = |state: &mut RunState| (state.stage, state.drawn) = (Stage::Storing, shots);
         charge.advance(store).await?;
@@ -149,16 +153,21 @@ struct Sampler<'a> {
     charge: &'a Charge,
     planner: &'a Planner,
     plan: Digest,
+    stage_ends: &'a [u64],
     quick: bool,
     keep: Keep,
     ledger: Ledger,
 }
 
 impl Sampler<'_> {
-    async fn finish(mut self) -> Result<(), Fault> {
+    /// After a seal that `found_gaps`, no shard that is missing can still be on its way.
+    async fn finish(mut self, found_gaps: bool) -> Result<(), Fault> {
         let bus = &self.charge.bus;
         let mut staged = bus.listen::<ShardStaged>(&self.charge.run.to_string()).await?;
         self.reconcile().await?;
+        if found_gaps {
+            self.ledger.lost = self.ledger.out.clone();
+        }
         let (mut reported, mut heard) = (Instant::now(), Instant::now());
         loop {
             self.fill(SHARDS_PER_WORKER * self.planner.workforce.workers(bus).await?).await?;
@@ -201,7 +210,9 @@ impl Sampler<'_> {
             ledger.sharding.dispatched += 1;
         }
         let dispatched = (0..ledger.sharding.dispatched).map(|k| k * ledger.sharding.size);
-        ledger.out = dispatched.filter(|first| !staged.contains(first)).collect();
+        // An earlier attempt may have come to a later stage.
+        ledger.out =
+            dispatched.filter(|first| *first < ledger.shots && !staged.contains(first)).collect();
         ledger.lost.retain(|first| !staged.contains(first));
         Ok(())
     }
@@ -224,7 +235,8 @@ impl Sampler<'_> {
 
     async fn dispatch(&mut self, first: u64, name: Id) -> Result<(), Fault> {
         let run_id = self.charge.run;
-        let shard = Shard::new(run_id, self.plan, first, self.ledger.len_of(first));
+        let mut shard = Shard::new(run_id, self.plan, first, self.ledger.len_of(first));
+        shard.stage_ends = self.stage_ends.into();
         let (bus, id) = (&self.charge.bus, format!("{name}.{first}"));
         match self.quick {
             true => bus.enqueue(&id, &QuickShard(shard)).await?,

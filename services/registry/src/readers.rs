@@ -52,8 +52,12 @@ fn by_stored_name(folder: &DataFolder, caller: &Caller, source: &ShotSource) -> 
 }
 
 fn stamp_of(folder: &DataFolder, stored: &ShotSource) -> Option<[u64; 3]> {
-    let ShotSource::Dataset(DatasetRef::Version(name)) = stored else { return None };
-    folder.manifest(name).stat().ok().map(|it| it.stamp())
+    let record = match stored {
+        ShotSource::Dataset(DatasetRef::Version(name)) => folder.manifest(name),
+        ShotSource::Staged(run) => crate::staging::receipt(folder, *run),
+        ShotSource::Dataset(_) => return None,
+    };
+    record.stat().ok().map(|it| it.stamp())
 }
 
 impl Registry {

@@ -70,15 +70,18 @@ impl States {
     pub(crate) async fn draw(&self, state: Arc<State>, shard: &Shard) -> Result<ShotBlock, Fault> {
         let shots = shard.first..shard.first.saturating_add(shard.shots);
         let bits = shard.shots.saturating_mul(state.plan.num_qubits() as u64);
+        let extended =
+            (!shard.stage_ends.is_empty()).then(|| state.plan.with_stages(&shard.stage_ends));
+        let extended = extended.transpose().map_err(failed)?;
         if shard.plan != state.digest
-            || shots.end > state.plan.stored_shots()
+            || shots.end > extended.as_ref().unwrap_or(&state.plan).stored_shots()
             || bits > MAX_SHARD_BITS
         {
             return Err(FaultKind::BadInput.because("the shard does not fit its run's plan"));
         }
         let _memory = self.memory.acquire_many(state.mebibytes).await;
         let drawing = state.clone();
-        let drawn = blocking(move || drawing.draw(shots)).await;
+        let drawn = blocking(move || drawing.draw(shots, extended.as_ref())).await;
         let mut kept = self.kept();
         if let Some(place) = kept.iter().position(|(other, _)| Arc::ptr_eq(other, &state)) {
             kept.remove(place);
@@ -105,18 +108,25 @@ impl States {
 }
 
 impl State {
-    fn draw(&self, shots: std::ops::Range<u64>) -> Result<ShotBlock, Fault> {
+    /// An `extended` plan has the digest and the state of this one, and no noise factors.
+    fn draw(
+        &self,
+        shots: std::ops::Range<u64>,
+        extended: Option<&Plan>,
+    ) -> Result<ShotBlock, Fault> {
         let prepare = |plan: Plan| plan.prepare().map(|prepared| (plan, prepared));
         let prepare_all = || self.plan.at_each_factor()?.into_iter().map(prepare).collect();
         let parts = self.prepared.get_or_init(|| Result::map_err(prepare_all(), failed));
 
         // A shard may reach from one factor's shots into the next one's.
-        let (mut block, each) = (ShotBlock::new(self.plan.num_qubits()), self.plan.shadow_size);
+        let mut block = ShotBlock::new(self.plan.num_qubits());
+        let each = extended.unwrap_or(&self.plan).shadow_size;
         for (part, (plan, prepared)) in (0..).zip(parts.as_ref().map_err(Fault::clone)?) {
             let [start, end] =
                 [shots.start, shots.end].map(|it| it.saturating_sub(part * each).min(each));
             if start < end {
-                let drawn = prepared.shots(plan.measurement(), plan.seed(), start..end);
+                let drawn =
+                    prepared.shots(extended.unwrap_or(plan).measurement(), plan.seed(), start..end);
                 let drawn = drawn.map_err(|error| failed(PlanError::Sim(error)))?;
                 if block.is_empty() { block = drawn } else { block.append(&drawn) }
             }

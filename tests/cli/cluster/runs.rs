@@ -307,3 +307,18 @@ fn a_study_of_extrapolations_is_as_on_a_laptop() {
     });
     assert_eq!(results[0], results[1]);
 }
+
+#[test]
+fn entangling_settings_are_extended_to_a_precision_as_on_a_laptop() {
+    let (cluster, laptop) = (Cluster::new(), Lab::new());
+    let _services = cluster.serve("all --data-dir kept --shard-size 150");
+    let results = [&*cluster, &laptop].map(|lab| {
+        lab.write("h.txt", "2 ZI\n2 IZ\n0.3 XX\n0.2 YY");
+        let keys = "hamiltonian: h.txt, entangling: true, precision: 0.2, reference_slug: a";
+        lab.write("e.yml", format!("runs: [{{circuit: bell, {keys}}}]"));
+        let run = lab.run("e.yml");
+        assert!(lab.json("show a")["plan"]["scheme"]["optimized"]["stages"].is_array());
+        [run["digest"].clone(), run["estimates"].clone(), lab.json("verify a --regenerate")]
+    });
+    assert_eq!(results[0], results[1]);
+}

@@ -5,12 +5,13 @@ use std::num::NonZeroU64;
 use shotbook_noise::NoiseEntry;
 use shotbook_plan::limits::MAX_TAGS;
 use shotbook_plan::{MitigationMethod, PlanError, Scheme, Variant, Zne, check_precision};
-use shotbook_shadows::{Estimator, Fit, Prior, Tailoring};
+use shotbook_shadows::{Entangling, Estimator, Fit, Prior, Tailoring};
 use shotbook_sim::{EngineOption, EngineOptions};
 use shotbook_text::yaml::{Keys, Mapping, Node, Placed, Value};
 use shotbook_text::{Diagnostic, Given, Origin, keyword, number};
 
 use super::claims::Claims;
+use super::entangling;
 use super::quantities::Quantities;
 use crate::PauliOrder;
 use crate::observables::ObservableList;
@@ -40,6 +41,7 @@ pub(super) const KEY_NAMES: &[&str] = &[
     "tailoring",
     "prior",
     "max_settings",
+    "entangling",
     "backend",
     "tolerance",
     "max_bond",
@@ -83,6 +85,7 @@ pub(super) struct Entry {
     pub tailoring: Option<Placed<Tailoring>>,
     pub prior: Option<Placed<Prior>>,
     pub max_settings: Option<Placed<u32>>,
+    pub entangling: Option<Placed<Option<Entangling>>>,
     pub mem_shots: Option<Placed<u64>>,
     pub random_seed: Option<RandomSeed>,
     pub scheme: Option<Scheme>,
@@ -188,9 +191,8 @@ impl Entry {
             mitigation: fields.placed("mitigation", |node| node.keyword(str::parse))?,
             tailoring: fields.placed("tailoring", |node| node.keyword(parse_tailoring))?,
             prior: fields.placed("prior", |node| node.keyword(prior))?,
-            max_settings: fields.placed("max_settings", |node| {
-                Ok(u32::try_from(node.whole()?).unwrap_or(u32::MAX))
-            })?,
+            max_settings: fields.placed("max_settings", entangling::small_number)?,
+            entangling: fields.placed("entangling", entangling::read)?,
             mem_shots: fields.placed("mem_shots", Node::whole)?,
             random_seed: fields.read("random_seed", RandomSeed::read)?,
             scheme: fields.read("scheme", |node| node.keyword(str::parse))?,

@@ -5,6 +5,7 @@
 //! meaning, and a fault there costs that run alone.
 
 mod claims;
+mod entangling;
 mod entry;
 mod provenance;
 mod quantities;

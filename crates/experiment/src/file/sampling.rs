@@ -36,10 +36,15 @@ impl Sampling {
         let for_optimized = [
             ("prior", entry.prior.as_ref().map(|it| &it.node)),
             ("max_settings", entry.max_settings.as_ref().map(|it| &it.node)),
+            (
+                "entangling",
+                entry.entangling.as_ref().filter(|it| it.value.is_some()).map(|it| &it.node),
+            ),
         ];
         let optimized = Scheme::Optimized(Splitting::wanted(
             value(&entry.prior).unwrap_or_default(),
             value(&entry.max_settings),
+            value(&entry.entangling).flatten(),
         ));
         let mut scheme = (flags.scheme.clone().or(flags.tailoring.map(|_| tailored())))
             .or(entry.scheme.clone().or(entry.tailoring.as_ref().map(|_| tailored())))

@@ -51,6 +51,10 @@ pub fn experiment_schema(metadata: Value) -> Value {
             &Vec::from_iter(shotbook_shadows::Prior::ALL.iter().map(|it| it.name())),
             "The state for which optimized bases are planned.",
         ),
+        "entangling" => typed(
+            "boolean object",
+            "Whether optimized settings may have two-qubit gates, and which.",
+        ),
         "max_settings" => typed("integer", "The most different settings of optimized bases."),
         "tailoring" => one_of(
             &Vec::from_iter(Tailoring::ALL.iter().map(|it| it.name())),

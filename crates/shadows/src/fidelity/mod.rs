@@ -4,6 +4,7 @@
 //! 2^n. `docs/statistics.md` says when each of the three ways to get at that sum is taken.
 
 mod group;
+mod repeats;
 mod strata;
 
 use schemars::JsonSchema;

@@ -4,12 +4,15 @@
 //! sample of them. With c a string's expectation in the target and s a shot's score, each weight
 //! adds its share of the sum of c^2, times the ratio of the sums of c s and of c^2 over the matches.
 
+use super::repeats::{self, Repeats};
 use super::{Group, Target, labelled};
 use crate::interval::{Level, SummedError};
 use crate::{Basis, Estimate, EstimateError, ShotBlock, have_even_shots};
 
 /// Settings are dealt out to this many groups, whose spread gives the error.
 const GROUPS: usize = 256;
+/// With so many shots of a setting, the strings' own spread can be told from that of the shots.
+const ENOUGH_REPEATS: f64 = 8.0;
 
 /// Estimates a fidelity from shots that arrive block by block, in constant memory.
 #[derive(Debug)]
@@ -24,6 +27,16 @@ pub struct FidelityTally {
     /// The shots of the last setting, and the sum of the squares of every setting's.
     repeats: f64,
     squared_repeats: f64,
+    /// The strings that the last setting matches, in the order in which each of its shots visits them.
+    matched: Vec<Matched>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Matched {
+    weight: usize,
+    /// c^2, and the sum of c s over the setting's shots.
+    square: f64,
+    sum: f64,
 }
 
 #[derive(Debug)]
@@ -43,6 +56,7 @@ struct Stratum {
     /// How many settings had a match, and the last of them.
     settings: f64,
     last: usize,
+    repeats: Repeats,
 }
 
 impl FidelityTally {
@@ -53,7 +67,14 @@ impl FidelityTally {
             return None;
         }
         let sums = vec![[0.0; 2]; GROUPS];
-        let blank = Stratum { share: 0.0, bound: 0.0, sums, settings: 0.0, last: 0 };
+        let blank = Stratum {
+            share: 0.0,
+            bound: 0.0,
+            sums,
+            settings: 0.0,
+            last: 0,
+            repeats: Repeats::default(),
+        };
         let (mut strata, size) = (vec![blank; width + 1], f64::from(1 << width));
         let strings = match target {
             Target::Stabilizers(generators) => {
@@ -84,6 +105,7 @@ impl FidelityTally {
             shots: 0,
             repeats: 0.0,
             squared_repeats: 0.0,
+            matched: Vec::new(),
         })
     }
 
@@ -96,14 +118,24 @@ impl FidelityTally {
         for shot in 0..block.len() {
             let bases = (0..width).map(|qubit| block.basis(shot, qubit));
             if !bases.clone().eq(self.bases.iter().copied()) {
+                self.end_setting();
                 (self.bases, self.settings) = (bases.collect(), self.settings + 1);
                 self.repeats = 0.0;
             }
             self.squared_repeats += 2.0 * self.repeats + 1.0;
             self.repeats += 1.0;
             let ones = (0..width).map(|qubit| u32::from(block.outcome(shot, qubit)) << qubit).sum();
-            let mut record =
-                |weight: usize, score: f64| self.strata[weight].add(self.settings, score);
+            let mut place = 0;
+            let mut record = |weight: usize, score: f64| {
+                self.strata[weight].add(self.settings, score);
+                match self.matched.get_mut(place) {
+                    Some(matched) => matched.sum += score,
+                    None => {
+                        self.matched.push(Matched { weight, square: score * score, sum: score })
+                    }
+                }
+                place += 1;
+            };
             match &self.strings {
                 Strings::Group(group) => group.matches(&self.bases, ones, record),
                 Strings::Table(table) => {
@@ -129,7 +161,9 @@ impl FidelityTally {
     }
 
     /// The fidelity. A weight without a match is guessed from the others, and may be anything.
-    pub fn finish(self) -> Estimate {
+    pub fn finish(mut self) -> Estimate {
+        self.end_setting();
+        let mut samples = Vec::new();
         let (mut measured, mut measured_share, mut unknown) = (0.0, 0.0, 0.0);
         let (mut error, mut parts) = (SummedError::default(), [0.0; GROUPS]);
         for stratum in &self.strata[1..] {
@@ -141,9 +175,13 @@ impl FidelityTally {
             let (ratio, draws) = (scores / squares, stratum.settings);
             let (value, per_score) = (stratum.share * ratio, stratum.share / squares);
             (measured, measured_share) = (measured + value, measured_share + stratum.share);
+            let mut variance = 0.0;
             for (part, [scores, squares]) in parts.iter_mut().zip(&stratum.sums) {
-                *part += per_score * (scores - ratio * squares);
+                let own = per_score * (scores - ratio * squares);
+                (*part, variance) = (*part + own, variance + own * own);
             }
+            let (share, repeats) = (stratum.share, stratum.repeats);
+            samples.push(repeats::Sample { share, ratio, draws, variance, repeats });
             // One more setting, with the most extreme scores, matches strings of every weight.
             for (pull, side) in error.pull.iter_mut().zip([1.0, -1.0]) {
                 *pull += (stratum.bound + side * value).max(0.0) / (draws + 1.0);
@@ -152,12 +190,27 @@ impl FidelityTally {
         error.variance = parts.iter().map(|part| part * part).sum();
         error.third_cumulant = parts.iter().map(|part| 2.0 * part * part * part).sum();
         let identity = self.strata[0].share;
-        let [down, up] = error.reach(Level::SINGLE).map(|reach| reach + unknown);
-        let ci = [identity + measured - down, identity + measured + up];
+        let reach = match self.shots as f64 >= ENOUGH_REPEATS * self.settings as f64 {
+            true => [repeats::reach(&samples, error.variance); 2],
+            false => error.reach(Level::SINGLE),
+        };
+        let [down, up] = reach.map(|reach| reach + unknown);
+        let mut ci = [identity + measured - down, identity + measured + up];
+        if matches!(self.strings, Strings::Group(_)) && 0.0 < unknown && unknown < 0.5 {
+            // Each stabilizer has an expectation of at least 2 F - 1, and so have those without a match.
+            let least_without_them = identity + measured - reach[0];
+            ci[0] = ci[0].max((least_without_them - unknown) / (1.0 - 2.0 * unknown)).min(ci[1]);
+        }
         // The measured weights stand in for the others only while they are the greater part.
         let scale = Some((1.0 - identity) / measured_share).filter(|&scale| scale < 2.0);
         let value = scale.map(|scale| identity + scale * measured);
         labelled(value, scale.map(|scale| scale * error.variance.sqrt()), ci, self.shots)
+    }
+
+    fn end_setting(&mut self) {
+        for Matched { weight, square, sum } in self.matched.drain(..) {
+            self.strata[weight].repeats.add(self.repeats, square, sum);
+        }
     }
 }
 

@@ -32,6 +32,15 @@ impl Level {
         }
         Self { tail, z }
     }
+
+    /// Student's quantile in place of `z`, by the series of Cornish and Fisher.
+    pub(crate) fn student(self, degrees: f64) -> f64 {
+        let (z, square, inverse) = (self.z, self.z * self.z, 1.0 / degrees.max(1.0));
+        let first = (square + 1.0) / 4.0;
+        let second = ((5.0 * square + 16.0) * square + 3.0) / 96.0;
+        let third = (((3.0 * square + 19.0) * square + 17.0) * square - 15.0) / 384.0;
+        z * (1.0 + inverse * (first + inverse * (second + inverse * third)))
+    }
 }
 
 /// The sums over at least one observation.
@@ -43,6 +52,15 @@ pub(crate) struct Moments {
 }
 
 impl Moments {
+    /// With the observations of `other` added so many times.
+    pub(crate) fn plus(self, times: f64, other: Self) -> Self {
+        Self {
+            count: self.count + times * other.count,
+            sum: self.sum + times * other.sum,
+            sum_of_squares: self.sum_of_squares + times * other.sum_of_squares,
+        }
+    }
+
     pub(crate) fn mean(self) -> f64 {
         self.sum / self.count
     }

@@ -7,7 +7,9 @@
 //! The *flat* weights are the same in all of a term's groups. A plan stores how far its own lie from
 //! those, in whole steps, and whatever that rounding leaves over is spread evenly again.
 
+mod entangler;
 mod lottery;
+mod masks;
 mod wire;
 
 use std::collections::BTreeMap;
@@ -17,8 +19,11 @@ use derive_new::new;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Basis, Observable, PauliString};
+use crate::{Basis, Observable};
+pub use entangler::{CliffordGate, Connectivity, Entangler, Entangling};
 pub use lottery::Lottery;
+pub use masks::PauliMasks;
+pub(crate) use masks::is_odd;
 
 /// The settings of `scheme: optimized`, and how their shots are scored. Clones are cheap.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -32,6 +37,12 @@ pub struct Splitting(Arc<SplittingParts>);
 pub struct SplittingParts {
     /// The guess at the state for which it is best.
     pub prior: Prior,
+    /// For `prior: pilot`, the shots that are spent on the guess. They are not among the run's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pilot_shots: Option<u64>,
+    /// Present if its settings may entangle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub entangling: Option<Entangling>,
     /// The most groups that it may have.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_settings: Option<u32>,
@@ -41,8 +52,17 @@ pub struct SplittingParts {
     pub variance: f64,
     /// How far the score moves in the prior, if the qubit that matters most is misread.
     pub jump: f64,
-    /// The groups, whose settings all differ.
+    /// The groups. Their bases all differ, and so tell which group a shot is from.
     pub groups: Vec<Group>,
+    /// The run is extended until the interval, before any readout correction, reaches no further.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reach: Option<f64>,
+    /// The numbers of settings after which it was extended.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stages: Vec<u64>,
+    /// In the plan of one noise factor, that factor. The entanglers are folded like the circuit.
+    #[serde(skip)]
+    pub noise_factor: Option<u32>,
 }
 
 /// Where the guess at the state comes from. A wrong guess widens the interval, and causes no bias.
@@ -55,6 +75,8 @@ pub enum Prior {
     Auto,
     /// The state of the run's circuit without noise.
     Ideal,
+    /// What a few shots in the Z basis show.
+    Pilot,
 }
 
 /// One setting of a [`Splitting`].
@@ -62,7 +84,11 @@ pub enum Prior {
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Group {
-    /// The basis of each qubit.
+    /// The gates that come first.
+    #[serde(default, skip_serializing_if = "Entangler::is_empty")]
+    #[new(default)]
+    pub entangler: Entangler,
+    /// The basis in which each qubit is then read.
     #[serde(with = "wire::letters")]
     #[schemars(with = "String")]
     pub bases: Vec<Basis>,
@@ -102,14 +128,29 @@ pub struct Weights {
 }
 
 impl Splitting {
+    /// How often a run is extended at most.
+    pub const MAX_EXTENSIONS: usize = 8;
+
     /// Fails unless the parts make one.
     pub fn new(parts: SplittingParts) -> Result<Self, &'static str> {
         wire::check(&parts).map(|()| Self(Arc::new(parts)))
     }
 
     /// One that is yet to be planned.
-    pub fn wanted(prior: Prior, max_settings: Option<u32>) -> Self {
-        Self(Arc::new(SplittingParts { prior, max_settings, ..SplittingParts::default() }))
+    pub fn wanted(prior: Prior, max_settings: Option<u32>, entangling: Option<Entangling>) -> Self {
+        Self(Arc::new(SplittingParts { prior, max_settings, entangling, ..Default::default() }))
+    }
+
+    /// The same with some parts changed, unless they then make none.
+    pub fn changed(&self, change: impl FnOnce(&mut SplittingParts)) -> Result<Self, &'static str> {
+        let mut parts = self.parts().clone();
+        change(&mut parts);
+        Self::new(parts)
+    }
+
+    /// Whether any setting has gates, so that a shot's bases alone do not say what it measures.
+    pub fn entangles(&self) -> bool {
+        self.0.groups.iter().any(|group| !group.entangler.is_empty())
     }
 
     /// What it is made of.
@@ -134,9 +175,9 @@ impl Splitting {
         // For each term, the shares of its groups, and the same times its shift in each.
         let (mut measured, mut shifted) = (vec![0.0; terms.len()], vec![0.0; terms.len()]);
         let mut planned = Vec::new();
+        let strings = Vec::from_iter(terms.iter().map(|term| PauliMasks::of(&term.pauli)));
         for (group, share) in groups.iter().zip(&shares) {
-            let members =
-                Vec::from_iter((0..terms.len()).filter(|&it| group.measures(&terms[it].pauli)));
+            let members = group.members(&strings);
             if members.len() != group.shifts.len() {
                 return None;
             }
@@ -159,20 +200,23 @@ impl Splitting {
 
 impl Prior {
     /// Every prior, the default first.
-    pub const ALL: &'static [Self] = &[Self::Auto, Self::Ideal];
+    pub const ALL: &'static [Self] = &[Self::Auto, Self::Ideal, Self::Pilot];
 
     /// Its name in experiment files.
     pub fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
             Self::Ideal => "ideal",
+            Self::Pilot => "pilot",
         }
     }
 }
 
 impl Group {
-    fn measures(&self, pauli: &PauliString) -> bool {
-        pauli.factors().iter().all(|&(qubit, basis)| self.bases[qubit] == basis)
+    /// The places of the strings that it measures.
+    pub(crate) fn members(&self, strings: &[PauliMasks]) -> Vec<usize> {
+        let is_measured = self.entangler.measures(PauliMasks::of_bases(&self.bases));
+        (0..strings.len()).filter(|&place| is_measured(strings[place])).collect()
     }
 }
 

@@ -5,14 +5,28 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serializer, de};
 
-use super::{Splitting, SplittingParts};
+use super::{PauliMasks, Splitting, SplittingParts};
 
 pub(super) fn check(parts: &SplittingParts) -> Result<(), &'static str> {
     let width = parts.groups.first().map_or(0, |group| group.bases.len());
+    if width > PauliMasks::MAX_QUBITS {
+        return Err("a splitting has too many qubits");
+    }
+    let stages = &parts.stages;
+    let is_rising = stages.first() != Some(&0) && stages.is_sorted_by(|a, b| a < b);
+    if !is_rising || stages.len() > Splitting::MAX_EXTENSIONS {
+        return Err("a splitting's stages must be few, and must rise");
+    }
+    if parts.reach.is_some_and(|reach| !(reach > 0.0 && reach.is_finite())) {
+        return Err("a splitting's reach must be above 0");
+    }
     let mut settings = HashSet::new();
     for group in &parts.groups {
         if group.bases.is_empty() || group.bases.len() != width || !settings.insert(&group.bases) {
             return Err("the settings of a splitting must differ, and have one letter per qubit");
+        }
+        if group.entangler.gates.iter().flat_map(|gate| gate.qubits()).any(|qubit| qubit >= width) {
+            return Err("a setting has a gate on a qubit that the circuit lacks");
         }
         if !(group.share > 0.0 && group.share <= 1.0 && (group.mean + group.step).is_finite()) {
             return Err("a group needs a share above 0 and up to 1, and finite numbers");

@@ -3,6 +3,7 @@
 use super::tile::{Selection, Tile};
 use crate::interval::{self, Level, Moments};
 use crate::readout::{Corrected, CorrectedPauli, CorrectedSums, SharedError, TwirledPauli};
+use crate::splitting::is_odd;
 
 /// The most qubits whose readings get a histogram, of 2^6 counts.
 const MAX_HISTOGRAM_QUBITS: usize = 6;
@@ -18,6 +19,16 @@ pub(super) enum Counter {
     Running(CorrectedPauli, CorrectedSums),
     /// With a correction that overflows, or that may be infinite. There is nothing to learn from the shots.
     Swamped,
+    /// For shots that are counted by their groups: what each of the string's images has seen.
+    Images(Vec<Image>),
+}
+
+/// A string as some groups read it: the parity of these qubits, perhaps with a minus sign.
+#[derive(Debug)]
+pub(super) struct Image {
+    pub(super) qubits: u128,
+    pub(super) is_negated: bool,
+    pub(super) counter: Counter,
 }
 
 /// The scores of the matching shots, for a coefficient of 1.
@@ -62,12 +73,50 @@ impl Counter {
             Self::Running(pauli, sums) => selection.for_each_shot(|word, bit| {
                 pauli.record(sums, 1.0, |i| tile.outcomes(pauli.qubits()[i])[word] & bit != 0);
             }),
-            Self::Swamped => {}
+            Self::Swamped | Self::Images(_) => {}
         }
     }
 
-    pub(super) fn is_swamped(&self) -> bool {
-        matches!(self, Self::Swamped)
+    /// Counts a shot of one of its images, in which the qubits `ones` read 1, and gives its score.
+    #[inline]
+    pub(super) fn add_to_image(&mut self, image: usize, ones: u128) -> Option<f64> {
+        let Self::Images(images) = self else { return None };
+        let Image { qubits, counter, .. } = &mut images[image];
+        match counter {
+            Self::Signs { minus, .. } if is_odd(ones & *qubits) => *minus += 1,
+            Self::Signs { plus, .. } => *plus += 1,
+            Self::Histogram(pauli, histogram) => {
+                let bits = pauli.qubits().iter().enumerate();
+                histogram[bits
+                    .map(|(place, qubit)| ((ones >> qubit & 1) as usize) << place)
+                    .sum::<usize>()] += 1;
+            }
+            Self::Running(pauli, sums) => {
+                pauli.record(sums, 1.0, |i| ones >> pauli.qubits()[i] & 1 == 1);
+            }
+            Self::Swamped | Self::Images(_) => {}
+        }
+        self.score_of_image(image, ones)
+    }
+
+    /// That score alone. There is none if the correction swamps the image.
+    #[inline]
+    pub(super) fn score_of_image(&self, image: usize, ones: u128) -> Option<f64> {
+        let image = self.images().get(image).filter(|it| !matches!(it.counter, Self::Swamped))?;
+        let score = match image.counter.correction() {
+            Some(pauli) => pauli.score(|i| ones >> pauli.qubits()[i] & 1 == 1),
+            None if is_odd(ones & image.qubits) => -image.counter.scale(),
+            None => image.counter.scale(),
+        };
+        Some(image.sign() * score)
+    }
+
+    pub(super) fn has_swamped_image(&self) -> bool {
+        self.images().iter().any(|image| matches!(image.counter, Self::Swamped))
+    }
+
+    fn images(&self) -> &[Image] {
+        if let Self::Images(images) = self { images } else { &[] }
     }
 
     /// The sums of the scores so far.
@@ -81,6 +130,14 @@ impl Counter {
             Self::Histogram(pauli, histogram) => sum_histogram(pauli, histogram).moments,
             Self::Running(_, sums) => sums.moments,
             Self::Swamped => Moments::default(),
+            Self::Images(images) => images.iter().fold(Moments::default(), |all, image| {
+                let own = image.counter.moments();
+                Moments {
+                    count: all.count + own.count,
+                    sum: all.sum + image.sign() * own.sum,
+                    sum_of_squares: all.sum_of_squares + own.sum_of_squares,
+                }
+            }),
         }
     }
 
@@ -94,7 +151,10 @@ impl Counter {
 
     /// The lowest and the highest score.
     pub(super) fn range(&self) -> [f64; 2] {
-        self.correction().map_or([-self.scale(), self.scale()], CorrectedPauli::range)
+        let own = self.correction().map_or([-self.scale(), self.scale()], CorrectedPauli::range);
+        let of_images =
+            self.images().iter().flat_map(|it| it.counter.range().map(|end| it.sign() * end));
+        of_images.fold(own, |[low, high], score| [low.min(score), high.max(score)])
     }
 
     /// Adds the calibration's effect on `coefficient` times the mean score.
@@ -106,6 +166,16 @@ impl Counter {
             Self::Running(pauli, sums) => error.add(pauli, sums, coefficient),
             Self::Signs { twirled: Some(pauli), .. } => {
                 error.twirled.add(pauli, coefficient * self.moments().mean());
+            }
+            Self::Images(images) => {
+                let all = self.moments().count;
+                for image in images {
+                    let share = image.counter.moments().count / all;
+                    if share > 0.0 {
+                        let coefficient = image.sign() * share * coefficient;
+                        image.counter.share_calibration_error(coefficient, error);
+                    }
+                }
             }
             Self::Signs { .. } | Self::Swamped => {}
         }
@@ -122,7 +192,7 @@ impl Counter {
     fn correction(&self) -> Option<&CorrectedPauli> {
         match self {
             Self::Histogram(pauli, _) | Self::Running(pauli, _) => Some(pauli),
-            Self::Signs { .. } | Self::Swamped => None,
+            Self::Signs { .. } | Self::Swamped | Self::Images(_) => None,
         }
     }
 
@@ -140,6 +210,7 @@ impl Counter {
                 pauli.uncertainty(&sum_histogram(pauli, histogram), level)
             }
             Self::Running(pauli, sums) => pauli.uncertainty(sums, level),
+            Self::Images(_) => self.pooled_uncertainty(moments, level),
             Self::Swamped => return None,
         };
         Some(Summary {
@@ -147,6 +218,24 @@ impl Counter {
             interval: interval.map(|end| end.clamp(-1.0, 1.0)),
             calibration_variance,
         })
+    }
+
+    /// The interval over all images, and the variance that the calibration adds. For plain signs it
+    /// is Clopper and Pearson's.
+    fn pooled_uncertainty(&self, moments: Moments, level: Level) -> ([f64; 2], f64) {
+        let mut calibration = SharedError::default();
+        self.share_calibration_error(1.0, &mut calibration);
+        let (calibration, mean) = (calibration.sum(), moments.mean());
+        let [low, high] = interval::bounded_mean(moments, self.range(), level);
+        let [down, up] = calibration.reach(level);
+        let ends = [mean - libm::hypot(mean - low, down), mean + libm::hypot(high - mean, up)];
+        (ends, calibration.variance)
+    }
+}
+
+impl Image {
+    fn sign(&self) -> f64 {
+        if self.is_negated { -1.0 } else { 1.0 }
     }
 }
 

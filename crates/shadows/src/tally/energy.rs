@@ -5,6 +5,7 @@
 //! pass. That needs no memory for pairs of terms.
 
 use super::counter::Counter;
+use super::readings::{GroupShot, Readings};
 use super::term::{MEDIAN_INEFFICIENCY, Term};
 use super::tile::{self, Selection, Tile};
 use super::{EstimateError, Method, Tally};
@@ -32,6 +33,7 @@ pub struct EnergyTally {
     method: Method,
     num_qubits: Option<usize>,
     tile: Tile,
+    readings: Option<Readings>,
     measured: Vec<Measured>,
     count: TermCount,
     /// The identity terms.
@@ -76,27 +78,34 @@ impl EnergyTally {
 
     /// Takes the terms once they have seen every shot.
     pub fn new(terms: Tally) -> Self {
-        let Tally { method, num_qubits, tile, shots, terms, .. } = terms;
+        let Tally { method, num_qubits, tile, mut readings, shots, terms, .. } = terms;
         let mut count = TermCount { total: terms.len(), unmeasured: 0, unmeasured_weight: 0.0 };
         let (mut offset, mut value, mut measured) = (0.0, 0.0, Vec::new());
         let mut calibration = SharedError::default();
-        for mut term in terms {
+        // For each term, its place among the measured ones.
+        let mut places = vec![None; terms.len()];
+        for (mut term, place) in terms.into_iter().zip(&mut places) {
             let coefficient = term.observable.coefficient;
             if term.observable.pauli.weight() == 0 {
                 offset += coefficient;
             } else if let Some(part) = term.value(method, shots) {
                 value += part;
                 term.counter.share_calibration_error(coefficient, &mut calibration);
+                *place = Some(measured.len());
                 measured.push(Measured::new(term, shots));
             } else {
                 count.unmeasured += 1;
                 count.unmeasured_weight += coefficient.abs();
             }
         }
+        for group in readings.iter_mut().flat_map(|it| &mut it.of_group) {
+            group.retain_mut(|it| places[it.term].map(|place| it.term = place).is_some());
+        }
         Self {
             method,
             num_qubits,
             tile,
+            readings,
             measured,
             count,
             offset,
@@ -113,8 +122,15 @@ impl EnergyTally {
     pub fn try_add(&mut self, block: &ShotBlock) -> Result<(), EstimateError> {
         super::check_block(block, self.num_qubits)?;
         for start in (0..block.len()).step_by(tile::MAX_SHOTS) {
-            self.tile.load(block, start..block.len().min(start + tile::MAX_SHOTS));
-            for shot in self.sum_tile().into_iter().filter(|shot| shot.is_useful) {
+            let rows = start..block.len().min(start + tile::MAX_SHOTS);
+            let shots = if let Some(readings) = &self.readings {
+                let sum = |shot| Ok(self.sum_group(readings, readings.shot(block, shot)?));
+                rows.map(sum).collect::<Result<_, EstimateError>>()?
+            } else {
+                self.tile.load(block, rows);
+                self.sum_tile()
+            };
+            for shot in shots.into_iter().filter(|shot| shot.is_useful) {
                 let Shot { error, inverse, pull, .. } = shot;
                 self.useful_shots += 1;
                 self.sampling.variance += error * error;
@@ -178,14 +194,31 @@ impl EnergyTally {
             }
             selection.for_each_shot(|word, bit| {
                 let score = term.counter.score(tile, &selection, word, bit);
-                let shot = &mut shots[64 * word + bit.trailing_zeros() as usize];
-                shot.is_useful = true;
-                shot.error += term.scale * (score - term.centre);
-                shot.inverse += term.inverse_scale * score;
-                shot.pull = [shot.pull[0] + term.pull[0], shot.pull[1] + term.pull[1]];
+                shots[64 * word + bit.trailing_zeros() as usize].add(term, score);
             });
         }
         shots
+    }
+
+    fn sum_group(&self, readings: &Readings, GroupShot { group, ones }: GroupShot) -> Shot {
+        let mut shot = Shot::default();
+        for reading in &readings.of_group[group] {
+            let term = &self.measured[reading.term];
+            if let Some(score) = term.counter.score_of_image(reading.image, ones) {
+                shot.add(term, score);
+            }
+        }
+        shot
+    }
+}
+
+impl Shot {
+    #[inline]
+    fn add(&mut self, term: &Measured, score: f64) {
+        self.is_useful = true;
+        self.error += term.scale * (score - term.centre);
+        self.inverse += term.inverse_scale * score;
+        self.pull = [self.pull[0] + term.pull[0], self.pull[1] + term.pull[1]];
     }
 }
 

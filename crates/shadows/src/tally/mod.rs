@@ -5,19 +5,22 @@
 
 mod counter;
 mod energy;
+mod readings;
 mod split;
 mod term;
 mod tile;
 
 use rayon::prelude::*;
 
-use crate::interval::Level;
+use crate::interval::{Level, SummedError};
 use crate::method::Formulas;
-use crate::readout::Correction;
+use crate::readout::{Correction, SharedError};
 use crate::{
-    CalibrationError, Estimate, Estimator, MethodVersion, Observable, ReadoutCalibration, ShotBlock,
+    CalibrationError, Estimate, Estimator, MethodVersion, Observable, ReadoutCalibration,
+    ShotBlock, Splitting,
 };
 pub use energy::EnergyTally;
+use readings::{GroupShot, Readings};
 pub use split::SplitTally;
 use term::Term;
 use tile::{Selection, Tile};
@@ -37,6 +40,8 @@ pub struct Tally {
     num_qubits: Option<usize>,
     terms: Vec<Term>,
     tile: Tile,
+    /// Takes the place of the tile, for shots that are counted by their groups.
+    readings: Option<Readings>,
     shots: u64,
     /// The shot counts at which a group of the median of means is yet to end, the next one last.
     group_ends: Vec<u64>,
@@ -140,9 +145,27 @@ impl Tally {
             num_qubits,
             terms: observables.iter().map(|o| Term::new(o, correction.as_ref())).collect(),
             tile: Tile::new(qubits),
+            readings: None,
             shots: 0,
             group_ends,
         })
+    }
+
+    /// The matched estimator for the shots of a splitting. It is the only one for settings that
+    /// [entangle](Splitting::entangles).
+    pub fn of_splitting(
+        observables: &[Observable],
+        splitting: &Splitting,
+        mitigation: Option<&ReadoutCalibration>,
+    ) -> Result<Self, EstimateError> {
+        let mut tally = Self::new(observables, Estimator::Matched, mitigation, 0)?;
+        let found = splitting.num_qubits();
+        if let Some(expected) = tally.num_qubits.filter(|&expected| expected != found) {
+            return Err(EstimateError::ShotWidth { found, expected });
+        }
+        let correction = mitigation.map(Correction::new).transpose()?;
+        tally.readings = Some(Readings::new(splitting, &mut tally.terms, correction.as_ref()));
+        Ok(tally)
     }
 
     /// Computes by this version of the statistical method, and not by the latest.
@@ -180,6 +203,16 @@ impl Tally {
     /// Counts the next shots, unless the block is not as wide as the observables.
     pub fn try_add(&mut self, block: &ShotBlock) -> Result<(), EstimateError> {
         check_block(block, self.num_qubits)?;
+        if let Some(readings) = &self.readings {
+            for shot in 0..block.len() {
+                let GroupShot { group, ones } = readings.shot(block, shot)?;
+                for reading in &readings.of_group[group] {
+                    self.terms[reading.term].add_to_image(reading.image, ones);
+                }
+            }
+            self.shots += block.len() as u64;
+            return Ok(());
+        }
         let mut start = 0;
         while start < block.len() {
             let to_group_end = self.group_ends.last().map_or(u64::MAX, |end| end - self.shots);
@@ -212,6 +245,18 @@ impl Tally {
         }
         let terms = self.terms.into_par_iter().with_min_len(INTERVALS_PER_TASK);
         terms.map(finish).collect()
+    }
+
+    /// The calibration's error in a function of the strings' means, given its slope at each mean.
+    pub(crate) fn calibration_error(&self, slope_at: impl Fn(f64) -> f64) -> SummedError {
+        let mut error = SharedError::default();
+        for term in &self.terms {
+            let moments = term.counter.moments();
+            if moments.count > 0.0 {
+                term.counter.share_calibration_error(slope_at(moments.mean()), &mut error);
+            }
+        }
+        error.sum()
     }
 
     fn count_tile(&mut self) {

@@ -55,6 +55,13 @@ impl Term {
         }
     }
 
+    /// Counts a shot that is known by its group, and gives its score.
+    #[inline]
+    pub(super) fn add_to_image(&mut self, image: usize, ones: u128) -> Option<f64> {
+        self.matching += 1;
+        self.counter.add_to_image(image, ones)
+    }
+
     /// Ends a group after `shots` shots in all, unless that group would be empty.
     pub(super) fn end_group(&mut self, shots: u64) {
         if shots > self.group_ends.last().map_or(0, |end| end.shots) {

@@ -3,7 +3,7 @@
 use rand_core::RngCore;
 use shotbook_shadows::*;
 
-use crate::lab::rng;
+use crate::lab::{LAB, Lab, rng};
 
 /// Independent qubits, each with this expectation of Z and none of X or Y.
 fn shots(width: usize, z: f64, count: usize, seed: u64) -> ShotBlock {
@@ -88,4 +88,29 @@ fn block_sizes_do_not_change_an_entropy() {
 fn one_shot_says_nothing() {
     let found = entropy(3, &[shots(3, 1.0, 1, 0)]);
     assert_eq!((found.value, found.ci), (None, [0.0, 3.0]));
+}
+
+/// The two qubits' parity is 0.2 in all 9 of their bases, and each by itself is random.
+#[test]
+fn coverage_of_entropies_with_readout_correction() {
+    const SEEDS: u64 = 300;
+    let purity = (1.0 + 9.0 * 0.2 * 0.2) / 4.0;
+    for (num_qubits, twirled, calibration_shots) in
+        [(3, false, 100), (7, false, 300), (3, true, 300)]
+    {
+        let lab = Lab { num_qubits, truth: 0.2, flips: [0.04, 0.12], twirled, ..LAB };
+        let (mut covered, mut bias) = (0, 0.0);
+        for seed in 0..SEEDS {
+            let mut rng = rng(seed);
+            let tally = EntropyTally::new(&[vec![1, 0]], num_qubits).unwrap();
+            let mut tally = tally.correcting(&lab.calibrate(calibration_shots, &mut rng)).unwrap();
+            tally.try_add(&lab.shots(3000, &mut rng)).unwrap();
+            let found = tally.finish(true).remove(0);
+            covered += u64::from(found.purity_ci[0] <= purity && purity <= found.purity_ci[1]);
+            bias += (found.purity.unwrap() - purity) / SEEDS as f64;
+        }
+        println!("{num_qubits} qubits, twirled {twirled}: {covered}/{SEEDS}, bias {bias:.4}");
+        // Without the correction, the bias is -0.04.
+        assert!(covered * 100 >= 93 * SEEDS && bias.abs() < 0.008);
+    }
 }

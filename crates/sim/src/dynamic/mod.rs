@@ -20,7 +20,7 @@ use shotbook_circuit::{Circuit, Operation};
 use shotbook_shadows::{PauliString, ShotBlock};
 
 use crate::batch::Batching;
-use crate::ending::Ending;
+use crate::ending::{Ending, Rows};
 use crate::state::State;
 use crate::{Amplitudes, Engine, NoiseModel, SimError};
 use cursor::{Cursor, Stop};
@@ -43,6 +43,9 @@ pub(crate) struct Checkpoint<S: State> {
 /// A [`Checkpoint`] of any engine.
 pub(crate) trait Simulation: Send + Sync {
     fn shots(&self, ending: &Ending, shots: Range<u64>) -> Result<ShotBlock, SimError>;
+
+    /// The shots with these indices, of which there are no more than in one batch.
+    fn rows(&self, ending: &Ending, shots: &[u64]) -> Result<Rows, SimError>;
 
     fn expectations(&self, paulis: &[PauliString]) -> Result<Vec<f64>, SimError>;
 
@@ -108,7 +111,7 @@ impl<S: State> Checkpoint<S> {
         let batching = if is_dynamic { Batching::LARGE } else { S::batching(shape) };
         let Batching { shots, at_once } = batching.with_bits(num_qubits + num_bits);
         // Bases, draws, outcomes and bits, as they are drawn, as they are gathered and packed.
-        let shot = 10 * num_qubits + 6 * num_bits + 40;
+        let shot = 10 * num_qubits + 6 * num_bits + 48;
         let batch = (shots as u64).saturating_mul(shot as u64);
         let states = if S::IS_COPIED_TO_MEASURE { at_once as u64 } else { 1 };
 
@@ -173,15 +176,18 @@ impl<S: State> Simulation for Checkpoint<S> {
         let batching = if self.has_ended() { S::batching(&self.shape) } else { Batching::LARGE };
         batching.with_bits(width + ending.num_bits()).collect(width, shots, |batch| {
             let count = batch.size_hint().0 as u64;
-            let rows = if self.has_ended() {
-                ending.measure(&self.state, self.cursor.memory(), batch)?
-            } else {
-                sample::sample(self, ending, batch)?
-            };
+            let rows = self.rows(ending, &Vec::from_iter(batch))?;
             Batching::small(width).collect(width, 0..count, |part| {
                 Ok(ending.pack(&rows, part.start as usize..part.end as usize))
             })
         })
+    }
+
+    fn rows(&self, ending: &Ending, shots: &[u64]) -> Result<Rows, SimError> {
+        match self.has_ended() {
+            true => ending.measure(&self.state, self.cursor.memory(), shots.iter().copied()),
+            false => sample::sample(self, ending, shots),
+        }
     }
 
     fn expectations(&self, paulis: &[PauliString]) -> Result<Vec<f64>, SimError> {

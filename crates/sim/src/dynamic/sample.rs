@@ -11,7 +11,6 @@
 
 use std::collections::BTreeMap;
 use std::mem;
-use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
@@ -37,13 +36,13 @@ const WORTH_SHARING: u64 = 1 << 12;
 pub(super) fn sample<S: State>(
     start: &Checkpoint<S>,
     ending: &Ending,
-    shots: Range<u64>,
+    shots: &[u64],
 ) -> Result<Rows, SimError> {
-    let count = shots.size_hint().0;
+    let count = shots.len();
     let walk = Walk {
         start,
         ending,
-        first_shot: shots.start,
+        indices: shots,
         for_outcomes: Streams::new(ending.seed, Purpose::MidCircuit),
         for_readout: Streams::new(ending.seed, Purpose::MidCircuitReadout),
         for_noise: Streams::new(ending.seed, Purpose::GateNoise),
@@ -63,7 +62,7 @@ pub(super) fn sample<S: State>(
 struct Walk<'a, S: State> {
     start: &'a Checkpoint<S>,
     ending: &'a Ending<'a>,
-    first_shot: u64,
+    indices: &'a [u64],
     for_outcomes: Streams,
     for_readout: Streams,
     for_noise: Streams,
@@ -74,7 +73,7 @@ struct Walk<'a, S: State> {
 }
 
 struct Branch<S> {
-    /// Counted from the walk's first shot.
+    /// Their places among the walk's shots.
     shots: Vec<u32>,
     state: S,
     cursor: Cursor,
@@ -191,7 +190,7 @@ impl<S: State> Walk<'_, S> {
         let progress = &mut branch.cursor.noise;
         let [when, what] = progress.draws().map(|position| {
             let column = self.for_noise.column(position);
-            move |shot: u32| column(self.first_shot + u64::from(shot))
+            move |shot: u32| column(self.indices[shot as usize])
         });
         let highest = branch.shots.iter().map(|&shot| when(shot).uniform()).fold(0.0, f64::max);
         if !progress.advance(run, &mut branch.state, highest) {
@@ -231,7 +230,7 @@ impl<S: State> Walk<'_, S> {
         let for_outcome = self.for_outcomes.column(position);
         let misreading = error.map(|error| (error, self.for_readout.column(position)));
         let read = |shot: u32| {
-            let shot = self.first_shot + u64::from(shot);
+            let shot = self.indices[shot as usize];
             let outcome = for_outcome(shot).uniform() >= chance_of_zero;
             let recorded = misreading.as_ref().map_or(outcome, |(e, d)| e.read(outcome, d(shot)));
             Reading { outcome, recorded }
@@ -251,7 +250,7 @@ impl<S: State> Walk<'_, S> {
 
     fn end(&self, branch: &Branch<S>) -> Result<(), SimError> {
         let end = |places: &[u32]| {
-            let shots = places.iter().map(|&shot| self.first_shot + u64::from(shot));
+            let shots = places.iter().map(|&shot| self.indices[shot as usize]);
             let part = self.ending.measure(&branch.state, branch.cursor.memory(), shots)?;
             let mut rows = self.rows.lock().unwrap_or_else(PoisonError::into_inner);
             self.ending.place(&part, places, &mut rows);

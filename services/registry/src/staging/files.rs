@@ -66,6 +66,7 @@ pub(super) fn seal(
     noise_factors: &[u32],
 ) -> Result<Sealed, Fault> {
     if let Ok((location, file)) = sealed(folder, run.run_id)
+        && file.shots == run.shots
         && readers::open_file(&location, &file).is_ok()
     {
         return Ok(Sealed::File(file));
@@ -169,4 +170,9 @@ fn read_checked<T: DeserializeOwned>(file: &Location) -> Option<T> {
     let content = file.read().ok()?;
     let (checksum, bytes) = content.split_at_checked(64)?;
     (Digest::of(bytes).hex().as_bytes() == checksum).then(|| rmp_serde::from_slice(bytes).ok())?
+}
+
+/// It is written anew whenever the run seals another file.
+pub(crate) fn receipt(folder: &DataFolder, run: Id) -> Location {
+    staging(folder, run).join(RECEIPT)
 }

@@ -20,6 +20,7 @@ use crate::faults::unwritable;
 use crate::folder::DataFolder;
 use crate::location::Location;
 use crate::write_lock::Batch;
+pub(crate) use files::receipt;
 
 /// The most shots times qubits of a run that stays in memory.
 const MOST_CELLS: usize = 1 << 16;
@@ -90,7 +91,7 @@ impl Staging {
                 runs.insert(run_id, SmallRun::Staged { throwaway, block: Arc::new(shard.block) });
                 return Ok(true);
             }
-            Some(SmallRun::Sealed(_)) => return Ok(true),
+            Some(SmallRun::Sealed(_)) if shard.first == 0 => return Ok(true),
             _ => self.move_to_files(runs, run_id)?,
         }
         files::stage(&self.folder, &shard)
@@ -99,7 +100,10 @@ impl Staging {
     pub(crate) fn seal(&self, run: &Seal, noise_factors: &[u32]) -> Result<Sealed, Fault> {
         let known = self.small_runs().get(&run.run_id).cloned();
         let block = match known {
-            Some(SmallRun::Sealed(sealed)) => return Ok(Sealed::File(sealed.file)),
+            // A run that is extended seals again, with more shots.
+            Some(SmallRun::Sealed(sealed)) if sealed.file.shots == run.shots => {
+                return Ok(Sealed::File(sealed.file));
+            }
             Some(SmallRun::Staged { block, .. })
                 if (block.len() as u64, block.num_qubits()) == (run.shots, run.num_qubits) =>
             {
@@ -148,6 +152,9 @@ impl Staging {
             Some(SmallRun::Opened { throwaway }) => (throwaway, None),
             Some(SmallRun::Staged { throwaway, block }) => {
                 (throwaway, Some(Arc::unwrap_or_clone(block)))
+            }
+            Some(SmallRun::Sealed(SealedShots { place: Place::Memory { block, .. }, .. })) => {
+                (false, Some(Arc::unwrap_or_clone(block)))
             }
             Some(SmallRun::Sealed(_)) | None => return Ok(()),
         };

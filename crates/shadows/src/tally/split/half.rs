@@ -2,7 +2,7 @@
 
 use crate::{SplittingParts, Weights};
 
-/// A group that expects so many settings is sure to get two. Its own mean score is then used.
+/// A group that expects so many settings in one stage is sure to get two. Its own mean score is then used.
 const SETTINGS_OF_A_LARGE_GROUP: f64 = 3.0;
 /// Another blend than the plan's must lower the variance to this part of it, since the best of several
 /// looks better than it is.
@@ -27,6 +27,8 @@ pub(super) struct Moments {
 #[derive(Debug)]
 pub(super) struct Half {
     pub(super) settings: f64,
+    /// Its settings in the run's longest stage.
+    pub(super) most_strata: f64,
     /// For each group, of its shots.
     of_shots: Vec<Moments>,
     /// For each group, of its settings' means.
@@ -61,6 +63,7 @@ impl Half {
         let blank = vec![Moments::default(); weights.shares.len()];
         Self {
             settings: 0.0,
+            most_strata: 0.0,
             of_shots: blank.clone(),
             of_settings: blank,
             signs: vec![[0.0; 2]; weights.flat.len()],
@@ -113,7 +116,7 @@ impl Half {
         for (group, &share) in weights.shares.iter().enumerate() {
             let (shots, settings) = (&self.of_shots[group], &self.of_settings[group]);
             // Only the first shots of a run can leave a large group without its two settings.
-            if share * self.settings >= SETTINGS_OF_A_LARGE_GROUP && settings.count >= 2.0 {
+            if share * self.most_strata >= SETTINGS_OF_A_LARGE_GROUP && settings.count >= 2.0 {
                 let mean = shots.sum.blended(blend) / shots.count;
                 let variance =
                     shots.squares_about(mean, blend) / (shots.count * (shots.count - 1.0));

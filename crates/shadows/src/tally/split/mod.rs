@@ -6,15 +6,12 @@
 
 mod half;
 
-use std::collections::HashMap;
-
-use super::tile::{self, Selection};
+use super::readings::{GroupShot, Readings};
 use super::{EnergyTally, EstimateError, Tally};
 use crate::interval::Level;
 use crate::readout::SharedError;
 use crate::{
-    Basis, Estimate, Estimator, MergedTerms, Observable, ReadoutCalibration, ShotBlock, Splitting,
-    TermCount, Weights,
+    Estimate, MergedTerms, Observable, ReadoutCalibration, ShotBlock, Splitting, TermCount, Weights,
 };
 use half::{Half, Moments, Scores, Sum};
 
@@ -32,9 +29,7 @@ pub struct SplitTally {
     hamiltonian: MergedTerms,
     total_terms: usize,
     weights: Weights,
-    /// For each term, its groups and its place among the members of each.
-    of_term: Vec<Vec<(usize, usize)>>,
-    groups: HashMap<Vec<Basis>, usize>,
+    readings: Readings,
     /// Scores each term, with any readout correction.
     tally: Tally,
     shots_per_setting: u64,
@@ -55,25 +50,16 @@ impl SplitTally {
     ) -> Result<Option<Self>, EstimateError> {
         let merged = MergedTerms::of(hamiltonian);
         let Some(weights) = splitting.weights(&merged) else { return Ok(None) };
-        let tally = Tally::new(&merged.terms, Estimator::Matched, mitigation, 0)?;
-        if tally.terms.iter().any(|term| term.counter.is_swamped()) {
-            return Ok(None);
-        }
-        let mut of_term = vec![Vec::new(); merged.terms.len()];
-        for (group, members) in weights.planned.iter().enumerate() {
-            for (member, &(term, _)) in members.iter().enumerate() {
-                of_term[term].push((group, member));
-            }
-        }
-        let settings = splitting.parts().groups.iter().map(|group| group.bases.clone());
+        let mut tally = Tally::of_splitting(&merged.terms, splitting, mitigation)?;
+        let is_readable = !tally.terms.iter().any(|term| term.counter.has_swamped_image());
+        let Some(readings) = tally.readings.take().filter(|_| is_readable) else { return Ok(None) };
         Ok(Some(Self {
             splitting: splitting.clone(),
             total_terms: hamiltonian.len(),
             halves: [(); 2].map(|()| Half::new(&weights, shots_per_setting.max(1))),
             hamiltonian: merged,
             weights,
-            of_term,
-            groups: settings.zip(0..).collect(),
+            readings,
             tally,
             shots_per_setting: shots_per_setting.max(1),
             setting: None,
@@ -90,20 +76,11 @@ impl SplitTally {
 
     /// Takes the next shots, unless they are not in the splitting's bases.
     pub fn try_add(&mut self, block: &ShotBlock) -> Result<(), EstimateError> {
-        self.tally.try_add(block)?;
-        for start in (0..block.len()).step_by(tile::MAX_SHOTS) {
-            let shots = start..block.len().min(start + tile::MAX_SHOTS);
-            let mut row = Vec::new();
-            let group_of = |shot| {
-                row.clear();
-                row.extend((0..block.num_qubits()).map(|qubit| block.basis(shot, qubit)));
-                self.groups.get(&row).copied().ok_or(EstimateError::UnplannedBases)
-            };
-            let groups: Vec<usize> = shots.clone().map(group_of).collect::<Result<_, _>>()?;
-            self.tally.tile.load(block, shots);
-            for (scores, &group) in self.score_tile(&groups).into_iter().zip(&groups) {
-                self.add_shot(group, scores)?;
-            }
+        super::check_block(block, self.tally.num_qubits)?;
+        for shot in 0..block.len() {
+            let shot = self.readings.shot(block, shot)?;
+            let (group, scores) = (shot.group, self.score(shot));
+            self.add_shot(group, scores)?;
         }
         Ok(())
     }
@@ -114,6 +91,9 @@ impl SplitTally {
         let (parts, level) = (self.splitting.parts(), self.tally.method.level);
         let (mut sum, mut prior_variance) = (Sum::default(), 0.0);
         let settings = self.halves[0].settings + self.halves[1].settings;
+        let stages = self.splitting.stages_of(settings as u64).into_iter();
+        let longest = stages.map(|stage| stage.end - stage.start).max().unwrap_or(0);
+        self.halves.iter_mut().for_each(|half| half.most_strata = (longest / 2) as f64);
         let [even, odd] = &self.halves;
         for (half, other) in [(even, odd), (odd, even)] {
             if half.settings > 0.0 {
@@ -126,7 +106,7 @@ impl SplitTally {
         }
 
         let jump = parts.jump / self.shots as f64;
-        let observed = student(level, sum.degrees_of_freedom()) * sum.variance.sqrt();
+        let observed = level.student(sum.degrees_of_freedom()) * sum.variance.sqrt();
         let sampling = SAFETY
             * libm::hypot(
                 observed.max(level.z * prior_variance.sqrt()),
@@ -157,24 +137,16 @@ impl SplitTally {
         }
     }
 
-    /// The scores of the loaded tile's shots, which are in these groups.
-    fn score_tile(&mut self, groups: &[usize]) -> Vec<Scores> {
-        let (tile, mut scores) = (&self.tally.tile, vec![Scores::default(); groups.len()]);
-        let (mut selection, mut member_in) = (Selection::new(tile), vec![0; self.groups.len()]);
-        for (place, term) in self.tally.terms.iter().enumerate() {
-            if selection.select(tile, term.observable.pauli.factors()) == 0 {
-                continue;
-            }
-            self.of_term[place].iter().for_each(|&(group, member)| member_in[group] = member);
-            selection.for_each_shot(|word, bit| {
-                let shot = 64 * word + bit.trailing_zeros() as usize;
-                let sign = term.counter.score(tile, &selection, word, bit);
-                let (group, member) = (groups[shot], member_in[groups[shot]]);
-                scores[shot].planned += self.weights.planned[group][member].1 * sign;
-                scores[shot].flat += self.weights.flat[place] * sign;
-                let setting = (self.shots + shot as u64) / self.shots_per_setting;
-                self.halves[(setting % 2) as usize].add_sign(place, group, member, sign);
-            });
+    /// Counts a shot's terms, and adds up its scores.
+    fn score(&mut self, GroupShot { group, ones }: GroupShot) -> Scores {
+        let half = &mut self.halves[(self.shots / self.shots_per_setting % 2) as usize];
+        let members = self.readings.of_group[group].iter().zip(&self.weights.planned[group]);
+        let mut scores = Scores::default();
+        for (member, (reading, &(term, weight))) in members.enumerate() {
+            let sign = self.tally.terms[term].add_to_image(reading.image, ones).unwrap_or(0.0);
+            scores.planned += weight * sign;
+            scores.flat += self.weights.flat[term] * sign;
+            half.add_sign(term, group, member, sign);
         }
         scores
     }
@@ -212,13 +184,4 @@ impl Splitting {
         ((variance + (variance * variance + 4.0 * allowed * unseen).sqrt()) / (2.0 * allowed))
             .ceil()
     }
-}
-
-/// Student's quantile, by the series of Cornish and Fisher.
-fn student(level: Level, degrees: f64) -> f64 {
-    let (z, square, inverse) = (level.z, level.z * level.z, 1.0 / degrees.max(1.0));
-    let first = (square + 1.0) / 4.0;
-    let second = ((5.0 * square + 16.0) * square + 3.0) / 96.0;
-    let third = (((3.0 * square + 19.0) * square + 17.0) * square - 15.0) / 384.0;
-    z * (1.0 + inverse * (first + inverse * (second + inverse * third)))
 }

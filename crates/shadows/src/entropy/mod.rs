@@ -1,14 +1,21 @@
 //! The purity and the Renyi-2 entropy of subsystems.
 //!
 //! The purity of k qubits is the sum of the squared expectations of their 4^k Pauli strings, over
-//! 2^k. Each shot matches 2^k of those strings. The interval takes the bases as given, so it holds
-//! however they were chosen or repeated.
+//! 2^k. Each shot matches 2^k of those strings. The error of the measured strings takes the bases as
+//! given, so it holds however they were chosen or repeated.
+
+mod corrected;
+mod purity;
 
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Estimate, ShotBlock};
+use crate::interval::Moments;
+use crate::readout::Correction;
+use crate::{Estimate, EstimateError, ReadoutCalibration, ShotBlock};
+use corrected::CorrectedStrings;
+use purity::Purity;
 
 /// Shots are dealt out to this many groups for the jackknife.
 const GROUPS: usize = 32;
@@ -88,18 +95,7 @@ struct Subsystem {
     /// By group and then by Pauli string, whose digits in base 4 are 0 for I and 1 + the basis:
     /// how many shots had the sign +1 and -1.
     signs: Vec<[u32; 2]>,
-}
-
-/// The parts of a purity, each over 2^k.
-struct Purity {
-    /// From the strings with two shots or more.
-    measured: f64,
-    /// From the others, if they were like the measured ones of their weight.
-    guessed: f64,
-    /// The most that the others can add.
-    unknown: f64,
-    /// The variance of `measured` in the fully mixed state.
-    mixed_variance: f64,
+    corrected: Option<CorrectedStrings>,
 }
 
 impl EntropyTally {
@@ -118,8 +114,20 @@ impl EntropyTally {
         let blank = |qubits: &Vec<usize>| Subsystem {
             qubits: qubits.clone(),
             signs: vec![[0; 2]; GROUPS * strings(qubits)],
+            corrected: None,
         };
         Ok(Self { subsystems: subsystems.iter().map(blank).collect(), shots: 0 })
+    }
+
+    /// Corrects for this readout error. Call it before any shot is added. Each string then takes
+    /// about 2 KB.
+    pub fn correcting(mut self, calibration: &ReadoutCalibration) -> Result<Self, EstimateError> {
+        let correction = Correction::new(calibration)?;
+        for subsystem in &mut self.subsystems {
+            subsystem.corrected =
+                Some(CorrectedStrings::new(&subsystem.qubits, calibration, &correction)?);
+        }
+        Ok(self)
     }
 
     /// Whether these qubits make a subsystem of `num_qubits`.
@@ -139,6 +147,8 @@ impl EntropyTally {
         self.subsystems
             .iter()
             .try_for_each(|part| Self::check(&part.qubits, block.num_qubits()))?;
+        let mut corrected = self.subsystems.iter_mut().filter_map(|it| it.corrected.as_mut());
+        corrected.try_for_each(|it| it.count(block))?;
         let first = self.shots;
         self.subsystems.par_iter_mut().for_each(|subsystem| subsystem.add(block, first));
         self.shots = first.wrapping_add(block.len());
@@ -164,28 +174,42 @@ impl Subsystem {
                 let (without, with) = matching.split_at_mut(1 << place);
                 without.iter().zip(with).for_each(|(without, with)| *with = without ^ factor);
             }
-            let group = &mut self.signs[group_of(first.wrapping_add(shot)) * strings..];
-            matching.iter().for_each(|string| group[string / 2][string % 2] += 1);
+            let start = group_of(first.wrapping_add(shot)) * strings;
+            for (subset, string) in matching.iter().enumerate() {
+                let (place, is_minus) = (start + string / 2, string % 2 == 1);
+                if self
+                    .corrected
+                    .as_mut()
+                    .is_none_or(|it| it.add(place, subset, is_minus, block, shot))
+                {
+                    self.signs[place][usize::from(is_minus)] += 1;
+                }
+            }
         }
     }
 
+    /// The scores of a string in one group of shots.
+    fn scores(&self, group: usize, string: usize) -> Moments {
+        let place = group * (self.signs.len() / GROUPS) + string;
+        let [plus, minus] = self.signs[place].map(f64::from);
+        let signs =
+            Moments { count: plus + minus, sum: plus - minus, sum_of_squares: plus + minus };
+        self.corrected.as_ref().map_or(signs, |corrected| corrected.scores(place, signs.count))
+    }
+
     fn finish(self, uniform: bool) -> Entropy {
-        let width = self.qubits.len();
-        let groups = || self.signs.chunks(self.signs.len() / GROUPS);
-        let mut totals = vec![[0.0; 2]; self.signs.len() / GROUPS];
-        for group in groups() {
-            for (total, signs) in totals.iter_mut().zip(group) {
-                *total = [0, 1].map(|sign| total[sign] + f64::from(signs[sign]));
-            }
-        }
-        let without = |group: &[[u32; 2]]| {
-            let rest = totals
-                .iter()
-                .zip(group)
-                .map(|(all, own)| [0, 1].map(|s| all[s] - f64::from(own[s])));
+        let (width, strings) = (self.qubits.len(), self.signs.len() / GROUPS);
+        let total = |string| {
+            (0..GROUPS)
+                .fold(Moments::default(), |all, group| all.plus(1.0, self.scores(group, string)))
+        };
+        let totals = Vec::from_iter((0..strings).map(total));
+        let without = |group: usize| {
+            let rest =
+                totals.iter().enumerate().map(|(it, all)| all.plus(-1.0, self.scores(group, it)));
             Purity::of(width, rest).value()
         };
-        let others: Vec<f64> = groups().map(without).collect();
+        let others: Vec<f64> = (0..GROUPS).map(without).collect();
         let mean = others.iter().sum::<f64>() / GROUPS as f64;
         let spread: f64 = others.iter().map(|other| (other - mean) * (other - mean)).sum();
         let purity = Purity::of(width, totals.iter().copied());
@@ -193,9 +217,10 @@ impl Subsystem {
 
         let physical = |purity: f64| purity.clamp(1.0 / f64::from(1 << width), 1.0);
         let bits = |purity: f64| 0.0 - libm::log2(physical(purity));
-        let reach = T * variance.sqrt();
-        let low = (purity.measured - reach).min(purity.value());
-        let high = purity.measured + purity.unknown + reach;
+        let of_calibration =
+            self.corrected.as_ref().map_or([0.0; 2], |it| it.calibration_reach(width));
+        let reach = of_calibration.map(|it| libm::hypot(T * variance.sqrt(), it));
+        let [low, high] = purity.interval(reach, uniform);
         let has_value = purity.mixed_variance > 0.0 && (uniform || purity.unknown == 0.0);
         let value = has_value.then(|| purity.value());
         let [least, most] = [low, high].map(physical);
@@ -213,40 +238,6 @@ impl Subsystem {
 fn group_of(shot: usize) -> usize {
     let stir = |word: u64| (word ^ word >> 32).wrapping_mul(0xd6e8_feb8_6659_fd93);
     (stir(stir(stir(shot as u64))) >> 32) as usize % GROUPS
-}
-
-impl Purity {
-    /// A string's square is the mean product of two different shots' signs, which has no bias.
-    fn of(width: usize, signs: impl Iterator<Item = [f64; 2]>) -> Self {
-        // By weight: the measured squares' sum, their number, and the number of the others.
-        let mut levels = vec![[0.0; 3]; width + 1];
-        let mut mixed_variance = 0.0;
-        for (string, [plus, minus]) in signs.enumerate().skip(1) {
-            let weight = ((string | string >> 1) & 0x5555_5555).count_ones();
-            let [sum, measured, missing] = &mut levels[weight as usize];
-            let (shots, total) = (plus + minus, plus - minus);
-            if shots < 2.0 {
-                *missing += 1.0;
-                continue;
-            }
-            let pairs = shots * (shots - 1.0);
-            *sum += (total * total - shots) / pairs;
-            *measured += 1.0;
-            mixed_variance += 2.0 / pairs;
-        }
-        let size = f64::from(1 << width);
-        let share = |part: fn(&[f64; 3]) -> f64| levels.iter().map(part).sum::<f64>() / size;
-        Self {
-            measured: 1.0 / size + share(|[sum, _, _]| *sum),
-            guessed: share(|[sum, measured, missing]| sum / measured.max(1.0) * missing),
-            unknown: share(|[_, _, missing]| *missing),
-            mixed_variance: mixed_variance / (size * size),
-        }
-    }
-
-    fn value(&self) -> f64 {
-        self.measured + self.guessed
-    }
 }
 
 impl SubsystemError {
