@@ -25,9 +25,12 @@ SEEDS = 400
 SEEDS_OF_A_RULE = 4
 RULES = ["least_error", "shadow_grouping", "derandomization", "grouped"]
 FLIP = 0.001
-# The half-width that the ground state must reach, in mHa.
-REQUIRED = {"h2": 90, "lih": 56, "beh2": 133, "h2o": 230, "nh3": 345}
+# The half-width that the ground state must reach, in mHa: without entangling gates, and with them.
+REQUIRED = {"h2": (90, 38), "lih": (56, 26), "beh2": (133, 44), "h2o": (230, 64), "nh3": (345, 90)}
 OTHERS = ["h4_stretched", "h6_stretched", "hubbard"]
+# Their runs take long to simulate, so they get only the ground state: without gates, and with them.
+LARGE = [{"h2o", "nh3"}, {"beh2", "h2o", "nh3", "h6_stretched"}]
+CHEMICAL_PRECISION = 0.0016
 
 
 @dataclass
@@ -37,6 +40,8 @@ class Case:
     truth: float
     noise: dict[str, Any] | None = None
     shots: int = SHOTS
+    # The half-width of the best tailored rule, once it is known.
+    narrowest: float | None = None
 
 
 def measure() -> list[Row]:
@@ -49,14 +54,34 @@ def measure() -> list[Row]:
         terms = [(it[::-1], complex(h).real) for it, h in zip(words[::2], words[1::2], strict=True)]
         hamiltonian = SparsePauliOp.from_list(terms)
         ground, *others = cases(hamiltonian)
-        if name == "nh3":
-            seconds, _ = timed(lambda: energies(hamiltonian, ground, 1, scheme="optimized"))  # noqa: B023
-            rows.append(Row("Planning nh3", duration(seconds), "", "", "10 s", seconds <= 10))
-            # Each of its runs takes long to simulate.
-            others = []
-        rows.append(row(name, hamiltonian, ground, REQUIRED.get(name)))
-        rows += [row(name, hamiltonian, case, None) for case in others]
+        for entangling in (False, True):
+            if name == "nh3":
+                rows.append(planning(hamiltonian, ground, entangling))
+            required = REQUIRED[name][entangling] if name in REQUIRED else None
+            rows.append(row(name, hamiltonian, ground, entangling, required))
+            if name not in LARGE[entangling]:
+                rows += [row(name, hamiltonian, case, entangling, None) for case in others]
+        if name == "lih":
+            rows.append(precision(hamiltonian, ground))
     return rows
+
+
+def planning(hamiltonian: SparsePauliOp, case: Case, entangling: bool) -> Row:
+    scheme = {"scheme": "optimized", "entangling": entangling}
+    seconds, _ = timed(lambda: energies(hamiltonian, case, 1, **scheme))
+    work = "nh3, planning and one run" + (", entangling" if entangling else "")
+    return Row(work, duration(seconds), "", "", "10 s", seconds <= 10)
+
+
+def precision(hamiltonian: SparsePauliOp, case: Case) -> Row:
+    estimator = Estimator(seed=1, initial_state=case.state, scheme="optimized")
+    pub = (QuantumCircuit(hamiltonian.num_qubits), hamiltonian)
+    metadata = estimator.run([pub], precision=CHEMICAL_PRECISION / 1.96).result()[0].metadata
+    shots, reach = metadata["estimates"].item().shots, np.ptp(metadata["intervals"]) / 2
+    found = Row(f"lih, to ±{1000 * CHEMICAL_PRECISION}", f"±{1000 * reach:.2f}")
+    found.result, found.target = f"{shots:,} shots", "1,300,000 shots"
+    found.met = bool(shots <= 1_300_000 and reach <= CHEMICAL_PRECISION)
+    return found
 
 
 def cases(hamiltonian: SparsePauliOp) -> list[Case]:
@@ -102,19 +127,24 @@ def energies(hamiltonian: SparsePauliOp, case: Case, seeds: int, **scheme: Any) 
     return np.array([[it.data.evs, *it.metadata["intervals"]] for it in results]).T
 
 
-def row(name: str, hamiltonian: SparsePauliOp, case: Case, required: float | None) -> Row:
-    values, low, high = energies(hamiltonian, case, SEEDS, scheme="optimized")
+def row(
+    name: str, hamiltonian: SparsePauliOp, case: Case, entangling: bool, required: float | None
+) -> Row:
+    values, low, high = energies(
+        hamiltonian, case, SEEDS, scheme="optimized", entangling=entangling
+    )
     reach, errors = 500 * np.mean(high - low), 1000 * (values - case.truth)
     rmse, covered = np.sqrt(np.mean(errors**2)), np.mean((low <= case.truth) & (case.truth <= high))
     bias = np.mean(errors) / rmse * np.sqrt(SEEDS)
-    found = Row(f"{name}, {case.name}", f"±{reach:.0f}")
+    found = Row(f"{name}, {case.name}" + (", entangling" if entangling else ""), f"±{reach:.0f}")
     found.result = f"error {rmse:.0f}; {covered:.0%} covered; bias {bias:+.1f} σ"
     if case.shots == MANY_SHOTS:
         limit = 1.15 * 1.96 * rmse
     else:
-        tailored = (energies(hamiltonian, case, SEEDS_OF_A_RULE, tailoring=it) for it in RULES)
-        narrowest = min(500 * np.mean(high - low) for _, low, high in tailored)
-        found.peer, limit = f"tailored: ±{narrowest:.0f}", required or narrowest
+        if case.narrowest is None:
+            tailored = (energies(hamiltonian, case, SEEDS_OF_A_RULE, tailoring=it) for it in RULES)
+            case.narrowest = min(500 * np.mean(high - low) for _, low, high in tailored)
+        found.peer, limit = f"tailored: ±{case.narrowest:.0f}", required or case.narrowest
     found.target = f"±{limit:.0f}"
     found.met = bool(reach <= limit and covered >= 0.93 and abs(bias) < 3)
     print(found, file=sys.stderr, flush=True)

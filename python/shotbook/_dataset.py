@@ -119,14 +119,17 @@ class Dataset(Version):
         answers = questions.in_order(first, totals)
         return answers[0] if is_one(observables) else answers
 
-    def entropy(self, qubits: Iterable[int]) -> Entropy:
-        """The Renyi-2 entropy of a subsystem."""
+    def entropy(self, qubits: Iterable[int], *, mitigation: bool | None = None) -> Entropy:
+        """The Renyi-2 entropy of a subsystem. `mitigation=True` corrects it for readout error."""
+        # Programs written for release 1 keep their values.
+        if mitigation is None and self.manifest.get("calibration"):
+            note("this entropy is not corrected for readout error; `mitigation=True` corrects it")
         with scratch_folder() as scratch:
             # Huang's form, in which a subsystem of one qubit cannot be taken for a header.
             indices = [str(qubit) for qubit in qubits]
             file = scratch / "qubits.txt"
             file.write_text(f"{self.num_qubits}\n{len(indices)} {' '.join(indices)}\n")
-            flags = {"entropies": file}
+            flags = {"entropies": file, "no_mitigation": not mitigation}
             output = self._binary.call("estimate", self._name, flags=flags, scratch=scratch)
         it = output["entropies"][0]
         ci, purity_ci = tuple(it["ci"]), tuple(it["purity_ci"])

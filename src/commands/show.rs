@@ -106,7 +106,7 @@ fn text(Stored { listed, manifest }: &Stored) -> String {
     if let Some((plan, generator)) = manifest.plan.as_ref().zip(origin.generator.as_ref()) {
         let software = &origin.software;
         fields.extend([
-            ("scheme", plan.scheme.name().into()),
+            ("scheme", plan.scheme.describe()),
             ("seed", format!("{} ({generator})", plan.random_seed)),
             ("engine", format!("{} of {} {}", origin.engine, software.name, software.version)),
             ("noise", words::noise(manifest).unwrap_or("none".into())),

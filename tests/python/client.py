@@ -21,6 +21,15 @@ from case import QASM, ROOT, Case, command, software, values
 
 
 class Folder(Case):
+    def test_an_entropy_is_corrected_for_readout_error_on_request(self):
+        noise = {"readout": {"flip_1_to_0": 0.2}}
+        dataset = shotbook.run(
+            "bell", noise=noise, variant="v1", shots=9000, mem_shots=9000
+        ).dataset
+        with self.assertWarnsRegex(shotbook.Note, "mitigation=True"):
+            self.assertAlmostEqual(dataset.entropy([0]).purity, (1 + 3 * 0.2**2) / 2, delta=0.02)
+        self.assertAlmostEqual(dataset.entropy([0], mitigation=True).purity, 0.5, delta=0.005)
+
     def test_a_run_is_stored_replayed_and_equal_to_the_commands(self):
         first = shotbook.run(QASM, "Z0", shots=500, seed=3)
         again = shotbook.run(QASM, ["X1", {"Z0": 2, "Z2": 0.5}, "-3 Z2"], shots=500, seed=3)

@@ -95,9 +95,12 @@ class Estimates(Case):
         self.assertEqual(list(data(Estimator(), (routed, idle, ANGLES[0])).evs), [1, 0])
 
     def test_an_optimized_scheme_gives_a_narrower_error(self):
-        grouped, optimized = (data(Estimator(seed=1, **it), PUB) for it in ({}, {"prior": "ideal"}))
-        self.assertLess(optimized.stds, grouped.stds)
-        self.assertAlmostEqual(optimized.evs, truth(PUB), delta=4 * optimized.stds)
+        circuit = QuantumCircuit(1)
+        circuit.ry(0.2, 0)
+        pub = (circuit, SparsePauliOp(["Z", "X"], [1, 0.1]))
+        grouped, optimized = (data(Estimator(seed=1, **it), pub) for it in ({}, {"prior": "ideal"}))
+        self.assertLess(optimized.stds, 0.9 * grouped.stds)
+        self.assertAlmostEqual(optimized.evs, truth(pub), delta=4 * optimized.stds)
 
     def test_entangling_settings_and_stages_are_the_same_stored_or_not(self):
         keys = {"seed": 1, "entangling": True, "default_precision": 0.03}
@@ -109,7 +112,9 @@ class Estimates(Case):
     def test_intervals_cover_though_the_shots_decide_when_a_run_ends(self):
         estimator = Estimator(seed=2, scheme="optimized", default_precision=0.04)
         ends = np.array([it.metadata["intervals"] for it in estimator.run([PUB] * 400).result()])
-        self.assertGreaterEqual(np.mean((ends[:, 0] < truth(PUB)) & (truth(PUB) < ends[:, 1])), 0.93)
+        self.assertGreaterEqual(
+            np.mean((ends[:, 0] < truth(PUB)) & (truth(PUB) < ends[:, 1])), 0.93
+        )
         self.assertLessEqual(np.ptp(ends, axis=1).max() / 2, 1.96 * 0.04)
 
     def test_a_circuit_that_has_changed_is_read_again(self):

@@ -1,5 +1,6 @@
 """Other libraries' noise, circuits, operators and states, each held to its own library."""
 
+import json
 import os
 import subprocess
 import unittest
@@ -155,8 +156,13 @@ class Circuits(Case):
         self.assertEqual(run["counts"], {"10": 4096})
         self.assertEqual(exact("saved.QPY", ["Z1"], parameters={"θ[0]": 0}), [1])
 
-        Path("same.qasm").write_text("input float _θ_0_; qubit[2] q; rx(_θ_0_) q[1];")
-        self.assertTrue(command("diff", "saved.QPY", "same.qasm")["equivalent"])
+        circuit.barrier()
+        with open("same.qpy", "wb") as file:
+            qpy.dump(circuit, file)
+        compared = subprocess.run(
+            ["shotbook", "diff", "saved.QPY", "same.qpy", "--json"], capture_output=True
+        )
+        self.assertTrue(json.loads(compared.stdout)["equivalent"])
         command("validate", "saved.QPY")
 
         Path("cut.qpy").write_bytes(Path("saved.QPY").read_bytes()[:60])

@@ -72,9 +72,9 @@ impl Plan {
                 format!("tailored, bases {}", abbreviated(Digest::of_json(cycle)))
             }
             Scheme::Optimized(splitting) => {
-                let prior = splitting.parts().prior.name();
                 format!(
-                    "optimized, prior {prior}, groups {}",
+                    "{}, groups {}",
+                    plan.scheme.describe(),
                     abbreviated(Digest::of_json(splitting))
                 )
             }

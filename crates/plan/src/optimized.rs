@@ -191,12 +191,11 @@ impl Plan {
 
     /// What a reader must know of those gates, if they have noise.
     pub fn entangling_note(&self) -> Option<String> {
-        let groups = self.splitting()?.parts().groups.iter();
-        let most = groups.map(|it| it.entangler.two_qubit_gates()).max().filter(|&it| it > 0)?;
+        let has_gates = self.splitting()?.most_two_qubit_gates() > 0;
         let is_noisy = self.device().is_some() || self.noise.gates().is_some();
-        (is_noisy && self.zne.is_none()).then(|| {
-            format!("a setting has up to {most} two-qubit gates, whose noise moves the estimates as the circuit's does")
-        })
+        let note =
+            "the settings' own gates have noise, which moves the estimates as the circuit's does";
+        (has_gates && is_noisy && self.zne.is_none()).then(|| note.into())
     }
 
     /// Its circuit and then a setting's gates, as a device gets them at this plan's noise factor.

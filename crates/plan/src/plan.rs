@@ -149,6 +149,16 @@ impl Scheme {
             Self::Optimized(_) => "optimized",
         }
     }
+
+    /// Its name, with what else a reader should know of it.
+    pub fn describe(&self) -> String {
+        let Self::Optimized(splitting) = self else { return self.name().into() };
+        let described = format!("optimized, prior {}", splitting.parts().prior.name());
+        match splitting.most_two_qubit_gates() {
+            0 => described,
+            most => format!("{described}, entangling (two-qubit gates in a setting: up to {most})"),
+        }
+    }
 }
 
 impl std::str::FromStr for Scheme {

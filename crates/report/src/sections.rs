@@ -197,7 +197,7 @@ impl Report<'_> {
                     "measurement",
                     format!(
                         "{}, seed {}, {} estimator",
-                        it.scheme.name(),
+                        it.scheme.describe(),
                         it.random_seed,
                         findings.estimator
                     ),

@@ -31,20 +31,21 @@ impl Group {
         prior: &mut Expectations,
     ) -> Self {
         let members = setting.members(terms);
-        let unspoilt = prior.unspoilt(setting.entangler.two_qubit_gates());
+        let trust = prior.trust(setting.entangler.two_qubit_gates());
         let strings = Vec::from_iter(members.iter().map(|&it| terms[it].masks));
-        let means = Vec::from_iter(strings.iter().map(|&it| unspoilt * prior.of(it)));
+        let mut means = Vec::from_iter(strings.iter().map(|&it| prior.of(it)));
         let size = strings.len().min(most_related);
         let mut entries = vec![0.0; size * size];
         for row in 0..size {
-            entries[row * size + row] = 1.0 - means[row] * means[row];
+            entries[row * size + row] = 1.0 - trust * means[row] * means[row];
             for column in 0..row {
                 let (a, b) = (strings[row], strings[column]);
-                let product = unspoilt * sign_of_product(a, b) * prior.of(a.times(b));
-                let entry = product - means[row] * means[column];
+                let product = sign_of_product(a, b) * prior.of(a.times(b));
+                let entry = trust * (product - means[row] * means[column]);
                 (entries[row * size + column], entries[column * size + row]) = (entry, entry);
             }
         }
+        means.iter_mut().for_each(|mean| *mean *= trust);
         let covariance = Square { size, entries };
         Self { setting, members, means, inverse: covariance.inverse(), covariance, share: 0.0 }
     }

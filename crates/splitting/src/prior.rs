@@ -24,8 +24,10 @@ pub(crate) struct PriorState {
     /// For the qubits that a string flips: each pair of basis states that differ in just those, as one
     /// of the two and the product of their amplitudes.
     pairs: Table<u128, Vec<(u128, Complex64)>>,
-    /// By a string's weight, what noise and doubt leave of its expectation.
+    /// By a string's weight, what noise leaves of its expectation.
     kept: Vec<f64>,
+    /// 1 less the doubt.
+    trust: f64,
     /// The chance that a two-qubit gate of a setting spoils a shot.
     pub(crate) gate_error: f64,
 }
@@ -96,10 +98,8 @@ impl PriorState {
 
     fn blurred(pairs: Table<u128, Vec<(u128, Complex64)>>, missing: f64, flip_chance: f64) -> Self {
         let (trust, contrast) = (1.0 - missing.max(LEAST_DOUBT), 1.0 - 2.0 * flip_chance.min(0.5));
-        let kept = std::iter::successors(Some(trust), |kept| Some(kept * contrast));
-        let mut kept = Vec::from_iter(kept.take(crate::MAX_QUBITS + 1));
-        kept[0] = 1.0;
-        Self { pairs, kept, gate_error: 0.0 }
+        let kept = std::iter::successors(Some(1.0), |kept| Some(kept * contrast));
+        Self { pairs, kept: kept.take(crate::MAX_QUBITS + 1).collect(), trust, gate_error: 0.0 }
     }
 
     pub(crate) fn expectations(&self) -> Expectations<'_> {
@@ -108,9 +108,9 @@ impl PriorState {
 }
 
 impl Expectations<'_> {
-    /// The chance that so many two-qubit gates spoil nothing.
-    pub(crate) fn unspoilt(&self, gates: usize) -> f64 {
-        libm::pow(1.0 - self.prior.gate_error, gates as f64)
+    /// How much they count after so many two-qubit gates. For the rest, all signs are taken as unrelated.
+    pub(crate) fn trust(&self, gates: usize) -> f64 {
+        self.prior.trust * libm::pow(1.0 - self.prior.gate_error, gates as f64)
     }
 
     pub(crate) fn of(&mut self, string: Masks) -> f64 {

@@ -113,7 +113,7 @@ fn trial_settings(balance: &Balance, problem: &Problem, random: &mut Pcg32) -> V
     let mut expectations = prior.expectations();
     let need = |(place, term): (usize, &Term)| {
         let (price, mean) = (balance.prices[place], expectations.of(term.masks));
-        price * price / (1.0 - mean * mean) + balance.insurance[place]
+        price * price / (1.0 - expectations.trust(0) * mean * mean) + balance.insurance[place]
     };
     let needs = Vec::from_iter(terms.iter().enumerate().map(need));
     let trial = |seed: u64| {

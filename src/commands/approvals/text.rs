@@ -46,7 +46,7 @@ pub(super) fn request(judgement: &Judgement, Dossier { run, checks, .. }: &Dossi
                 scope.circuits
             ),
         ),
-        ("scheme", format!("{}, variant {}", run.plan.scheme.name(), run.plan.variant())),
+        ("scheme", format!("{}, variant {}", run.plan.scheme.describe(), run.plan.variant())),
         (
             "cost",
             judgement.cost.map_or("the policy has no prices".into(), |cost| format!("{cost:.2}")),

@@ -153,6 +153,11 @@ impl Splitting {
         self.0.groups.iter().any(|group| !group.entangler.is_empty())
     }
 
+    /// The most that any one setting has.
+    pub fn most_two_qubit_gates(&self) -> usize {
+        self.0.groups.iter().map(|group| group.entangler.two_qubit_gates()).max().unwrap_or(0)
+    }
+
     /// What it is made of.
     pub fn parts(&self) -> &SplittingParts {
         &self.0

@@ -105,13 +105,10 @@ impl SplitTally {
             }
         }
 
-        let jump = parts.jump / self.shots as f64;
+        let unseen = unseen_variance(parts.jump / self.shots as f64, prior_variance);
         let observed = level.student(sum.degrees_of_freedom()) * sum.variance.sqrt();
-        let sampling = SAFETY
-            * libm::hypot(
-                observed.max(level.z * prior_variance.sqrt()),
-                level.z * UNSEEN_JUMPS.sqrt() * jump,
-            );
+        let seen = observed.max(level.z * prior_variance.sqrt());
+        let sampling = SAFETY * libm::hypot(seen, level.z * unseen.sqrt());
         let mut calibration = SharedError::default();
         for term in self.tally.terms.iter().filter(|term| term.counter.moments().count > 0.0) {
             term.counter.share_calibration_error(term.observable.coefficient, &mut calibration);
@@ -179,9 +176,21 @@ impl Splitting {
         const MARGIN: f64 = 1.1;
         let (parts, deviation) = (self.parts(), reach / (SAFETY * Level::SINGLE.z));
         let allowed = deviation * deviation;
-        let (variance, unseen) = (MARGIN * parts.variance, UNSEEN_JUMPS * parts.jump * parts.jump);
-        // It solves variance / N + unseen / N^2 = allowed.
-        ((variance + (variance * variance + 4.0 * allowed * unseen).sqrt()) / (2.0 * allowed))
-            .ceil()
+        let variance = MARGIN * parts.variance;
+        // It solves variance / N + unseen / N^2 = allowed, where `unseen` fades as N grows.
+        let improve = |shots: f64, _| {
+            let unseen = unseen_variance(parts.jump, parts.variance * shots);
+            (variance + (variance * variance + 4.0 * allowed * unseen).sqrt()) / (2.0 * allowed)
+        };
+        (0..9).fold(0.0, improve).ceil()
     }
+}
+
+/// What is allowed for outcomes too rare to have been seen, each of which moves the value by `jump`.
+///
+/// It fades once the usual spread is as large as a jump, since the interval then reaches past a few of
+/// them anyway. For a Poisson number of jumps at any rate, that still covers about 95%.
+fn unseen_variance(jump: f64, usual_variance: f64) -> f64 {
+    let square = jump * jump;
+    if square > 0.0 { UNSEEN_JUMPS * square / (1.0 + 3.0 * usual_variance / square) } else { 0.0 }
 }
