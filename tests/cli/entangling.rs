@@ -101,6 +101,7 @@ fn its_gates_suffer_noise_which_extrapolation_removes() {
         let energy = done.json()["runs"][0]["estimates"][0].take();
         assert!((number(&energy["value"]) - 3.0 * 0.81).abs() < 0.03, "{energy}");
         done.says(&["own gates have noise"]);
+        assert!(text(&lab.json("estimate a XX")["estimates"][0]["warning"]).contains("own gates"));
     }
     let energy = lab.run("e.yml --zne 1,3,5 --force")["estimates"][0].take();
     assert!(covers(&energy, 3.0) && reach(&energy) < 0.4, "{energy}");

@@ -175,6 +175,9 @@ fn entropies_are_corrected_for_readout_error_unless_that_is_declined() {
         lab.json(&format!("estimate a --entropies parts.txt {flag}"))["entropies"][0].take()
     });
     assert_eq!(stored["ci"], later["ci"]);
-    assert!(covers(&later, 1.0) && later["ci"][1].as_f64() < raw["ci"][0].as_f64(), "{later} {raw}");
+    assert!(
+        covers(&later, 1.0) && later["ci"][1].as_f64() < raw["ci"][0].as_f64(),
+        "{later} {raw}"
+    );
     lab.json("verify a");
 }

@@ -102,3 +102,14 @@ fn format_version_2_keeps_its_studies_extrapolations_and_removals() {
     lab.json("rm slip --undo");
     assert_eq!(lab.json("verify slip")["ok"], true);
 }
+
+#[test]
+fn format_version_2_keeps_its_optimized_energies_and_its_further_intervals() {
+    let lab = Lab::new();
+    copy(&Path::new(ROOT).join("tests/golden/v2-energies"), &lab.path(""));
+    for name in ["a-stages", "b-pilot", "c-repeats"] {
+        assert_eq!(lab.json(&format!("verify {name} --regenerate"))["ok"], true);
+    }
+    let output = lab.json("run experiment.yml");
+    assert!(output["runs"].as_array().unwrap().iter().all(|run| run["status"] == "replayed"));
+}

@@ -110,6 +110,24 @@ fn a_pilot_takes_a_tenth_of_the_shots_and_comes_near_the_ideal_prior() {
 }
 
 #[test]
+fn each_point_of_a_sweep_has_the_prior_of_its_own_state() {
+    for prior in ["ideal", "pilot"] {
+        let lab = lab("shots: 1");
+        let digests = ["0, 1.1", "1.1, 0"].map(|tilts| {
+            let keys = format!(
+                "prior: {prior}, precision: 0.2, reference_slug: a, sweep: {{tilt: [{tilts}]}}"
+            );
+            lab.write("s.yml", format!("runs: [{{circuit: c.qasm, hamiltonian: h.txt, {keys}}}]"));
+            column(&lab.json("run s.yml")["runs"], "digest")
+        });
+        assert_eq!([&digests[0][0], &digests[0][1]], [&digests[1][1], &digests[1][0]]);
+    }
+    let lab = lab("prior: pilot, sweep: {shots: [100, 1000]}");
+    let runs = lab.json("run e.yml")["runs"].take();
+    assert_eq!([0, 1].map(|it| number(&runs[it]["estimates"][0]["shots"])), [90.0, 900.0]);
+}
+
+#[test]
 fn a_devices_pilot_and_its_shots_have_one_approval_and_are_spent_once() {
     let lab = lab("shots: 300, prior: pilot, reference_slug: a");
     staff(&lab);

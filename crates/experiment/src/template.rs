@@ -38,13 +38,16 @@ impl RunTemplate {
     pub fn at(&self, values: &BTreeMap<String, f64>, step: u64) -> Result<Run, Diagnostic> {
         let mut run = self.first.clone();
         if let Some(maker) = self.maker.as_ref().filter(|_| !values.is_empty()) {
-            run.labels.parameters.clone_from(values);
-            let plan = &mut run.plan;
-            plan.circuit = maker.make(plan.num_qubits(), &run.labels.parameters)?;
-            plan.backend = self.backend.clone();
-            plan.engine_options = self.engine_options.clone();
-            plan.noise = self.noise.clone();
-            run = run.settle(&self.limits)?;
+            let change = |run: &mut Run| {
+                run.labels.parameters.clone_from(values);
+                let plan = &mut run.plan;
+                plan.circuit = maker.make(plan.num_qubits(), &run.labels.parameters)?;
+                plan.backend = self.backend.clone();
+                plan.engine_options = self.engine_options.clone();
+                plan.noise = self.noise.clone();
+                Ok(())
+            };
+            run = run.settle_after(change, &self.limits)?;
         }
         run.plan.check_delays()?;
         run.plan.point = key_of_step(&run.plan, Some(step));

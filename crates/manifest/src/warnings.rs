@@ -27,11 +27,13 @@ impl Manifest {
 
     /// Puts a fault of the shots themselves beside any `estimates` that were made from them.
     pub fn add_warnings(&self, estimates: &mut [Estimate]) {
-        if self.has_delays_without_effect() {
-            for estimate in estimates {
+        let of_delays = self.has_delays_without_effect().then(|| NO_RELAXATION.to_owned());
+        let of_gates = self.own_plan().and_then(|plan| plan.entangling_note());
+        for fault in of_delays.into_iter().chain(of_gates) {
+            for estimate in estimates.iter_mut() {
                 estimate.warning = Some(match &estimate.warning {
-                    Some(other) => format!("{other}; {NO_RELAXATION}"),
-                    None => NO_RELAXATION.into(),
+                    Some(other) => format!("{other}; {fault}"),
+                    None => fault.clone(),
                 });
             }
         }

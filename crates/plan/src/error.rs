@@ -104,7 +104,7 @@ pub enum PlanError {
     Splitting(#[from] shotbook_splitting::SplittingError),
     /// The circuit has no state vector that could be a prior.
     #[error(
-        "`prior: ideal` needs a circuit of up to {} qubits that ends in one state",
+        "`prior: ideal` needs a circuit of up to {} qubits that ends in one state, without mid-circuit measurements or resets",
         crate::optimized::MAX_IDEAL_QUBITS
     )]
     IdealPrior,
@@ -232,7 +232,8 @@ impl PlanError {
             Self::Sim(error) => error.help(),
             Self::Noise(error) => error.help(),
             Self::Splitting(error) => error.help().into(),
-            Self::IdealPrior | Self::PilotShots(_) | Self::EntanglingPilot => "use `prior: auto`".into(),
+            Self::IdealPrior => "use `prior: auto` or `prior: pilot`".into(),
+            Self::PilotShots(_) | Self::EntanglingPilot => "use `prior: auto`".into(),
             Self::EntangledEntropies => "ask a run with `scheme: uniform`".into(),
             Self::Estimator(_) => "use the `matched` estimator, or `scheme: uniform`".into(),
             Self::NotSimulated => "name the simulator as the backend".into(),

@@ -11,6 +11,7 @@ use shotbook_shadows::{
 };
 use shotbook_sim::{Engine, NoiseModel, with_entangler};
 use shotbook_splitting::{Knowledge, Request};
+use shotbook_text::Diagnostic;
 
 use crate::{Backend, InitialState, Limits, Plan, PlanError, Program, Run, Scheme};
 
@@ -20,6 +21,8 @@ pub(crate) const MAX_IDEAL_QUBITS: usize = 24;
 /// Planning takes seconds, and the runs of a file or a loop mostly share one plan.
 static RECENT: Mutex<VecDeque<(Digest, Splitting)>> = Mutex::new(VecDeque::new());
 const KEPT: usize = 4;
+
+const FEW_SETTINGS: u64 = 20;
 
 impl Run {
     /// The splitting for its Hamiltonian: its plan's own, or else a new one by the prior that the plan
@@ -46,6 +49,29 @@ impl Run {
             scheme: Scheme::Optimized(self.planned(&wanted, Some(shots))?),
             ..self.plan.clone()
         })
+    }
+
+    /// Settles a settled run again after a `change` to its circuit or its keys. A splitting from
+    /// `prior: auto` suits any state, and stays. Any other is planned anew.
+    pub fn settle_after(
+        mut self,
+        change: impl FnOnce(&mut Self) -> Result<(), Diagnostic>,
+        limits: &Limits,
+    ) -> Result<Self, Diagnostic> {
+        let for_a_state =
+            self.plan.splitting().filter(|it| it.parts().prior != Prior::Auto).cloned();
+        if let Some(parts) = for_a_state.as_ref().map(Splitting::parts) {
+            self.plan.shadow_size += self.plan.pilot_shots();
+            let wanted =
+                Splitting::wanted(parts.prior, parts.max_settings, parts.entangling.clone());
+            self.plan.scheme = Scheme::Optimized(wanted);
+        }
+        change(&mut self)?;
+        if let Some(precision) = self.labels.precision.filter(|_| for_a_state.is_some()) {
+            self.plan = self.plan.settle(limits)?;
+            self.choose_shots(precision)?;
+        }
+        Ok(self.settle(limits)?)
     }
 
     /// Plans a splitting that is only asked for, unless that has to wait for a device's pilot.
@@ -159,7 +185,7 @@ impl Run {
             let lengths = gates.thermal.iter().flat_map(|it| &it.gate_seconds.pairs);
             pairs.extend(gates.depolarizing.pairs.iter().chain(lengths).map(|&(pair, _)| pair));
         }
-        if is_device || is_calibrated {
+        if is_device && pairs.is_empty() {
             pairs.extend(self.plan.circuit.circuit()?.walk().filter_map(
                 |operation| match operation {
                     Operation::Gate(gate) => {
@@ -196,6 +222,17 @@ impl Plan {
         let note =
             "the settings' own gates have noise, which moves the estimates as the circuit's does";
         (has_gates && is_noisy && self.zne.is_none()).then(|| note.into())
+    }
+
+    /// What a reader must know if it has too few settings for their spread to be judged.
+    pub fn few_settings_note(&self) -> Option<String> {
+        let (groups, settings) = (
+            self.splitting()?.parts().groups.len(),
+            self.shadow_size.div_ceil(self.shots_per_setting.get()),
+        );
+        (groups > 1 && settings < FEW_SETTINGS).then(|| {
+            format!("with fewer than {FEW_SETTINGS} settings, the energy's interval may hold less often than 95%; raise `shots` or lower `shots_per_setting`")
+        })
     }
 
     /// Its circuit and then a setting's gates, as a device gets them at this plan's noise factor.

@@ -19,8 +19,10 @@ use crate::synthesis::Hardware;
 const COVARIANCE_ENTRIES: usize = 6_000_000;
 const MAX_RELATED: usize = 256;
 const ROUNDS: usize = 8;
-/// Past so many terms, there are fewer rounds in proportion.
-const TERMS_FOR_ALL_ROUNDS: usize = 1200;
+/// Past so many terms, there are fewer rounds in proportion. Entangling groups are fewer, so their
+/// rounds cost less.
+const TERMS_FOR_ALL_ROUNDS: usize = 1100;
+const ENTANGLED_TERMS_FOR_ALL_ROUNDS: usize = 1200;
 const TRIALS_IN_A_ROUND: usize = 600;
 const RESHARES_IN_A_ROUND: usize = 4;
 const STEPS_IN_A_RESHARE: usize = 12;
@@ -61,7 +63,11 @@ pub(crate) fn groups(problem: &Problem) -> Result<Balance, SplittingError> {
     balance.solve(4 * STEPS_IN_A_RESHARE);
 
     let mut random = Pcg32::new(1, 0);
-    for _ in 0..ROUNDS.min(ROUNDS * TERMS_FOR_ALL_ROUNDS / terms.len()) {
+    let affordable = match problem.hardware {
+        Some(_) => ENTANGLED_TERMS_FOR_ALL_ROUNDS,
+        None => TERMS_FOR_ALL_ROUNDS,
+    };
+    for _ in 0..ROUNDS.min(ROUNDS * affordable / terms.len()) {
         (0..RESHARES_IN_A_ROUND).for_each(|_| balance.reshare(STEPS_IN_A_RESHARE));
         drop_negligible(&mut balance);
         let trials = make(trial_settings(&balance, problem, &mut random));

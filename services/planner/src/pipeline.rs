@@ -335,6 +335,7 @@ impl Pipeline<'_> {
         answer.notes.extend(self.missed_precision(&answer.estimates));
         answer.notes.extend(self.run.plan.truncation_note());
         answer.notes.extend(self.run.plan.entangling_note());
+        answer.notes.extend(self.run.plan.few_settings_note());
         if self.run.plan.scheme == Scheme::Counts {
             match bus.call(&CountShots { dataset: dataset.clone() }).await {
                 // The dataset is good, though there are too many counts to print.

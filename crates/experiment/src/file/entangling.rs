@@ -11,7 +11,10 @@ pub(super) fn read(node: &Node) -> Result<Option<Entangling>, Diagnostic> {
     if let Ok(is_wanted) = node.flag() {
         return Ok(is_wanted.then(Entangling::default));
     }
-    node.mapping("").map_err(|_| node.expected("`true`, `false` or a mapping"))?;
+    node.mapping("").map_err(|_| {
+        node.expected("`true`, `false` or a mapping")
+            .with_help("write `true`, or such as `{connectivity: line}`")
+    })?;
     let (fields, mut entangling) = (node.fields(&KEYS)?, Entangling::default());
     entangling.max_two_qubit_gates = fields.read("max_two_qubit_gates", small_number)?;
     entangling.connectivity = fields.read("connectivity", connectivity)?.unwrap_or_default();

@@ -13,7 +13,7 @@ use shotbook_names::{Digest, Slug};
 use shotbook_plan::{Backend, Limits, Plan, Quantity, Run, SweepPoint, TargetState};
 use shotbook_shadows::Target;
 use shotbook_sim::{EngineOptions, NoiseModel};
-use shotbook_text::{Diagnostic, keyword};
+use shotbook_text::keyword;
 
 use crate::RejectedRun;
 use crate::preparation::Maker;
@@ -98,12 +98,12 @@ impl Sweep {
             if run.plan.device().is_some() { &mut run.checks.noise } else { &mut run.plan.noise };
         noise.clone_from(&self.noise);
         let (name, slug) = (run.labels.run_name.clone(), Some(run.slug.clone()));
-        let settle = || -> Result<Run, Diagnostic> {
+        let change = |run: &mut Run| {
             for ((name, setting), &value) in
                 self.set.names.iter().zip(&self.settings).zip(&point.values)
             {
                 match setting {
-                    Some(setting) => setting.apply(value, &mut run)?,
+                    Some(setting) => setting.apply(value, run)?,
                     None => _ = run.labels.parameters.insert(self.parameter(&name.value), value),
                 }
             }
@@ -116,9 +116,10 @@ impl Sweep {
                     ideal.circuit = ideal.circuit.for_scheme(&run.plan.scheme)?;
                 }
             }
-            Ok(run.settle(&self.limits)?)
+            Ok(())
         };
-        settle().map_err(|error| Box::new(RejectedRun { name, slug, error }))
+        run.settle_after(change, &self.limits)
+            .map_err(|error| Box::new(RejectedRun { name, slug, error }))
     }
 
     /// The name of each parameter whose input in the circuit has another, by that other. Release 1 has

@@ -330,10 +330,6 @@ impl<'a> Resolver<'a> {
         run.checks = checks;
         run.authorship = authorship;
         if let Some(reach) = precision {
-            if run.plan.splitting().is_some() {
-                // A pilot is simulated to choose the shots, so it must be known to fit.
-                run.plan.clone().settle(self.limits).map_err(placed)?;
-            }
             let how = run.choose_shots(reach.value).map_err(|e| reach.origin.blame(e))?;
             self.notes.push(format!("{name}: {how}"));
         }
