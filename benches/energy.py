@@ -118,12 +118,14 @@ def cases(hamiltonian: SparsePauliOp) -> list[Case]:
 
 def energies(hamiltonian: SparsePauliOp, case: Case, seeds: int, **scheme: Any) -> Any:
     """The values, and the intervals' ends."""
-    estimator = Estimator(
-        seed=1, shots=case.shots, initial_state=case.state, noise=case.noise, **scheme
-    )
-    results = estimator.run(
-        [(QuantumCircuit(hamiltonian.num_qubits), hamiltonian)] * seeds
-    ).result()
+    circuit, noise = QuantumCircuit(hamiltonian.num_qubits), case.noise
+    if noise and scheme.get("entangling"):
+        # Misreading would depend on each setting's gates. This shrinks every string as much.
+        circuit.id(circuit.qubits)
+        noise = {"after": [{"gate": "id", "pauli": dict.fromkeys("XYZ", FLIP / 2)}]}
+        scheme["backend"] = "statevector"
+    estimator = Estimator(seed=1, shots=case.shots, initial_state=case.state, noise=noise, **scheme)
+    results = estimator.run([(circuit, hamiltonian)] * seeds).result()
     return np.array([[it.data.evs, *it.metadata["intervals"]] for it in results]).T
 
 

@@ -88,17 +88,53 @@ impl Half {
     }
 
     /// The blend under which these shots vary least.
+    ///
+    /// Far from the prior, the planned weights of a few rare groups do most of the harm, and these
+    /// shots may have missed them. So what they would add in the fully mixed state counts too.
     pub(super) fn best_blend(&self, weights: &Weights, plan: &SplittingParts) -> Blend {
+        let of_group = |(members, share): (&Vec<(usize, f64)>, &f64)| {
+            let shifts = members.iter().map(|&(term, weight)| weight - weights.flat[term]);
+            share * shifts.map(|shift| shift * shift).sum::<f64>()
+        };
+        let when_mixed: f64 = weights.planned.iter().zip(&weights.shares).map(of_group).sum();
+        let (distance, shots) =
+            (self.distance_from_prior(weights, plan), self.settings * self.shots_per_setting);
+        let risk = distance * distance * when_mixed / shots.max(1.0);
+        let variance_of = |blend: Blend| {
+            let planned = 1.0 - blend.flatness;
+            self.estimate(weights, plan, blend, self).variance + planned * planned * risk
+        };
+
         let mut best = Blend { flatness: 0.0, trusts_prior: true };
-        let mut least = GAIN_WORTH_A_CHANGE * self.estimate(weights, plan, best, self).variance;
+        let mut least = GAIN_WORTH_A_CHANGE * variance_of(best);
         for (quarters, trusts_prior) in (0..=4).flat_map(|it| [(it, true), (it, false)]) {
             let blend = Blend { flatness: f64::from(quarters) / 4.0, trusts_prior };
-            let variance = self.estimate(weights, plan, blend, self).variance;
+            let variance = variance_of(blend);
             if variance < least {
                 (best, least) = (blend, variance);
             }
         }
         best
+    }
+
+    /// The part of the prior's mean scores that these shots clearly lack: 0 in the prior, and 1 in the
+    /// fully mixed state.
+    fn distance_from_prior(&self, weights: &Weights, plan: &SplittingParts) -> f64 {
+        let (mut found, mut expected) = (0.0, 0.0);
+        for ((shots, group), members) in
+            self.of_shots.iter().zip(&plan.groups).zip(&weights.planned)
+        {
+            // In units of its spread in the fully mixed state, so that no rare group decides.
+            let variance: f64 = members.iter().map(|(_, weight)| weight * weight).sum();
+            let scale = group.mean / variance.max(f64::MIN_POSITIVE);
+            found += scale * shots.sum.planned;
+            expected += scale * group.mean * shots.count;
+        }
+        if expected == 0.0 {
+            return 0.0;
+        }
+        let standard_error = expected.sqrt().recip();
+        (1.0 - found / expected - 2.0 * standard_error).clamp(0.0, 1.0)
     }
 
     /// The energy without its constant. `other` has the signs from which centres are guessed.
