@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
@@ -19,6 +20,9 @@ import shotbook
 ROOT = Path(__file__).resolve().parents[2]
 # Qubit 0 is 1, qubit 1 is +, and qubit 2 is 0.
 QASM = 'OPENQASM 3.0;\ninclude "stdgates.inc";\nqubit[3] q;\nx q[0];\nh q[1];\n'
+
+# A shell starts background jobs deaf to Ctrl-C, and the tests that press it would never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def command(*arguments):
