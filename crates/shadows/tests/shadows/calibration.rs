@@ -52,7 +52,7 @@ fn malformed_counts_and_shots_are_refused() {
         full(64, 2, json!({})),
         per_qubit(2, &[0; 7], &[0; 6]),
         per_qubit(2, &[0; 7], &[3; 7]),
-        per_qubit(2, &[0; 3], &[0; 3]),
+        per_qubit(2, &[], &[]),
     ] {
         assert!(read(json.clone()).is_err(), "{json}");
     }
